@@ -1,0 +1,49 @@
+import { createHash, randomBytes, randomUUID, sign } from "node:crypto";
+import type { GrantType } from "../state/faults";
+import type { Simulation } from "../state/simulation";
+import type { Grant } from "../state/store";
+
+export interface TokenOrder {
+  kind: "access" | "refresh";
+  grant: Grant;
+  grantType: GrantType;
+  issuedAt: number;
+  expiresAt: number;
+}
+
+export function mintToken(simulation: Simulation, order: TokenOrder): string {
+  if (simulation.store.behaviour.tokenFormat === "opaque") return randomBytes(48).toString("base64url");
+  const kid = createHash("sha256").update(simulation.identity.clientId).digest("hex");
+  const content = `${encode({ kid, alg: "RS256" })}.${encode(claimsFor(simulation, order))}`;
+  return `${content}.${sign("sha256", Buffer.from(content), simulation.signingKey).toString("base64url")}`;
+}
+
+function claimsFor({ identity, store }: Simulation, order: TokenOrder): object {
+  const { merchantId, grantedAt } = order.grant;
+  const claims = {
+    jti: randomUUID(),
+    scopes: store.behaviour.scopes,
+    // Cybersource puts absolute milliseconds in both `iat` and `expires_in`, and sends no `exp`.
+    iat: order.issuedAt,
+    expires_in: order.expiresAt,
+    client_id: identity.clientId,
+    ...(order.kind === "refresh" && { token_type: "refresh_token" }),
+  };
+  if (store.behaviour.tokenFormat === "legacy") return { ...claims, merchant_id: toDigits(merchantId) };
+  return {
+    ...claims,
+    associated_id: "simulatorpartner",
+    merchant_id: merchantId,
+    grant_type: order.grantType,
+    grant_time: new Date(grantedAt).toISOString().replace(/\D/g, "").slice(0, 12),
+  };
+}
+
+function toDigits(merchantId: string): string {
+  if (/^\d+$/.test(merchantId)) return merchantId;
+  return String(createHash("sha256").update(merchantId.toLowerCase()).digest().readUIntBE(0, 6));
+}
+
+function encode(part: object): string {
+  return Buffer.from(JSON.stringify(part)).toString("base64url");
+}

@@ -1,0 +1,72 @@
+import { randomUUID } from "node:crypto";
+import type { ServerResponse } from "node:http";
+import { setTimeout as delay } from "node:timers/promises";
+import type { Incoming, Reply } from "../http";
+import type { Fault } from "../state/faults";
+import type { Simulation } from "../state/simulation";
+import { isRedeemable, redeem } from "./grants";
+import { errorReply, tokenReply, type Refusal } from "./replies";
+import { checkTokenRequest, readTokenRequest, type TokenRequest } from "./token-request";
+
+interface Decision {
+  outcome: string;
+  reply: Reply | null;
+}
+
+export async function answerTokenRequest(
+  simulation: Simulation,
+  incoming: Incoming,
+  response: ServerResponse,
+): Promise<Reply | null> {
+  const { calls, faults, store } = simulation;
+  const request = readTokenRequest(simulation, incoming);
+  const { grantType, clientCorrelationId } = request;
+  const merchantId = request.credential?.merchantId ?? null;
+  const correlationId = randomUUID();
+  const { latencyMs, correlationHeader } = store.behaviour;
+  if (response.destroyed) return null;
+  response.once("close", calls.enter(request.isRefresh ? request.secret : null));
+  if (correlationHeader) response.setHeader("v-c-correlation-id", correlationId);
+
+  const fault = faults.take(merchantId, grantType);
+  const { outcome, reply } = fault ? applyFault(simulation, request, fault) : decide(simulation, request);
+  const at = new Date().toISOString();
+  calls.record({ at, grantType, merchantId, outcome, clientCorrelationId, correlationId });
+
+  if (fault?.kind === "hold_reply") await faults.untilReleased();
+  // Unreferenced, so that a slow reply cannot keep the process alive after stop().
+  if (latencyMs > 0) await delay(latencyMs, undefined, { ref: false });
+  if (fault?.kind === "reset") response.destroy();
+  return reply;
+}
+
+function applyFault(simulation: Simulation, request: TokenRequest, fault: Fault): Decision {
+  if (fault.kind === "hold_reply") return { ...decide(simulation, request), outcome: fault.kind };
+  if (fault.kind !== "error") return { outcome: fault.kind, reply: null };
+  const { errorStatus, errorShape } = simulation.store.behaviour;
+  const refusal = { code: fault.code ?? "server_error", description: "Injected by the simulator" };
+  const reply = errorReply(fault.status ?? errorStatus, fault.shape ?? errorShape, refusal);
+  if (fault.retryAfterSeconds !== undefined) reply.headers["retry-after"] = String(fault.retryAfterSeconds);
+  return { outcome: refusal.code, reply };
+}
+
+function decide(simulation: Simulation, request: TokenRequest): Decision {
+  const { store } = simulation;
+  const { credential } = request;
+  const refusal = checkTokenRequest(simulation, request);
+  if (refusal) return refuse(simulation, refusal);
+  if (!credential || !isRedeemable(store, credential)) {
+    const description = "The grant is unknown, spent, expired or revoked";
+    return refuse(simulation, { code: store.behaviour.refusedGrantCode, description });
+  }
+  if (!store.merchant(credential.merchantId).active) {
+    return refuse(simulation, { code: "merchant_not_active", description: "The merchant is not active" });
+  }
+  const tokens = redeem(simulation, request.secret, credential);
+  return { outcome: "ok", reply: tokenReply(store.behaviour, tokens, request.isRefresh) };
+}
+
+function refuse({ store }: Simulation, refusal: Refusal): Decision {
+  const { errorStatus, errorShape } = store.behaviour;
+  return { outcome: refusal.code, reply: errorReply(errorStatus, errorShape, refusal) };
+}

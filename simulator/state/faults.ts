@@ -1,0 +1,73 @@
+import { createHash } from "node:crypto";
+import { z } from "zod";
+import { errorCodeSchema, errorShapeSchema, merchantIdSchema, statusSchema } from "./behaviour";
+import { merchantKey } from "./store";
+
+export const grantTypeSchema = z.enum(["authorization_code", "refresh_token"]);
+
+export const faultSchema = z.strictObject({
+  kind: z.enum(["error", "hang", "reset", "hold_reply"]),
+  merchantId: merchantIdSchema.optional(),
+  grantType: grantTypeSchema.optional(),
+  times: z.int().min(1).optional(),
+  code: errorCodeSchema.optional(),
+  status: statusSchema.optional(),
+  shape: errorShapeSchema.optional(),
+  retryAfterSeconds: z.int().min(0).optional(),
+});
+
+const rateSchema = z.number().min(0).max(1).default(0);
+
+export const chaosSchema = z
+  .strictObject({ seed: z.number(), errorRate: rateSchema, htmlRate: rateSchema, hangRate: rateSchema })
+  .refine(
+    (chaos) => chaos.errorRate + chaos.htmlRate + chaos.hangRate <= 1 + Number.EPSILON,
+    "The rates add up to more than 1",
+  );
+
+export type GrantType = z.infer<typeof grantTypeSchema>;
+export type Fault = z.infer<typeof faultSchema>;
+export type Chaos = z.infer<typeof chaosSchema>;
+
+export class Faults {
+  pending: Fault[] = [];
+  chaos: Chaos | null = null;
+  private draws = 0;
+  private readonly held: Array<() => void> = [];
+
+  setChaos(chaos: Chaos | null): void {
+    this.chaos = chaos;
+    this.draws = 0;
+  }
+
+  /** Uses up one turn of the oldest fault that matches; chaos applies only when none does. */
+  take(merchantId: string | null, grantType: string | null): Fault | undefined {
+    const fault = this.pending.find((candidate) => matches(candidate, merchantId, grantType));
+    if (!fault) return this.drawChaos();
+    if (fault.times !== undefined) fault.times -= 1;
+    if (fault.times === 0) this.pending = this.pending.filter((other) => other !== fault);
+    return fault;
+  }
+
+  untilReleased(): Promise<void> {
+    return new Promise((release) => this.held.push(release));
+  }
+
+  releaseReplies(): void {
+    for (const release of this.held.splice(0)) release();
+  }
+
+  private drawChaos(): Fault | undefined {
+    if (!this.chaos) return undefined;
+    const { seed, errorRate, htmlRate, hangRate } = this.chaos;
+    const draw = createHash("sha256").update(`${seed}:${this.draws++}`).digest().readUInt32BE() / 2 ** 32;
+    if (draw < errorRate) return { kind: "error" };
+    if (draw < errorRate + htmlRate) return { kind: "error", shape: "html", status: 502 };
+    return draw < errorRate + htmlRate + hangRate ? { kind: "hang" } : undefined;
+  }
+}
+
+function matches(fault: Fault, merchantId: string | null, grantType: string | null): boolean {
+  if (fault.grantType && fault.grantType !== grantType) return false;
+  return !fault.merchantId || merchantKey(fault.merchantId) === merchantKey(merchantId ?? "");
+}

@@ -1,0 +1,56 @@
+import { createServer, type Server } from "node:http";
+import { jsonReply, parseJson, toListener, type Incoming, type Reply } from "../http";
+import type { Simulation } from "../state/simulation";
+import { isCommandName, runCommand } from "./commands";
+import { answerConsent, AUTHORIZE_PATH } from "./consent";
+import { answerControlForm } from "./control-forms";
+import { controlPage } from "./control-page";
+
+const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
+
+export function createWebServer(simulation: Simulation): Server {
+  const server = createServer(
+    toListener(async (request) => refuseOutsiders(request) ?? route(simulation, request)),
+  );
+  // Closing idle connections races with their reuse, which would fail a control call at random.
+  server.keepAliveTimeout = 0;
+  return server;
+}
+
+/** There is no sign-in, so other sites must be kept from driving it by form post or DNS rebinding. */
+function refuseOutsiders({ method, headers }: Incoming): Reply | null {
+  if (!LOOPBACK_HOST.test(headers.host ?? "")) return jsonReply(403, { error: "Use a loopback address" });
+  const foreignOrigin = headers.origin !== undefined && headers.origin !== `http://${headers.host}`;
+  const foreignSite = ["cross-site", "same-site"].includes(String(headers["sec-fetch-site"]));
+  if (method === "GET" || !(foreignOrigin || foreignSite)) return null;
+  return jsonReply(403, { error: "Cross-origin posts are refused" });
+}
+
+async function route(simulation: Simulation, request: Incoming): Promise<Reply> {
+  const { pathname, searchParams } = request.url;
+  switch (`${request.method} ${pathname}`) {
+    case `GET ${AUTHORIZE_PATH}`:
+    case `POST ${AUTHORIZE_PATH}`:
+      return answerConsent(simulation, request);
+    case "GET /":
+      return controlPage(simulation, { done: searchParams.has("done") });
+    case "POST /":
+      return answerControlForm(simulation, request);
+    case "GET /control/calls":
+      return jsonReply(200, simulation.calls.list(searchParams.get("merchantId") ?? undefined));
+    case "GET /control/stats":
+      return jsonReply(200, simulation.calls.stats);
+    case "GET /control/behaviour":
+      return jsonReply(200, simulation.store.behaviour);
+    case "GET /control/instance":
+      return jsonReply(200, simulation.instanceId);
+    default:
+      return answerCommand(simulation, request);
+  }
+}
+
+async function answerCommand(simulation: Simulation, request: Incoming): Promise<Reply> {
+  const name = /^\/control\/(.+)$/.exec(request.url.pathname)?.[1] ?? "";
+  if (request.method !== "POST" || !isCommandName(name)) return jsonReply(404, { error: "Not found" });
+  return jsonReply(200, (await runCommand(simulation, name, parseJson(request.body))) ?? {});
+}
