@@ -45,9 +45,9 @@ export function issueCertificate(authority: Certificate, request: CertificateReq
   return { certPem: signCertificate(cert, authority.keyPem), keyPem };
 }
 
-export function generateRsaKeys(): { publicKey: string; privateKey: string } {
+export function generateRsaKeys(modulusLength = 2048): { publicKey: string; privateKey: string } {
   return generateKeyPairSync("rsa", {
-    modulusLength: 2048,
+    modulusLength,
     publicKeyEncoding: { type: "spki", format: "pem" },
     privateKeyEncoding: { type: "pkcs8", format: "pem" },
   });

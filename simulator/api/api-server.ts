@@ -19,11 +19,12 @@ export function createApiServer(simulation: Simulation): Server {
       requestCert: true,
       rejectUnauthorized: true,
     },
-    toListener(async (request, response) =>
-      request.url.pathname === TOKEN_PATH
-        ? answerTokenRequest(simulation, request, response)
-        : answerSampleApi(simulation.store, request),
-    ),
+    toListener(async (request, response) => {
+      // A request that arrived with the handshake is still parsed after its connection has been refused.
+      if (response.req.socket.destroyed) return null;
+      if (request.url.pathname === TOKEN_PATH) return answerTokenRequest(simulation, request, response);
+      return answerSampleApi(simulation.store, request);
+    }),
   );
   // Closing idle connections races with their reuse, which would add resets that nobody asked for.
   server.keepAliveTimeout = 0;

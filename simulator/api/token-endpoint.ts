@@ -24,7 +24,6 @@ export async function answerTokenRequest(
   const merchantId = request.credential?.merchantId ?? null;
   const correlationId = randomUUID();
   const { latencyMs, correlationHeader } = store.behaviour;
-  if (response.destroyed) return null;
   response.once("close", calls.enter(request.isRefresh ? request.secret : null));
   if (correlationHeader) response.setHeader("v-c-correlation-id", correlationId);
 

@@ -50,7 +50,8 @@ function createIdentity(): Identity {
   return {
     clientId: `sim${randomBytes(4).toString("hex")}`,
     clientSecret: randomUUID(),
-    signingKeyPem: generateRsaKeys().privateKey,
+    // Nobody can verify these signatures, and at 2048 bits making them would be the bottleneck of a benchmark.
+    signingKeyPem: generateRsaKeys(1024).privateKey,
     authority,
     server: issueCertificate(authority, { commonName: "localhost", usage: "server" }),
     client: issueCertificate(authority, { commonName: PARTNER_COMMON_NAME, usage: "client" }),

@@ -9,12 +9,13 @@ import { controlPage } from "./control-page";
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 
 export function createWebServer(simulation: Simulation): Server {
-  const server = createServer(
-    toListener(async (request) => refuseOutsiders(request) ?? route(simulation, request)),
+  return createServer(
+    toListener(async (request, response) => {
+      // A restart keeps the port, and a client's pooled connection to the old server would fail its next call.
+      response.setHeader("connection", "close");
+      return refuseOutsiders(request) ?? route(simulation, request);
+    }),
   );
-  // Closing idle connections races with their reuse, which would fail a control call at random.
-  server.keepAliveTimeout = 0;
-  return server;
 }
 
 /** There is no sign-in, so other sites must be kept from driving it by form post or DNS rebinding. */
