@@ -1,6 +1,6 @@
 import { afterAll, expect, test } from "vitest";
 import { inspectCertificate } from "./inspect-certificate";
-import { TestCertificates } from "./test-certificates";
+import { TestCertificates } from "@/test/support/certificates";
 
 const DAY_MS = 86_400_000;
 const files = new TestCertificates();

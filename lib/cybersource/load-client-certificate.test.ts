@@ -8,7 +8,7 @@ import { connect, createServer } from "node:tls";
 import fc from "fast-check";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { type ClientCertificateFiles, loadClientCertificate } from "./load-client-certificate";
-import { type Issued, TestCertificates } from "./test-certificates";
+import { type Issued, TestCertificates } from "@/test/support/certificates";
 
 const files = new TestCertificates();
 afterAll(() => files.remove());

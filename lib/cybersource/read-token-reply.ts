@@ -1,0 +1,64 @@
+import { DAY, HOUR, SECOND } from "@/lib/domain/time";
+import { parseObject, type JsonObject } from "./json";
+import { readClaims, readScopes } from "./read-claims";
+import { readError, type ProviderError } from "./read-error";
+
+const ACCESS_SECONDS = 899;
+const REFRESH_SECONDS = 31_535_999;
+
+export interface Tokens {
+  accessToken: string;
+  /** Null when the reply has none: the stored one and its date then stay. */
+  refreshToken: string | null;
+  issuedAt: Date;
+  accessExpiresAt: Date;
+  refreshExpiresAt: Date;
+  replyScopes: string[];
+  claimScopes: string[];
+  merchantId: string | null;
+}
+
+/** Both are set when tokens come with a `client_status` other than active. */
+export type TokenReply =
+  { tokens: Tokens; error: ProviderError | null } | { tokens: null; error: ProviderError };
+
+function expiry(from: Date, value: unknown, fallbackSeconds: number): Date {
+  const seconds = typeof value === "string" && value.trim() !== "" ? Number(value) : value;
+  const usable = typeof seconds === "number" && seconds >= 0 && seconds * SECOND < 3650 * DAY;
+  return new Date(from.getTime() + (usable ? seconds : fallbackSeconds) * SECOND);
+}
+
+function readTokens(body: JsonObject, issuedAt: Date): Tokens | null {
+  const { access_token: accessToken, refresh_token: given } = body;
+  if (typeof accessToken !== "string" || accessToken === "") return null;
+  const refreshToken = typeof given === "string" && given !== "" ? given : null;
+  const claims = readClaims(accessToken);
+  return {
+    accessToken,
+    refreshToken,
+    issuedAt,
+    accessExpiresAt: expiry(issuedAt, body.expires_in, ACCESS_SECONDS),
+    refreshExpiresAt: expiry(issuedAt, body.refresh_token_expires_in, REFRESH_SECONDS),
+    replyScopes: readScopes(body.scope),
+    claimScopes: claims.scopes,
+    merchantId: claims.merchantId ?? readClaims(refreshToken ?? "").merchantId,
+  };
+}
+
+/** The body decides, never the status: the guide says that every failure is HTTP 500. */
+export function readTokenReply(text: string, receivedAt: Date, secrets: string[]): TokenReply {
+  const body = parseObject(text);
+  const tokens = body && readTokens(body, receivedAt);
+  const status = body?.client_status;
+  if (typeof status === "string" && status.trim().toLowerCase() !== "active") {
+    return { tokens, error: { code: "client_not_active", description: "client_status is not active" } };
+  }
+  return tokens ? { tokens, error: null } : { tokens: null, error: readError(body, secrets) };
+}
+
+/** RFC 9110, section 10.2.3: seconds or a date. Capped, so that a wild value cannot park a merchant. */
+export function readRetryAfter(header: string | undefined, now: Date): number {
+  if (!header) return 0;
+  const wait = /^\d+$/.test(header.trim()) ? Number(header) * SECOND : Date.parse(header) - now.getTime();
+  return wait > 0 ? Math.min(wait, HOUR) : 0;
+}

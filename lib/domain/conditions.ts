@@ -1,0 +1,332 @@
+/**
+ * merchant: the merchant's Cybersource account. partner: the partner's account or settings.
+ * grant: this consent only. temporary: passes by itself. visit: this link or browser only.
+ */
+export type FaultClass = "merchant" | "partner" | "grant" | "temporary" | "visit";
+
+export type WhoActs = "merchant" | "admin" | "cybersource" | "support" | "nobody";
+
+export const WHO_LABELS: Record<WhoActs, string> = {
+  merchant: "The merchant",
+  admin: "An admin of this installation",
+  cybersource: "Cybersource support",
+  support: "Support, with the merchant",
+  nobody: "Nobody yet",
+};
+
+export interface MerchantWords {
+  title: string;
+  body: string;
+}
+
+export interface ConditionInfo {
+  class: FaultClass;
+  who: WhoActs;
+  title: string;
+  meaning: string;
+  nextStep: string;
+  /** `{partner}` stands for the partner's name. */
+  merchant: MerchantWords;
+}
+
+const OUR_SIDE = "Nothing is wrong with your account. {partner} has been told; please try again later.";
+
+/** The codes that Cybersource sends. */
+const PROVIDER_CONDITIONS = {
+  merchant_not_active: {
+    class: "merchant",
+    who: "merchant",
+    title: "Merchant account is not active",
+    meaning: "Cybersource says that this merchant's account is inactive.",
+    nextStep:
+      "Ask the merchant to have Cybersource or their bank reactivate the account. A connected merchant then recovers unaided; any other opens the link again.",
+    merchant: {
+      title: "Your Cybersource account is not active",
+      body: "Ask Cybersource or your bank to reactivate your account, then try again.",
+    },
+  },
+  client_not_active: {
+    class: "partner",
+    who: "cybersource",
+    title: "Partner account is not active",
+    meaning: "Cybersource has made the partner account inactive, so it issues no tokens for any merchant.",
+    nextStep:
+      "Send the report to Cybersource support and ask them to reactivate the partner account. Connected merchants then recover unaided.",
+    merchant: { title: "{partner} cannot accept connections right now", body: OUR_SIDE },
+  },
+  invalid_client: {
+    class: "partner",
+    who: "admin",
+    title: "Client ID or secret refused",
+    meaning: "Cybersource does not accept this installation's client ID and secret.",
+    nextStep:
+      "Compare CYBERSOURCE_CLIENT_ID and CYBERSOURCE_CLIENT_SECRET with the Business Center, correct them and restart.",
+    merchant: { title: "Cybersource could not verify {partner}", body: OUR_SIDE },
+  },
+  client_not_found: {
+    class: "partner",
+    who: "admin",
+    title: "Client ID not found",
+    meaning: "Cybersource has no application with this client ID. Test and production are registered apart.",
+    nextStep: "Check CYBERSOURCE_CLIENT_ID and CYBERSOURCE_ENVIRONMENT, correct them and restart.",
+    merchant: { title: "Cybersource could not find {partner}", body: OUR_SIDE },
+  },
+  invalid_client_type: {
+    class: "partner",
+    who: "cybersource",
+    title: "Application has the wrong type",
+    meaning: "The application is not registered as a confidential client.",
+    nextStep: "Ask Cybersource support to register the application as confidential.",
+    merchant: { title: "{partner} is not set up correctly at Cybersource", body: OUR_SIDE },
+  },
+  unauthorized_client: {
+    class: "partner",
+    who: "cybersource",
+    title: "Application may not ask for access",
+    meaning: "Cybersource does not let this application request an authorization.",
+    nextStep: "Ask Cybersource support to enable OAuth for the partner account.",
+    merchant: { title: "{partner} cannot ask for access yet", body: OUR_SIDE },
+  },
+  invalid_redirect_uri: {
+    class: "partner",
+    who: "admin",
+    title: "Redirect URL refused",
+    meaning: "The redirect URL differs from the one registered at Cybersource.",
+    nextStep: "Register the URL shown under Settings, System check, to the letter, or correct APP_URL.",
+    merchant: { title: "Cybersource could not send you back to {partner}", body: OUR_SIDE },
+  },
+  invalid_scope: {
+    class: "partner",
+    who: "admin",
+    title: "Registered permissions refused",
+    meaning: "Cybersource does not accept a permission that is registered for the application.",
+    nextStep: "Review the application's permissions in the Business Center, under Authorized Applications.",
+    merchant: { title: "A permission that {partner} needs is not available", body: OUR_SIDE },
+  },
+  access_denied: {
+    class: "grant",
+    who: "merchant",
+    title: "Access refused",
+    meaning: "The merchant or Cybersource refused this grant. The merchant may have revoked it.",
+    nextStep: "Send a link, and ask an Account Owner or Administrator to allow access.",
+    merchant: {
+      title: "Access was refused",
+      body: "Try again, and have an Account Owner or Administrator sign in and choose Allow.",
+    },
+  },
+  invalid_request: {
+    class: "grant",
+    who: "merchant",
+    title: "Request refused",
+    meaning: "Cybersource called the request invalid, as it may for a used code or a revoked grant.",
+    nextStep:
+      "Send a link and ask the merchant to connect again. If it repeats, send Cybersource the report.",
+    merchant: {
+      title: "Cybersource could not accept the request",
+      body: "Please try again from the start. It takes about a minute.",
+    },
+  },
+  invalid_grant: {
+    class: "grant",
+    who: "merchant",
+    title: "Grant no longer valid",
+    meaning: "The merchant revoked access in the Business Center, or the code or token ran out.",
+    nextStep: "Send a link and ask the merchant to connect again.",
+    merchant: {
+      title: "Your approval is no longer valid",
+      body: "Please approve the connection again. It takes about a minute.",
+    },
+  },
+  server_error: {
+    class: "temporary",
+    who: "nobody",
+    title: "Fault at Cybersource",
+    meaning: "Cybersource reported a fault of its own.",
+    nextStep:
+      "Stored tokens are retried unaided; a merchant who was connecting opens the link again. If it lasts, send Cybersource the report.",
+    merchant: {
+      title: "Cybersource had a problem",
+      body: "Nothing is wrong with your account. Please try again in a few minutes.",
+    },
+  },
+} satisfies Record<string, ConditionInfo>;
+
+/** The codes that Gangway gives to what it sees itself. */
+const OWN_CONDITIONS = {
+  cybersource_unreachable: {
+    class: "temporary",
+    who: "nobody",
+    title: "Cybersource unreachable",
+    meaning: "The connection to Cybersource failed, or no answer came in time.",
+    nextStep:
+      "Stored tokens are retried unaided; a merchant who was connecting opens the link again. If it lasts, an admin should open Settings, System check.",
+    merchant: {
+      title: "We could not reach Cybersource",
+      body: "Nothing is wrong with your account. Please try again in a few minutes.",
+    },
+  },
+  unexpected_reply: {
+    class: "temporary",
+    who: "nobody",
+    title: "Unexpected reply from Cybersource",
+    meaning: "The reply held neither tokens nor a documented error code.",
+    nextStep:
+      "Stored tokens are retried unaided; a merchant who was connecting opens the link again. If it lasts, send Cybersource the report.",
+    merchant: {
+      title: "Cybersource gave an unexpected answer",
+      body: "Nothing is wrong with your account. Please try again in a few minutes.",
+    },
+  },
+  certificate_rejected: {
+    class: "partner",
+    who: "admin",
+    title: "Client certificate refused",
+    meaning: "Cybersource refused this installation's certificate in the TLS handshake.",
+    nextStep:
+      "Open Settings, System check. Renew the certificate, or ask Cybersource to allow-list its common name.",
+    merchant: { title: "{partner} could not open a secure connection", body: OUR_SIDE },
+  },
+  refresh_interrupted: {
+    class: "grant",
+    who: "merchant",
+    title: "A refresh was interrupted",
+    meaning:
+      "The reply to a refresh was lost, to a crash or a broken connection, and Cybersource now refuses the earlier token.",
+    nextStep: "Send a link and ask the merchant to connect again. The merchant did nothing wrong.",
+    merchant: {
+      title: "Your connection needs renewing",
+      body: "A technical fault ended the connection. Please approve it again.",
+    },
+  },
+  declined: {
+    class: "grant",
+    who: "support",
+    title: "Declined, or not allowed to approve",
+    meaning: "The person chose Deny, or lacks the role to allow. Cybersource reports both in the same way.",
+    nextStep: "Ask who signed in. An Account Owner or Administrator can use the same link.",
+    merchant: {
+      title: "Access was not approved",
+      body: "Either Deny was chosen, or this sign-in may not approve. An Account Owner or Administrator can try again with the same link.",
+    },
+  },
+  merchant_id_mismatch: {
+    class: "grant",
+    who: "support",
+    title: "A different account consented",
+    meaning: "The merchant ID in the token is not the one on this record, so the tokens were not stored.",
+    nextStep:
+      "Compare the two IDs. Ask the merchant to sign in to the right account, or have an admin correct the record.",
+    merchant: {
+      title: "That was a different Cybersource account",
+      body: "Sign out of Cybersource, then try again with the account that {partner} expects.",
+    },
+  },
+  merchant_id_taken: {
+    class: "grant",
+    who: "support",
+    title: "Account belongs to another record",
+    meaning: "The merchant ID in the token belongs to another merchant here, so the tokens were not stored.",
+    nextStep: "Delete whichever record is the duplicate, or ask the merchant to use the right account.",
+    merchant: {
+      title: "This Cybersource account is already in use",
+      body: "{partner} knows it under another record. Try again with another account, or contact {partner}.",
+    },
+  },
+  scope_missing: {
+    class: "grant",
+    who: "support",
+    title: "A permission is missing",
+    meaning: "The connection works, but lacks a permission that the partner registered.",
+    nextStep: "Compare Settings with the Business Center's Authorized Applications, then send a new link.",
+    merchant: {
+      title: "A permission is missing",
+      body: "Please approve the connection again, so that {partner} has all the permissions it needs.",
+    },
+  },
+  link_expired: {
+    class: "visit",
+    who: "support",
+    title: "Link expired",
+    meaning: "The merchant opened a link that had run out.",
+    nextStep: "Send a new link.",
+    merchant: { title: "This link has expired", body: "Ask {partner} to send you a new one." },
+  },
+  link_withdrawn: {
+    class: "visit",
+    who: "support",
+    title: "Link withdrawn",
+    meaning: "The merchant opened a link that was withdrawn or replaced.",
+    nextStep: "Point the merchant to the newest link, or send a new one.",
+    merchant: {
+      title: "This link was withdrawn",
+      body: "Look for a newer message from {partner}, or ask them for a new link.",
+    },
+  },
+  link_used: {
+    class: "visit",
+    who: "nobody",
+    title: "Link already used",
+    meaning: "Somebody opened a link that had already made a connection.",
+    nextStep: "Nothing, unless the merchant must connect again: then send a new link.",
+    merchant: {
+      title: "This link has already been used",
+      body: "An account was connected with it. To connect again, ask {partner} for a new link.",
+    },
+  },
+  link_unknown: {
+    class: "visit",
+    who: "support",
+    title: "Link not known",
+    meaning: "The link was cut short, or its merchant was deleted.",
+    nextStep: "Find the merchant by name and send a new link.",
+    merchant: {
+      title: "We do not recognise this link",
+      body: "Check that you copied all of it, or ask {partner} for a new one.",
+    },
+  },
+  other_browser: {
+    class: "visit",
+    who: "merchant",
+    title: "Returned in another browser",
+    meaning: "The merchant started in one browser and came back in another, or blocks cookies.",
+    nextStep: "Ask the merchant to open the same link and finish in one browser, with cookies allowed.",
+    merchant: {
+      title: "Please start again in one browser",
+      body: "You began in a different browser or app. Open your link from {partner} again here, with cookies allowed, and finish without switching.",
+    },
+  },
+  attempt_expired: {
+    class: "visit",
+    who: "merchant",
+    title: "Attempt timed out",
+    meaning: "The merchant came back from Cybersource more than an hour after starting.",
+    nextStep: "Ask the merchant to open the same link again.",
+    merchant: {
+      title: "This attempt has timed out",
+      body: "Open your link from {partner} again to start afresh.",
+    },
+  },
+  too_many_attempts: {
+    class: "visit",
+    who: "merchant",
+    title: "Too many attempts",
+    meaning: "The link was started more than 60 times in a minute.",
+    nextStep: "Ask the merchant to wait a minute and use the same link.",
+    merchant: { title: "Too many attempts", body: "Wait a minute, then open your link again." },
+  },
+} satisfies Record<string, ConditionInfo>;
+
+export const CONDITIONS = { ...PROVIDER_CONDITIONS, ...OWN_CONDITIONS };
+
+export type KnownCode = keyof typeof CONDITIONS;
+
+export const PROVIDER_CODES: string[] = Object.keys(PROVIDER_CONDITIONS);
+
+/** The entry that explains a code. One that nobody documented is temporary. */
+export function knownCode(code: string): KnownCode {
+  return Object.hasOwn(CONDITIONS, code) ? (code as KnownCode) : "unexpected_reply";
+}
+
+export function conditionInfo(code: string): ConditionInfo {
+  return CONDITIONS[knownCode(code)];
+}

@@ -1,0 +1,21 @@
+export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
+
+function utf16Order(bytes: Uint8Array): TextEncoding | null {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  // Without a mark, UTF-16 shows itself by the zero half of each ASCII character.
+  const head = bytes.subarray(0, 64);
+  const zeros = (parity: number): number => head.filter((byte, at) => byte === 0 && at % 2 === parity).length;
+  if (zeros(1) > head.length / 4) return "utf-16le";
+  return zeros(0) > head.length / 4 ? "utf-16be" : null;
+}
+
+/** Reads a small text file in any of the encodings that editors save. */
+export function decodeText(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder(utf16Order(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    // Some Node.js 20 releases decode this code page as Latin-1 unless they are streaming.
+    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+  }
+}

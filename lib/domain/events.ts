@@ -1,0 +1,81 @@
+import { z } from "zod";
+
+/** Every type of event, with its words on the timeline and the audit page. */
+export const EVENT_LABELS = {
+  "merchant.created": "Merchant added",
+  "merchant.updated": "Merchant edited",
+  "merchant.deleted": "Merchant deleted",
+  "merchant.connected": "Connected",
+  "merchant.connection_failed": "Connection failed",
+  "merchant.degraded": "Refreshes began to fail",
+  "merchant.blocked": "Blocked",
+  "merchant.reauthorization_required": "Grant refused",
+  "merchant.recovered": "Recovered",
+  "merchant.disconnected": "Disconnected",
+  "merchant.checked": "Checked on request",
+  "merchants.imported": "Merchants imported",
+  "merchants.exported": "Merchants exported",
+  "merchants.invited": "Merchants invited in bulk",
+  "merchants.checked": "Merchants checked in bulk",
+  "invitation.created": "Link created",
+  "invitation.withdrawn": "Link withdrawn",
+  "invitation.opened": "Link opened",
+  "invitation.refused": "Link refused",
+  "manage_link.created": "Status link created",
+  "attempt.started": "Sent to Cybersource",
+  "attempt.refused": "Return refused",
+  "exchange.retrying": "Exchange failed, retrying",
+  "refresh.failed": "Refresh failed",
+  "refresh.interrupted": "Refresh interrupted",
+  "mail.queued": "Mail queued",
+  "mail.failed": "Mail could not be sent",
+  "partner.blocked": "Partner incident opened",
+  "partner.recovered": "Partner incident ended",
+  "case.assigned": "Case assigned",
+  "case.noted": "Note added to a case",
+  "case.resolved": "Case resolved",
+  "case.reopened": "Case reopened",
+  "settings.updated": "Settings changed",
+  "webhook.created": "Webhook endpoint added",
+  "webhook.deleted": "Webhook endpoint removed",
+  "webhook.resent": "Webhook sent on request",
+  "keys.rotated": "Encryption key rotated",
+  "api_key.created": "API key created",
+  "api_key.revoked": "API key revoked",
+  "staff.created": "Account created",
+  "staff.signed_in": "Signed in",
+  "staff.sign_in_refused": "Sign-in refused",
+  "staff.signed_out": "Signed out",
+} as const;
+
+export type EventType = keyof typeof EVENT_LABELS;
+
+/** All that an event may say. Events outlive a merchant, so there is no field for a contact or a secret. */
+const eventDetails = z.object({
+  description: z.string().nullish(),
+  expectedMerchantId: z.string().nullish(),
+  actualMerchantId: z.string().nullish(),
+  otherRecordId: z.string().optional().describe("The record that already has actualMerchantId."),
+});
+
+export type EventDetails = z.output<typeof eventDetails>;
+
+export const eventView = z.object({
+  id: z.string(),
+  type: z.string(),
+  at: z.iso.datetime(),
+  merchantId: z.string().nullable(),
+  actor: z.object({ type: z.string(), label: z.string().nullable() }),
+  code: z.string().nullable(),
+  reference: z.string().nullable().describe("The reference that the merchant was shown."),
+  httpStatus: z.number().nullable(),
+  clientCorrelationId: z.string().nullable(),
+  correlationId: z.string().nullable(),
+  details: eventDetails,
+});
+
+export type EventView = z.output<typeof eventView>;
+
+export function eventLabel(type: string): string {
+  return EVENT_LABELS[type as EventType] ?? type;
+}

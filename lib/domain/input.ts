@@ -1,0 +1,53 @@
+import { z } from "zod";
+import { AppError, type FieldErrors } from "./errors";
+import { tidy } from "./tidy";
+
+const CONTROL_CHARACTERS = /[\p{Cc}\p{Cs}]/u;
+
+export function line(max: number): z.ZodString {
+  return z
+    .string({ error: (issue) => (issue.input === undefined ? "Required." : "Must be text.") })
+    .overwrite(tidy)
+    .max(max, `Use at most ${max} characters.`)
+    .refine((text) => !CONTROL_CHARACTERS.test(text), "Remove the control characters.");
+}
+
+export function requiredLine(max: number): z.ZodString {
+  return line(max).min(1, "Required.");
+}
+
+/** Null and blank both mean "none"; leaving the field out means "no change". */
+export function optional<T extends z.ZodType<string>>(
+  schema: T,
+): z.ZodOptional<z.ZodType<z.output<T> | null>> {
+  return z
+    .preprocess(
+      (value) => (typeof value === "string" && tidy(value) === "" ? null : value),
+      schema.nullable(),
+    )
+    .optional();
+}
+
+const EMAIL = /^[^\s@<>(),;:"\\[\]]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+$/u;
+
+export const emailAddress: z.ZodString = requiredLine(254)
+  .overwrite((text) => (/<([^<>]+)>$/.exec(text)?.[1] ?? text).replace(/^mailto:/i, "").toLowerCase())
+  .refine((text) => text === "" || EMAIL.test(text), "Enter one email address, like name@example.com.");
+
+export const webUrl: z.ZodString = requiredLine(2000).refine((text) => {
+  const url = URL.parse(text);
+  return url !== null && ["http:", "https:"].includes(url.protocol) && !url.username && !url.password;
+}, "Enter a full http:// or https:// address, without a user name or password.");
+
+export function isId(text: string): boolean {
+  return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text);
+}
+
+export function parseInput<T extends z.ZodType>(schema: T, input: unknown): z.output<T> {
+  const result = schema.safeParse(input);
+  if (result.success) return result.data;
+  const fields: FieldErrors = {};
+  for (const issue of result.error.issues) fields[String(issue.path[0] ?? "body")] ??= issue.message;
+  const message = Object.entries(fields).map(([field, problem]) => `${field}: ${problem}`);
+  throw new AppError(400, "invalid_input", message.join(" ").slice(0, 1000), { fields });
+}

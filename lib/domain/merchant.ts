@@ -1,0 +1,122 @@
+import { z } from "zod";
+import { emailAddress, line, optional, requiredLine } from "./input";
+import { LOCALES } from "./locale";
+import { pageQuery } from "./paging";
+import { grantedScopes, type GrantedScopes } from "./scopes";
+import { STAGES, STATUSES, type Stage, type Status, type Step } from "./status";
+
+export const merchantInput = z.strictObject({
+  name: requiredLine(200),
+  email: optional(emailAddress),
+  reference: optional(line(200)).describe("Your own id for the merchant. Unique."),
+  cybersourceMerchantId: optional(line(100)).describe("The only account that may be connected. Unique."),
+  locale: optional(z.enum(LOCALES)).describe("The language of pages and mails. None: the browser's."),
+});
+
+export type MerchantInput = z.output<typeof merchantInput>;
+
+export const merchantChanges = merchantInput.partial();
+
+export const merchantFilter = z.object({
+  status: z.enum(STATUSES).optional(),
+  condition: line(64).optional().describe("A condition code, such as merchant_not_active."),
+  reference: line(200).optional(),
+  q: line(200).optional().describe("Words found in the name, email, reference or merchant ID."),
+  reached: z
+    .enum(Object.keys(STAGES) as Stage[])
+    .optional()
+    .describe("Merchants that got at least this far."),
+  overdue: z.literal("true").optional().describe("Connections with no good check in 48 hours."),
+});
+
+export type MerchantFilter = z.output<typeof merchantFilter>;
+
+export const merchantQuery = merchantFilter.extend(pageQuery.shape);
+
+const time = z.iso.datetime().nullable();
+
+export const conditionView = z.object({
+  code: z.string(),
+  scope: z.enum(["merchant", "partner"]),
+  since: z.iso.datetime(),
+});
+
+export type ConditionView = z.output<typeof conditionView>;
+
+export const merchantView = z.object({
+  id: z.string(),
+  name: z.string(),
+  email: z.string().nullable(),
+  reference: z.string().nullable(),
+  cybersourceMerchantId: z.string().nullable(),
+  locale: z.string().nullable(),
+  status: z.enum(STATUSES),
+  step: z
+    .enum(["not_invited", "invited", "opened", "declined", "link_expired", "failed"])
+    .nullable()
+    .describe("How far a pending merchant has got."),
+  condition: conditionView.nullable(),
+  scopes: z.array(z.string()),
+  identityConfirmed: z.boolean().nullable().describe("Whether the token named its merchant."),
+  accessTokenExpiresAt: time,
+  refreshTokenExpiresAt: time,
+  connectedAt: time,
+  lastRefreshedAt: time,
+  createdAt: z.iso.datetime(),
+});
+
+export type MerchantView = z.output<typeof merchantView>;
+
+interface StoredConnection extends GrantedScopes {
+  identityConfirmed: boolean;
+  accessExpiresAt: Date;
+  refreshExpiresAt: Date;
+  connectedAt: Date;
+  lastRefreshedAt: Date | null;
+}
+
+export interface StoredMerchant extends Pick<
+  MerchantView,
+  "id" | "name" | "email" | "reference" | "cybersourceMerchantId" | "locale"
+> {
+  status: Status;
+  step: Step;
+  linkExpiresAt: Date | null;
+  conditionCode: string | null;
+  conditionScope: ConditionView["scope"] | null;
+  conditionSince: Date | null;
+  createdAt: Date;
+  connection: StoredConnection | null;
+}
+
+/** What a query selects of a connection to show it. It leaves the sealed tokens in the database. */
+export const WITH_CONNECTION_FACTS = {
+  connection: { omit: { accessToken: true, refreshToken: true } },
+} as const;
+
+function stepOf({ status, step, linkExpiresAt }: StoredMerchant): Step | null {
+  if (status !== "pending") return null;
+  return linkExpiresAt && linkExpiresAt <= new Date() ? "link_expired" : step;
+}
+
+export function toMerchantView(merchant: StoredMerchant): MerchantView {
+  const { connection, conditionCode: code, conditionScope: scope, conditionSince: since } = merchant;
+  return {
+    id: merchant.id,
+    name: merchant.name,
+    email: merchant.email,
+    reference: merchant.reference,
+    cybersourceMerchantId: merchant.cybersourceMerchantId,
+    locale: merchant.locale,
+    status: merchant.status,
+    step: stepOf(merchant),
+    condition: code && scope && since ? { code, scope, since: since.toISOString() } : null,
+    scopes: connection ? grantedScopes(connection) : [],
+    identityConfirmed: connection?.identityConfirmed ?? null,
+    accessTokenExpiresAt: connection?.accessExpiresAt.toISOString() ?? null,
+    refreshTokenExpiresAt: connection?.refreshExpiresAt.toISOString() ?? null,
+    connectedAt: connection?.connectedAt.toISOString() ?? null,
+    lastRefreshedAt: connection?.lastRefreshedAt?.toISOString() ?? null,
+    createdAt: merchant.createdAt.toISOString(),
+  };
+}

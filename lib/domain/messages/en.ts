@@ -1,0 +1,75 @@
+import { CONDITIONS, type KnownCode, type MerchantWords } from "../conditions";
+import { SCOPE_WORDS } from "../scopes";
+
+const failures = Object.fromEntries(Object.entries(CONDITIONS).map(([code, info]) => [code, info.merchant]));
+
+export const en = {
+  invitation: {
+    title: "Connect your Cybersource account to {partner}",
+    intro: "{partner} asks for access to the Cybersource account of {merchant}.",
+    stepsTitle: "What will happen",
+    steps: [
+      "You sign in at Cybersource. {partner} never sees your password.",
+      "You review the permissions and choose Allow.",
+      "You come back here. It takes about a minute.",
+    ],
+    who: "An Account Owner or Account Administrator must sign in. If that is not you, forward this link.",
+    permissions: "{partner} will be able to",
+    button: "Continue to Cybersource",
+    password: "If Cybersource asks you to change your password, open this link again afterwards.",
+  },
+  connected: {
+    title: "Your account is connected",
+    body: "{merchant} is now connected to {partner}. You can close this page.",
+    permissions: "{partner} can now",
+    manage: "See or end this connection",
+  },
+  finishing: {
+    title: "Finishing your connection",
+    body: "We have your approval and are confirming it with Cybersource. This page updates by itself.",
+    slow: "Cybersource is not answering yet. We keep trying for ten minutes, even if you close this page.",
+    button: "Check again",
+  },
+  manage: {
+    title: "Your connection to {partner}",
+    account: "Cybersource account",
+    status: "Status",
+    since: "Connected on",
+    working: "Connected",
+    attention: "Needs attention",
+    disconnect: "Disconnect",
+    warning: "{partner} will no longer be able to act for you, and payments that it handles will stop.",
+    confirm: "I understand, and want to disconnect",
+    revoke:
+      "Disconnecting erases {partner}'s copy of your access. To revoke it at Cybersource too, use the Business Center.",
+    goneTitle: "Your account is disconnected",
+    goneBody: "To connect again, ask {partner} for a new link.",
+  },
+  common: {
+    tryAgain: "Try again",
+    reference: "Reference",
+    quote: "If you contact support, quote this reference.",
+    help: "Need help?",
+    contact: "Contact {partner}.",
+    simulator: "Simulator: no real account is involved.",
+    errorTitle: "Something went wrong on our side",
+    errorBody: "Reload this page in a moment. Nothing has been lost.",
+  },
+  mail: {
+    greeting: "Hello {merchant},",
+    invitationSubject: "Connect your Cybersource account to {partner}",
+    reminderSubject: "Reminder: connect your Cybersource account to {partner}",
+    reconnectSubject: "Please reconnect your Cybersource account to {partner}",
+    reconnectIntro:
+      "{partner} can no longer reach your Cybersource account, so payments that it handles may fail. If you did not end the connection on purpose, please connect again.",
+    button: "Connect your account",
+    manageSubject: "Your Cybersource connection to {partner}",
+    manageIntro: "With this link you can see what {partner} may do for you, and disconnect.",
+    manageButton: "See your connection",
+    expires: "This link works until {date}.",
+  },
+  scopes: SCOPE_WORDS,
+  failures: failures as Record<KnownCode, MerchantWords>,
+};
+
+export type Messages = typeof en;

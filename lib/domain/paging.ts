@@ -1,0 +1,33 @@
+import { z } from "zod";
+import { isId } from "./input";
+
+export interface Page<T> {
+  data: T[];
+  nextCursor: string | null;
+}
+
+const LIMIT = "Use a whole number from 1 to 200.";
+
+export const cursorSchema: z.ZodString = z.string().refine(isId, "Use the nextCursor of the previous page.");
+
+export const pageQuery = z.object({
+  limit: z.coerce.number({ error: LIMIT }).int(LIMIT).min(1, LIMIT).max(200, LIMIT).default(50),
+  cursor: cursorSchema.optional(),
+});
+
+export type PageQuery = z.output<typeof pageQuery>;
+
+/** Makes a page from a query that asked for one row more than the limit. */
+export function toPage<Row extends { id: string }, T>(
+  rows: Row[],
+  limit: number,
+  view: (row: Row) => T,
+): Page<T> {
+  const shown = rows.slice(0, limit);
+  return { data: shown.map(view), nextCursor: rows.length > limit ? (shown.at(-1)?.id ?? null) : null };
+}
+
+/** Ids are ordered by time, so "older than the cursor" is a comparison of ids. */
+export function olderThan(cursor: string | undefined): { id?: { lt: string } } {
+  return cursor ? { id: { lt: cursor } } : {};
+}

@@ -1,0 +1,72 @@
+import { AppError } from "./errors";
+
+export const ROLES = ["admin", "support"] as const;
+export type Role = (typeof ROLES)[number];
+
+export const API_SCOPES = ["read", "write", "tokens"] as const;
+export type ApiScope = (typeof API_SCOPES)[number];
+
+/** Each permission, and the roles and API key scopes that hold it. */
+const HOLDERS = {
+  "account.manage": ["admin", "support"],
+  "merchants.read": ["admin", "support", "read"],
+  "merchants.export": ["admin", "support", "read"],
+  "merchants.invite": ["admin", "support", "write"],
+  "merchants.check": ["admin", "support", "write"],
+  "merchants.write": ["admin", "write"],
+  "merchants.disconnect": ["admin", "write"],
+  "merchants.delete": ["admin", "write"],
+  "cases.read": ["admin", "support", "read"],
+  "cases.work": ["admin", "support"],
+  "tokens.read": ["tokens"],
+  "metrics.read": ["read"],
+  "webhooks.manage": ["admin", "write"],
+  "settings.manage": ["admin"],
+  "keys.manage": ["admin"],
+  "staff.manage": ["admin"],
+  "audit.read": ["admin"],
+} satisfies Record<string, (Role | ApiScope)[]>;
+
+export type Permission = keyof typeof HOLDERS;
+
+export interface StaffActor {
+  type: "staff";
+  id: string;
+  label: string;
+  role: Role;
+  address?: string;
+}
+
+export interface KeyActor {
+  type: "api_key";
+  id: string;
+  label: string;
+  scopes: string[];
+  address?: string;
+}
+
+/** `cli` and `system` run on the server and may do anything; `merchant` and `visitor` hold no permission. */
+export type Actor =
+  | StaffActor
+  | KeyActor
+  | { type: "cli" | "system" | "merchant" | "visitor"; label?: string; address?: string };
+
+export const SYSTEM: Actor = { type: "system" };
+
+export function can(actor: Actor, permission: Permission): boolean {
+  const holders: string[] = HOLDERS[permission];
+  if (actor.type === "staff") return holders.includes(actor.role);
+  if (actor.type === "api_key") return actor.scopes.some((scope) => holders.includes(scope));
+  return actor.type === "cli" || actor.type === "system";
+}
+
+export function authorize(actor: Actor, permission: Permission): void {
+  if (can(actor, permission)) return;
+  const holders: string[] = HOLDERS[permission];
+  const scope = API_SCOPES.find((name) => holders.includes(name));
+  const message =
+    actor.type === "api_key" && scope
+      ? `This API key lacks the "${scope}" scope.`
+      : "Your role does not allow this.";
+  throw new AppError(403, "forbidden", message);
+}

@@ -1,0 +1,43 @@
+export const STATUSES = [
+  "pending",
+  "active",
+  "degraded",
+  "blocked",
+  "reauthorization_required",
+  "disconnected",
+] as const;
+
+export type Status = (typeof STATUSES)[number];
+
+export const STATUS_LABELS: Record<Status, string> = {
+  pending: "Pending",
+  active: "Active",
+  degraded: "Degraded",
+  blocked: "Blocked",
+  reauthorization_required: "Must reconnect",
+  disconnected: "Disconnected",
+};
+
+export const STEP_LABELS = {
+  not_invited: "Not invited",
+  invited: "Invited",
+  opened: "Link opened",
+  declined: "Declined",
+  link_expired: "Link expired",
+  failed: "Failed",
+} as const;
+
+export type Step = keyof typeof STEP_LABELS;
+
+/** The funnel, as stored in `merchants.stage`. */
+export const STAGES = { added: 0, invited: 1, opened: 2, sent: 3, connected: 4 } as const;
+
+export type Stage = keyof typeof STAGES;
+
+export const STAGE_LABELS: Record<Stage, string> = {
+  added: "Added",
+  invited: "Invited",
+  opened: "Opened the link",
+  sent: "Sent to Cybersource",
+  connected: "Connected",
+};

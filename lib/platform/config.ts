@@ -1,0 +1,61 @@
+import { processWide } from "./process-wide";
+
+export interface EncryptionKey {
+  id: string;
+  bytes: Buffer;
+}
+
+export interface CybersourceConfig {
+  environment: "simulator" | "test" | "production";
+  clientId: string;
+  clientSecret: string;
+  authorizeUrl: string;
+  apiUrl: string;
+  timeoutMs: number;
+  tls: { cert: string; key: string; ca?: string };
+  simulatorUrl?: string;
+}
+
+/** Settings that need nothing more once they are parsed. */
+export interface PlainSettings {
+  port: number;
+  host: string;
+  appUrl: string;
+  dataDir: string;
+  logLevel: string;
+  trustedProxies: number;
+  poolSize: number;
+  checkIntervalMs: number;
+  refreshConcurrency: number;
+  webhookAllowPrivate: boolean;
+  smtp: { url: string; from: string } | null;
+  oidc: { issuer: string; clientId: string; clientSecret: string } | null;
+}
+
+export interface Config extends PlainSettings {
+  databaseUrl: string;
+  encryptionKeys: EncryptionKey[];
+  authSecret: string;
+  cybersource: CybersourceConfig;
+}
+
+const slot = processWide<{ config?: Config }>("config", () => ({}));
+
+export function setConfig(config: Config): void {
+  slot.config = config;
+}
+
+export function config(): Config {
+  if (!slot.config) throw new Error('Gangway is not configured. Start it with "gangway start".');
+  return slot.config;
+}
+
+export function isSimulator(): boolean {
+  return config().cybersource.environment === "simulator";
+}
+
+export function appLink(path: string): string {
+  return config().appUrl + path;
+}
+
+export const CALLBACK_PATH = "/api/oauth/callback";

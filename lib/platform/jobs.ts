@@ -1,0 +1,25 @@
+import type { Tx } from "./database";
+
+/** Payloads hold ids only: the job table is not encrypted. */
+export interface JobPayloads {
+  refresh: { merchantId: string };
+  "finish-exchange": { attemptId: string };
+  "deliver-webhook": { deliveryId: string };
+  "send-mail": { mailId: string };
+  "request-reconnect": { merchantId: string };
+  "alert-admins": { incidentId: string; change: "opened" | "ended" };
+}
+
+export type JobName = keyof JobPayloads;
+
+/** Queues a job in the caller's transaction. An equal job that still waits is moved, not doubled. */
+export async function addJob<Name extends JobName>(
+  tx: Tx,
+  name: Name,
+  payload: JobPayloads[Name],
+  runAt: Date = new Date(),
+): Promise<void> {
+  const key = [name, ...Object.values(payload)].join(":");
+  await tx.$executeRaw`SELECT graphile_worker.add_job(
+    ${name}, ${JSON.stringify(payload)}::json, run_at => ${runAt}::timestamptz, job_key => ${key})`;
+}

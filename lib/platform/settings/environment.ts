@@ -1,0 +1,43 @@
+import { readFileSync } from "node:fs";
+import { messageOf } from "@/lib/domain/errors";
+import { parseEnvFile } from "./parse-env-file";
+
+export interface Problem {
+  setting: string;
+  message: string;
+}
+
+export interface Environment {
+  values: Record<string, string>;
+  problems: Problem[];
+}
+
+export function readEnvFile(path: string): Environment {
+  try {
+    const { values, problems } = parseEnvFile(readFileSync(path));
+    return { values, problems: problems.map((message) => ({ setting: path, message })) };
+  } catch (error) {
+    const absent = (error as NodeJS.ErrnoException).code === "ENOENT";
+    return { values: {}, problems: absent ? [] : [{ setting: path, message: messageOf(error) }] };
+  }
+}
+
+/** The process's variables over those of `.env`. A blank value counts as not set. */
+export function readEnvironment(): Environment {
+  const file = readEnvFile(".env");
+  const entries = [...Object.entries(file.values), ...Object.entries(process.env)]
+    .map(([name, value = ""]) => [name, value.trim()] as const)
+    .filter(([, value]) => value !== "");
+  return { values: Object.fromEntries(entries), problems: file.problems };
+}
+
+/** Next.js and next-auth take these from the environment only. */
+export function prepareFrameworkEnvironment(options: { appUrl: string; origin: string; dev: boolean }): void {
+  Object.assign(process.env, {
+    NODE_ENV: options.dev ? "development" : "production",
+    NEXT_TELEMETRY_DISABLED: "1",
+    AUTH_URL: `${options.appUrl}/api/auth`,
+    // Where Next.js fetches the page that a server action redirects to; otherwise it trusts the Host header.
+    __NEXT_PRIVATE_ORIGIN: options.origin,
+  });
+}

@@ -1,0 +1,104 @@
+import { z } from "zod";
+import { emailAddress } from "@/lib/domain/input";
+import { isLoopbackHost } from "@/lib/domain/loopback";
+import type { EncryptionKey } from "../config";
+
+function whole(min: number, max: number): z.ZodType<number> {
+  const message = `must be a whole number from ${min} to ${max}.`;
+  return z
+    .string()
+    .regex(/^\d+$/, message)
+    .transform(Number)
+    .pipe(z.number().min(min, message).max(max, message));
+}
+
+function oneOf<const T extends string>(...names: T[]): z.ZodType<T> {
+  return z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(names, `must be one of: ${names.join(", ")}.`));
+}
+
+function urlWith(test: (url: URL) => boolean, message: string): z.ZodString {
+  return z.string().refine((text) => {
+    const url = URL.parse(text);
+    return url !== null && test(url);
+  }, message);
+}
+
+const isSecure = (url: URL): boolean =>
+  url.protocol === "https:" || (url.protocol === "http:" && isLoopbackHost(url.hostname));
+const isOrigin = (url: URL): boolean => url.href.replace(/\/+$/, "") === url.origin;
+const toOrigin = (text: string): string => new URL(text).origin;
+
+const secureUrl = urlWith(isSecure, "must be an https:// address (http:// only on loopback).");
+
+function toKeys(text: string, context: z.RefinementCtx): EncryptionKey[] {
+  const keys: EncryptionKey[] = [];
+  for (const [index, entry] of text
+    .split(/\s*,\s*/)
+    .filter(Boolean)
+    .entries()) {
+    const [, id, base64 = ""] = /^([\w-]{1,40})\s*:\s*([\w+/-]+={0,2})$/.exec(entry) ?? [];
+    const bytes = Buffer.from(base64, "base64");
+    if (id === undefined || bytes.length !== 32) {
+      context.addIssue(
+        `key ${index + 1} must be id:base64 with 32 bytes. "gangway keys generate" makes one.`,
+      );
+    } else if (keys.some((key) => key.id === id)) context.addIssue(`has two keys with the id "${id}".`);
+    else keys.push({ id, bytes });
+  }
+  return keys;
+}
+
+/** Every setting, with its form. */
+export const FIELDS = {
+  PORT: whole(1, 65535),
+  HOST: z.string(),
+  APP_URL: urlWith(
+    (url) => isSecure(url) && isOrigin(url),
+    "must be an https:// origin with no path, like https://connect.example.com (http:// only on loopback).",
+  ).transform(toOrigin),
+  DATA_DIR: z.string(),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, "must look like postgres://user:password@host:5432/name."),
+  DATABASE_POOL_SIZE: whole(4, 200),
+  ENCRYPTION_KEYS: z
+    .string()
+    .regex(/[^\s,]/, "names no key.")
+    .transform(toKeys),
+  AUTH_SECRET: z.string().min(32, "must be at least 32 characters. Try: openssl rand -base64 32"),
+  CYBERSOURCE_ENVIRONMENT: oneOf("test", "production"),
+  CYBERSOURCE_CLIENT_ID: z.string(),
+  CYBERSOURCE_CLIENT_SECRET: z.string(),
+  CYBERSOURCE_CERT_FILE: z.string(),
+  CYBERSOURCE_KEY_FILE: z.string(),
+  CYBERSOURCE_CERT_PASSPHRASE: z.string(),
+  CYBERSOURCE_CA_FILE: z.string(),
+  CYBERSOURCE_AUTHORIZE_URL: secureUrl,
+  CYBERSOURCE_API_URL: urlWith(
+    (url) => url.protocol === "https:" && isOrigin(url),
+    "must be an https:// origin with no path.",
+  ).transform(toOrigin),
+  CYBERSOURCE_TIMEOUT_MS: whole(100, 120_000),
+  CHECK_INTERVAL_SECONDS: whole(1, 86_400),
+  REFRESH_CONCURRENCY: whole(1, 200),
+  SMTP_URL: urlWith(
+    (url) => ["smtp:", "smtps:"].includes(url.protocol) && url.hostname !== "",
+    "must look like smtps://user:password@host:465 or smtp://host:587.",
+  ),
+  MAIL_FROM: z
+    .string()
+    .refine((text) => emailAddress.safeParse(text).success, "must be an address, or Name <address>."),
+  OIDC_ISSUER: secureUrl,
+  OIDC_CLIENT_ID: z.string(),
+  OIDC_CLIENT_SECRET: z.string(),
+  WEBHOOK_ALLOW_PRIVATE: z.stringbool("must be true or false."),
+  TRUSTED_PROXIES: whole(0, 10),
+  LOG_LEVEL: oneOf("debug", "info", "warn", "error"),
+};
+
+export type SettingName = keyof typeof FIELDS;
+
+export type SettingValues = { [Name in SettingName]?: z.output<(typeof FIELDS)[Name]> };

@@ -1,0 +1,84 @@
+import path from "node:path";
+import { isLoopbackHost } from "@/lib/domain/loopback";
+import { HOUR, SECOND } from "@/lib/domain/time";
+import type { PlainSettings } from "../config";
+import type { Problem } from "./environment";
+import { FIELDS, type SettingName, type SettingValues } from "./fields";
+
+export interface Settings {
+  plain: PlainSettings;
+  values: SettingValues;
+  simulator: boolean;
+  problems: Problem[];
+}
+
+type Raw = Record<string, string>;
+
+const NAMES = Object.keys(FIELDS) as SettingName[];
+
+const REQUIRED_WITH: [prefix: string, names: SettingName[]][] = [
+  ["DATABASE_URL", ["ENCRYPTION_KEYS", "AUTH_SECRET"]],
+  [
+    "CYBERSOURCE_",
+    [
+      "CYBERSOURCE_ENVIRONMENT",
+      "CYBERSOURCE_CLIENT_ID",
+      "CYBERSOURCE_CLIENT_SECRET",
+      "CYBERSOURCE_CERT_FILE",
+    ],
+  ],
+  ["SMTP_URL", ["MAIL_FROM"]],
+  ["OIDC_", ["OIDC_ISSUER", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET"]],
+];
+
+function missing(raw: Raw): Problem[] {
+  return REQUIRED_WITH.flatMap(([prefix, names]) => {
+    const cause = Object.keys(raw).find((name) => name.startsWith(prefix));
+    const absent = cause ? names.filter((name) => !(name in raw)) : [];
+    return absent.map((setting) => ({ setting, message: `is required, because ${cause} is set.` }));
+  });
+}
+
+function exposedSimulator({ host, appUrl }: PlainSettings): Problem[] {
+  const message =
+    "must be loopback while the simulator is in use. Set the CYBERSOURCE_* settings to go live.";
+  return [
+    ...(isLoopbackHost(host) ? [] : [{ setting: "HOST", message }]),
+    ...(isLoopbackHost(new URL(appUrl).hostname) ? [] : [{ setting: "APP_URL", message }]),
+  ];
+}
+
+function withDefaults(values: SettingValues, simulator: boolean): PlainSettings {
+  const port = values.PORT ?? 3000;
+  const { SMTP_URL: url, MAIL_FROM: from } = values;
+  const { OIDC_ISSUER: issuer, OIDC_CLIENT_ID: clientId, OIDC_CLIENT_SECRET: clientSecret } = values;
+  return {
+    port,
+    host: values.HOST ?? "127.0.0.1",
+    appUrl: values.APP_URL ?? new URL(`http://localhost:${port}`).origin,
+    dataDir: path.resolve(values.DATA_DIR ?? ".gangway", simulator ? "simulator" : ""),
+    logLevel: values.LOG_LEVEL ?? "info",
+    trustedProxies: values.TRUSTED_PROXIES ?? 0,
+    poolSize: values.DATABASE_POOL_SIZE ?? 10,
+    checkIntervalMs: values.CHECK_INTERVAL_SECONDS ? values.CHECK_INTERVAL_SECONDS * SECOND : 6 * HOUR,
+    refreshConcurrency: values.REFRESH_CONCURRENCY ?? 32,
+    webhookAllowPrivate: values.WEBHOOK_ALLOW_PRIVATE ?? false,
+    smtp: url && from ? { url, from } : null,
+    oidc: issuer && clientId && clientSecret ? { issuer, clientId, clientSecret } : null,
+  };
+}
+
+/** Parses all that it can and lists every problem, so that one restart is enough to mend them. */
+export function parseSettings(raw: Raw): Settings {
+  const values: Record<string, unknown> = {};
+  const problems: Problem[] = [];
+  for (const setting of NAMES.filter((name) => name in raw)) {
+    const result = FIELDS[setting].safeParse(raw[setting]);
+    if (result.success) values[setting] = result.data;
+    else problems.push(...result.error.issues.map(({ message }) => ({ setting, message })));
+  }
+  const simulator = !Object.keys(raw).some((name) => name.startsWith("CYBERSOURCE_"));
+  const plain = withDefaults(values, simulator);
+  problems.push(...missing(raw), ...(simulator ? exposedSimulator(plain) : []));
+  return { plain, values, simulator, problems };
+}

@@ -1,0 +1,48 @@
+import { stringify } from "csv-stringify/sync";
+
+export type Cell = string | number | Date | null | undefined;
+
+// Apostrophes already in front are counted too, so that taking one off always gives the original back.
+const FORMULA = /^'*[=+\-@\t\r＝＋－＠]/;
+
+/** A spreadsheet shows a cell that begins with an apostrophe as text, and does not run it. */
+export function inert(text: string): string {
+  return FORMULA.test(text) ? `'${text}` : text;
+}
+
+export function withoutInertMark(text: string): string {
+  return text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
+}
+
+function lines(rows: Cell[][]): string {
+  const texts = rows.map((row) =>
+    row.map((cell) => (cell instanceof Date ? cell.toISOString() : inert(String(cell ?? "")))),
+  );
+  return stringify(texts, { record_delimiter: "windows", quoted_match: /[;\t\r\n]/ });
+}
+
+async function* chunks(header: string[], batches: AsyncIterable<Cell[][]>): AsyncGenerator<Uint8Array> {
+  // Without the byte-order mark, Excel reads UTF-8 as the local code page.
+  yield Buffer.from(`\ufeff${lines([header])}`);
+  for await (const rows of batches) yield Buffer.from(lines(rows));
+}
+
+/** A download that asks for the next batch only when the reader has taken the last. */
+export function csvResponse(filename: string, header: string[], batches: AsyncIterable<Cell[][]>): Response {
+  const source = chunks(header, batches);
+  const body = new ReadableStream<Uint8Array>({
+    pull: async (controller) => {
+      const next = await source.next();
+      if (next.done) controller.close();
+      else controller.enqueue(next.value);
+    },
+    cancel: async () => void (await source.return(undefined)),
+  });
+  return new Response(body, {
+    headers: {
+      "content-type": "text/csv; charset=utf-8",
+      "content-disposition": `attachment; filename="${filename}"`,
+      "cache-control": "no-store",
+    },
+  });
+}
