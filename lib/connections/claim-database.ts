@@ -1,0 +1,24 @@
+import { config } from "@/lib/platform/config";
+import { db } from "@/lib/platform/database";
+import { INSTALLATION } from "@/lib/platform/installation";
+import type { Problem } from "@/lib/platform/settings/environment";
+import { seal } from "@/lib/vault/seal";
+import { findKeyProblems } from "./encryption-keys";
+
+/** Marks a new database as this installation's, and says why an existing one may not be used. */
+export async function claimDatabase(): Promise<Problem[]> {
+  const { environment } = config().cybersource;
+  const keyCheck = seal("installation.key_check", String(INSTALLATION.id), "gangway");
+  await db().installation.createMany({
+    data: { ...INSTALLATION, environment, keyCheck },
+    skipDuplicates: true,
+  });
+  const stored = await db().installation.findUniqueOrThrow({
+    where: INSTALLATION,
+    select: { environment: true },
+  });
+  const problems = (await findKeyProblems()).map((message) => ({ setting: "ENCRYPTION_KEYS", message }));
+  if (stored.environment === environment) return problems;
+  const message = `this database belongs to "${stored.environment}", not "${environment}". Use another DATABASE_URL or DATA_DIR.`;
+  return [...problems, { setting: "CYBERSOURCE_ENVIRONMENT", message }];
+}

@@ -1,0 +1,100 @@
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { recordEvent } from "@/lib/events/record-event";
+import { config } from "@/lib/platform/config";
+import { db, pool } from "@/lib/platform/database";
+import { messageOf } from "@/lib/domain/errors";
+import { connectedProcesses } from "@/lib/platform/heartbeat";
+import { open, seal, SEALED_FIELDS, type SealedField } from "@/lib/vault/seal";
+
+interface Column {
+  field: SealedField;
+  table: string;
+  column: string;
+  key: string;
+}
+
+interface Sealed {
+  id: string;
+  value: string;
+}
+
+const COLUMNS: Column[] = Object.entries(SEALED_FIELDS).map(([field, key]) => {
+  const [table = "", column = ""] = field.split(".");
+  return { field: field as SealedField, table, column, key };
+});
+
+const keyIdIn = (column: string): string => `split_part(substr(${column}, 1, 48), '.', 2)`;
+
+/** Opens one value under each key that the data uses, and says what is wrong with those that fail. */
+export async function findKeyProblems(): Promise<string[]> {
+  const problems = new Map<string, string>();
+  for (const { field, table, column, key } of COLUMNS) {
+    const { rows } = await pool().query<Sealed & { keyId: string }>(
+      `SELECT ${key}::text AS id, ${column} AS value, "keyId" FROM ${table}
+       JOIN (SELECT ${keyIdIn(column)} AS "keyId", min(ctid) AS place FROM ${table}
+             WHERE ${column} IS NOT NULL GROUP BY 1) samples ON ctid = place`,
+    );
+    for (const row of rows) {
+      try {
+        open(field, row.id, row.value);
+      } catch (error) {
+        if (!problems.has(row.keyId)) problems.set(row.keyId, messageOf(error));
+      }
+    }
+  }
+  return [...problems.values()];
+}
+
+/** One pass over a column. A value that changed meanwhile is left alone: its writer had newer data. */
+async function resealColumn(
+  target: Column,
+  keyId: string,
+  report: (done: number, total: number) => void,
+): Promise<number> {
+  const { field, table, column, key } = target;
+  const { rows: stale } = await pool().query<{ id: string }>(
+    `SELECT ${key}::text AS id FROM ${table} WHERE ${keyIdIn(column)} <> $1`,
+    [keyId],
+  );
+  for (let at = 0; at < stale.length; at += 200) {
+    const { rows } = await pool().query<Sealed>(
+      `SELECT ${key}::text AS id, ${column} AS value FROM ${table} WHERE ${key} = ANY($1) AND ${column} IS NOT NULL`,
+      [stale.slice(at, at + 200).map((row) => row.id)],
+    );
+    const ids = rows.map((row) => row.id);
+    await pool().query(
+      `WITH free AS (SELECT ${key} AS id FROM ${table} WHERE ${key} = ANY($1) FOR NO KEY UPDATE SKIP LOCKED)
+       UPDATE ${table} t SET ${column} = v.new FROM free, unnest($2::text[], $3::text[], $4::text[]) v(id, old, new)
+       WHERE t.${key} = free.id AND v.id = free.id::text AND t.${column} = v.old`,
+      [
+        ids,
+        ids,
+        rows.map((row) => row.value),
+        rows.map((row) => seal(field, row.id, open(field, row.id, row.value))),
+      ],
+    );
+    report(Math.min(at + 200, stale.length), stale.length);
+  }
+  return stale.length;
+}
+
+/** Re-encrypts everything under the first key. Each batch commits alone, so it can be stopped and run again. */
+export async function rotateKeys(
+  actor: Actor,
+  report: (field: string, done: number, total: number) => void,
+): Promise<string> {
+  authorize(actor, "keys.manage");
+  const keyId = config().encryptionKeys[0]?.id ?? "";
+  const behind = (await connectedProcesses()).find((other) => other.keyIds[0] !== keyId);
+  if (behind) {
+    throw new Error(
+      `A Gangway process on ${behind.hostname} does not have "${keyId}" as its first key. ` +
+        "Restart every process with the same ENCRYPTION_KEYS, then run this again.",
+    );
+  }
+  for (const target of COLUMNS) {
+    while (await resealColumn(target, keyId, (done, total) => report(target.field, done, total)));
+  }
+  await recordEvent(db(), actor, { type: "keys.rotated", details: { description: `To ${keyId}` } });
+  return keyId;
+}

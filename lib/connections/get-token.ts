@@ -1,0 +1,96 @@
+import { z } from "zod";
+import { conditionInfo } from "@/lib/domain/conditions";
+import { AppError } from "@/lib/domain/errors";
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { grantedScopes } from "@/lib/domain/scopes";
+import { SECOND } from "@/lib/domain/time";
+import { open } from "@/lib/vault/seal";
+import { patienceMs, renewForRead } from "./refresh-on-demand";
+import { loadTokenRow, type Grant, type TokenRow } from "./token-row";
+import { noteTokenUse } from "./token-use";
+
+const TTL = "Use a whole number of seconds from 0 to 900; a token lasts 15 minutes.";
+
+export const tokenRequest = z.strictObject({
+  minTtlSeconds: z
+    .int(TTL)
+    .min(0, TTL)
+    .max(900, TTL)
+    .nullish()
+    .describe("Renew first if less than this is left."),
+  rejectedToken: z.string().max(16_384).nullish().describe("A token that Cybersource answered with 401."),
+});
+
+export const tokenView = z.object({
+  accessToken: z.string(),
+  expiresAt: z.iso.datetime(),
+  scopes: z.array(z.string()),
+  cybersourceMerchantId: z.string().nullable(),
+});
+
+type TokenView = z.output<typeof tokenView>;
+
+function present(row: TokenRow & Grant): TokenView {
+  return {
+    accessToken: open("connections.access_token", row.id, row.sealedAccessToken),
+    expiresAt: new Date(row.expiresAt).toISOString(),
+    scopes: grantedScopes(row),
+    cybersourceMerchantId: row.cybersourceMerchantId,
+  };
+}
+
+const isWorking = (row: TokenRow): boolean => row.status === "active" || row.status === "degraded";
+
+/** 409 when somebody must act, 503 when waiting will do. */
+export function refusal(row: TokenRow): AppError {
+  if (row.status === "disconnected")
+    return new AppError(409, "disconnected", "This merchant was disconnected.");
+  const info = row.conditionCode ? conditionInfo(row.conditionCode) : null;
+  if (row.version !== null && isWorking(row)) {
+    const retryAfterSeconds = Math.max(1, Math.ceil(((row.retryAt ?? 0) - Date.now()) / SECOND));
+    const message = `${info?.meaning ?? "The token is being renewed."} Try again in ${retryAfterSeconds} s.`;
+    return new AppError(503, row.conditionCode ?? "refresh_in_progress", message, { retryAfterSeconds });
+  }
+  const message = info ? `${info.meaning} ${info.nextStep}` : "This merchant has not connected yet.";
+  return new AppError(409, row.conditionCode ?? "not_connected", message);
+}
+
+/** A token lasts 899 s. Asking for nearly all of that must not turn every read into a refresh. */
+function isTooShort({ expiresAt, refreshedAt }: Grant, minTtlSeconds: number): boolean {
+  const now = Date.now();
+  const justRenewed = refreshedAt !== null && now - refreshedAt < 5 * SECOND;
+  const unreachable = justRenewed && minTtlSeconds >= 890;
+  return expiresAt - now < minTtlSeconds * SECOND && !unreachable;
+}
+
+async function waitAtMost(work: Promise<void>, milliseconds: number): Promise<void> {
+  let timer: NodeJS.Timeout | undefined;
+  const timeUp = new Promise((resolve) => (timer = setTimeout(resolve, milliseconds)));
+  await Promise.race([work, timeUp]).finally(() => clearTimeout(timer));
+}
+
+export async function getToken(
+  actor: Actor,
+  merchantId: string,
+  request: z.output<typeof tokenRequest>,
+): Promise<TokenView> {
+  authorize(actor, "tokens.read");
+  const row = await loadTokenRow(merchantId);
+  if (row.version === null) throw refusal(row);
+  noteTokenUse(merchantId, row.usedAt);
+  const current = present(row);
+  const rejected = request.rejectedToken?.trim() === current.accessToken;
+  const acceptable = isWorking(row) && !rejected && !isTooShort(row, request.minTtlSeconds ?? 0);
+  if (acceptable && Date.now() < row.renewAt) return current;
+
+  let latest: TokenRow = row;
+  if ((row.retryAt ?? 0) <= Date.now()) {
+    // With a good token in hand, a slow Cybersource may hold up a payment for one second at most.
+    const inHand = acceptable && row.expiresAt - Date.now() > 3 * SECOND;
+    await waitAtMost(renewForRead(merchantId, row.version), inHand ? SECOND : patienceMs());
+    latest = await loadTokenRow(merchantId);
+  }
+  if (latest.version === null || !isWorking(latest)) throw refusal(latest);
+  if (latest.expiresAt <= Date.now() || (rejected && latest.version === row.version)) throw refusal(latest);
+  return present(latest);
+}

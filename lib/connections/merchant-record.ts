@@ -1,0 +1,40 @@
+import type { Merchant } from "@/generated/prisma/client";
+import { notFound } from "@/lib/domain/errors";
+import { isId } from "@/lib/domain/input";
+import { toMerchantView, WITH_CONNECTION_FACTS, type MerchantView } from "@/lib/domain/merchant";
+import { searchText } from "@/lib/domain/search-text";
+import { db, type Tx } from "@/lib/platform/database";
+
+/** Every change of a merchant's state takes this lock first, so changes come one after another. */
+export async function lockMerchant(tx: Tx, id: string): Promise<Merchant | null> {
+  if (!isId(id)) return null;
+  await tx.$executeRaw`SELECT 1 FROM merchants WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
+  return tx.merchant.findUnique({ where: { id } });
+}
+
+export async function lockMerchantOrFail(tx: Tx, id: string): Promise<Merchant> {
+  const merchant = await lockMerchant(tx, id);
+  if (!merchant) throw notFound("merchant");
+  return merchant;
+}
+
+export async function viewMerchant(id: string, tx: Tx = db()): Promise<MerchantView> {
+  const merchant = isId(id)
+    ? await tx.merchant.findUnique({ where: { id }, include: WITH_CONNECTION_FACTS })
+    : null;
+  if (!merchant) throw notFound("merchant");
+  return toMerchantView(merchant);
+}
+
+type Identity = Pick<Merchant, "name"> &
+  Partial<Pick<Merchant, "email" | "reference" | "cybersourceMerchantId">>;
+
+/** The columns that follow from a merchant's names. Write them whenever one of those changes. */
+export function derivedColumns(merchant: Identity): Pick<Merchant, "searchText" | "cybersourceMerchantKey"> {
+  return {
+    searchText: searchText(merchant.name, merchant.email, merchant.reference, merchant.cybersourceMerchantId),
+    cybersourceMerchantKey: merchant.cybersourceMerchantId?.toLowerCase() ?? null,
+  };
+}
+
+export const NO_CONDITION = { conditionCode: null, conditionScope: null, conditionSince: null } as const;

@@ -1,0 +1,15 @@
+import { lockMerchantOrFail } from "@/lib/connections/merchant-record";
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { recordEvent } from "@/lib/events/record-event";
+import { transaction } from "@/lib/platform/database";
+
+/** Erases the record with its tokens, links, cases, mails and webhook bodies. Its events stay. */
+export async function deleteMerchant(actor: Actor, id: string): Promise<void> {
+  authorize(actor, "merchants.delete");
+  await transaction(async (tx) => {
+    const { reference, cybersourceMerchantId } = await lockMerchantOrFail(tx, id);
+    await tx.merchant.delete({ where: { id } });
+    const description = `Reference: ${reference ?? "none"}. Merchant ID: ${cybersourceMerchantId ?? "none"}.`;
+    await recordEvent(tx, actor, { type: "merchant.deleted", merchantId: id, details: { description } });
+  });
+}

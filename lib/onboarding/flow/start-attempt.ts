@@ -1,0 +1,40 @@
+import { authorizeUrl } from "@/lib/cybersource/endpoints";
+import { newReference } from "@/lib/domain/reference";
+import type { FailureScreen } from "@/lib/domain/screens";
+import { STAGES } from "@/lib/domain/status";
+import { fromNow, HOUR } from "@/lib/domain/time";
+import { recordEvent } from "@/lib/events/record-event";
+import { appLink, CALLBACK_PATH, config } from "@/lib/platform/config";
+import { newId, transaction } from "@/lib/platform/database";
+import { countUse, type Limit } from "@/lib/platform/rate-limit";
+import { hashSecret, newSecret } from "@/lib/vault/secrets";
+import { findOpenLink, MERCHANT, noteProgress } from "./open-link";
+
+const STARTS: Limit = { name: "start", max: 60, windowSeconds: 60 };
+
+/** Makes a fresh state, tied to the browser's secret, and returns where to send the merchant. */
+export async function startAttempt(token: string, browserSecret: string): Promise<string | FailureScreen> {
+  const link = await findOpenLink(token, "connect");
+  if (link.kind === "failure") return link;
+  if (await countUse(STARTS, link.id))
+    return { kind: "failure", code: "too_many_attempts", locale: link.merchant.locale };
+  const state = newSecret();
+  const reference = newReference();
+  const { merchantId } = link;
+  return transaction(async (tx) => {
+    if (!(await noteProgress(tx, link, STAGES.sent))) return { kind: "failure", code: "link_unknown" };
+    await tx.attempt.create({
+      data: {
+        id: newId(),
+        merchantId,
+        invitationId: link.id,
+        stateHash: hashSecret(state),
+        browserHash: hashSecret(browserSecret),
+        reference,
+        expiresAt: fromNow(HOUR),
+      },
+    });
+    await recordEvent(tx, MERCHANT, { type: "attempt.started", merchantId, reference });
+    return authorizeUrl(config().cybersource, appLink(CALLBACK_PATH), state);
+  });
+}

@@ -1,0 +1,64 @@
+import { viewMerchant } from "@/lib/connections/merchant-record";
+import { OVERDUE_AFTER } from "@/lib/connections/schedule";
+import { notFound } from "@/lib/domain/errors";
+import { isId } from "@/lib/domain/input";
+import { toMerchantView, WITH_CONNECTION_FACTS, type MerchantView } from "@/lib/domain/merchant";
+import { authorize, can, type Actor } from "@/lib/domain/permissions";
+import { missingScopes } from "@/lib/domain/scopes";
+import { fromNow } from "@/lib/domain/time";
+import { db } from "@/lib/platform/database";
+import { getBrand } from "@/lib/platform/installation";
+import { linkOf, stillOpen, type Link } from "./links";
+
+export interface MerchantDetail extends MerchantView {
+  checks: { last: Date; lastGood: Date; next: Date; lastUsed: Date | null; overdue: boolean } | null;
+  /** Scopes on which the reply and the token's claims disagree. */
+  onlyInReply: string[];
+  onlyInClaims: string[];
+  missingScopes: string[];
+  link: (Link & { emailedAt: Date | null }) | null;
+  manageLink: Link | null;
+  awaitingProof: boolean;
+}
+
+export function getMerchant(actor: Actor, id: string): Promise<MerchantView> {
+  authorize(actor, "merchants.read");
+  return viewMerchant(id);
+}
+
+export async function getMerchantDetail(actor: Actor, id: string): Promise<MerchantDetail> {
+  authorize(actor, "merchants.read");
+  const include = {
+    ...WITH_CONNECTION_FACTS,
+    invitations: { where: stillOpen() },
+    adoption: { select: { createdAt: true } },
+  };
+  const [merchant, brand] = await Promise.all([
+    isId(id) ? db().merchant.findUnique({ where: { id }, include }) : null,
+    getBrand(),
+  ]);
+  if (!merchant) throw notFound("merchant");
+  const view = toMerchantView(merchant);
+  const { connection } = merchant;
+  const links = can(actor, "merchants.invite") ? merchant.invitations : [];
+  const link = links.find(({ kind }) => kind === "connect");
+  const manageLink = links.find(({ kind }) => kind === "manage");
+  const { replyScopes = [], claimScopes = [] } = connection ?? {};
+  const comparable = replyScopes.length > 0 && claimScopes.length > 0;
+  return {
+    ...view,
+    checks: connection && {
+      last: connection.lastCheckAt,
+      lastGood: connection.lastGoodAt,
+      next: connection.nextCheckAt,
+      lastUsed: connection.lastUsedAt,
+      overdue: connection.lastGoodAt < fromNow(-OVERDUE_AFTER),
+    },
+    onlyInReply: comparable ? missingScopes(replyScopes, claimScopes) : [],
+    onlyInClaims: comparable ? missingScopes(claimScopes, replyScopes) : [],
+    missingScopes: connection ? missingScopes(brand.scopes, view.scopes) : [],
+    link: link ? { ...linkOf(link), emailedAt: link.emailedAt } : null,
+    manageLink: manageLink ? linkOf(manageLink) : null,
+    awaitingProof: merchant.adoption !== null,
+  };
+}

@@ -1,0 +1,87 @@
+import type { Merchant } from "@/generated/prisma/client";
+import { derivedColumns, lockMerchantOrFail, viewMerchant } from "@/lib/connections/merchant-record";
+import { conflict } from "@/lib/domain/errors";
+import { toMerchantView, type MerchantInput, type MerchantView } from "@/lib/domain/merchant";
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { recordEvent } from "@/lib/events/record-event";
+import { isUniqueViolation, newId, transaction, type Tx } from "@/lib/platform/database";
+
+async function refuseDuplicates(
+  tx: Tx,
+  id: string,
+  { reference, cybersourceMerchantId }: Partial<MerchantInput>,
+): Promise<void> {
+  const others = { id: { not: id } };
+  if (reference && (await tx.merchant.count({ where: { ...others, reference } }))) {
+    throw conflict("reference_taken", "Another merchant already has this reference.", "reference");
+  }
+  const cybersourceMerchantKey = cybersourceMerchantId?.toLowerCase();
+  if (cybersourceMerchantKey && (await tx.merchant.count({ where: { ...others, cybersourceMerchantKey } }))) {
+    throw conflict(
+      "merchant_id_taken",
+      "Another merchant already has this Cybersource merchant ID.",
+      "cybersourceMerchantId",
+    );
+  }
+}
+
+/** When two saves race, the index stops one; its second try then names the field. */
+function save<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+  return transaction(work).catch((error: unknown) => {
+    if (isUniqueViolation(error)) return transaction(work);
+    throw error;
+  });
+}
+
+export function createMerchant(actor: Actor, input: MerchantInput): Promise<MerchantView> {
+  authorize(actor, "merchants.write");
+  const id = newId();
+  return save(async (tx) => {
+    await refuseDuplicates(tx, id, input);
+    const merchant = await tx.merchant.create({ data: { id, ...input, ...derivedColumns(input) } });
+    await recordEvent(tx, actor, { type: "merchant.created", merchantId: id });
+    return toMerchantView({ ...merchant, connection: null });
+  });
+}
+
+async function refuseNewIdentity(
+  tx: Tx,
+  merchant: Merchant,
+  wanted: string | null | undefined,
+): Promise<void> {
+  if (wanted === undefined || (wanted?.toLowerCase() ?? null) === merchant.cybersourceMerchantKey) return;
+  if (await tx.connection.count({ where: { merchantId: merchant.id, identityConfirmed: true } })) {
+    const message =
+      "The connected account confirmed this Cybersource merchant ID. Disconnect first to change it.";
+    throw conflict("merchant_id_confirmed", message, "cybersourceMerchantId");
+  }
+}
+
+export function updateMerchant(
+  actor: Actor,
+  id: string,
+  changes: Partial<MerchantInput>,
+): Promise<MerchantView> {
+  authorize(actor, "merchants.write");
+  return save(async (tx) => {
+    const merchant = await lockMerchantOrFail(tx, id);
+    const changed = Object.entries(changes).filter(
+      ([field, value]) => value !== undefined && value !== merchant[field as keyof MerchantInput],
+    );
+    if (changed.length > 0) {
+      const data: Partial<MerchantInput> = Object.fromEntries(changed);
+      await refuseNewIdentity(tx, merchant, data.cybersourceMerchantId);
+      await refuseDuplicates(tx, id, data);
+      await tx.merchant.update({
+        where: { id },
+        data: { ...data, ...derivedColumns({ ...merchant, ...data }) },
+      });
+      // A link that went to the old address should not be repeated to the new one unasked.
+      if ("email" in data)
+        await tx.invitation.updateMany({ where: { merchantId: id }, data: { remindAt: null } });
+      const details = { description: `Changed: ${Object.keys(data).join(", ")}` };
+      await recordEvent(tx, actor, { type: "merchant.updated", merchantId: id, details });
+    }
+    return viewMerchant(id, tx);
+  });
+}

@@ -1,0 +1,76 @@
+import type { CaseView } from "@/lib/domain/cases";
+import { notFound } from "@/lib/domain/errors";
+import type { EventView } from "@/lib/domain/events";
+import { isId } from "@/lib/domain/input";
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { fromNow, MINUTE } from "@/lib/domain/time";
+import { toEventView } from "@/lib/events/list-events";
+import { config } from "@/lib/platform/config";
+import { db } from "@/lib/platform/database";
+import { toCaseView, WITH_NAMES } from "./list-cases";
+
+export interface CaseDetail extends CaseView {
+  attempts: EventView[];
+  notes: { id: string; author: string; text: string; createdAt: Date }[];
+  team: { id: string; name: string }[];
+  report: string;
+}
+
+const FAILED_CALLS = ["merchant.connection_failed", "merchant.blocked", "refresh.failed", "partner.blocked"];
+
+/** What Cybersource support asks for. It is built from events, which hold no secret. */
+function reportOn(code: string, merchantId: string | null, attempts: EventView[]): string {
+  const { environment, clientId } = config().cybersource;
+  const lines = attempts.map((event) =>
+    [
+      event.at,
+      event.code,
+      event.httpStatus ? `HTTP ${event.httpStatus}` : "no HTTP status",
+      `v-c-client-correlation-id: ${event.clientCorrelationId ?? "none"}`,
+      `v-c-correlation-id: ${event.correlationId ?? "none"}`,
+    ].join(" | "),
+  );
+  const head = [
+    `Environment: ${environment}`,
+    `Client ID: ${clientId}`,
+    `Merchant ID: ${merchantId ?? "not known"}`,
+  ];
+  return ["OAuth 2.0 partner integration", ...head, `Error: ${code}`, "", "Attempts (UTC):", ...lines].join(
+    "\n",
+  );
+}
+
+export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
+  authorize(actor, "cases.read");
+  const include = { ...WITH_NAMES, merchant: true, notes: { orderBy: { id: "asc" } } } as const;
+  const row = isId(id) ? await db().case.findUnique({ where: { id }, include }) : null;
+  if (!row) throw notFound("case");
+  const during = { gte: new Date(row.openedAt.getTime() - MINUTE), lte: row.resolvedAt ?? fromNow(MINUTE) };
+  const [events, team] = await Promise.all([
+    db().event.findMany({
+      where: row.merchantId
+        ? { merchantId: row.merchantId, OR: [{ code: { not: null } }, { type: "merchant.connected" }] }
+        : { type: { in: FAILED_CALLS }, code: row.code, at: during, clientCorrelationId: { not: null } },
+      orderBy: { id: "desc" },
+      take: 20,
+    }),
+    db().user.findMany({
+      where: { disabledAt: null },
+      select: { id: true, name: true },
+      orderBy: { name: "asc" },
+    }),
+  ]);
+  const attempts = events.map(toEventView);
+  const merchantId = row.merchant ? row.merchant.cybersourceMerchantId : "all of the partner's merchants";
+  const report = reportOn(
+    row.code,
+    merchantId,
+    attempts.filter((event) => event.code),
+  );
+  return { ...toCaseView(row), attempts, notes: row.notes, team, report };
+}
+
+export function openCasesOf(actor: Actor, merchantId: string): Promise<{ id: string; code: string }[]> {
+  authorize(actor, "cases.read");
+  return db().case.findMany({ where: { merchantId, open: true }, select: { id: true, code: true } });
+}

@@ -1,0 +1,129 @@
+import type { Prisma } from "@/generated/prisma/client";
+import { SEVERITIES, type CaseQuery, type CaseView } from "@/lib/domain/cases";
+import { invalidField } from "@/lib/domain/errors";
+import { toPage, type Page } from "@/lib/domain/paging";
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { readReference } from "@/lib/domain/reference";
+import { searchWords } from "@/lib/domain/search-text";
+import { db } from "@/lib/platform/database";
+
+export const WITH_NAMES = {
+  merchant: { select: { name: true } },
+  assignee: { select: { id: true, name: true } },
+} as const;
+
+type CaseRow = Prisma.CaseGetPayload<{ include: typeof WITH_NAMES }>;
+
+export function toCaseView(row: CaseRow): CaseView {
+  return {
+    id: row.id,
+    status: row.open ? "open" : "resolved",
+    code: row.code,
+    scope: row.merchantId ? "merchant" : "partner",
+    severity: SEVERITIES[row.severity] ?? "follow_up",
+    count: row.count,
+    merchantId: row.merchantId,
+    merchantName: row.merchant?.name ?? null,
+    assignee: row.assignee,
+    openedAt: row.openedAt.toISOString(),
+    lastSeenAt: row.lastSeenAt.toISOString(),
+    resolvedAt: row.resolvedAt?.toISOString() ?? null,
+    resolvedBy: row.resolvedBy,
+  };
+}
+
+/** The events that carry what was typed, as a merchant's reference or as either correlation ID. */
+export function tracedBy(q: string): Promise<{ merchantId: string | null; code: string | null; at: Date }[]> {
+  const reference = readReference(q);
+  const ids = [q, q.toLowerCase()];
+  return db().event.findMany({
+    where: {
+      OR: [
+        { clientCorrelationId: { in: ids } },
+        { correlationId: { in: ids } },
+        ...(reference ? [{ reference }] : []),
+      ],
+    },
+    select: { merchantId: true, code: true, at: true },
+    take: 50,
+  });
+}
+
+async function matching(q: string): Promise<Prisma.CaseWhereInput> {
+  const traced = await tracedBy(q);
+  if (traced.length === 0)
+    return { merchant: { AND: searchWords(q).map((word) => ({ searchText: { contains: word } })) } };
+  // A partner fault has one case for all merchants: the one that was open at the time.
+  const incidents = traced.flatMap(({ code, at }) =>
+    code ? [{ merchantId: null, code, OR: [{ open: true }, { resolvedAt: { gte: at } }] }] : [],
+  );
+  return { OR: [{ merchantId: { in: traced.flatMap((event) => event.merchantId ?? []) } }, ...incidents] };
+}
+
+function inView(actor: Actor, view: CaseQuery["status"]): Prisma.CaseWhereInput {
+  if (view === "mine") return { open: true, assigneeId: { in: actor.type === "staff" ? [actor.id] : [] } };
+  if (view === "unassigned") return { open: true, assigneeId: null };
+  return view === "all" ? {} : { open: view === "open" };
+}
+
+/** Open cases come worst and oldest first; resolved ones newest first. */
+export async function listCases(actor: Actor, query: CaseQuery): Promise<Page<CaseView>> {
+  authorize(actor, "cases.read");
+  const last = query.cursor ? await db().case.findUnique({ where: { id: query.cursor } }) : null;
+  if (query.cursor && !last)
+    throw invalidField("cursor", "That case no longer exists. Start from the first page.");
+  const order = query.status === "resolved" ? newestFirst(last) : worstFirst(last, query.status === "all");
+  const rows = await db().case.findMany({
+    where: {
+      AND: [
+        inView(actor, query.status),
+        { code: query.code },
+        query.q ? await matching(query.q) : {},
+        order.after,
+      ],
+    },
+    include: WITH_NAMES,
+    orderBy: order.by,
+    take: query.limit + 1,
+  });
+  return toPage(rows, query.limit, toCaseView);
+}
+
+interface Order {
+  by: Prisma.CaseOrderByWithRelationInput[];
+  after: Prisma.CaseWhereInput;
+}
+
+type Position = Pick<CaseRow, "id" | "open" | "severity" | "openedAt" | "resolvedAt"> | null;
+
+function newestFirst(last: Position): Order {
+  const resolvedAt = last?.resolvedAt;
+  return {
+    by: [{ resolvedAt: "desc" }, { id: "desc" }],
+    after: resolvedAt
+      ? { OR: [{ resolvedAt: { lt: resolvedAt } }, { resolvedAt, id: { lt: last.id } }] }
+      : {},
+  };
+}
+
+function worstFirst(last: Position, withResolved: boolean): Order {
+  const by: Order["by"] = [
+    ...(withResolved ? [{ open: "desc" } as const] : []),
+    { severity: "asc" },
+    { openedAt: "asc" },
+    { id: "asc" },
+  ];
+  if (!last) return { by, after: {} };
+  const { id, open, severity, openedAt } = last;
+  const later = {
+    OR: [
+      { severity: { gt: severity } },
+      { severity, openedAt: { gt: openedAt } },
+      { severity, openedAt, id: { gt: id } },
+    ],
+  };
+  return {
+    by,
+    after: withResolved ? { OR: [{ open, ...later }, ...(open ? [{ open: false }] : [])] } : later,
+  };
+}
