@@ -1,0 +1,23 @@
+import ipaddr from "ipaddr.js";
+
+export type Reach = "public" | "public-and-loopback" | "any";
+
+/** Whether a webhook may be sent to this IP address. Anything but a plain public address counts as private. */
+export function isAllowedAddress(address: string, reach: Reach): boolean {
+  if (reach === "any") return true;
+  if (!ipaddr.isValid(address)) return false;
+  const ip = ipaddr.process(address);
+  if (ip.range() === "loopback") return reach === "public-and-loopback";
+  return ip.range() === "unicast" && (ip.kind() === "ipv4" || ip.match(ipaddr.parseCIDR("2000::/3")));
+}
+
+export function privateAddressMessage(address: string): string {
+  return `${address} is a private or loopback address. Set WEBHOOK_ALLOW_PRIVATE=true to allow it.`;
+}
+
+/** The address that a URL's host stands for without asking DNS, if it is one. */
+export function literalAddress(url: URL): string | null {
+  const host = url.hostname.replace(/^\[|\]$/g, "");
+  if (/(^|\.)localhost\.?$/.test(host)) return "127.0.0.1";
+  return ipaddr.isValid(host) ? host : null;
+}

@@ -1,0 +1,64 @@
+import { conditionInfo } from "@/lib/domain/conditions";
+import { queueMail, type MailContent } from "@/lib/events/queue-mail";
+import { certificateDaysLeft } from "@/lib/onboarding/get-warnings";
+import { appLink, config } from "@/lib/platform/config";
+import { db, transaction } from "@/lib/platform/database";
+import { countUse } from "@/lib/platform/rate-limit";
+import { incidentCaseKey } from "@/lib/support/track-cases";
+
+/** One mail, addressed to all admins. */
+function mailAdmins(content: Omit<MailContent, "to" | "locale">): Promise<void> {
+  return transaction(async (tx) => {
+    const admins = await tx.user.findMany({
+      where: { role: "admin", disabledAt: null },
+      select: { email: true },
+    });
+    const subject = `[Gangway ${config().cybersource.environment}] ${content.subject}`;
+    await queueMail(tx, { ...content, subject, locale: "en", to: admins.map((admin) => admin.email) });
+  });
+}
+
+export async function alertOfIncident(incidentId: string, change: "opened" | "ended"): Promise<void> {
+  const found = await db().case.findUnique({ where: { key: incidentCaseKey(incidentId) } });
+  if (!found) return;
+  const { title, meaning, nextStep } = conditionInfo(found.code);
+  const button = { label: "Open the case", url: appLink(`/support/${found.id}`) };
+  await mailAdmins(
+    change === "opened"
+      ? {
+          subject: `${title} (${found.code})`,
+          paragraphs: [meaning, nextStep, "No token has been lost."],
+          button,
+        }
+      : {
+          subject: `Resolved: ${title} (${found.code})`,
+          paragraphs: [
+            "Cybersource is issuing tokens again. Merchants that were blocked are being rechecked; nobody needs to act.",
+          ],
+          button,
+        },
+  );
+}
+
+/** Once a week from 30 days before the end, however many workers there are. */
+export async function alertOfCertificateExpiry(): Promise<void> {
+  const days = certificateDaysLeft();
+  if (days > 30 || !(await db().user.count())) return;
+  if (
+    await countUse(
+      { name: "certificate-alert", max: 1, windowSeconds: 7 * 86_400 },
+      config().cybersource.tls.cert,
+    )
+  )
+    return;
+  await mailAdmins({
+    subject:
+      days < 0
+        ? "The Cybersource certificate has expired"
+        : `The Cybersource certificate expires in ${days} days`,
+    paragraphs: [
+      "Without a valid certificate no token can be renewed or used. Renew it with the same common name, set CYBERSOURCE_CERT_FILE and restart.",
+    ],
+    button: { label: "Open the system check", url: appLink("/settings/system") },
+  });
+}

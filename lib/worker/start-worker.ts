@@ -1,0 +1,50 @@
+import { probeIncident, queueDueChecks, runDueCheck } from "@/lib/connections/background-checks";
+import { HOUR, SECOND } from "@/lib/domain/time";
+import { alertOfIncident } from "@/lib/notifications/alert-admins";
+import { deliverWebhook } from "@/lib/notifications/deliver-webhook";
+import { sendMail } from "@/lib/notifications/send-mail";
+import { foldTallies } from "@/lib/onboarding/count-merchants";
+import { finishExchange } from "@/lib/onboarding/flow/finish-exchange";
+import { requestReconnection } from "@/lib/onboarding/invitations";
+import { sendDueReminders } from "@/lib/onboarding/link-mail";
+import { config } from "@/lib/platform/config";
+import { createPool } from "@/lib/platform/database";
+import { releaseJobsOfDeadWorkers } from "@/lib/platform/heartbeat";
+import { repeat, type Stop } from "@/lib/platform/repeat";
+import { housekeeping } from "./housekeeping";
+import { runJobs } from "./job-runner";
+
+export interface Worker {
+  poolIds: string[];
+  stop: Stop;
+}
+
+export function startWorker(): Worker {
+  // Each runner keeps one connection to listen for new jobs.
+  const pool = createPool(8);
+  const runners = [
+    runJobs(pool, config().refreshConcurrency, { refresh: (job) => runDueCheck(job.merchantId) }),
+    runJobs(pool, 8, { "deliver-webhook": (job) => deliverWebhook(job.deliveryId) }),
+    runJobs(pool, 4, { "send-mail": (job) => sendMail(job.mailId) }),
+    runJobs(pool, 8, {
+      "finish-exchange": (job) => finishExchange(job.attemptId),
+      "request-reconnect": (job) => requestReconnection(job.merchantId),
+      "alert-admins": (job) => alertOfIncident(job.incidentId, job.change),
+    }),
+  ];
+  const loops = [
+    repeat("queueing due checks", SECOND / 2, queueDueChecks),
+    repeat("probing the incident", SECOND / 2, probeIncident),
+    repeat("sending reminders", 5 * SECOND, sendDueReminders),
+    repeat("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
+    repeat("folding tallies", 30 * SECOND, foldTallies),
+    repeat("housekeeping", HOUR, housekeeping),
+  ];
+  return {
+    poolIds: runners.map((runner) => runner.poolId),
+    stop: async () => {
+      await Promise.allSettled([...loops, ...runners.map((runner) => runner.stop)].map((stop) => stop()));
+      await pool.end();
+    },
+  };
+}
