@@ -1,0 +1,64 @@
+import { Inbox } from "lucide-react";
+import type { Metadata } from "next";
+import { notFound } from "next/navigation";
+import type { ReactNode } from "react";
+import { buttonClass } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { EmptyState } from "@/components/ui/empty-state";
+import { PageHeader } from "@/components/ui/page-header";
+import { Time } from "@/components/ui/time";
+import { mailMode } from "@/lib/events/queue-mail";
+import { requireStaff } from "@/lib/http/staff/current-staff";
+import { listInbox } from "@/lib/notifications/inbox";
+import { isSimulator } from "@/lib/platform/config";
+
+export const metadata: Metadata = { title: "Simulator inbox" };
+
+export default async function InboxPage(): Promise<ReactNode> {
+  const staff = await requireStaff("settings.manage");
+  if (!isSimulator()) notFound();
+  const mails = await listInbox(staff);
+  return (
+    <>
+      <PageHeader
+        title="Simulator inbox"
+        subtitle={
+          mailMode() === "smtp"
+            ? "Copies of the newest 50 mails. They also went to your SMTP server."
+            : "The newest 50 mails. None of them has left this machine."
+        }
+      />
+      <Card flush>
+        {mails.length === 0 && (
+          <EmptyState
+            icon={Inbox}
+            title="No mail yet"
+            text="Invitations, reminders and alerts appear here."
+          />
+        )}
+        {mails.map((mail, index) => (
+          <details key={mail.id} open={index === 0} className="border-line not-first:border-t">
+            <summary className="px-4 py-3 wrap-anywhere">
+              <span className="font-medium">{mail.subject}</span>{" "}
+              <span className="text-muted">to {mail.to.join(", ")}</span>
+            </summary>
+            <div lang={mail.locale} className="max-w-prose space-y-3 px-8 pb-4 wrap-anywhere">
+              <p className="text-xs text-muted">
+                <Time value={mail.createdAt} />
+              </p>
+              {mail.paragraphs.map((text) => (
+                <p key={text}>{text}</p>
+              ))}
+              {mail.button && (
+                <a href={mail.button.url} target="_blank" className={buttonClass("primary")}>
+                  {mail.button.label}
+                </a>
+              )}
+              <p className="text-muted">{mail.footnote}</p>
+            </div>
+          </details>
+        ))}
+      </Card>
+    </>
+  );
+}

@@ -1,0 +1,83 @@
+import type { ReactNode } from "react";
+import { Badge, Code } from "@/components/ui/badge";
+import { Card } from "@/components/ui/card";
+import { Id } from "@/components/ui/copy-button";
+import { Facts } from "@/components/ui/facts";
+import { Time } from "@/components/ui/time";
+import { chooseLocale, LOCALE_LABELS } from "@/lib/domain/locale";
+import { scopeInWords } from "@/lib/domain/scopes";
+import type { MerchantDetail } from "@/lib/onboarding/get-merchant";
+import { AccessExpiry } from "../access-expiry";
+
+interface Props {
+  merchant: MerchantDetail;
+}
+
+const when = (value: Date | string | null | undefined): ReactNode => value && <Time value={value} />;
+
+export function ConnectionCard({ merchant }: Props): ReactNode {
+  const { checks } = merchant;
+  const facts = {
+    Connected: when(merchant.connectedAt),
+    Identity: !merchant.identityConfirmed && (
+      <>
+        <Badge tone="warn">Identity not confirmed</Badge> The token did not name its merchant.
+      </>
+    ),
+    "Access expires": <AccessExpiry merchant={merchant} />,
+    "Refresh expires": when(merchant.refreshTokenExpiresAt),
+    "Last check": when(checks?.last),
+    "Last good check": merchant.status !== "active" && when(checks?.lastGood),
+    "Next check": when(checks?.next),
+    "Token last used": when(checks?.lastUsed) ?? "Never",
+  };
+  return (
+    <Card title="Connection">
+      <Facts facts={facts} />
+    </Card>
+  );
+}
+
+export function ScopesCard({ merchant: { scopes, onlyInClaims, onlyInReply } }: Props): ReactNode {
+  const differ = onlyInClaims.length + onlyInReply.length > 0;
+  return (
+    <Card
+      title="Scopes"
+      description={differ && "Cybersource's reply and the token's claims name different scopes."}
+    >
+      {scopes.length === 0 && <p className="text-muted">Cybersource named no scopes.</p>}
+      <ul className="space-y-2">
+        {scopes.map((scope) => (
+          <li key={scope} className="flex items-start justify-between gap-3">
+            <div className="min-w-0">
+              <Code>{scope}</Code>
+              <p className="text-muted">{scopeInWords(scope)}</p>
+            </div>
+            {onlyInClaims.includes(scope) && <Badge>Claims only</Badge>}
+            {onlyInReply.includes(scope) && <Badge>Reply only</Badge>}
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}
+
+export function DetailsCard({ merchant }: Props): ReactNode {
+  const { id, reference, cybersourceMerchantId, locale } = merchant;
+  const facts = {
+    "Merchant ID": cybersourceMerchantId ? (
+      <Id value={cybersourceMerchantId} label="merchant ID" />
+    ) : (
+      "Not known yet"
+    ),
+    "Your reference": reference && <Id value={reference} label="reference" />,
+    "Gangway ID": <Id value={id} label="Gangway ID" />,
+    Language: locale && LOCALE_LABELS[chooseLocale(locale)],
+    Added: when(merchant.createdAt),
+  };
+  return (
+    <Card title="Details">
+      <Facts facts={facts} />
+    </Card>
+  );
+}

@@ -1,0 +1,60 @@
+import type { ReactNode } from "react";
+import { identityFacts, Problem } from "@/components/problem";
+import { Code } from "@/components/ui/badge";
+import { ButtonLink, Link } from "@/components/ui/link";
+import { Notice } from "@/components/ui/notice";
+import { Time } from "@/components/ui/time";
+import { conditionInfo } from "@/lib/domain/conditions";
+import type { EventView } from "@/lib/domain/events";
+import type { MerchantDetail } from "@/lib/onboarding/get-merchant";
+import { SendNewLink } from "./link-cards";
+
+interface Props {
+  merchant: MerchantDetail;
+  events: EventView[];
+  cases: { id: string; code: string }[];
+}
+
+export function MerchantProblems({ merchant, events, cases }: Props): ReactNode {
+  const { condition, status, checks, missingScopes } = merchant;
+  const mainCase = cases.find(({ code }) => code === condition?.code);
+  const needsLink = status === "reauthorization_required" && !merchant.link;
+  return (
+    <>
+      {condition && (
+        <Problem
+          {...condition}
+          tone={status === "degraded" || status === "pending" ? "warn" : "bad"}
+          facts={identityFacts(events.find(({ code }) => code === condition.code)?.details)}
+        >
+          {needsLink && <SendNewLink merchant={merchant} variant="primary" />}
+          {mainCase && <ButtonLink href={`/support/${mainCase.id}`}>Open the case</ButtonLink>}
+        </Problem>
+      )}
+      {cases
+        .filter((other) => other !== mainCase && other.code !== "scope_missing")
+        .map(({ id, code }) => (
+          <Notice key={id} tone="warn">
+            {conditionInfo(code).title} (<Code>{code}</Code>).{" "}
+            <Link className="link" href={`/support/${id}`}>
+              See that case
+            </Link>
+          </Notice>
+        ))}
+      {missingScopes.length > 0 && (
+        <Notice tone="warn">
+          <strong>A permission is missing:</strong> <Code>{missingScopes.join(", ")}</Code>.{" "}
+          {conditionInfo("scope_missing").nextStep}
+        </Notice>
+      )}
+      {checks?.overdue && (
+        <Notice tone="warn">
+          <strong>No good check in 48 hours.</strong> The last one was <Time value={checks.lastGood} />.
+        </Notice>
+      )}
+      {merchant.awaitingProof && (
+        <Notice tone="info">An imported refresh token is waiting to be proved with Cybersource.</Notice>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,76 @@
+"use server";
+
+import { redirect } from "next/navigation";
+import { checkNow } from "@/lib/connections/check-now";
+import { disconnect } from "@/lib/connections/disconnect";
+import { conditionInfo } from "@/lib/domain/conditions";
+import { parseInput } from "@/lib/domain/input";
+import { merchantInput } from "@/lib/domain/merchant";
+import { staffAction } from "@/lib/http/staff/form-action";
+import { addSampleMerchants } from "@/lib/onboarding/add-sample-merchants";
+import { deleteMerchant } from "@/lib/onboarding/delete-merchant";
+import {
+  createInvitation,
+  createManageLink,
+  emailInvitation,
+  withdrawInvitation,
+} from "@/lib/onboarding/invitations";
+import { createMerchant, updateMerchant } from "@/lib/onboarding/save-merchant";
+
+const merchantForm = merchantInput.strip();
+
+export const addMerchantAction = staffAction("merchants.write", async (staff, fields) => {
+  const { id, email } = await createMerchant(staff, parseInput(merchantForm, fields));
+  await createInvitation(staff, id, { sendEmail: Boolean(fields.sendEmail && email) });
+  redirect(`/merchants/${id}`);
+});
+
+export const editMerchantAction = staffAction("merchants.write", async (staff, fields) => {
+  const { id } = await updateMerchant(staff, fields.id, parseInput(merchantForm, fields));
+  redirect(`/merchants/${id}`);
+});
+
+export const addSamplesAction = staffAction("merchants.write", async (staff) => {
+  await addSampleMerchants(staff);
+  return { message: "Sample merchants added." };
+});
+
+export const newLinkAction = staffAction("merchants.invite", async (staff, { id, sendEmail }) => {
+  await createInvitation(staff, id, { sendEmail: Boolean(sendEmail) });
+  return {
+    message: sendEmail ? "A new link is on its way to the merchant." : "A new link is ready to copy.",
+  };
+});
+
+export const emailLinkAction = staffAction("merchants.invite", async (staff, { id }) => {
+  await emailInvitation(staff, id);
+  return { message: "The link is on its way to the merchant." };
+});
+
+export const withdrawLinkAction = staffAction("merchants.invite", async (staff, { id }) => {
+  await withdrawInvitation(staff, id);
+  return { message: "The link no longer works." };
+});
+
+export const statusLinkAction = staffAction("merchants.invite", async (staff, { id, sendEmail }) => {
+  await createManageLink(staff, id, Boolean(sendEmail));
+  return {
+    message: sendEmail ? "A status link is on its way to the merchant." : "A status link is ready to copy.",
+  };
+});
+
+export const checkNowAction = staffAction("merchants.check", async (staff, { id }) => {
+  const { status, condition } = await checkNow(staff, id);
+  if (status === "active" || !condition) return { message: "Checked: the connection works." };
+  return { error: `Checked: ${conditionInfo(condition.code).title}.` };
+});
+
+export const disconnectAction = staffAction("merchants.disconnect", async (staff, { id }) => {
+  await disconnect(staff, id);
+  return { message: "Disconnected. Our copy of the tokens is erased." };
+});
+
+export const deleteMerchantAction = staffAction("merchants.delete", async (staff, { id }) => {
+  await deleteMerchant(staff, id);
+  redirect("/merchants");
+});

@@ -1,0 +1,43 @@
+import type { ReactNode } from "react";
+import { Field, Select } from "@/components/ui/field";
+import { LOCALE_LABELS } from "@/lib/domain/locale";
+import type { MerchantView } from "@/lib/domain/merchant";
+
+export function MerchantFields({ merchant }: { merchant?: MerchantView }): ReactNode {
+  const confirmed = merchant?.identityConfirmed ?? false;
+  return (
+    <>
+      <Field name="name" label="Name" defaultValue={merchant?.name} autoFocus />
+      <Field
+        name="email"
+        label="Email"
+        type="email"
+        defaultValue={merchant?.email ?? ""}
+        hint="Optional. Where links and reminders go."
+      />
+      <Field
+        name="reference"
+        label="Your reference"
+        defaultValue={merchant?.reference ?? ""}
+        hint="Optional. The merchant's id in your own system."
+      />
+      <Field
+        name="cybersourceMerchantId"
+        label="Cybersource merchant ID"
+        defaultValue={merchant?.cybersourceMerchantId ?? ""}
+        readOnly={confirmed}
+        hint={
+          confirmed
+            ? "Confirmed by the connected account. Disconnect first to change it."
+            : "Optional. If given, no other account can be connected."
+        }
+      />
+      <Select
+        name="locale"
+        label="Language"
+        defaultValue={merchant?.locale ?? ""}
+        options={{ "": "The browser's (English for mail)", ...LOCALE_LABELS }}
+      />
+    </>
+  );
+}

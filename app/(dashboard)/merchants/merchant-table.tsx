@@ -1,0 +1,65 @@
+import type { ReactNode } from "react";
+import { StatusBadge } from "@/components/status-badge";
+import { Code } from "@/components/ui/badge";
+import { Link } from "@/components/ui/link";
+import { Time } from "@/components/ui/time";
+import type { MerchantView } from "@/lib/domain/merchant";
+import { STEP_LABELS } from "@/lib/domain/status";
+import { AccessExpiry } from "./access-expiry";
+
+function Scopes({ scopes }: { scopes: string[] }): ReactNode {
+  if (scopes.length === 0) return "–";
+  return (
+    <span title={scopes.join(", ")} className="relative flex max-w-52 gap-1 text-xs">
+      <span className="truncate font-mono">{scopes.toReversed().slice(0, 2).join(", ")}</span>
+      {scopes.length > 2 && <span>+{scopes.length - 2}</span>}
+    </span>
+  );
+}
+
+export function MerchantTable({ merchants }: { merchants: MerchantView[] }): ReactNode {
+  return (
+    <table className="data-table">
+      <thead>
+        <tr>
+          <th>Merchant</th>
+          <th>Status</th>
+          <th className="max-xl:hidden">Scopes</th>
+          <th className="max-md:hidden">Access token expires</th>
+          <th className="max-md:hidden">Refresh token expires</th>
+        </tr>
+      </thead>
+      <tbody>
+        {merchants.map((merchant) => (
+          <tr key={merchant.id} className="relative hover:bg-page">
+            <td className="wrap-anywhere">
+              <Link href={`/merchants/${merchant.id}`} className="font-medium after:absolute after:inset-0">
+                {merchant.name}
+              </Link>
+              <p className="text-xs text-muted">{merchant.email}</p>
+            </td>
+            <td>
+              <StatusBadge status={merchant.status} />
+              <p className="mt-0.5 text-xs text-muted">
+                {merchant.condition && merchant.step !== "link_expired" ? (
+                  <Code>{merchant.condition.code}</Code>
+                ) : (
+                  merchant.step && STEP_LABELS[merchant.step]
+                )}
+              </p>
+            </td>
+            <td className="text-muted max-xl:hidden">
+              <Scopes scopes={merchant.scopes} />
+            </td>
+            <td className="text-muted max-md:hidden">
+              <AccessExpiry merchant={merchant} />
+            </td>
+            <td className="text-muted max-md:hidden">
+              {merchant.refreshTokenExpiresAt ? <Time value={merchant.refreshTokenExpiresAt} /> : "–"}
+            </td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}

@@ -1,0 +1,108 @@
+import { Plus, SearchX } from "lucide-react";
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { Card } from "@/components/ui/card";
+import { EmptyState } from "@/components/ui/empty-state";
+import { FilterBar } from "@/components/ui/filter-bar";
+import { ButtonLink, Link } from "@/components/ui/link";
+import { Notice } from "@/components/ui/notice";
+import { PageHeader } from "@/components/ui/page-header";
+import { Pager } from "@/components/ui/pager";
+import { Tabs } from "@/components/ui/tabs";
+import { href } from "@/lib/domain/href";
+import { merchantQuery, type MerchantFilter } from "@/lib/domain/merchant";
+import { can } from "@/lib/domain/permissions";
+import { STAGE_LABELS, STATUS_LABELS, STATUSES } from "@/lib/domain/status";
+import { requireStaff } from "@/lib/http/staff/current-staff";
+import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
+import { countMerchants } from "@/lib/onboarding/count-merchants";
+import { countOverdue } from "@/lib/onboarding/get-warnings";
+import { listMerchants } from "@/lib/onboarding/list-merchants";
+import { OverdueNotice } from "../banners";
+import { MerchantTable } from "./merchant-table";
+import { NoMerchants } from "./no-merchants";
+
+export const metadata: Metadata = { title: "Merchants" };
+
+/** Filters that come by link and have no control of their own. */
+function LinkedFilter({ filter }: { filter: MerchantFilter }): ReactNode {
+  const { reached, overdue, reference } = filter;
+  const words = [
+    reached && `got as far as “${STAGE_LABELS[reached]}”`,
+    overdue && "have had no good check in 48 hours",
+    reference && `have the reference “${reference}”`,
+  ].filter(Boolean);
+  if (words.length === 0) return null;
+  return (
+    <Notice tone="info">
+      Only merchants that {words.join(" and ")}.{" "}
+      <Link className="link" href="/merchants">
+        Show all
+      </Link>
+    </Notice>
+  );
+}
+
+export default async function MerchantsPage({
+  searchParams,
+}: {
+  searchParams: SearchParams;
+}): Promise<ReactNode> {
+  const staff = await requireStaff("merchants.read");
+  const { cursor, ...filter } = await readPageQuery(merchantQuery.omit({ limit: true }), searchParams);
+  const [page, { counts, conditions }, overdue] = await Promise.all([
+    listMerchants(staff, { ...filter, cursor, limit: 25 }),
+    countMerchants(staff, filter),
+    countOverdue(staff),
+  ]);
+  const mayAdd = can(staff, "merchants.write");
+  const tabs = [undefined, ...STATUSES].map((status) => ({
+    label: status ? STATUS_LABELS[status] : "All",
+    count: counts[status ?? "all"],
+    href: href("/merchants", { ...filter, status }),
+    current: filter.status === status,
+  }));
+  const codes = [...new Set([...conditions, filter.condition ?? []].flat())];
+  return (
+    <>
+      <PageHeader title="Merchants">
+        {mayAdd && (
+          <ButtonLink variant="primary" href="/merchants/new">
+            <Plus aria-hidden /> Add merchant
+          </ButtonLink>
+        )}
+      </PageHeader>
+      {counts.all === 0 && Object.keys(filter).length === 0 ? (
+        <NoMerchants mayAdd={mayAdd} />
+      ) : (
+        <>
+          {!filter.overdue && <OverdueNotice count={overdue} />}
+          <Tabs label="Status" tabs={tabs} />
+          <FilterBar
+            query={filter}
+            searchLabel="Search by name, email, reference or merchant ID"
+            selects={[
+              {
+                name: "condition",
+                label: "Condition",
+                any: "Any condition",
+                options: codes.map((code) => [code, code]),
+              },
+            ]}
+          />
+          <LinkedFilter filter={filter} />
+          <Card flush>
+            {page.data.length > 0 ? (
+              <MerchantTable merchants={page.data} />
+            ) : (
+              <EmptyState icon={SearchX} title="No merchants match" text="Try fewer words, or another tab.">
+                <ButtonLink href="/merchants">Clear filters</ButtonLink>
+              </EmptyState>
+            )}
+            <Pager path="/merchants" query={{ ...filter, cursor }} nextCursor={page.nextCursor} />
+          </Card>
+        </>
+      )}
+    </>
+  );
+}

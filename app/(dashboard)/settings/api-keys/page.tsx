@@ -1,0 +1,101 @@
+import { KeyRound } from "lucide-react";
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
+import { Code } from "@/components/ui/badge";
+import { Card } from "@/components/ui/card";
+import { EmptyState } from "@/components/ui/empty-state";
+import { Checkbox, Field, FieldGroup } from "@/components/ui/field";
+import { Form, Submit } from "@/components/ui/form";
+import { Time } from "@/components/ui/time";
+import { API_SCOPES, type ApiScope } from "@/lib/domain/permissions";
+import { requireStaff } from "@/lib/http/staff/current-staff";
+import { listApiKeys } from "@/lib/staff/api-keys";
+import { createKeyAction, revokeKeyAction } from "./actions";
+
+export const metadata: Metadata = { title: "API keys" };
+
+const SCOPE_HINTS: Record<ApiScope, string> = {
+  read: "Merchants, events, cases and metrics.",
+  write: "Add, invite, check, disconnect and delete merchants; manage webhooks.",
+  tokens: "Get merchants' access tokens.",
+};
+
+export default async function ApiKeysPage(): Promise<ReactNode> {
+  const keys = await listApiKeys(await requireStaff("keys.manage"));
+  return (
+    <div className="grid items-start gap-5 xl:grid-cols-[minmax(0,1fr)_26rem]">
+      <Card
+        title="API keys"
+        action={
+          <a className="link" href="/api/v1/openapi.json">
+            OpenAPI file
+          </a>
+        }
+        flush
+      >
+        {keys.length === 0 && (
+          <EmptyState
+            icon={KeyRound}
+            title="No keys yet"
+            text="Your backend needs a key to ask for tokens."
+          />
+        )}
+        <ul className="divide-y divide-line">
+          {keys.map(({ id, name, hint, scopes, lastUsedAt }) => (
+            <li key={id} className="flex items-center justify-between gap-3 px-4 py-3">
+              <div className="min-w-0">
+                <p className="font-medium wrap-anywhere">
+                  {name}{" "}
+                  <span className="text-muted">
+                    <Code>gw_…{hint}</Code>
+                  </span>
+                </p>
+                <p className="text-xs text-muted">
+                  {scopes.join(", ")} ·{" "}
+                  {lastUsedAt ? (
+                    <>
+                      Last used <Time value={lastUsedAt} />
+                    </>
+                  ) : (
+                    "Never used"
+                  )}
+                </p>
+              </div>
+              <ActionButton
+                action={revokeKeyAction}
+                values={{ id }}
+                variant="danger"
+                confirm={{
+                  title: `Revoke “${name}”?`,
+                  text: "Every program that uses this key is refused from this moment.",
+                  button: "Revoke key",
+                }}
+              >
+                Revoke
+              </ActionButton>
+            </li>
+          ))}
+        </ul>
+      </Card>
+      <Card title="New key">
+        <Form action={createKeyAction} clears>
+          <Field name="name" label="Name" hint="What it is for, like “Payments service”." />
+          <FieldGroup name="scopes" label="Scopes">
+            {API_SCOPES.map((scope) => (
+              <Checkbox
+                key={scope}
+                name="scopes"
+                value={scope}
+                label={scope}
+                hint={SCOPE_HINTS[scope]}
+                defaultChecked
+              />
+            ))}
+          </FieldGroup>
+          <Submit>Create key</Submit>
+        </Form>
+      </Card>
+    </div>
+  );
+}

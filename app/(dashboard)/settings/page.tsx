@@ -1,0 +1,68 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { Card } from "@/components/ui/card";
+import { Checkbox, Field, FieldGroup } from "@/components/ui/field";
+import { Form, Submit } from "@/components/ui/form";
+import { KNOWN_SCOPES, missingScopes } from "@/lib/domain/scopes";
+import { requireStaff } from "@/lib/http/staff/current-staff";
+import { getBrand } from "@/lib/platform/installation";
+import { saveBrandAction } from "./actions";
+import { LogoField } from "./logo-field";
+import { WithPreview } from "./with-preview";
+
+export const metadata: Metadata = { title: "Branding" };
+
+export default async function BrandingPage(): Promise<ReactNode> {
+  await requireStaff("settings.manage");
+  const brand = await getBrand();
+  return (
+    <WithPreview version={brand.logoUrl ?? ""}>
+      <Card title="What merchants see" description="On the invitation, the result pages and in mail.">
+        <Form action={saveBrandAction}>
+          <Field name="name" label="Company name" defaultValue={brand.name} />
+          <Field
+            name="supportContact"
+            label="Support contact"
+            defaultValue={brand.supportContact ?? ""}
+            hint="An email address, a phone number or a web address."
+          />
+          <Field
+            name="color"
+            label="Colour"
+            type="color"
+            defaultValue={brand.color}
+            className="input w-20 p-1"
+          />
+          <div key={brand.logoUrl} className="space-y-2">
+            <LogoField />
+            {brand.logoUrl && <Checkbox name="removeLogo" label="Remove the present logo" />}
+          </div>
+          <FieldGroup
+            name="scopes"
+            label="Scopes you registered"
+            hint="Tick those of your application in the Business Center. A connection that lacks one is flagged."
+          >
+            <div className="grid gap-x-4 gap-y-1 font-mono text-xs leading-5 sm:grid-cols-[auto_auto]">
+              {KNOWN_SCOPES.map((scope) => (
+                <Checkbox
+                  key={scope}
+                  name="scopes"
+                  value={scope}
+                  label={scope}
+                  defaultChecked={brand.scopes.includes(scope)}
+                />
+              ))}
+            </div>
+          </FieldGroup>
+          <Field
+            name="scopes"
+            label="Other scopes"
+            defaultValue={missingScopes(brand.scopes, KNOWN_SCOPES).join(", ")}
+            hint="Any that are not listed, with commas between."
+          />
+          <Submit>Save</Submit>
+        </Form>
+      </Card>
+    </WithPreview>
+  );
+}

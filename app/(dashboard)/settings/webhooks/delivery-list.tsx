@@ -1,0 +1,53 @@
+import { Webhook } from "lucide-react";
+import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
+import { Badge, Code } from "@/components/ui/badge";
+import { EmptyState } from "@/components/ui/empty-state";
+import { Time } from "@/components/ui/time";
+import type { DeliveryView } from "@/lib/notifications/webhook-deliveries";
+import { resendAction } from "./actions";
+
+function DeliveryBadge({ status, tries }: DeliveryView): ReactNode {
+  if (status === "pending") return tries > 0 ? <Badge tone="warn">Retrying</Badge> : <Badge>Queued</Badge>;
+  return status === "delivered" ? <Badge tone="good">Delivered</Badge> : <Badge tone="bad">Failed</Badge>;
+}
+
+export function DeliveryList({ deliveries }: { deliveries: DeliveryView[] }): ReactNode {
+  if (deliveries.length === 0)
+    return (
+      <EmptyState icon={Webhook} title="No deliveries yet" text="Add an endpoint and send it a test event." />
+    );
+  return (
+    <ul className="divide-y divide-line">
+      {deliveries.map((delivery) => (
+        <li key={delivery.id} className="flex items-start gap-3 px-4 py-3">
+          <div className="min-w-0 flex-1 space-y-1 wrap-anywhere">
+            <p>
+              <DeliveryBadge {...delivery} /> <Code>{delivery.type}</Code>{" "}
+              <span className="text-xs text-muted">to {delivery.endpoint.url}</span>
+            </p>
+            <p className="text-xs text-muted">
+              <Time value={delivery.createdAt} />
+              {delivery.lastResult && ` · Try ${delivery.tries}: ${delivery.lastResult}`}
+              {delivery.nextTryAt && (
+                <>
+                  {" "}
+                  · Next try <Time value={delivery.nextTryAt} />
+                </>
+              )}
+            </p>
+            <details className="text-xs">
+              <summary className="w-fit py-1 text-muted">Body of msg_{delivery.id}</summary>
+              <pre className="rounded-md bg-page p-3 whitespace-pre-wrap">
+                {JSON.stringify(JSON.parse(delivery.body), null, 2)}
+              </pre>
+            </details>
+          </div>
+          <ActionButton action={resendAction} values={{ id: delivery.id }}>
+            Resend
+          </ActionButton>
+        </li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,34 @@
+"use server";
+
+import { z } from "zod";
+import { checkIncidentNow } from "@/lib/connections/check-now";
+import { parseInput } from "@/lib/domain/input";
+import { staffAction } from "@/lib/http/staff/form-action";
+import { addNote, assignCase, noteText, reopenCase, resolveCase } from "@/lib/support/work-case";
+
+export const assignAction = staffAction("cases.work", async (staff, { id, assigneeId }) => {
+  await assignCase(staff, id, assigneeId || null);
+  return { message: assigneeId ? "Assigned." : "Unassigned." };
+});
+
+export const noteAction = staffAction("cases.work", async (staff, fields) => {
+  await addNote(staff, fields.id, parseInput(z.object({ text: noteText }), fields).text);
+  return { message: "Note added." };
+});
+
+export const resolveAction = staffAction("cases.work", async (staff, { id }) => {
+  await resolveCase(staff, id);
+  return { message: "Case resolved." };
+});
+
+export const reopenAction = staffAction("cases.work", async (staff, { id }) => {
+  await reopenCase(staff, id);
+  return { message: "Case reopened." };
+});
+
+export const checkIncidentAction = staffAction("merchants.check", async (staff) => {
+  const over = await checkIncidentNow(staff);
+  return over
+    ? { message: "Checked: Cybersource accepts calls again." }
+    : { error: "Checked: the fault is still there." };
+});

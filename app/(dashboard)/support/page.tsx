@@ -1,0 +1,102 @@
+import { CircleCheck, SearchX } from "lucide-react";
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { CaseTable } from "@/components/case-table";
+import { Card } from "@/components/ui/card";
+import { EmptyState } from "@/components/ui/empty-state";
+import { FilterBar } from "@/components/ui/filter-bar";
+import { ButtonLink } from "@/components/ui/link";
+import { PageHeader } from "@/components/ui/page-header";
+import { Pager } from "@/components/ui/pager";
+import { Tabs } from "@/components/ui/tabs";
+import { CASE_VIEWS, caseQuery } from "@/lib/domain/cases";
+import { CONDITIONS } from "@/lib/domain/conditions";
+import { href } from "@/lib/domain/href";
+import { requireStaff } from "@/lib/http/staff/current-staff";
+import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
+import { listMerchants } from "@/lib/onboarding/list-merchants";
+import { countCases } from "@/lib/support/count-cases";
+import { listCases } from "@/lib/support/list-cases";
+import { MerchantTable } from "../merchants/merchant-table";
+
+export const metadata: Metadata = { title: "Support" };
+
+const VIEW_LABELS = {
+  open: "Open",
+  mine: "Mine",
+  unassigned: "Unassigned",
+  resolved: "Resolved",
+  all: "All",
+};
+
+const CODES = Object.keys(CONDITIONS)
+  .sort()
+  .map((code): [string, string] => [code, code]);
+
+const supportQuery = caseQuery
+  .omit({ limit: true })
+  .extend({ status: caseQuery.shape.status.unwrap().optional() });
+
+export default async function SupportPage({
+  searchParams,
+}: {
+  searchParams: SearchParams;
+}): Promise<ReactNode> {
+  const staff = await requireStaff("cases.read");
+  const { cursor, ...filter } = await readPageQuery(supportQuery, searchParams);
+  const { q, code } = filter;
+  // Somebody who quotes a reference wants its case, open or not.
+  const status = filter.status ?? (q ? "all" : "open");
+  const [page, counts] = await Promise.all([
+    listCases(staff, { q, code, status, cursor, limit: 25 }),
+    countCases(staff),
+  ]);
+  const merchants = q && page.data.length === 0 ? (await listMerchants(staff, { q, limit: 5 })).data : [];
+  const shownCounts: Record<string, number | undefined> = q || code ? {} : { ...counts };
+  const tabs = CASE_VIEWS.map((view) => ({
+    label: VIEW_LABELS[view],
+    count: shownCounts[view],
+    href: href("/support", { ...filter, status: view }),
+    current: view === status,
+  }));
+  return (
+    <>
+      <PageHeader title="Support" subtitle="Failures that need a person, worst and oldest first." />
+      <Tabs label="Cases" tabs={tabs} />
+      <FilterBar
+        query={filter}
+        searchLabel="Search by reference, merchant, merchant ID or correlation ID"
+        selects={[{ name: "code", label: "Code", any: "Any code", options: CODES }]}
+      />
+      <Card flush>
+        {page.data.length > 0 ? (
+          <CaseTable cases={page.data} />
+        ) : q || code ? (
+          <EmptyState
+            icon={SearchX}
+            title="No cases match"
+            text={
+              merchants.length > 0
+                ? "The timeline of a merchant below shows what happened."
+                : "Check the reference, or search by the merchant's name."
+            }
+          >
+            <ButtonLink href="/support">Clear filters</ButtonLink>
+          </EmptyState>
+        ) : (
+          <EmptyState
+            icon={CircleCheck}
+            title={status === "open" ? "Nothing needs attention" : "No cases here"}
+            text="A case opens when a failure needs a person, and closes itself on recovery."
+          />
+        )}
+        <Pager path="/support" query={{ ...filter, cursor }} nextCursor={page.nextCursor} />
+      </Card>
+      {merchants.length > 0 && (
+        <Card title="Matching merchants" flush>
+          <MerchantTable merchants={merchants} />
+        </Card>
+      )}
+    </>
+  );
+}

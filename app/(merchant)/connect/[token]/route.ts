@@ -1,0 +1,4 @@
+import { merchantRoute, show } from "@/app/(merchant)/respond";
+import { openInvitation } from "@/lib/onboarding/flow/open-link";
+
+export const GET = merchantRoute(async (request, { token }) => show(request, await openInvitation(token)));

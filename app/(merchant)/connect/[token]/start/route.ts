@@ -1,0 +1,15 @@
+import { merchantRoute, seeOther, show } from "@/app/(merchant)/respond";
+import { flowCookie } from "@/lib/http/flow-cookie";
+import { startAttempt } from "@/lib/onboarding/flow/start-attempt";
+import { appLink } from "@/lib/platform/config";
+
+export const POST = merchantRoute(async (request, { token }) => {
+  const { secret, header } = flowCookie(request);
+  const next = await startAttempt(token, secret);
+  return typeof next === "string" ? seeOther(next, { "set-cookie": header }) : show(request, next);
+});
+
+/** For a browser that restores this address from its history. */
+export const GET = merchantRoute((_, { token }) =>
+  Promise.resolve(seeOther(appLink(`/connect/${encodeURIComponent(token)}`))),
+);

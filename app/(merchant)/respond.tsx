@@ -1,0 +1,69 @@
+import type { NextRequest } from "next/server";
+import { MerchantPage } from "@/components/merchant/merchant-page";
+import type { Brand } from "@/lib/domain/brand";
+import { chooseLocale } from "@/lib/domain/locale";
+import type { Screen } from "@/lib/domain/screens";
+import { toAppError } from "@/lib/http/api/respond";
+import { NONCE_HEADER } from "@/lib/http/server/request-facts";
+import { isSimulator } from "@/lib/platform/config";
+import { getBrand } from "@/lib/platform/installation";
+
+const NO_STORE = { "cache-control": "no-store" };
+
+const PLAIN_BRAND: Brand = { name: "", color: "#3451d1", logoUrl: null, supportContact: null, scopes: [] };
+
+const STATUS_OF: Record<string, number> = {
+  link_unknown: 404,
+  link_expired: 410,
+  link_withdrawn: 410,
+  link_used: 410,
+  other_browser: 401,
+  attempt_expired: 401,
+  too_many_attempts: 429,
+};
+
+/** Merchant pages are plain HTML with no script, so they are small, work anywhere, and have their own status. */
+export async function show(
+  request: NextRequest,
+  screen: Screen,
+  status?: number,
+  brand?: Brand,
+): Promise<Response> {
+  const { renderToStaticMarkup } = await import("react-dom/server");
+  const html = renderToStaticMarkup(
+    <MerchantPage
+      screen={screen}
+      brand={brand ?? (await getBrand())}
+      locale={chooseLocale(screen.locale, request.headers.get("accept-language"))}
+      nonce={request.headers.get(NONCE_HEADER) ?? ""}
+      simulator={isSimulator()}
+    />,
+  );
+  return new Response(`<!doctype html>${html}`, {
+    status: status ?? (screen.kind === "failure" ? STATUS_OF[screen.code] : undefined) ?? 200,
+    headers: {
+      "content-type": "text/html; charset=utf-8",
+      ...NO_STORE,
+      ...(screen.kind === "finishing" ? { refresh: "2" } : {}),
+    },
+  });
+}
+
+export function seeOther(location: string, headers: Record<string, string> = {}): Response {
+  return new Response(null, { status: 303, headers: { location, ...NO_STORE, ...headers } });
+}
+
+type Params = { token: string; id: string };
+
+/** Whatever goes wrong, the merchant gets a page. */
+export function merchantRoute(
+  handle: (request: NextRequest, params: Params) => Promise<Response>,
+): (request: NextRequest, context: { params: Promise<object> }) => Promise<Response> {
+  return async (request, context) => {
+    try {
+      return await handle(request, (await context.params) as Params);
+    } catch (error) {
+      return show(request, { kind: "error" }, (await toAppError(error, request.headers)).status, PLAIN_BRAND);
+    }
+  };
+}

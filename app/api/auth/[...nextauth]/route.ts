@@ -1,0 +1,3 @@
+import { handlers } from "@/lib/http/staff/auth";
+
+export const { GET, POST } = handlers;

@@ -1,0 +1,5 @@
+import { json } from "@/lib/http/api/respond";
+
+export function GET(): Response {
+  return json({ status: "ok" });
+}

@@ -1,0 +1,13 @@
+import { apiRoute } from "@/lib/http/api/api-route";
+import { OPERATIONS } from "@/lib/http/api/operations";
+import { deleteMerchant } from "@/lib/onboarding/delete-merchant";
+import { getMerchant } from "@/lib/onboarding/get-merchant";
+import { updateMerchant } from "@/lib/onboarding/save-merchant";
+
+export const GET = apiRoute(OPERATIONS.getMerchant, ({ actor, id }) => getMerchant(actor, id));
+
+export const PATCH = apiRoute(OPERATIONS.updateMerchant, ({ actor, id, body }) =>
+  updateMerchant(actor, id, body),
+);
+
+export const DELETE = apiRoute(OPERATIONS.deleteMerchant, ({ actor, id }) => deleteMerchant(actor, id));

@@ -1,0 +1,16 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import "./globals.css";
+
+// Each response has its own CSP nonce, so no page can be made ahead of time.
+export const dynamic = "force-dynamic";
+
+export const metadata: Metadata = { title: { default: "Gangway", template: "%s · Gangway" } };
+
+export default function RootLayout({ children }: { children: ReactNode }): ReactNode {
+  return (
+    <html lang="en">
+      <body>{children}</body>
+    </html>
+  );
+}

@@ -1,0 +1,53 @@
+import type { ReactNode } from "react";
+import type { CaseView } from "@/lib/domain/cases";
+import { conditionInfo } from "@/lib/domain/conditions";
+import { CaseBadge } from "./status-badge";
+import { Code } from "./ui/badge";
+import { Link } from "./ui/link";
+import { Time } from "./ui/time";
+
+export function CaseTable({ cases }: { cases: CaseView[] }): ReactNode {
+  return (
+    <table className="data-table">
+      <thead>
+        <tr>
+          <th>Case</th>
+          <th>Impact</th>
+          <th className="max-md:hidden">Seen</th>
+          <th className="max-md:hidden">Assignee</th>
+          <th className="text-right max-sm:hidden">Opened</th>
+        </tr>
+      </thead>
+      <tbody>
+        {cases.map((item) => (
+          <tr key={item.id} className="relative hover:bg-page">
+            <td>
+              <Link
+                href={`/support/${item.id}`}
+                className="font-medium wrap-anywhere after:absolute after:inset-0"
+              >
+                {item.merchantName ?? "Partner incident"}
+              </Link>
+              <p className="text-xs text-muted">
+                {conditionInfo(item.code).title}{" "}
+                <span className="max-sm:hidden">
+                  · <Code>{item.code}</Code>
+                </span>
+              </p>
+            </td>
+            <td>
+              <CaseBadge {...item} />
+            </td>
+            <td className="whitespace-nowrap text-muted max-md:hidden">
+              {item.count === 1 ? "Once" : `${item.count} times`}
+            </td>
+            <td className="text-muted max-md:hidden">{item.assignee?.name ?? "Nobody"}</td>
+            <td className="text-right text-muted max-sm:hidden">
+              <Time value={item.openedAt} />
+            </td>
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}

@@ -1,0 +1,75 @@
+import { clsx } from "clsx";
+import type { ReactNode } from "react";
+import { conditionInfo, WHO_LABELS } from "@/lib/domain/conditions";
+import type { EventDetails } from "@/lib/domain/events";
+import { Code } from "./ui/badge";
+import { Facts } from "./ui/facts";
+import { Link } from "./ui/link";
+import { Time } from "./ui/time";
+
+interface Props {
+  code: string;
+  since: string;
+  scope: "merchant" | "partner";
+  tone: "bad" | "warn" | "past";
+  facts?: Record<string, ReactNode>;
+  children?: ReactNode;
+}
+
+const EDGES = { bad: "border-l-bad", warn: "border-l-warn", past: "border-l-edge" };
+
+const ALONE = {
+  who: "cybersource",
+  meaning: "Cybersource gives this partner error for this merchant alone; other merchants succeed.",
+  nextStep: "Send Cybersource support the report from the case, and ask what is wrong with this merchant.",
+} as const;
+
+/** Both merchant IDs of a refused identity, for staff to compare. */
+export function identityFacts({
+  actualMerchantId,
+  expectedMerchantId,
+  otherRecordId,
+}: EventDetails = {}): Record<string, ReactNode> {
+  if (!actualMerchantId) return {};
+  return {
+    "Expected ID": expectedMerchantId ? <Code>{expectedMerchantId}</Code> : "Any",
+    "Consented as": <Code>{actualMerchantId}</Code>,
+    "Belongs to": otherRecordId && (
+      <Link className="link" href={`/merchants/${otherRecordId}`}>
+        another merchant record
+      </Link>
+    ),
+  };
+}
+
+/** What is wrong, since when, who must act and what to do. */
+export function Problem({ code, since, scope, tone, facts, children }: Props): ReactNode {
+  const info = conditionInfo(code);
+  const { who, meaning, nextStep } = info.class === "partner" && scope === "merchant" ? ALONE : info;
+  return (
+    <section
+      className={clsx(
+        "space-y-4 rounded-lg border border-l-4 border-line bg-card p-4 shadow-xs",
+        EDGES[tone],
+      )}
+    >
+      <div>
+        <h2 className="text-base font-semibold">
+          {info.title}{" "}
+          <span className="ml-1 rounded bg-sunken px-1.5 py-0.5">
+            <Code>{code}</Code>
+          </span>
+        </h2>
+        <p className="mt-1 text-muted">{meaning}</p>
+      </div>
+      <Facts
+        facts={{
+          Since: <Time value={since} />,
+          ...facts,
+          ...(tone === "past" ? {} : { "Who must act": WHO_LABELS[who], "Next step": nextStep }),
+        }}
+      />
+      {children && <div className="flex flex-wrap gap-2">{children}</div>}
+    </section>
+  );
+}

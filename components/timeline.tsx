@@ -1,0 +1,72 @@
+import { clsx } from "clsx";
+import type { ReactNode } from "react";
+import { conditionInfo } from "@/lib/domain/conditions";
+import { eventLabel, type EventView } from "@/lib/domain/events";
+import { identityFacts } from "./problem";
+import { Code } from "./ui/badge";
+import { Id } from "./ui/copy-button";
+import { Time } from "./ui/time";
+
+const GOOD = ["merchant.connected", "merchant.recovered"];
+
+function Evidence({ event }: { event: EventView }): ReactNode {
+  const { reference, httpStatus, clientCorrelationId: ours, correlationId: theirs } = event;
+  const facts = Object.entries({
+    ...identityFacts(event.details),
+    Reference: reference && <Code>{reference}</Code>,
+    "HTTP status": httpStatus && <Code>{httpStatus}</Code>,
+    "Our correlation ID": ours && <Id value={ours} label="our correlation ID" />,
+    "Cybersource's ID": theirs && <Id value={theirs} label="Cybersource's correlation ID" />,
+  }).filter(([, value]) => value);
+  if (facts.length === 0) return null;
+  return (
+    <dl className="mt-1 grid grid-cols-[7.5rem_minmax(0,1fr)] items-baseline gap-x-2 text-xs leading-6">
+      {facts.map(([label, value]) => (
+        <div key={label} className="contents">
+          <dt className="text-muted">{label}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+export function Timeline({ events }: { events: EventView[] }): ReactNode {
+  return (
+    <ol className="divide-y divide-line">
+      {events.map((event) => (
+        <li key={event.id} className="flex gap-3 px-4 py-3">
+          <span
+            className={clsx(
+              "mt-1.5 size-2 shrink-0 rounded-full",
+              event.code ? "bg-bad" : GOOD.includes(event.type) ? "bg-good" : "bg-edge",
+            )}
+          />
+          <div className="min-w-0 flex-1">
+            <div className="flex justify-between gap-3">
+              <p className="font-medium wrap-anywhere">
+                {eventLabel(event.type)}
+                {event.actor.label && <span className="font-normal text-muted"> by {event.actor.label}</span>}
+              </p>
+              <span className="text-xs leading-5 text-muted">
+                <Time value={event.at} />
+              </span>
+            </div>
+            {event.code && (
+              <p>
+                {conditionInfo(event.code).title}{" "}
+                <span className="text-muted">
+                  <Code>{event.code}</Code>
+                </span>
+              </p>
+            )}
+            {event.details.description && (
+              <p className="wrap-anywhere text-muted">{event.details.description}</p>
+            )}
+            <Evidence event={event} />
+          </div>
+        </li>
+      ))}
+    </ol>
+  );
+}

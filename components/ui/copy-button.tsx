@@ -1,0 +1,52 @@
+"use client";
+
+import { Check, Copy } from "lucide-react";
+import { useState, type ReactNode } from "react";
+import { Code } from "./badge";
+import { buttonClass, type ButtonVariant } from "./button";
+
+interface Props {
+  text: string;
+  label: string;
+  /** Without a variant it is a small icon. */
+  variant?: ButtonVariant;
+}
+
+export function CopyButton({ text, label, variant }: Props): ReactNode {
+  const [copied, setCopied] = useState(false);
+  async function copy(): Promise<void> {
+    try {
+      await navigator.clipboard.writeText(text);
+      setCopied(true);
+      setTimeout(() => setCopied(false), 2000);
+    } catch {
+      prompt("The browser did not allow copying. Copy it from here:", text);
+    }
+  }
+  return (
+    <button
+      type="button"
+      onClick={() => void copy()}
+      className={
+        variant
+          ? buttonClass(variant)
+          : "relative inline-grid size-6 shrink-0 place-items-center rounded text-muted hover:bg-sunken [&_svg]:size-3.5"
+      }
+    >
+      {copied ? <Check aria-hidden /> : <Copy aria-hidden />}
+      <span className={variant ? undefined : "sr-only"}>{label}</span>
+      <span aria-live="polite" className="sr-only">
+        {copied && "Copied"}
+      </span>
+    </button>
+  );
+}
+
+export function Id({ value, label }: { value: string; label: string }): ReactNode {
+  return (
+    <span className="inline-flex max-w-full items-center gap-1">
+      <Code>{value}</Code>
+      <CopyButton text={value} label={`Copy ${label}`} />
+    </span>
+  );
+}

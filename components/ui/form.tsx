@@ -1,0 +1,83 @@
+"use client";
+
+import { LoaderCircle } from "lucide-react";
+import {
+  createContext,
+  startTransition,
+  use,
+  useActionState,
+  useEffect,
+  useRef,
+  type ReactNode,
+} from "react";
+import type { FormAction, FormState } from "@/lib/domain/form-state";
+import { buttonClass, type ButtonVariant } from "./button";
+import { Notice } from "./notice";
+import { Secret } from "./secret";
+
+export const FormContext = createContext<FormState & { pending: boolean }>({ pending: false });
+
+interface Props {
+  action: FormAction;
+  /** Sent along as hidden fields. */
+  values?: Record<string, string>;
+  /** Empties the fields after a success. */
+  clears?: boolean;
+  className?: string;
+  children: ReactNode;
+}
+
+export function Form({ action, values = {}, clears, className = "space-y-4", children }: Props): ReactNode {
+  const [state, submit, pending] = useActionState(action, {});
+  const form = useRef<HTMLFormElement>(null);
+  useEffect(() => {
+    if (state.error) form.current?.querySelector<HTMLElement>("[aria-invalid=true]")?.focus();
+    else if (clears && state.message) form.current?.reset();
+  }, [state, clears]);
+  return (
+    <form
+      ref={form}
+      action={submit}
+      noValidate
+      className={className}
+      onSubmit={(event) => {
+        // Left to itself, React would empty the fields even when the server refuses them.
+        event.preventDefault();
+        const data = new FormData(event.currentTarget, event.nativeEvent.submitter);
+        if (!pending) startTransition(() => submit(data));
+      }}
+    >
+      {Object.entries(values).map(([name, value]) => (
+        <input key={name} type="hidden" name={name} value={value} />
+      ))}
+      <FormContext value={{ ...state, pending }}>{children}</FormContext>
+      {state.error && (
+        <Notice tone="bad" role="alert">
+          {state.fields ? "Nothing was changed. See the notes above." : state.error}
+        </Notice>
+      )}
+      {state.message && (
+        <Notice tone="good" role="status">
+          {state.message}
+          {state.secret && <Secret key={state.secret} value={state.secret} />}
+        </Notice>
+      )}
+    </form>
+  );
+}
+
+export function Submit({
+  variant = "primary",
+  children,
+}: {
+  variant?: ButtonVariant;
+  children: ReactNode;
+}): ReactNode {
+  const { pending } = use(FormContext);
+  return (
+    <button className={buttonClass(variant)} disabled={pending}>
+      {pending && <LoaderCircle className="animate-spin" aria-hidden />}
+      {children}
+    </button>
+  );
+}

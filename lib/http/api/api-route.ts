@@ -1,0 +1,68 @@
+import type { z } from "zod";
+import { AppError } from "@/lib/domain/errors";
+import { parseInput } from "@/lib/domain/input";
+import { authorize, type KeyActor, type Permission } from "@/lib/domain/permissions";
+import { authenticateKey } from "@/lib/staff/authenticate-key";
+import { ADDRESS_HEADER } from "../server/request-facts";
+import { readJson } from "./read-json";
+import { errorResponse, json, toAppError } from "./respond";
+
+/** One call of the API. The route and the OpenAPI file are both made from it. */
+export interface Operation<Body = unknown, Query = unknown> {
+  method: "get" | "post" | "put" | "patch" | "delete";
+  path: string;
+  summary: string;
+  permission: Permission;
+  body?: z.ZodType<Body>;
+  query?: z.ZodType<Query>;
+  /** The media type of a body that is not JSON; the handler then reads it. */
+  accepts?: string;
+  status?: 200 | 201 | 204;
+  /** A schema, or the media type of a reply that is not JSON. */
+  returns?: z.ZodType | string;
+}
+
+interface Call<Body, Query> {
+  actor: KeyActor;
+  id: string;
+  body: Body;
+  query: Query;
+  request: Request;
+}
+
+export type RouteHandler = (
+  request: Request,
+  context: { params: Promise<{ id?: string }> },
+) => Promise<Response>;
+
+async function authenticate({ headers }: Request): Promise<KeyActor> {
+  const key = /^Bearer\s+(\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
+  if (!key) throw new AppError(401, "unauthorized", 'Send an API key as "Authorization: Bearer <key>".');
+  const actor = await authenticateKey(key, headers.get(ADDRESS_HEADER) ?? undefined);
+  if (!actor) throw new AppError(401, "unauthorized", "This API key is unknown or has been revoked.");
+  return actor;
+}
+
+export function queryOf(request: Request): Record<string, string> {
+  return Object.fromEntries([...new URL(request.url).searchParams].filter(([, value]) => value !== ""));
+}
+
+export function apiRoute<Body, Query>(
+  operation: Operation<Body, Query>,
+  handle: (call: Call<Body, Query>) => Promise<unknown>,
+): RouteHandler {
+  return async (request, context) => {
+    try {
+      const actor = await authenticate(request);
+      authorize(actor, operation.permission);
+      const id = (await context.params)?.id?.toLowerCase() ?? "";
+      const query = (operation.query && parseInput(operation.query, queryOf(request))) as Query;
+      const body = (operation.body && parseInput(operation.body, await readJson(request))) as Body;
+      const result = await handle({ actor, id, body, query, request });
+      if (result instanceof Response) return result;
+      return operation.status === 204 ? new Response(null, { status: 204 }) : json(result, operation.status);
+    } catch (error) {
+      return errorResponse(await toAppError(error, request.headers));
+    }
+  };
+}

@@ -1,0 +1,155 @@
+import { z } from "zod";
+import { adoptionInput } from "@/lib/connections/adopt-token";
+import { tokenRequest, tokenView } from "@/lib/connections/get-token";
+import { caseQuery, caseView } from "@/lib/domain/cases";
+import { eventView } from "@/lib/domain/events";
+import { merchantChanges, merchantInput, merchantQuery, merchantView } from "@/lib/domain/merchant";
+import { pageQuery } from "@/lib/domain/paging";
+import { endpointInput } from "@/lib/notifications/webhook-endpoints";
+import { invitationInput } from "@/lib/onboarding/invitations";
+import type { Operation } from "./api-route";
+
+const pageOf = (item: z.ZodType): z.ZodType =>
+  z.object({ data: z.array(item), nextCursor: z.string().nullable() });
+const link = z.object({ url: z.url(), expiresAt: z.iso.datetime() });
+const endpoint = z.object({ id: z.string(), url: z.url() });
+
+const MERCHANTS = "/api/v1/merchants";
+const MERCHANT = `${MERCHANTS}/{id}`;
+const WEBHOOKS = "/api/v1/webhooks";
+
+export const OPERATIONS = {
+  createMerchant: {
+    method: "post",
+    path: MERCHANTS,
+    summary: "Add a merchant",
+    permission: "merchants.write",
+    body: merchantInput,
+    status: 201,
+    returns: merchantView,
+  },
+  listMerchants: {
+    method: "get",
+    path: MERCHANTS,
+    summary: "List merchants, newest first",
+    permission: "merchants.read",
+    query: merchantQuery,
+    returns: pageOf(merchantView),
+  },
+  getMerchant: {
+    method: "get",
+    path: MERCHANT,
+    summary: "Read a merchant",
+    permission: "merchants.read",
+    returns: merchantView,
+  },
+  updateMerchant: {
+    method: "patch",
+    path: MERCHANT,
+    summary: "Change the fields given; null clears one",
+    permission: "merchants.write",
+    body: merchantChanges,
+    returns: merchantView,
+  },
+  deleteMerchant: {
+    method: "delete",
+    path: MERCHANT,
+    summary: "Erase a merchant and its tokens",
+    permission: "merchants.delete",
+    status: 204,
+  },
+  createInvitation: {
+    method: "post",
+    path: `${MERCHANT}/invitations`,
+    summary: "Make a link to connect, in place of any open one",
+    permission: "merchants.invite",
+    body: invitationInput,
+    status: 201,
+    returns: link,
+  },
+  withdrawInvitation: {
+    method: "delete",
+    path: `${MERCHANT}/invitations`,
+    summary: "Withdraw the open link",
+    permission: "merchants.invite",
+    status: 204,
+  },
+  createStatusLink: {
+    method: "post",
+    path: `${MERCHANT}/status-links`,
+    summary: "Make a link with which the merchant sees the connection and can end it",
+    permission: "merchants.invite",
+    body: invitationInput.pick({ sendEmail: true }),
+    status: 201,
+    returns: link,
+  },
+  getToken: {
+    method: "post",
+    path: `${MERCHANT}/token`,
+    summary: "Get a valid access token",
+    permission: "tokens.read",
+    body: tokenRequest,
+    returns: tokenView,
+  },
+  checkNow: {
+    method: "post",
+    path: `${MERCHANT}/refresh`,
+    summary: "Refresh now, and return the merchant whatever Cybersource said",
+    permission: "merchants.check",
+    returns: merchantView,
+  },
+  adoptToken: {
+    method: "put",
+    path: `${MERCHANT}/connection`,
+    summary: "Adopt a refresh token, proving it by refreshing",
+    permission: "merchants.write",
+    body: adoptionInput,
+    returns: merchantView,
+  },
+  disconnect: {
+    method: "delete",
+    path: `${MERCHANT}/connection`,
+    summary: "Erase our copy of the grant; Cybersource is not told",
+    permission: "merchants.disconnect",
+    returns: merchantView,
+  },
+  listEvents: {
+    method: "get",
+    path: `${MERCHANT}/events`,
+    summary: "Read the timeline, newest first",
+    permission: "merchants.read",
+    query: pageQuery,
+    returns: pageOf(eventView),
+  },
+  listCases: {
+    method: "get",
+    path: "/api/v1/cases",
+    summary: "List support cases, worst and oldest first",
+    permission: "cases.read",
+    query: caseQuery,
+    returns: pageOf(caseView),
+  },
+  createWebhook: {
+    method: "post",
+    path: WEBHOOKS,
+    summary: "Add a webhook endpoint; the secret is shown once",
+    permission: "webhooks.manage",
+    body: endpointInput,
+    status: 201,
+    returns: endpoint.extend({ secret: z.string() }),
+  },
+  listWebhooks: {
+    method: "get",
+    path: WEBHOOKS,
+    summary: "List webhook endpoints",
+    permission: "webhooks.manage",
+    returns: pageOf(endpoint.extend({ createdAt: z.iso.datetime() })),
+  },
+  deleteWebhook: {
+    method: "delete",
+    path: `${WEBHOOKS}/{id}`,
+    summary: "Remove a webhook endpoint",
+    permission: "webhooks.manage",
+    status: 204,
+  },
+} satisfies Record<string, Operation>;

@@ -1,0 +1,28 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { log } from "@/lib/platform/log";
+import { BACKGROUND_HEADER } from "./request-facts";
+
+const ROUTINE = /^\/(_next\/|api\/health\/|api\/v1\/merchants\/[^/]+\/token$)/;
+
+/** Hides whatever in a path could be a link's token, wherever it stands. Ids are shorter. */
+export function loggablePath(path: string): string {
+  return path.replace(/[\w%.-]{37,}/g, "[hidden]").slice(0, 200);
+}
+
+/** The query is never logged: the callback's holds the code. */
+export function logRequest(
+  request: IncomingMessage,
+  response: ServerResponse,
+  path: string,
+  requestId: string,
+): void {
+  const started = performance.now();
+  response.once("finish", () => {
+    const status = response.statusCode;
+    const routine = status < 400 && (ROUTINE.test(path) || request.headers[BACKGROUND_HEADER] === "1");
+    const level = status >= 500 ? "warn" : routine ? "debug" : "info";
+    if (!log().isLevelEnabled(level)) return;
+    const ms = Math.round(performance.now() - started);
+    log()[level]({ requestId, method: request.method, path: loggablePath(path), status, ms }, "request");
+  });
+}

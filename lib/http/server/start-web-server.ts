@@ -1,0 +1,55 @@
+import { once } from "node:events";
+import { createServer, type Server } from "node:http";
+import { patienceMs } from "@/lib/connections/refresh-on-demand";
+import { SECOND } from "@/lib/domain/time";
+import { config } from "@/lib/platform/config";
+import { log } from "@/lib/platform/log";
+import type { Stop } from "@/lib/platform/repeat";
+import { prepareFrameworkEnvironment } from "@/lib/platform/settings/environment";
+import { logRequest } from "./log-request";
+import { markRequest, REQUEST_ID_HEADER } from "./request-facts";
+import { setSecurityHeaders } from "./security-headers";
+
+function ownOrigin(host: string, port: number): string {
+  const address = ["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : host;
+  return `http://${address.includes(":") ? `[${address}]` : address}:${port}`;
+}
+
+/** Takes no new request, and gives those under way the time that a call to Cybersource may take. */
+async function drain(server: Server, dev: boolean): Promise<void> {
+  const closed = new Promise((resolve) => server.close(resolve));
+  const sweep = setInterval(() => server.closeIdleConnections(), 50);
+  let limit: NodeJS.Timeout | undefined;
+  await Promise.race([
+    closed,
+    new Promise((resolve) => (limit = setTimeout(resolve, dev ? 0 : patienceMs()))),
+  ]);
+  server.closeAllConnections();
+  clearInterval(sweep);
+  clearTimeout(limit);
+}
+
+/** Our own server around Next.js, for the socket's address, the headers and an orderly stop. */
+export async function startWebServer(dir: string, dev: boolean): Promise<Stop> {
+  const { host, port, appUrl } = config();
+  prepareFrameworkEnvironment({ appUrl, origin: ownOrigin(host, port), dev });
+  const { default: next } = await import("next");
+  const app = next({ dev, dir, hostname: host, port, quiet: !dev });
+  await app.prepare();
+  const handle = app.getRequestHandler();
+  // Longer than the idle limit of common proxies, so that they close first.
+  const server = createServer({ keepAliveTimeout: 75 * SECOND }, (request, response) => {
+    const path = request.url?.split("?")[0] ?? "/";
+    const requestId = markRequest(request);
+    response.setHeader(REQUEST_ID_HEADER, requestId);
+    if (!server.listening) response.setHeader("connection", "close");
+    setSecurityHeaders(request, response, path, dev);
+    logRequest(request, response, path, requestId);
+    handle(request, response).catch((err: unknown) => {
+      log().error({ err, requestId }, "request failed");
+      response.destroy();
+    });
+  });
+  await once(server.listen(port, host), "listening");
+  return () => drain(server, dev);
+}

@@ -1,0 +1,13 @@
+/** @type {import("next").NextConfig} */
+const config = {
+  poweredByHeader: false,
+  devIndicators: false,
+  images: { unoptimized: true },
+  serverExternalPackages: ["nodemailer", "prom-client", "node-forge"],
+  turbopack: { root: import.meta.dirname },
+  // `npm test` runs tsc; a first start should not wait for it.
+  typescript: { ignoreBuildErrors: true },
+  experimental: { authInterrupts: true },
+};
+
+export default config;
