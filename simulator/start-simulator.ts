@@ -19,7 +19,7 @@ export interface SimulatorOptions {
 
 export interface RunningSimulator {
   settings: SimulatorSettings;
-  stop(): Promise<void>;
+  stop: () => Promise<void>;
 }
 
 type Cleanup = () => void | Promise<void>;

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { removeDataDir } from "@/test/support/remove-data-dir";
 import { isRoot } from "./account";
-import { isUp, makeDataDir, open, query, REPO_ROOT, startApp } from "./test-harness";
+import { isUp, makeDataDir, open, query, REPO_ROOT, startApp } from "@/test/support/embedded-postgres";
 
 const ORDINARY_USER = { uid: 65534, gid: 65534 };
 

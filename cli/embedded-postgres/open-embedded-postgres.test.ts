@@ -4,7 +4,7 @@ import { createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { embeddedPostgresExists } from "./open-embedded-postgres";
-import { isUp, makeDataDir, open, query, serverPid, startApp } from "./test-harness";
+import { isUp, makeDataDir, open, query, serverPid, startApp } from "@/test/support/embedded-postgres";
 
 test("creates a durable, private database that searches names in any script", async () => {
   const dataDir = makeDataDir();

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { removeDataDir } from "@/test/support/remove-data-dir";
 import { findProcess } from "./processes";
-import { isUp, makeDataDir, open, query, serverPid, startApp } from "./test-harness";
+import { isUp, makeDataDir, open, query, serverPid, startApp } from "@/test/support/embedded-postgres";
 
 async function leaveOrphan(dataDir: string): Promise<{ url: string; pid: number }> {
   const app = startApp(dataDir);

@@ -41,13 +41,9 @@ export function isCommandName(name: string): name is CommandName {
   return Object.hasOwn(COMMANDS, name);
 }
 
-export async function runCommand(
-  simulation: Simulation,
-  name: CommandName,
-  input: unknown,
-): Promise<unknown> {
+export function runCommand(simulation: Simulation, name: CommandName, input: unknown): Promise<unknown> {
   const command: Command = COMMANDS[name];
-  return command(simulation, input);
+  return Promise.resolve(command(simulation, input));
 }
 
 function configure(simulation: Simulation, changes: Partial<Behaviour>): void {

@@ -12,7 +12,7 @@ export function renderFields(
 ): Html {
   const fields = Object.entries(labels).map(([name, label]) => {
     const options = optionsOf(schema.shape[name]);
-    const value = String(values[name] ?? "");
+    const value = [values[name]].flat().join(",");
     return options ? selectField(name, label, options, value) : textField(name, label, value);
   });
   return html`<div class="fields">${fields}</div>`;

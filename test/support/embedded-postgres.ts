@@ -8,12 +8,15 @@ import { buildSync } from "esbuild";
 import pg from "pg";
 import { onTestFinished } from "vitest";
 import { removeDataDir } from "@/test/support/remove-data-dir";
-import { type EmbeddedPostgres, openEmbeddedPostgres } from "./open-embedded-postgres";
+import {
+  type EmbeddedPostgres,
+  openEmbeddedPostgres,
+} from "../../cli/embedded-postgres/open-embedded-postgres";
 
 export const REPO_ROOT = join(import.meta.dirname, "..", "..");
 
 const APP = `
-  import { openEmbeddedPostgres } from "./open-embedded-postgres";
+  import { openEmbeddedPostgres } from "../../cli/embedded-postgres/open-embedded-postgres";
   const database = await openEmbeddedPostgres({ dataDir: process.argv[1] });
   process.on("SIGINT", () => console.log("interrupted"));
   process.stdin.on("end", () => database.release()).resume();

@@ -1,0 +1,64 @@
+import { Command, Option } from "commander";
+import { messageOf } from "@/lib/domain/errors";
+import { API_SCOPES } from "@/lib/domain/permissions";
+import { newEncryptionKey } from "@/lib/vault/secrets";
+import { version } from "@/package.json";
+import { cleanUpAndExit, untilSignal } from "./cleanup";
+import { createKey, listKeys, revokeKey } from "./commands/api-key";
+import { rotate } from "./commands/keys";
+import { serve } from "./commands/serve";
+import { openInstallation } from "./open-installation";
+
+const program = new Command("gangway")
+  .description("Onboard Cybersource merchants through OAuth 2.0 and keep their tokens alive.")
+  .version(version)
+  .showHelpAfterError()
+  .hook("preAction", (_, command) => {
+    // The two that serve end in their own way; any other is simply interrupted.
+    if (!["start", "worker"].includes(command.name())) void untilSignal().then(() => cleanUpAndExit(130));
+  });
+
+program
+  .command("start")
+  .description("migrate, then serve the app and run the worker")
+  .option("--no-worker", "serve only; run `gangway worker` elsewhere")
+  .addOption(new Option("--dev", "reload pages as their source changes").hideHelp())
+  .action((options: { worker: boolean; dev?: boolean }) => serve({ web: true, ...options }));
+
+program
+  .command("worker")
+  .description("run background refreshes, mail and webhooks, without the app")
+  .action(() => serve({ web: false, worker: true }));
+
+program
+  .command("migrate")
+  .description("bring the database up to date")
+  .action(() => openInstallation().then(() => console.log("The database is up to date.")));
+
+const apiKey = program.command("api-key").description("manage the keys of the partner's backend");
+apiKey
+  .command("create")
+  .description("print a new API key, once")
+  .requiredOption("--name <name>", "what the key is for")
+  .option("--scopes <scopes>", "a list with commas", API_SCOPES.join(","))
+  .action(createKey);
+apiKey.command("list").description("list the keys that work").action(listKeys);
+apiKey.command("revoke <id>").description("stop a key at once").action(revokeKey);
+
+const keys = program.command("keys").description("manage the encryption keys");
+keys
+  .command("generate")
+  .description("print a new key for ENCRYPTION_KEYS")
+  .action(() => console.log(newEncryptionKey()));
+keys
+  .command("rotate")
+  .description("re-encrypt everything under the first key; safe to interrupt")
+  .action(rotate);
+
+try {
+  await program.parseAsync();
+  await cleanUpAndExit(Number(process.exitCode ?? 0));
+} catch (error) {
+  console.error(messageOf(error));
+  await cleanUpAndExit(1);
+}

@@ -1,0 +1,80 @@
+import js from "@eslint/js";
+import reactHooks from "eslint-plugin-react-hooks";
+import { defineConfig } from "eslint/config";
+import tseslint from "typescript-eslint";
+
+/** In lib/, a folder imports only the folders before it. */
+const LAYERS = [
+  "domain",
+  "platform",
+  "cybersource",
+  "vault",
+  "events",
+  "staff",
+  "support",
+  "connections",
+  "onboarding",
+  "notifications",
+  "http",
+  "worker",
+];
+
+const TESTS = ["**/*.test.ts", "e2e/**", "test/**"];
+
+function forbid(files, patterns) {
+  const options = { patterns: patterns.map(([regex, message]) => ({ regex, message })) };
+  return { files, ignores: TESTS, rules: { "no-restricted-imports": ["error", options] } };
+}
+
+const layerRules = LAYERS.map((layer, index) =>
+  forbid(
+    [`lib/${layer}/**`],
+    [
+      [
+        `^(@/lib/|(\\.\\./)+(lib/)?)(${[...LAYERS.slice(index + 1), "$"].join("|")})/`,
+        `lib/${layer} may import only the layers before it.`,
+      ],
+      ["^(@/|(\\.\\./)+)(app|components|cli)/", "lib/ does not depend on its callers."],
+      ...(layer === "domain"
+        ? [["^(node:|@/generated|next|pg$)", "lib/domain is pure and browser-safe."]]
+        : []),
+      ...(["cybersource", "vault"].includes(layer)
+        ? [["platform/database|^@/generated", "This layer has no database."]]
+        : []),
+    ],
+  ),
+);
+
+export default defineConfig(
+  {
+    ignores: [".next", "dist", "generated", "next-env.d.ts", "test-results", "playwright-report", ".gangway"],
+  },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  {
+    files: ["**/*.ts", "**/*.tsx"],
+    ignores: TESTS,
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  // Playwright reads a fixture's needs from its first parameter, which must be a pattern even when empty.
+  { files: ["e2e/**"], rules: { "no-empty-pattern": ["error", { allowObjectPatternsAsParameters: true }] } },
+  // tsc checks the names in scripts.
+  { files: ["**/*.js"], rules: { "no-undef": "off" } },
+  { files: ["**/*.tsx"], extends: [reactHooks.configs.flat.recommended] },
+  ...layerRules,
+  forbid(
+    ["components/**"],
+    [["(^@/|\\.\\./)(lib/(?!domain/)|app/|generated/)", "Components import lib/domain only."]],
+  ),
+  forbid(["app/**"], [["platform/database|generated/|^@prisma|^pg$|lib/vault", "Call a use case instead."]]),
+  forbid(["simulator/**"], [["(^@/|\\.\\./)(lib|cli|app)/", "The simulator shares no code with the app."]]),
+  {
+    files: ["app/**", "components/**", "lib/**"],
+    ignores: [...TESTS, "lib/platform/settings/environment.ts"],
+    rules: {
+      "no-restricted-properties": ["error", { object: "process", property: "env", message: "Use config()." }],
+    },
+  },
+);

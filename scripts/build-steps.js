@@ -1,0 +1,99 @@
+import { createHash } from "node:crypto";
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { ROOT, run } from "./run.js";
+
+const SERVER_SOURCES = ["cli", "lib", "simulator", "prisma", "scripts/build-steps.js", "package-lock.json"];
+const WEB_SOURCES = [...SERVER_SOURCES, "app", "components", "next.config.js", "postcss.config.js"];
+
+/** @param {string} name @returns {string[]} */
+function filesUnder(name) {
+  const full = path.resolve(ROOT, name);
+  if (!statSync(full).isDirectory()) return [full];
+  return readdirSync(full)
+    .sort()
+    .flatMap((entry) => filesUnder(path.join(full, entry)));
+}
+
+/**
+ * Does a step unless its stamp shows that it was done for these very sources.
+ * @param {string} label @param {string} stamp @param {string[]} sources @param {() => unknown} work
+ */
+async function step(label, stamp, sources, work) {
+  const hash = createHash("sha256");
+  for (const file of sources.flatMap(filesUnder).filter((name) => !name.endsWith(".test.ts"))) {
+    hash.update(path.relative(ROOT, file)).update(readFileSync(file));
+  }
+  const digest = hash.digest("hex");
+  const stampFile = path.join(ROOT, stamp);
+  if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === digest) return;
+  const started = Date.now();
+  process.stderr.write(`${label}… `);
+  rmSync(stampFile, { force: true });
+  await work();
+  writeFileSync(stampFile, digest);
+  process.stderr.write(`done in ${Math.round((Date.now() - started) / 1000)} s\n`);
+}
+
+/**
+ * Turbopack reaches some packages through hashed symlinks in .next/node_modules, which npm pack and many
+ * copy tools drop. Naming the packages directly lets the build be moved.
+ */
+function unlinkExternals() {
+  const links = path.join(ROOT, ".next/node_modules");
+  if (!existsSync(links)) return;
+  const hashed = readdirSync(links).flatMap((name) =>
+    name.startsWith("@") ? readdirSync(path.join(links, name)).map((inner) => `${name}/${inner}`) : [name],
+  );
+  for (const file of filesUnder(".next/server").filter((name) => name.endsWith(".js"))) {
+    const code = readFileSync(file, "utf8");
+    const direct = hashed.reduce(
+      (text, name) => text.replaceAll(name, name.replace(/-[0-9a-f]+$/, "")),
+      code,
+    );
+    if (direct !== code) writeFileSync(file, direct);
+  }
+  rmSync(links, { recursive: true });
+}
+
+/** @param {string} entry @param {string} outfile */
+export async function bundle(entry, outfile) {
+  const { build } = await import("esbuild");
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints: [entry],
+    outfile,
+    bundle: true,
+    platform: "node",
+    format: "esm",
+    target: "node20.19",
+    packages: "external",
+  });
+}
+
+export function install() {
+  // No dependency needs its install script, and Prisma's would download an engine.
+  const args = ["ci", "--include=dev", "--ignore-scripts", "--no-audit", "--no-fund"];
+  return step("Installing packages", "node_modules/.gangway-stamp", ["package-lock.json"], () =>
+    run("npm", args, { quiet: true }),
+  );
+}
+
+export async function buildServer() {
+  await step(
+    "Generating the database client",
+    "generated/.stamp",
+    ["prisma/schema", "package-lock.json"],
+    () => run("prisma", ["generate", "--schema", "prisma/schema"], { quiet: true }),
+  );
+  await step("Building the server", "dist/.stamp", SERVER_SOURCES, () =>
+    bundle("cli/main.ts", "dist/cli.js"),
+  );
+}
+
+export function buildPages() {
+  return step("Building the pages", ".next/.stamp", WEB_SOURCES, () => {
+    run("next", ["build"], { quiet: true, env: { NODE_ENV: "production" } });
+    unlinkExternals();
+  });
+}

@@ -1,0 +1,6 @@
+// Installs and builds whatever is missing or out of date.
+import { buildPages, buildServer, install } from "./build-steps.js";
+
+if (!process.argv.includes("--build-only")) await install();
+await buildServer();
+if (!process.argv.includes("--dev")) await buildPages();

@@ -1,0 +1,169 @@
+import { randomBytes, randomUUID } from "node:crypto";
+import { chmodSync, mkdtempSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import pg from "pg";
+import { openEmbeddedPostgres } from "../../cli/embedded-postgres/open-embedded-postgres";
+import { hashSecret, newEncryptionKey, newSecret } from "../../lib/vault/secrets";
+import { createControlClient } from "../../simulator/control-client";
+import { startSimulator } from "../../simulator/start-simulator";
+import { BIN, freePort, launch, type Env, type Launched } from "./processes";
+import { removeDataDir } from "./remove-data-dir";
+import { newVisitor } from "./visitor";
+
+export const unique = (prefix: string) => `${prefix}_${randomBytes(4).toString("hex")}`;
+
+export function scratchFolder() {
+  const dir = mkdtempSync(path.join(tmpdir(), "gangway-test-"));
+  chmodSync(dir, 0o755);
+  return dir;
+}
+
+/** Calls the API of a running server. */
+export function apiClient(base: string, key: string) {
+  return async (method: string, route: string, body?: unknown) => {
+    const response = await fetch(`${base}/api/v1${route}`, {
+      method,
+      headers: { authorization: `Bearer ${key}`, "content-type": "application/json" },
+      body: typeof body === "string" || body === undefined ? body : JSON.stringify(body),
+    });
+    const text = await response.text();
+    return { status: response.status, headers: response.headers, body: text && JSON.parse(text) };
+  };
+}
+
+/** A database and a simulator, and the settings that point real `gangway` processes at them. */
+export async function createSite(extra: Env = {}) {
+  const dir = scratchFolder();
+  const port = await freePort();
+  const url = extra.APP_URL ?? `http://localhost:${port}`;
+  const database = await openEmbeddedPostgres({ dataDir: dir });
+  const cybersource = await startSimulator({
+    dataDir: path.join(dir, "cybersource"),
+    redirectUrl: `${url}/api/oauth/callback`,
+  });
+  const { settings } = cybersource;
+  const env: Env = {
+    PORT: String(port),
+    APP_URL: url,
+    DATABASE_URL: database.url,
+    ENCRYPTION_KEYS: newEncryptionKey(),
+    AUTH_SECRET: newSecret(),
+    CYBERSOURCE_ENVIRONMENT: "test",
+    CYBERSOURCE_CLIENT_ID: settings.clientId,
+    CYBERSOURCE_CLIENT_SECRET: settings.clientSecret,
+    CYBERSOURCE_CERT_FILE: settings.certFile,
+    CYBERSOURCE_KEY_FILE: settings.keyFile,
+    CYBERSOURCE_CA_FILE: settings.caFile,
+    CYBERSOURCE_AUTHORIZE_URL: settings.authorizeUrl,
+    CYBERSOURCE_API_URL: settings.apiUrl,
+    ...extra,
+  };
+  const pool = new pg.Pool({ connectionString: database.url, max: 3 });
+  pool.on("error", () => {});
+  const launched: Launched[] = [];
+  const gangway = (args: string[], overrides: Env = {}) => {
+    launched.push(launch(process.execPath, [BIN, ...args], dir, { ...env, ...overrides }));
+    return launched.at(-1)!;
+  };
+  return {
+    dir,
+    url,
+    env,
+    settings,
+    simulator: createControlClient(settings.controlUrl),
+    gangway,
+    cli: (args: string[], overrides?: Env) => gangway(args, overrides).exited,
+    /** Runs `start` or `worker` until it says that it is up. */
+    serve: async (args = ["start"], overrides: Env = {}) => {
+      const server = gangway(args, overrides);
+      await server.printed(/is running/);
+      return { ...server, url: `http://localhost:${overrides.PORT ?? port}` };
+    },
+    sql: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows,
+    logs: () => launched.map((child) => child.output()).join("\n"),
+    close: async () => {
+      await Promise.all(launched.map((child) => child.kill()));
+      await pool.end();
+      await cybersource.stop();
+      await database.release();
+      await removeDataDir(dir);
+    },
+  };
+}
+
+/** A site that is serving, with an API key and the steps that most tests need. */
+export async function startSite(extra: Env = {}, args = ["start"]) {
+  const site = await createSite(extra);
+  const server = await site.serve(args);
+  const createKey = async (scopes = "read,write,tokens") =>
+    (await site.cli(["api-key", "create", "--name", unique("key"), "--scopes", scopes])).stdout.trim();
+  const key = await createKey();
+  const api = apiClient(server.url, key);
+  await site.sql("UPDATE installation SET partner_name = 'Acme Pay'");
+
+  async function invite(fields: object = {}, options: object = {}) {
+    const account = unique("acct");
+    const { body } = await api("POST", "/merchants", { name: `Shop ${account}`, ...fields });
+    const link: string = (await api("POST", `/merchants/${body.id}/invitations`, options)).body.url;
+    return { id: body.id as string, name: body.name as string, account, link };
+  }
+
+  /** Goes as far as the redirect back, and returns the callback without opening it. */
+  async function consent(link: string, merchantId: string, choice: object = {}, visitor = newVisitor()) {
+    return {
+      visitor,
+      callback: await site.simulator.consent(await visitor.start(link), { merchantId, ...choice }),
+    };
+  }
+
+  async function connect(fields: object = {}) {
+    const merchant = await invite(fields);
+    const { visitor, callback } = await consent(merchant.link, merchant.account);
+    return { ...merchant, page: await visitor.finish(callback) };
+  }
+
+  /** A member of staff who is signed in, without going through the form. */
+  async function addStaff(role: "admin" | "support") {
+    const [id, token, name] = [randomUUID(), newSecret(), unique(role)];
+    const email = `${name}@partner.example`;
+    await site.sql("INSERT INTO users (id, email, name, role) VALUES ($1, $2, $3, $4)", [
+      id,
+      email,
+      name,
+      role,
+    ]);
+    await site.sql("INSERT INTO sessions (id, token_hash, user_id) VALUES ($1, $2, $3)", [
+      randomUUID(),
+      hashSecret(token),
+      id,
+    ]);
+    return { id, name, email, token, cookie: `gangway_session=${token}` };
+  }
+
+  return {
+    ...site,
+    server,
+    key,
+    api,
+    createKey,
+    invite,
+    consent,
+    connect,
+    addStaff,
+    merchant: async (id: string) => (await api("GET", `/merchants/${id}`)).body,
+    events: async (id: string) => (await api("GET", `/merchants/${id}/events?limit=200`)).body.data,
+    cases: async (query = "") => (await api("GET", `/cases?${query}`)).body.data,
+    token: (id: string, body?: object) => api("POST", `/merchants/${id}/token`, body),
+    check: async (id: string) => (await api("POST", `/merchants/${id}/refresh`)).body,
+    callsFor: (account: string) => site.simulator.calls({ merchantId: account }),
+    /** Makes the access token as it would be a quarter of an hour later. */
+    expire: (id: string) =>
+      site.sql(
+        "UPDATE connections SET access_expires_at = now() - interval '1 s', renew_at = now() - interval '2 min' WHERE merchant_id = $1",
+        [id],
+      ),
+  };
+}
+
+export type Site = Awaited<ReturnType<typeof startSite>>;
