@@ -1,12 +1,25 @@
 import { defineConfig } from "vitest/config";
 
+// These take every core there is, and would starve the processes of any test beside them.
+const ALONE = ["test/fault-run.test.ts", "test/install.test.ts"];
+
 export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
   test: {
-    include: ["**/*.test.ts"],
-    exclude: ["node_modules", ".next", "dist"],
-    testTimeout: 120_000,
+    testTimeout: 180_000,
     hookTimeout: 120_000,
-    expect: { poll: { timeout: 45_000, interval: 100 } },
+    expect: { poll: { timeout: 60_000, interval: 100 } },
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: "together",
+          include: ["{cli,lib,simulator,test}/**/*.test.ts"],
+          exclude: ALONE,
+          maxWorkers: 3,
+        },
+      },
+      { extends: true, test: { name: "alone", include: ALONE, maxWorkers: 1, sequence: { groupOrder: 1 } } },
+    ],
   },
 });

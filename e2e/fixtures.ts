@@ -1,5 +1,5 @@
 import AxeBuilder from "@axe-core/playwright";
-import { test as base, expect, type BrowserContextOptions, type Page } from "@playwright/test";
+import { test as base, expect, type BrowserContextOptions, type Locator, type Page } from "@playwright/test";
 import type { Env } from "../test/support/processes";
 import { startSite, type Site } from "../test/support/site";
 
@@ -98,4 +98,10 @@ export async function copyWith(page: Page, button: string) {
   await control.click();
   await expect(control).toContainText("Copied");
   return page.evaluate(() => navigator.clipboard.readText());
+}
+
+/** Presses a button that asks first, and agrees. */
+export async function confirm(within: Page | Locator, button: string, agree = button) {
+  await within.getByRole("button", { name: button, exact: true }).click();
+  await within.getByRole("dialog").getByRole("button", { name: agree, exact: true }).click();
 }

@@ -3,7 +3,7 @@ import type { AddressInfo, Server, Socket } from "node:net";
 
 export interface Listener {
   port: number;
-  close(): Promise<void>;
+  close: () => Promise<void>;
 }
 
 export async function listenOnLoopback(server: Server, preferredPort = 0): Promise<Listener> {

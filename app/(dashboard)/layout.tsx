@@ -35,7 +35,11 @@ export default async function DashboardLayout({ children }: { children: ReactNod
           </ActionButton>
         }
       />
-      <main id="content" className="mx-auto w-full max-w-7xl space-y-5 px-4 py-6 lg:px-8">
+      <main
+        id="content"
+        aria-label="Dashboard"
+        className="mx-auto w-full max-w-7xl space-y-5 px-4 py-6 lg:px-8"
+      >
         <Banners warnings={warnings} admin={admin} />
         {children}
       </main>

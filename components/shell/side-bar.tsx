@@ -36,7 +36,10 @@ export function SideBar({ environment, simulatorUrl, name, admin, openCases, sig
   const [open, setOpen] = useState(false);
   const { label, tone } = ENVIRONMENTS[environment];
   return (
-    <header className="flex flex-col border-b border-line bg-card p-3 lg:sticky lg:top-0 lg:h-dvh lg:border-r lg:border-b-0">
+    <header
+      aria-label="Side bar"
+      className="flex flex-col border-b border-line bg-card p-3 lg:sticky lg:top-0 lg:h-dvh lg:border-r lg:border-b-0"
+    >
       <div className="flex items-center gap-2 px-1.5 lg:h-10">
         <Logo />
         <Badge tone={tone}>{label}</Badge>

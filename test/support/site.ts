@@ -2,6 +2,7 @@ import { randomBytes, randomUUID } from "node:crypto";
 import { chmodSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import pLimit from "p-limit";
 import pg from "pg";
 import { openEmbeddedPostgres } from "../../cli/embedded-postgres/open-embedded-postgres";
 import { hashSecret, newEncryptionKey, newSecret } from "../../lib/vault/secrets";
@@ -62,6 +63,7 @@ export async function createSite(extra: Env = {}) {
   const pool = new pg.Pool({ connectionString: database.url, max: 3 });
   pool.on("error", () => {});
   const launched: Launched[] = [];
+  const servers: Launched[] = [];
   const gangway = (args: string[], overrides: Env = {}) => {
     launched.push(launch(process.execPath, [BIN, ...args], dir, { ...env, ...overrides }));
     return launched.at(-1)!;
@@ -73,15 +75,17 @@ export async function createSite(extra: Env = {}) {
     settings,
     simulator: createControlClient(settings.controlUrl),
     gangway,
+    pool,
     cli: (args: string[], overrides?: Env) => gangway(args, overrides).exited,
     /** Runs `start` or `worker` until it says that it is up. */
     serve: async (args = ["start"], overrides: Env = {}) => {
       const server = gangway(args, overrides);
+      servers.push(server);
       await server.printed(/is running/);
       return { ...server, url: `http://localhost:${overrides.PORT ?? port}` };
     },
     sql: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows,
-    logs: () => launched.map((child) => child.output()).join("\n"),
+    logs: () => servers.map((server) => server.output()).join("\n"),
     close: async () => {
       await Promise.all(launched.map((child) => child.kill()));
       await pool.end();
@@ -123,6 +127,17 @@ export async function startSite(extra: Env = {}, args = ["start"]) {
     return { ...merchant, page: await visitor.finish(callback) };
   }
 
+  /** Connects many merchants quickly, by adopting grants. */
+  async function adoptMany(count: number) {
+    const accounts = Array.from({ length: count }, () => unique("acct"));
+    const grants = await site.simulator.issueGrants(accounts);
+    return pLimit(8).map(accounts, async (account, index) => {
+      const { id } = (await api("POST", "/merchants", { name: `Shop ${account}` })).body;
+      await api("PUT", `/merchants/${id}/connection`, { refreshToken: grants[index].refreshToken });
+      return { id: id as string, account };
+    });
+  }
+
   /** A member of staff who is signed in, without going through the form. */
   async function addStaff(role: "admin" | "support") {
     const [id, token, name] = [randomUUID(), newSecret(), unique(role)];
@@ -150,6 +165,7 @@ export async function startSite(extra: Env = {}, args = ["start"]) {
     invite,
     consent,
     connect,
+    adoptMany,
     addStaff,
     merchant: async (id: string) => (await api("GET", `/merchants/${id}`)).body,
     events: async (id: string) => (await api("GET", `/merchants/${id}/events?limit=200`)).body.data,

@@ -1,0 +1,13 @@
+import { expect, test } from "vitest";
+import { clientAddress } from "./request-facts";
+
+test.each([
+  ["192.0.2.9", 0, "10.0.0.1"],
+  ["192.0.2.9, 198.51.100.7", 1, "198.51.100.7"],
+  ["192.0.2.9, 198.51.100.7:4000, 10.0.0.2", 2, "198.51.100.7"],
+  ["[2001:db8::1]:443", 1, "2001:db8::1"],
+  ["unknown", 1, "10.0.0.1"],
+  [undefined, 1, "10.0.0.1"],
+])("X-Forwarded-For %s behind %i proxies is %s", (header, proxies, address) => {
+  expect(clientAddress("::ffff:10.0.0.1", header, proxies)).toBe(address);
+});
