@@ -1,12 +1,13 @@
 import { Command, Option } from "commander";
 import { messageOf } from "@/lib/domain/errors";
-import { API_SCOPES } from "@/lib/domain/permissions";
+import { API_SCOPES, ROLES } from "@/lib/domain/permissions";
 import { newEncryptionKey } from "@/lib/vault/secrets";
 import { version } from "@/package.json";
 import { cleanUpAndExit, untilSignal } from "./cleanup";
 import { createKey, listKeys, revokeKey } from "./commands/api-key";
 import { rotate } from "./commands/keys";
 import { serve } from "./commands/serve";
+import { inviteUser, resetUser } from "./commands/user";
 import { openInstallation } from "./open-installation";
 
 const program = new Command("gangway")
@@ -44,6 +45,17 @@ apiKey
   .action(createKey);
 apiKey.command("list").description("list the keys that work").action(listKeys);
 apiKey.command("revoke <id>").description("stop a key at once").action(revokeKey);
+
+const user = program.command("user").description("manage staff");
+user
+  .command("invite <email>")
+  .description("print a one-time link that creates an account")
+  .requiredOption("--role <role>", ROLES.join(" or "))
+  .action(inviteUser);
+user
+  .command("reset <email>")
+  .description("print a one-time link that sets a new password and removes the second factor")
+  .action(resetUser);
 
 const keys = program.command("keys").description("manage the encryption keys");
 keys

@@ -8,7 +8,7 @@ import { Time } from "./ui/time";
 
 export function CaseTable({ cases }: { cases: CaseView[] }): ReactNode {
   return (
-    <table className="data-table">
+    <table className="data-table stacks">
       <thead>
         <tr>
           <th>Case</th>

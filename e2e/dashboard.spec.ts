@@ -70,13 +70,11 @@ test("branding has a preview, reaches the invitation, and flags a missing scope"
   await page.getByLabel("Colour").fill("#ffd400");
   await page.getByLabel("payouts").check();
   await expect(page.frameLocator("iframe").getByText("Send payouts")).toBeVisible();
-  await page
-    .getByLabel("Logo", { exact: true })
-    .setInputFiles({
-      name: "logo.png",
-      mimeType: "image/png",
-      buffer: await page.getByRole("banner").locator("img").screenshot(),
-    });
+  await page.getByLabel("Logo", { exact: true }).setInputFiles({
+    name: "logo.png",
+    mimeType: "image/png",
+    buffer: await page.getByRole("banner").locator("img").screenshot(),
+  });
   await page.getByRole("button", { name: "Save" }).click();
   await expect(page.getByText("Saved.")).toBeVisible();
   await expect(page.frameLocator("iframe").locator("img")).toBeVisible();

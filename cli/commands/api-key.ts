@@ -1,8 +1,7 @@
 import { parseInput } from "@/lib/domain/input";
+import { CLI } from "@/lib/domain/permissions";
 import { apiKeyInput, createApiKey, listApiKeys, revokeApiKey } from "@/lib/staff/api-keys";
 import { openInstallation } from "../open-installation";
-
-const CLI = { type: "cli" } as const;
 
 export async function createKey(options: { name: string; scopes: string }): Promise<void> {
   const scopes = options.scopes

@@ -6,6 +6,7 @@ import { startHeartbeat } from "@/lib/platform/heartbeat";
 import { repeat } from "@/lib/platform/repeat";
 import { allWorkFinished } from "@/lib/platform/unfinished-work";
 import { createSetupLink } from "@/lib/staff/first-admin";
+import { flushKeyUse } from "@/lib/staff/key-use";
 import { startWorker } from "@/lib/worker/start-worker";
 import { checkPort } from "../check-port";
 import { onExit, untilSignal } from "../cleanup";
@@ -44,8 +45,10 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   if (settings.simulator) onExit(await connectSimulator());
 
   // These are undone from the last to the first: no new work, then the refreshes under way, then the rest.
-  onExit(flushTokenUse);
-  onExit(repeat("recording token use", SECOND, flushTokenUse));
+  for (const flush of [flushTokenUse, flushKeyUse]) {
+    onExit(flush);
+    onExit(repeat("recording use", SECOND, flush));
+  }
   const running = worker ? startWorker() : null;
   onExit(startHeartbeat(running?.poolIds ?? []));
   onExit(allWorkFinished);

@@ -11,7 +11,8 @@ export function LiveRefresh(): null {
   const [router, path] = [useRouter(), usePathname()];
   const [pending, startTransition] = useTransition();
   useEffect(() => {
-    if (pending) return;
+    // The system check calls Cybersource and the mail server, so it runs only when asked to.
+    if (pending || path === "/settings/system") return;
     let left = false;
     async function refresh(): Promise<void> {
       if (document.hidden) return;

@@ -2,9 +2,11 @@
 
 import { LoaderCircle } from "lucide-react";
 import { unstable_rethrow } from "next/navigation";
-import { useId, useRef, useTransition, type ReactNode } from "react";
-import type { FormAction } from "@/lib/domain/form-state";
+import { useState, useTransition, type ReactNode } from "react";
+import type { FormAction, FormState } from "@/lib/domain/form-state";
 import { buttonClass, type ButtonVariant } from "./button";
+import { Dialog } from "./dialog";
+import { Secret } from "./secret";
 import { toast } from "./toaster";
 
 interface Props {
@@ -16,12 +18,12 @@ interface Props {
   children: ReactNode;
 }
 
-async function perform(action: FormAction, values: Record<string, string>): Promise<void> {
-  const form = new FormData();
-  for (const [name, value] of Object.entries(values)) form.set(name, value);
+/** Reports the outcome, or returns it if it holds a secret that must stay on the screen. */
+export async function perform(action: FormAction, form: FormData): Promise<FormState | undefined> {
   try {
-    const { error, fields, message } = await action({}, form);
+    const { error, fields, message, secret } = await action({}, form);
     if (error) toast(Object.values(fields ?? {})[0] ?? error, "bad");
+    else if (secret) return { message, secret };
     else if (message) toast(message, "good");
   } catch (error) {
     unstable_rethrow(error);
@@ -32,37 +34,38 @@ async function perform(action: FormAction, values: Record<string, string>): Prom
 /** A button that calls a server action and reports what came of it. */
 export function ActionButton({ action, values = {}, variant, confirm, children }: Props): ReactNode {
   const [pending, startTransition] = useTransition();
-  const dialog = useRef<HTMLDialogElement>(null);
-  const titleId = useId();
-  const run = (): void => startTransition(() => perform(action, values));
+  const [asking, setAsking] = useState(false);
+  const [result, setResult] = useState<FormState>();
+  function run(): void {
+    const form = new FormData();
+    for (const [name, value] of Object.entries(values)) form.set(name, value);
+    startTransition(async () => setResult(await perform(action, form)));
+  }
   return (
     <>
       <button
         type="button"
         className={buttonClass(variant)}
         disabled={pending}
-        onClick={confirm ? () => dialog.current?.showModal() : run}
+        onClick={confirm ? () => setAsking(true) : run}
       >
         {pending && <LoaderCircle className="animate-spin" aria-hidden />}
         {children}
       </button>
-      {confirm && (
-        <dialog
-          ref={dialog}
-          aria-labelledby={titleId}
-          className="m-auto w-md max-w-[calc(100vw-2rem)] rounded-xl border border-line bg-card p-5 text-left whitespace-normal text-ink shadow-xl backdrop:bg-black/50"
+      {confirm && asking && (
+        <Dialog
+          title={confirm.title}
+          onClose={() => setAsking(false)}
+          action={{ label: confirm.button, variant: variant === "danger" ? "danger" : "primary", run }}
         >
-          <h2 id={titleId} className="text-base font-semibold wrap-anywhere">
-            {confirm.title}
-          </h2>
-          <p className="mt-2 text-muted">{confirm.text}</p>
-          <form method="dialog" className="mt-5 flex justify-end gap-2">
-            <button className={buttonClass()}>Cancel</button>
-            <button className={buttonClass(variant === "danger" ? "danger" : "primary")} onClick={run}>
-              {confirm.button}
-            </button>
-          </form>
-        </dialog>
+          <p className="text-muted">{confirm.text}</p>
+        </Dialog>
+      )}
+      {result?.secret && (
+        <Dialog title="Shown once" onClose={() => setResult(undefined)}>
+          <p className="text-muted">{result.message}</p>
+          <Secret value={result.secret} />
+        </Dialog>
       )}
     </>
   );

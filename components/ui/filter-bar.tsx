@@ -11,11 +11,12 @@ interface Props {
   query: Query;
   searchLabel: string;
   selects: { name: string; label: string; any: string; options: [value: string, label: string][] }[];
-  children?: ReactNode;
+  /** Labels by parameter name. */
+  dates?: Record<string, string>;
 }
 
 /** Search and filters that live in the URL, and apply as they are typed. */
-export function FilterBar({ query, searchLabel, selects, children }: Props): ReactNode {
+export function FilterBar({ query, searchLabel, selects, dates = {} }: Props): ReactNode {
   const [router, path] = [useRouter(), usePathname()];
   const search = useRef<HTMLInputElement>(null);
   const timer = useRef<number>(undefined);
@@ -64,7 +65,7 @@ export function FilterBar({ query, searchLabel, selects, children }: Props): Rea
           name={name}
           aria-label={label}
           value={query[name] ?? ""}
-          className="input sm:w-60"
+          className="input sm:w-52"
           onChange={(event) => apply({ [name]: event.target.value })}
         >
           <option value="">{any}</option>
@@ -75,7 +76,17 @@ export function FilterBar({ query, searchLabel, selects, children }: Props): Rea
           ))}
         </select>
       ))}
-      {children}
+      {Object.entries(dates).map(([name, label]) => (
+        <label key={name} className="flex items-center gap-2 text-muted">
+          {label}
+          <input
+            type="date"
+            defaultValue={query[name]}
+            className="input w-36 text-ink"
+            onChange={(event) => apply({ [name]: event.target.value })}
+          />
+        </label>
+      ))}
     </form>
   );
 }

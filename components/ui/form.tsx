@@ -53,7 +53,7 @@ export function Form({ action, values = {}, clears, className = "space-y-4", chi
       <FormContext value={{ ...state, pending }}>{children}</FormContext>
       {state.error && (
         <Notice tone="bad" role="alert">
-          {state.fields ? "Nothing was changed. See the notes above." : state.error}
+          {state.fields ? "That did not go through. See the notes above." : state.error}
         </Notice>
       )}
       {state.message && (

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Merchant } from "@/generated/prisma/client";
 import { readClaims } from "@/lib/cybersource/read-claims";
 import { refreshTokens, type TokenResult } from "@/lib/cybersource/token-client";
 import { conditionInfo } from "@/lib/domain/conditions";
@@ -41,10 +42,10 @@ function refused(code: string, retryAfterMs = 0): AppError {
 async function reserve(
   tx: Tx,
   actor: Actor,
-  merchantId: string,
+  merchant: Merchant,
   token: string,
 ): Promise<Date | AppError | null> {
-  const merchant = await lockMerchantOrFail(tx, merchantId);
+  const merchantId = merchant.id;
   const stored = await tx.connection.findUnique({ where: { merchantId }, select: { refreshToken: true } });
   if (stored && merchant.adoptedTokenHash === hashSecret(token)) return null;
   if (stored && open("connections.refresh_token", merchantId, stored.refreshToken) === token) return null;
@@ -95,8 +96,16 @@ async function settle(
 }
 
 /** Proves a token by refreshing with it, and stores what comes back. Throws the reason when it cannot. */
-export async function proveAndStore(actor: Actor, merchantId: string, token: string): Promise<void> {
-  const until = await transaction((tx) => reserve(tx, actor, merchantId, token));
+export async function proveAndStore(
+  actor: Actor,
+  merchantId: string,
+  token: string,
+  stillWanted?: (tx: Tx) => Promise<boolean>,
+): Promise<void> {
+  const until = await transaction(async (tx) => {
+    const merchant = await lockMerchantOrFail(tx, merchantId);
+    return (await stillWanted?.(tx)) === false ? null : reserve(tx, actor, merchant, token);
+  });
   if (until === null) return;
   if (!(until instanceof Date)) throw until;
   const incident = await openIncident();

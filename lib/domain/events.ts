@@ -46,6 +46,19 @@ export const EVENT_LABELS = {
   "staff.signed_in": "Signed in",
   "staff.sign_in_refused": "Sign-in refused",
   "staff.signed_out": "Signed out",
+  "staff.invited": "Staff invited",
+  "staff.invitation_withdrawn": "Staff invitation withdrawn",
+  "staff.role_changed": "Role changed",
+  "staff.disabled": "Account disabled",
+  "staff.enabled": "Account enabled",
+  "staff.reset_requested": "Password reset begun",
+  "staff.password_changed": "Password changed",
+  "staff.second_factor_added": "Second factor set up",
+  "staff.second_factor_removed": "Second factor removed",
+  "staff.sessions_ended": "Sessions ended",
+  "access.refused": "Access refused",
+  "api_key.used": "API key used",
+  "audit.exported": "Audit trail exported",
 } as const;
 
 export type EventType = keyof typeof EVENT_LABELS;

@@ -8,6 +8,7 @@ export interface FormState {
   message?: string;
   /** Shown once, masked. */
   secret?: string;
+  recoveryCodes?: string[];
 }
 
 export type FormAction = (previous: FormState, form: FormData) => Promise<FormState>;

@@ -7,6 +7,6 @@ export function href(path: string, query: Query): string {
 }
 
 /** The path if it stays on this site, else the home page. */
-export function localPath(path: string | undefined): string {
-  return path && /^\/(?!\/)[\w\-./?=&%+]*$/.test(path) ? path : "/";
+export function localPath(path: unknown): string {
+  return typeof path === "string" && /^\/(?!\/)[\w\-./?=&%+]*$/.test(path) ? path : "/";
 }

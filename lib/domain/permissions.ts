@@ -3,6 +3,8 @@ import { AppError } from "./errors";
 export const ROLES = ["admin", "support"] as const;
 export type Role = (typeof ROLES)[number];
 
+export const ROLE_LABELS: Record<Role, string> = { admin: "Admin", support: "Support" };
+
 export const API_SCOPES = ["read", "write", "tokens"] as const;
 export type ApiScope = (typeof API_SCOPES)[number];
 
@@ -52,6 +54,7 @@ export type Actor =
   | { type: "cli" | "system" | "merchant" | "visitor"; label?: string; address?: string };
 
 export const SYSTEM: Actor = { type: "system" };
+export const CLI: Actor = { type: "cli" };
 
 export function can(actor: Actor, permission: Permission): boolean {
   const holders: string[] = HOLDERS[permission];

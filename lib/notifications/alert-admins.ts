@@ -10,7 +10,7 @@ import { incidentCaseKey } from "@/lib/support/track-cases";
 function mailAdmins(content: Omit<MailContent, "to" | "locale">): Promise<void> {
   return transaction(async (tx) => {
     const admins = await tx.user.findMany({
-      where: { role: "admin", disabledAt: null },
+      where: { role: "admin", disabledAt: null, invitedAt: null },
       select: { email: true },
     });
     const subject = `[Gangway ${config().cybersource.environment}] ${content.subject}`;

@@ -9,6 +9,7 @@ export async function deleteMerchant(actor: Actor, id: string): Promise<void> {
   await transaction(async (tx) => {
     const { reference, cybersourceMerchantId } = await lockMerchantOrFail(tx, id);
     await tx.merchant.delete({ where: { id } });
+    await tx.importRow.deleteMany({ where: { merchantId: id } });
     const description = `Reference: ${reference ?? "none"}. Merchant ID: ${cybersourceMerchantId ?? "none"}.`;
     await recordEvent(tx, actor, { type: "merchant.deleted", merchantId: id, details: { description } });
   });

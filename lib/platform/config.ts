@@ -28,6 +28,7 @@ export interface PlainSettings {
   checkIntervalMs: number;
   refreshConcurrency: number;
   webhookAllowPrivate: boolean;
+  auditRetentionDays: number;
   smtp: { url: string; from: string } | null;
   oidc: { issuer: string; clientId: string; clientSecret: string } | null;
 }

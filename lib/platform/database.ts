@@ -13,6 +13,11 @@ export function newId(): string {
   return v7();
 }
 
+/** Sorts after every id made before this time, and before all others. */
+export function firstIdAt(time: Date): string {
+  return v7({ msecs: Math.max(0, time.getTime()), random: new Uint8Array(16), seq: 0 });
+}
+
 export function processId(): string {
   return processWide("process-id", newId);
 }
@@ -52,5 +57,8 @@ export async function closeDatabase(): Promise<void> {
 }
 
 export function isUniqueViolation(error: unknown): boolean {
-  return error instanceof Error && "code" in error && error.code === "P2002";
+  // Prisma has its own code for it, except in a raw query, where it passes on PostgreSQL's.
+  return (
+    error instanceof Error && (("code" in error && error.code === "P2002") || error.message.includes("23505"))
+  );
 }

@@ -5,6 +5,7 @@ export interface JobPayloads {
   refresh: { merchantId: string };
   "finish-exchange": { attemptId: string };
   "deliver-webhook": { deliveryId: string };
+  "run-import": { importId: string };
   "send-mail": { mailId: string };
   "request-reconnect": { merchantId: string };
   "alert-admins": { incidentId: string; change: "opened" | "ended" };

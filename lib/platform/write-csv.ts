@@ -1,35 +1,47 @@
 import { stringify } from "csv-stringify/sync";
 
 export type Cell = string | number | Date | null | undefined;
+export type Reader = "spreadsheet" | "program";
+type Batches = AsyncIterable<Cell[][]> | Cell[][][];
 
 // Apostrophes already in front are counted too, so that taking one off always gives the original back.
 const FORMULA = /^'*[=+\-@\t\r＝＋－＠]/;
+// Excel drops the leading zeros of a number, and rounds a long one.
+const DIGITS = /^(0\d+|\d{12,})$/;
+const MARKED_DIGITS = /^'+(0\d+|\d{12,})$/;
 
 /** A spreadsheet shows a cell that begins with an apostrophe as text, and does not run it. */
-export function inert(text: string): string {
-  return FORMULA.test(text) ? `'${text}` : text;
+export function inert(text: string, reader: Reader = "program"): string {
+  const needsMark =
+    FORMULA.test(text) || MARKED_DIGITS.test(text) || (reader === "spreadsheet" && DIGITS.test(text));
+  return needsMark ? `'${text}` : text;
 }
 
 export function withoutInertMark(text: string): string {
-  return text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text;
+  return text.startsWith("'") && (FORMULA.test(text) || MARKED_DIGITS.test(text)) ? text.slice(1) : text;
 }
 
-function lines(rows: Cell[][]): string {
+function lines(rows: Cell[][], reader: Reader): string {
   const texts = rows.map((row) =>
-    row.map((cell) => (cell instanceof Date ? cell.toISOString() : inert(String(cell ?? "")))),
+    row.map((cell) => (cell instanceof Date ? cell.toISOString() : inert(String(cell ?? ""), reader))),
   );
   return stringify(texts, { record_delimiter: "windows", quoted_match: /[;\t\r\n]/ });
 }
 
-async function* chunks(header: string[], batches: AsyncIterable<Cell[][]>): AsyncGenerator<Uint8Array> {
+async function* chunks(header: string[], batches: Batches, reader: Reader): AsyncGenerator<Uint8Array> {
   // Without the byte-order mark, Excel reads UTF-8 as the local code page.
-  yield Buffer.from(`\ufeff${lines([header])}`);
-  for await (const rows of batches) yield Buffer.from(lines(rows));
+  yield Buffer.from(`\ufeff${lines([header], reader)}`);
+  for await (const rows of batches) yield Buffer.from(lines(rows, reader));
 }
 
 /** A download that asks for the next batch only when the reader has taken the last. */
-export function csvResponse(filename: string, header: string[], batches: AsyncIterable<Cell[][]>): Response {
-  const source = chunks(header, batches);
+export function csvResponse(
+  filename: string,
+  header: string[],
+  batches: Batches,
+  reader: Reader = "spreadsheet",
+): Response {
+  const source = chunks(header, batches, reader);
   const body = new ReadableStream<Uint8Array>({
     pull: async (controller) => {
       const next = await source.next();

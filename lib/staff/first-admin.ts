@@ -7,7 +7,7 @@ import { appLink } from "@/lib/platform/config";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { INSTALLATION } from "@/lib/platform/installation";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
-import { hashPassword, newPassword } from "./password";
+import { hashNewPassword, newPassword } from "./password";
 
 export const firstAdminInput = z.object({
   token: z.string(),
@@ -18,7 +18,7 @@ export const firstAdminInput = z.object({
 });
 
 export async function hasAdmin(tx: Tx = db()): Promise<boolean> {
-  return (await tx.user.count({ where: { role: "admin" } })) > 0;
+  return (await tx.user.count({ where: { role: "admin", invitedAt: null } })) > 0;
 }
 
 /** A fresh link while there is no admin, else null. Links from earlier starts last their day. */
@@ -40,13 +40,14 @@ export async function createFirstAdmin(
 ): Promise<void> {
   const spent = new AppError(410, "link_used", "This set-up link has been used or has expired.");
   if (!(await isSetupLinkOpen(input.token))) throw spent;
-  const passwordHash = await hashPassword(input.password);
+  const passwordHash = await hashNewPassword(input.password, [input.email, input.name, input.partnerName]);
   await transaction(async (tx) => {
     // This update also makes a second submission wait, and then find the link gone.
     await tx.installation.update({ where: INSTALLATION, data: { partnerName: input.partnerName } });
     if (!(await isSetupLinkOpen(input.token, tx))) throw spent;
     await tx.setupLink.deleteMany();
     const { email, name } = input;
+    await tx.user.deleteMany({ where: { email } });
     const { id } = await tx.user.create({ data: { id: newId(), email, name, role: "admin", passwordHash } });
     await recordEvent(
       tx,

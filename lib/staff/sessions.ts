@@ -1,12 +1,14 @@
-import type { User } from "@/generated/prisma/client";
+import type { Prisma, User } from "@/generated/prisma/client";
 import type { StaffActor } from "@/lib/domain/permissions";
 import { fromNow, HOUR, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction } from "@/lib/platform/database";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
+import { getPolicy } from "./policy";
 
 export const SESSION_LIFETIME = 12 * HOUR;
 const IDLE_LIMIT = 60 * MINUTE;
+const TIME_FOR_CODE = 10 * MINUTE;
 
 export interface Client {
   address?: string;
@@ -16,50 +18,78 @@ export interface Client {
 export interface SignedInStaff extends StaffActor {
   name: string;
   sessionId: string;
+  viaSso: boolean;
+  signedInAt: Date;
+  /** What must still be done before the session opens anything: give a code, or set up a second factor. */
+  owes: "code" | "second-factor" | null;
 }
 
-function actorOf(user: User, address?: string): StaffActor {
+export function actorOf(user: User, address?: string): StaffActor {
   return { type: "staff", id: user.id, label: user.email, role: user.role, address };
 }
 
+export function liveSessions(): Prisma.SessionWhereInput {
+  return {
+    createdAt: { gt: fromNow(-SESSION_LIFETIME) },
+    lastSeenAt: { gt: fromNow(-IDLE_LIMIT) },
+    OR: [{ awaitsCode: false }, { createdAt: { gt: fromNow(-TIME_FOR_CODE) } }],
+  };
+}
+
+export interface Proof {
+  viaSso: boolean;
+  secondFactor?: "authenticator code" | "recovery code";
+}
+
 /** Returns the token for the cookie. Only its hash is stored. */
-export function startSession(user: User, { address, userAgent }: Client): Promise<string> {
+export function startSession(
+  user: User,
+  { address, userAgent }: Client,
+  { viaSso, secondFactor }: Proof,
+): Promise<string> {
   const token = newSecret();
+  const awaitsCode = user.totpSecret !== null && !secondFactor;
   return transaction(async (tx) => {
-    const data = { id: newId(), tokenHash: hashSecret(token), userId: user.id, address };
+    const data = { id: newId(), tokenHash: hashSecret(token), userId: user.id, address, viaSso, awaitsCode };
     await tx.session.create({ data: { ...data, userAgent: userAgent?.slice(0, 300) } });
-    await recordEvent(tx, actorOf(user, address), { type: "staff.signed_in" });
+    if (awaitsCode) return token;
+    await tx.user.update({ where: { id: user.id }, data: { lastSignInAt: new Date() } });
+    const description = [viaSso ? "Single sign-on" : "Password", secondFactor].filter(Boolean).join(" and ");
+    await recordEvent(tx, actorOf(user, address), { type: "staff.signed_in", details: { description } });
     return token;
   });
 }
 
-/** Reads the session and the role afresh, so that signing out or losing a role counts at once. */
+/** Reads the session, the role and the policy afresh, so that a change to any counts at once. */
 export async function findSession(
   token: string,
   address: string | undefined,
   touch: boolean,
 ): Promise<SignedInStaff | null> {
-  const session = await db().session.findUnique({
-    where: { tokenHash: hashSecret(token) },
+  const session = await db().session.findFirst({
+    where: { tokenHash: hashSecret(token), ...liveSessions() },
     include: { user: true },
   });
   if (!session || session.user.disabledAt) return null;
-  if (session.createdAt < fromNow(-SESSION_LIFETIME) || session.lastSeenAt < fromNow(-IDLE_LIMIT))
-    return null;
+  const { id, user, viaSso, createdAt } = session;
   if (touch && session.lastSeenAt < fromNow(-MINUTE)) {
-    await db().session.updateMany({ where: { id: session.id }, data: { lastSeenAt: new Date() } });
+    await db().session.updateMany({ where: { id }, data: { lastSeenAt: new Date() } });
   }
-  return { ...actorOf(session.user, address), name: session.user.name, sessionId: session.id };
+  const mustEnrol = user.totpSecret === null && (await getPolicy()).totpRequired;
+  const owes = session.awaitsCode ? "code" : mustEnrol ? "second-factor" : null;
+  return { ...actorOf(user, address), name: user.name, sessionId: id, viaSso, signedInAt: createdAt, owes };
+}
+
+export async function deleteSession(token: string): Promise<void> {
+  await db().session.deleteMany({ where: { tokenHash: hashSecret(token) } });
 }
 
 export async function endSession(token: string, address?: string): Promise<void> {
   const staff = await findSession(token, address, false);
-  await transaction(async (tx) => {
-    await tx.session.deleteMany({ where: { tokenHash: hashSecret(token) } });
-    if (staff) await recordEvent(tx, staff, { type: "staff.signed_out" });
-  });
+  await deleteSession(token);
+  if (staff && staff.owes !== "code") await recordEvent(db(), staff, { type: "staff.signed_out" });
 }
 
 export async function deleteExpiredSessions(): Promise<void> {
-  await db().session.deleteMany({ where: { createdAt: { lt: fromNow(-SESSION_LIFETIME) } } });
+  await db().session.deleteMany({ where: { NOT: liveSessions() } });
 }

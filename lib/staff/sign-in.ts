@@ -3,45 +3,47 @@ import { AppError } from "@/lib/domain/errors";
 import { emailAddress } from "@/lib/domain/input";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
-import { countUse, refundUse, type Limit } from "@/lib/platform/rate-limit";
-import { verifyPassword } from "./password";
+import type { Limit } from "@/lib/platform/rate-limit";
+import { isDeviceOf } from "./known-device";
+import { limitGuessing, type Counter } from "./limit-guessing";
+import { givenPassword, verifyPassword } from "./password";
+import { getPolicy } from "./policy";
 import { startSession, type Client } from "./sessions";
 
-export const signInInput = z.object({
-  email: emailAddress,
-  password: z.string("Required.").min(1, "Required.").max(256, "Use at most 256 characters."),
-});
+export const signInInput = z.object({ email: emailAddress, password: givenPassword });
 
 const FROM_ADDRESS: Limit = { name: "sign-in-address", max: 50, windowSeconds: 300 };
 const FOR_ACCOUNT_FROM_ADDRESS: Limit = { name: "sign-in-pair", max: 5, windowSeconds: 300 };
 const FOR_ACCOUNT: Limit = { name: "sign-in-account", max: 25, windowSeconds: 300 };
+const FROM_DEVICE: Limit = { name: "sign-in-device", max: 5, windowSeconds: 300 };
+
+/** A browser that the account has used is counted apart, so that strangers' guesses cannot lock it out. */
+function countersFor(email: string, address: string, deviceMark: string | undefined): Counter[] {
+  if (isDeviceOf(email, deviceMark)) return [[FROM_DEVICE, deviceMark]];
+  return [
+    [FROM_ADDRESS, address],
+    [FOR_ACCOUNT_FROM_ADDRESS, `${address} ${email}`],
+    [FOR_ACCOUNT, email],
+  ];
+}
 
 /** Returns a session token. Unknown accounts are counted and answered exactly like known ones. */
 export async function signInWithPassword(
-  input: z.output<typeof signInInput>,
+  { email, password }: z.output<typeof signInInput>,
   client: Client,
+  deviceMark?: string,
 ): Promise<string> {
+  if ((await getPolicy()).passwordsOff)
+    throw new AppError(403, "passwords_off", "Passwords are turned off. Use single sign-on.");
   const { address = "" } = client;
-  const counters: [Limit, string][] = [
-    [FROM_ADDRESS, address],
-    [FOR_ACCOUNT_FROM_ADDRESS, `${address} ${input.email}`],
-    [FOR_ACCOUNT, input.email],
-  ];
-  for (const [limit, subject] of counters) {
-    const wait = await countUse(limit, subject);
-    if (wait)
-      throw new AppError(429, "rate_limited", `Too many attempts. Try again in ${Math.ceil(wait / 60)} min.`);
-  }
-  const user = await db().user.findUnique({ where: { email: input.email } });
-  const matches = await verifyPassword(user?.passwordHash, input.password);
-  if (!user || !matches || user.disabledAt) {
-    await recordEvent(
-      db(),
-      { type: "visitor", label: user?.email, address },
-      { type: "staff.sign_in_refused" },
-    );
-    throw new AppError(401, "wrong_credentials", "The email or password is wrong.");
-  }
-  for (const [limit, subject] of counters) await refundUse(limit, subject);
-  return startSession(user, client);
+  const user = await db().user.findUnique({ where: { email } });
+  // What was typed is not recorded unless it is an account: people type passwords into that field.
+  const visitor = { type: "visitor", label: user?.email, address } as const;
+  const right = await limitGuessing(visitor, countersFor(email, address, deviceMark), async () =>
+    (await verifyPassword(user?.passwordHash, password)) && !user?.disabledAt ? user : null,
+  );
+  if (right) return startSession(right, client, { viaSso: false });
+  const description = !user ? "Unknown account" : user.disabledAt ? "Disabled account" : "Wrong password";
+  await recordEvent(db(), visitor, { type: "staff.sign_in_refused", details: { description } });
+  throw new AppError(401, "wrong_credentials", "The email or password is wrong.");
 }

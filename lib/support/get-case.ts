@@ -55,7 +55,7 @@ export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
       take: 20,
     }),
     db().user.findMany({
-      where: { disabledAt: null },
+      where: { disabledAt: null, invitedAt: null },
       select: { id: true, name: true },
       orderBy: { name: "asc" },
     }),

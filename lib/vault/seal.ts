@@ -6,10 +6,13 @@ export const SEALED_FIELDS = {
   "connections.access_token": "merchant_id",
   "connections.refresh_token": "merchant_id",
   "pending_adoptions.refresh_token": "merchant_id",
+  "import_rows.refresh_token": "id",
   "invitations.token": "id",
   "attempts.code": "id",
   "webhook_endpoints.secret": "id",
   "mails.content": "id",
+  "users.totp_secret": "id",
+  "sessions.totp_draft": "id",
   "installation.key_check": "id",
 } as const;
 

@@ -1,10 +1,12 @@
 import { probeIncident, queueDueChecks, runDueCheck } from "@/lib/connections/background-checks";
+import { proveImportedTokens } from "@/lib/connections/prove-imported";
 import { HOUR, SECOND } from "@/lib/domain/time";
 import { alertOfIncident } from "@/lib/notifications/alert-admins";
 import { deliverWebhook } from "@/lib/notifications/deliver-webhook";
 import { sendMail } from "@/lib/notifications/send-mail";
 import { foldTallies } from "@/lib/onboarding/count-merchants";
 import { finishExchange } from "@/lib/onboarding/flow/finish-exchange";
+import { runImport } from "@/lib/onboarding/import/run-import";
 import { requestReconnection } from "@/lib/onboarding/invitations";
 import { sendDueReminders } from "@/lib/onboarding/link-mail";
 import { config } from "@/lib/platform/config";
@@ -28,6 +30,7 @@ export function startWorker(): Worker {
     runJobs(pool, 4, { "send-mail": (job) => sendMail(job.mailId) }),
     runJobs(pool, 8, {
       "finish-exchange": (job) => finishExchange(job.attemptId),
+      "run-import": (job) => runImport(job.importId),
       "request-reconnect": (job) => requestReconnection(job.merchantId),
       "alert-admins": (job) => alertOfIncident(job.incidentId, job.change),
     }),
@@ -35,6 +38,7 @@ export function startWorker(): Worker {
   const loops = [
     repeat("queueing due checks", SECOND / 2, queueDueChecks),
     repeat("probing the incident", SECOND / 2, probeIncident),
+    repeat("proving imported tokens", SECOND / 10, proveImportedTokens()),
     repeat("sending reminders", 5 * SECOND, sendDueReminders),
     repeat("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
     repeat("folding tallies", 30 * SECOND, foldTallies),

@@ -8,6 +8,8 @@ import { parseInput } from "@/lib/domain/input";
 import { merchantInput } from "@/lib/domain/merchant";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addSampleMerchants } from "@/lib/onboarding/add-sample-merchants";
+import { checkMany } from "@/lib/onboarding/bulk/check-many";
+import { readSelection } from "@/lib/onboarding/bulk/selection";
 import { deleteMerchant } from "@/lib/onboarding/delete-merchant";
 import {
   createInvitation,
@@ -63,6 +65,16 @@ export const checkNowAction = staffAction("merchants.check", async (staff, { id 
   const { status, condition } = await checkNow(staff, id);
   if (status === "active" || !condition) return { message: "Checked: the connection works." };
   return { error: `Checked: ${conditionInfo(condition.code).title}.` };
+});
+
+export const checkManyAction = staffAction("merchants.check", async (staff, _, form) => {
+  const count = await checkMany(staff, readSelection(form));
+  return {
+    message:
+      count > 0
+        ? `Checks queued: ${count.toLocaleString("en")}. The list updates as they run.`
+        : "None of these is connected, so there is nothing to check.",
+  };
 });
 
 export const disconnectAction = staffAction("merchants.disconnect", async (staff, { id }) => {

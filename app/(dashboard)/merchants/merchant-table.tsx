@@ -17,9 +17,15 @@ function Scopes({ scopes }: { scopes: string[] }): ReactNode {
   );
 }
 
-export function MerchantTable({ merchants }: { merchants: MerchantView[] }): ReactNode {
+export function MerchantTable({
+  merchants,
+  selectable,
+}: {
+  merchants: MerchantView[];
+  selectable?: boolean;
+}): ReactNode {
   return (
-    <table className="data-table">
+    <table className="data-table stacks">
       <thead>
         <tr>
           <th>Merchant</th>
@@ -33,14 +39,33 @@ export function MerchantTable({ merchants }: { merchants: MerchantView[] }): Rea
         {merchants.map((merchant) => (
           <tr key={merchant.id} className="relative hover:bg-page">
             <td className="wrap-anywhere">
-              <Link href={`/merchants/${merchant.id}`} className="font-medium after:absolute after:inset-0">
-                {merchant.name}
-              </Link>
-              <p className="text-xs text-muted">{merchant.email}</p>
+              <div className="flex items-center gap-2">
+                {selectable && (
+                  <label className="relative z-1 -ml-2 grid size-8 shrink-0 place-items-center">
+                    <input
+                      type="checkbox"
+                      name="ids"
+                      value={merchant.id}
+                      aria-label={`Select ${merchant.name}`}
+                      className="size-4"
+                    />
+                  </label>
+                )}
+                <div>
+                  <Link
+                    href={`/merchants/${merchant.id}`}
+                    className="font-medium after:absolute after:inset-0"
+                  >
+                    {" "}
+                    {merchant.name}{" "}
+                  </Link>
+                  <p className="text-xs text-muted">{merchant.email}</p>
+                </div>
+              </div>
             </td>
-            <td>
+            <td className={selectable ? "max-sm:ml-8" : undefined}>
               <StatusBadge status={merchant.status} />
-              <p className="mt-0.5 text-xs text-muted">
+              <p className="mt-0.5 text-xs text-muted max-sm:ml-2 max-sm:inline">
                 {merchant.condition && merchant.step !== "link_expired" ? (
                   <Code>{merchant.condition.code}</Code>
                 ) : (

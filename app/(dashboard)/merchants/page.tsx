@@ -1,6 +1,7 @@
-import { Plus, SearchX } from "lucide-react";
+import { Download, Plus, SearchX, Upload } from "lucide-react";
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { FilterBar } from "@/components/ui/filter-bar";
@@ -13,12 +14,14 @@ import { href } from "@/lib/domain/href";
 import { merchantQuery, type MerchantFilter } from "@/lib/domain/merchant";
 import { can } from "@/lib/domain/permissions";
 import { STAGE_LABELS, STATUS_LABELS, STATUSES } from "@/lib/domain/status";
+import { mailMode } from "@/lib/events/queue-mail";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { countMerchants } from "@/lib/onboarding/count-merchants";
 import { countOverdue } from "@/lib/onboarding/get-warnings";
 import { listMerchants } from "@/lib/onboarding/list-merchants";
 import { OverdueNotice } from "../banners";
+import { BulkActions } from "./bulk-actions";
 import { MerchantTable } from "./merchant-table";
 import { NoMerchants } from "./no-merchants";
 
@@ -66,6 +69,16 @@ export default async function MerchantsPage({
   return (
     <>
       <PageHeader title="Merchants">
+        {counts.all > 0 && (
+          <a href={href("/merchants/export", filter)} className={buttonClass()}>
+            <Download aria-hidden /> Export
+          </a>
+        )}
+        {mayAdd && (
+          <ButtonLink href="/merchants/import">
+            <Upload aria-hidden /> Import
+          </ButtonLink>
+        )}
         {mayAdd && (
           <ButtonLink variant="primary" href="/merchants/new">
             <Plus aria-hidden /> Add merchant
@@ -93,7 +106,14 @@ export default async function MerchantsPage({
           <LinkedFilter filter={filter} />
           <Card flush>
             {page.data.length > 0 ? (
-              <MerchantTable merchants={page.data} />
+              <BulkActions
+                key={href("", { ...filter, cursor })}
+                filter={filter}
+                total={counts[filter.status ?? "all"]}
+                canMail={mailMode() !== "off"}
+              >
+                <MerchantTable merchants={page.data} selectable />
+              </BulkActions>
             ) : (
               <EmptyState icon={SearchX} title="No merchants match" text="Try fewer words, or another tab.">
                 <ButtonLink href="/merchants">Clear filters</ButtonLink>

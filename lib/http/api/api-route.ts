@@ -1,7 +1,9 @@
 import type { z } from "zod";
 import { AppError } from "@/lib/domain/errors";
 import { parseInput } from "@/lib/domain/input";
-import { authorize, type KeyActor, type Permission } from "@/lib/domain/permissions";
+import type { KeyActor, Permission } from "@/lib/domain/permissions";
+import { authorizeOrRecord, recordRefusal } from "@/lib/events/record-refusal";
+import { noteKeyUse } from "@/lib/staff/key-use";
 import { authenticateKey } from "@/lib/staff/authenticate-key";
 import { ADDRESS_HEADER } from "../server/request-facts";
 import { readJson } from "./read-json";
@@ -38,9 +40,11 @@ export type RouteHandler = (
 async function authenticate({ headers }: Request): Promise<KeyActor> {
   const key = /^Bearer\s+(\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
   if (!key) throw new AppError(401, "unauthorized", 'Send an API key as "Authorization: Bearer <key>".');
-  const actor = await authenticateKey(key, headers.get(ADDRESS_HEADER) ?? undefined);
-  if (!actor) throw new AppError(401, "unauthorized", "This API key is unknown or has been revoked.");
-  return actor;
+  const address = headers.get(ADDRESS_HEADER) ?? undefined;
+  const actor = await authenticateKey(key, address);
+  if (actor) return actor;
+  await recordRefusal({ type: "visitor", address }, "access.refused", "Unknown or revoked API key");
+  throw new AppError(401, "unauthorized", "This API key is unknown or has been revoked.");
 }
 
 export function queryOf(request: Request): Record<string, string> {
@@ -54,7 +58,8 @@ export function apiRoute<Body, Query>(
   return async (request, context) => {
     try {
       const actor = await authenticate(request);
-      authorize(actor, operation.permission);
+      await authorizeOrRecord(actor, operation.permission);
+      noteKeyUse(actor, operation.permission === "tokens.read");
       const id = (await context.params)?.id?.toLowerCase() ?? "";
       const query = (operation.query && parseInput(operation.query, queryOf(request))) as Query;
       const body = (operation.body && parseInput(operation.body, await readJson(request))) as Body;

@@ -3,9 +3,16 @@ import { adoptionInput } from "@/lib/connections/adopt-token";
 import { tokenRequest, tokenView } from "@/lib/connections/get-token";
 import { caseQuery, caseView } from "@/lib/domain/cases";
 import { eventView } from "@/lib/domain/events";
-import { merchantChanges, merchantInput, merchantQuery, merchantView } from "@/lib/domain/merchant";
+import {
+  merchantChanges,
+  merchantFilter,
+  merchantInput,
+  merchantQuery,
+  merchantView,
+} from "@/lib/domain/merchant";
 import { pageQuery } from "@/lib/domain/paging";
 import { endpointInput } from "@/lib/notifications/webhook-endpoints";
+import { importReport } from "@/lib/onboarding/import/import-report";
 import { invitationInput } from "@/lib/onboarding/invitations";
 import type { Operation } from "./api-route";
 
@@ -35,6 +42,28 @@ export const OPERATIONS = {
     permission: "merchants.read",
     query: merchantQuery,
     returns: pageOf(merchantView),
+  },
+  importMerchants: {
+    method: "post",
+    path: `${MERCHANTS}/import`,
+    summary: "Add and update merchants from a CSV file; rows with errors are skipped",
+    permission: "merchants.write",
+    query: z.strictObject({
+      dryRun: z
+        .stringbool("Use true or false.")
+        .default(false)
+        .describe("Say what would happen, and change nothing."),
+    }),
+    accepts: "text/csv",
+    returns: importReport,
+  },
+  exportMerchants: {
+    method: "get",
+    path: `${MERCHANTS}/export`,
+    summary: "Export the merchants that match as CSV",
+    permission: "merchants.export",
+    query: merchantFilter,
+    returns: "text/csv",
   },
   getMerchant: {
     method: "get",

@@ -11,13 +11,9 @@ const COMMON = {
 };
 
 function policy(nonce: string, path: string, dev: boolean): string {
-  const { cybersource, oidc } = config();
+  const { authorizeUrl } = config().cybersource;
   // Chromium applies form-action to the redirects after a post, and sign-in pages pass through hosts of their own.
-  const elsewhere = path.startsWith("/connect/")
-    ? cybersource.authorizeUrl
-    : path === "/sign-in"
-      ? oidc?.issuer
-      : null;
+  const elsewhere = path.startsWith("/connect/") ? authorizeUrl : null;
   return [
     "default-src 'self'",
     `script-src 'nonce-${nonce}' 'strict-dynamic'${dev ? " 'unsafe-eval'" : ""}`,

@@ -1,54 +1,35 @@
 import NextAuth, { CredentialsSignin, type NextAuthConfig } from "next-auth";
-import Credentials from "next-auth/providers/credentials";
-import { headers } from "next/headers";
-import { isAppError, type AppError } from "@/lib/domain/errors";
-import { parseInput } from "@/lib/domain/input";
 import { SECOND } from "@/lib/domain/time";
-import { config } from "@/lib/platform/config";
+import { appLink, config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
-import { endSession, findSession, SESSION_LIFETIME, type Client } from "@/lib/staff/sessions";
-import { signInInput, signInWithPassword } from "@/lib/staff/sign-in";
-import { ADDRESS_HEADER } from "../server/request-facts";
-import { sessionCookie } from "./session-cookie";
+import { deleteSession, endSession, findSession, SESSION_LIFETIME } from "@/lib/staff/sessions";
+import { signInWithProfile } from "@/lib/staff/single-sign-on";
+import { currentClient } from "./current-staff";
+import { providers, Refused } from "./providers";
+import { readStaffCookie, staffCookie } from "./staff-cookies";
 
-declare module "next-auth" {
-  interface User {
-    sessionToken?: string;
-  }
-}
-
-class Refused extends CredentialsSignin {
-  constructor(readonly reason: AppError) {
-    super();
-    this.code = reason.code;
-  }
-}
-
-export async function currentClient(): Promise<Client> {
-  const all = await headers();
-  return { address: all.get(ADDRESS_HEADER) ?? undefined, userAgent: all.get("user-agent") ?? undefined };
-}
-
-const password = Credentials({
-  authorize: async (credentials) => {
-    try {
-      return {
-        sessionToken: await signInWithPassword(parseInput(signInInput, credentials), await currentClient()),
-      };
-    } catch (error) {
-      throw isAppError(error) ? new Refused(error) : error;
+const callbacks: NextAuthConfig["callbacks"] = {
+  signIn: async ({ user, account, profile }) => {
+    if (account?.type === "oidc") {
+      const outcome = await signInWithProfile(profile ?? {}, await currentClient());
+      if ("refusal" in outcome) return appLink(`/sign-in?error=${outcome.refusal}`);
+      user.sessionToken = outcome.token;
     }
+    // Every sign-in makes a new session, and the one that this browser held before ends.
+    const earlier = await readStaffCookie("session");
+    if (earlier) await deleteSession(earlier);
+    return true;
   },
-});
+  jwt: ({ token, user }) => (user ? { sessionToken: user.sessionToken } : token),
+};
 
 function options(): NextAuthConfig {
-  const { name, secure } = sessionCookie();
   return {
     secret: config().authSecret,
     trustHost: true,
-    providers: [password],
+    providers: providers(),
     pages: { signIn: "/sign-in", error: "/sign-in" },
-    cookies: { sessionToken: { name, options: { httpOnly: true, sameSite: "lax", path: "/", secure } } },
+    cookies: { sessionToken: staffCookie("session") },
     // next-auth allows passwords only with its JWT strategy. Our "JWT" is the random token of a session row.
     session: { strategy: "jwt", maxAge: SESSION_LIFETIME / SECOND },
     jwt: {
@@ -58,7 +39,7 @@ function options(): NextAuthConfig {
         return staff && { sessionToken: token, name: staff.name, email: staff.label };
       },
     },
-    callbacks: { jwt: ({ token, user }) => (user ? { sessionToken: user.sessionToken } : token) },
+    callbacks,
     events: {
       signOut: async (message) => {
         if ("token" in message)
@@ -70,14 +51,19 @@ function options(): NextAuthConfig {
 }
 
 const nextAuth = NextAuth(options);
-
 export const { handlers, signOut } = nextAuth;
 
 /** Sets the session cookie, or throws the reason why not. */
-export async function signIn(credentials: Record<string, unknown>): Promise<void> {
+export async function signIn(step: "credentials" | "code", given: Record<string, unknown>): Promise<void> {
   try {
-    await nextAuth.signIn("credentials", { ...credentials, redirect: false });
+    await nextAuth.signIn(step, { ...given, redirect: false });
   } catch (error) {
     throw error instanceof Refused ? error.reason : error;
   }
+}
+
+/** The identity provider's address to send the browser to, or our own error page if it does not answer. */
+export async function startSingleSignOn(next: string): Promise<string> {
+  const failed = appLink("/sign-in?error=Configuration");
+  return nextAuth.signIn("oidc", { redirect: false, redirectTo: appLink(next) }).then(String, () => failed);
 }

@@ -2,7 +2,8 @@ import { refresh } from "next/cache";
 import { headers } from "next/headers";
 import { unstable_rethrow } from "next/navigation";
 import type { FormAction, FormState } from "@/lib/domain/form-state";
-import { authorize, type Permission } from "@/lib/domain/permissions";
+import type { Permission } from "@/lib/domain/permissions";
+import { authorizeOrRecord } from "@/lib/events/record-refusal";
 import type { SignedInStaff } from "@/lib/staff/sessions";
 import { toAppError } from "../api/respond";
 import { findStaff, redirectToSignIn } from "./current-staff";
@@ -37,7 +38,7 @@ export function staffAction(
 ): FormAction {
   return publicAction(async (fields, form) => {
     const staff = (await findStaff()) ?? (await redirectToSignIn());
-    authorize(staff, permission);
+    await authorizeOrRecord(staff, permission);
     const state = await handle(staff, fields, form);
     refresh();
     return state;

@@ -1,6 +1,7 @@
 import type { NextRequest } from "next/server";
 import { AppError } from "@/lib/domain/errors";
-import { authorize, type Permission } from "@/lib/domain/permissions";
+import type { Permission } from "@/lib/domain/permissions";
+import { authorizeOrRecord } from "@/lib/events/record-refusal";
 import type { SignedInStaff } from "@/lib/staff/sessions";
 import { errorResponse, toAppError } from "../api/respond";
 import { findStaff } from "./current-staff";
@@ -21,7 +22,7 @@ export function staffRoute(
       if (!staff) throw new AppError(401, "unauthorized", "Sign in first.");
       if (isFromElsewhere(request))
         throw new AppError(403, "forbidden", "This request came from another site.");
-      authorize(staff, permission);
+      await authorizeOrRecord(staff, permission);
       return await handle(staff, request);
     } catch (error) {
       return errorResponse(await toAppError(error, request.headers));

@@ -95,6 +95,7 @@ export const FIELDS = {
   OIDC_CLIENT_ID: z.string(),
   OIDC_CLIENT_SECRET: z.string(),
   WEBHOOK_ALLOW_PRIVATE: z.stringbool("must be true or false."),
+  AUDIT_RETENTION_DAYS: whole(1, 36_500),
   TRUSTED_PROXIES: whole(0, 10),
   LOG_LEVEL: oneOf("debug", "info", "warn", "error"),
 };

@@ -63,6 +63,7 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
     checkIntervalMs: values.CHECK_INTERVAL_SECONDS ? values.CHECK_INTERVAL_SECONDS * SECOND : 6 * HOUR,
     refreshConcurrency: values.REFRESH_CONCURRENCY ?? 32,
     webhookAllowPrivate: values.WEBHOOK_ALLOW_PRIVATE ?? false,
+    auditRetentionDays: values.AUDIT_RETENTION_DAYS ?? 730,
     smtp: url && from ? { url, from } : null,
     oidc: issuer && clientId && clientSecret ? { issuer, clientId, clientSecret } : null,
   };

@@ -1,10 +1,11 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { NewPasswordField } from "@/components/password-fields";
 import { Field } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
-import { ButtonLink } from "@/components/ui/link";
 import { isSetupLinkOpen } from "@/lib/staff/first-admin";
 import { setUpAction } from "../../actions";
+import { SpentLink } from "../../spent-link";
 
 export const metadata: Metadata = { title: "Set up" };
 
@@ -16,13 +17,9 @@ export default async function SetupPage({
   const { token } = await params;
   if (!(await isSetupLinkOpen(token))) {
     return (
-      <>
-        <h1>This link no longer works</h1>
-        <p className="text-muted">
-          It has been used, or is more than a day old. While there is no admin, each start prints a new one.
-        </p>
-        <ButtonLink href="/sign-in">Go to sign-in</ButtonLink>
-      </>
+      <SpentLink>
+        It has been used, or is more than a day old. While there is no admin, each start prints a new one.
+      </SpentLink>
     );
   }
   return (
@@ -41,13 +38,7 @@ export default async function SetupPage({
         />
         <Field name="name" label="Your name" autoComplete="name" />
         <Field name="email" label="Email" type="email" autoComplete="username" />
-        <Field
-          name="password"
-          label="Password"
-          type="password"
-          autoComplete="new-password"
-          hint="At least 12 characters."
-        />
+        <NewPasswordField label="Password" />
         <Submit>Create admin</Submit>
       </Form>
     </>

@@ -1,0 +1,59 @@
+import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
+import { Badge } from "@/components/ui/badge";
+import { Card } from "@/components/ui/card";
+import { Time } from "@/components/ui/time";
+import type { Account } from "@/lib/staff/account";
+import { endSessionsAction } from "./actions";
+
+// Browsers also name those that they descend from, so the order matters.
+const BROWSERS = { Edg: "Edge", Firefox: "Firefox", Chrome: "Chrome", Safari: "Safari" };
+const SYSTEMS = {
+  iPhone: "iOS",
+  iPad: "iOS",
+  Android: "Android",
+  Windows: "Windows",
+  Mac: "macOS",
+  Linux: "Linux",
+};
+
+function nameOf(userAgent: string | null): string {
+  const found = [BROWSERS, SYSTEMS].map(
+    (names) => Object.entries(names).find(([mark]) => userAgent?.includes(mark))?.[1],
+  );
+  return found.filter(Boolean).join(" on ") || "Unknown browser";
+}
+
+export function SessionsCard({
+  sessions,
+  current,
+}: Pick<Account, "sessions"> & { current: string }): ReactNode {
+  return (
+    <Card
+      title="Sessions"
+      description="Each ends after an hour of no use, or after 12 hours."
+      action={sessions.length > 1 && <ActionButton action={endSessionsAction}>End all others</ActionButton>}
+      flush
+    >
+      <ul className="divide-y divide-line">
+        {sessions.map(({ id, userAgent, address, lastSeenAt }) => (
+          <li key={id} className="flex items-center justify-between gap-3 px-4 py-3">
+            <div className="min-w-0">
+              <p className="font-medium">{nameOf(userAgent)}</p>
+              <p className="text-xs wrap-anywhere text-muted">
+                {address && `${address} · `}Last used <Time value={lastSeenAt} />
+              </p>
+            </div>
+            {id === current ? (
+              <Badge tone="info">This one</Badge>
+            ) : (
+              <ActionButton action={endSessionsAction} values={{ id }}>
+                End
+              </ActionButton>
+            )}
+          </li>
+        ))}
+      </ul>
+    </Card>
+  );
+}

@@ -1,0 +1,108 @@
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
+import { Card } from "@/components/ui/card";
+import { ButtonLink } from "@/components/ui/link";
+import { Notice } from "@/components/ui/notice";
+import { PageHeader } from "@/components/ui/page-header";
+import { Pager } from "@/components/ui/pager";
+import { Tabs } from "@/components/ui/tabs";
+import { href } from "@/lib/domain/href";
+import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
+import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
+import { getImport, importQuery, type ImportView } from "@/lib/onboarding/import/import-report";
+import { discardImportAction, startImportAction } from "../actions";
+import { ACTIONS, RowTable } from "./row-table";
+
+export const metadata: Metadata = { title: "Import" };
+
+const number = (value: number): string => value.toLocaleString("en");
+
+function Summary({ state, counts, applied, tokensToProve }: ImportView): ReactNode {
+  const total = counts.create + counts.update;
+  if (state === "running") {
+    return (
+      <Notice tone="info" role="status">
+        Importing: {number(applied)} of {number(total)}. You can leave this page.
+        <progress aria-label="Rows imported" value={applied} max={total} className="mt-2 block w-full" />
+      </Notice>
+    );
+  }
+  if (state === "done") {
+    return (
+      <Notice tone="good" role="status">
+        Imported: {number(counts.create)} added, {number(counts.update)} updated.{" "}
+        {tokensToProve > 0 &&
+          `Refresh tokens still to be proved in the background: ${number(tokensToProve)}.`}
+      </Notice>
+    );
+  }
+  return (
+    <Notice tone="info">
+      {total > 0
+        ? `Nothing has changed yet. Importing adds ${number(counts.create)} and updates ${number(counts.update)}.`
+        : "This file changes nothing."}
+    </Notice>
+  );
+}
+
+interface Props {
+  params: Promise<{ id: string }>;
+  searchParams: SearchParams;
+}
+
+export default async function ImportPreviewPage({ params, searchParams }: Props): Promise<ReactNode> {
+  const staff = await requireStaff("merchants.write");
+  const query = await readPageQuery(importQuery, searchParams);
+  const run = await orNotFound(getImport(staff, (await params).id, query));
+  const { id, state, counts, ignoredColumns } = run;
+  const path = `/merchants/import/${id}`;
+  const tabs = [undefined, ...importQuery.shape.show.unwrap().options].map((show) => ({
+    label: show ? ACTIONS[show].label : "All",
+    count: show ? counts[show] : Object.values(counts).reduce((sum, count) => sum + count),
+    href: href(path, { show }),
+    current: show === query.show,
+  }));
+  return (
+    <>
+      <PageHeader
+        title={run.fileName}
+        subtitle={`Read as ${run.encoding.toUpperCase()}`}
+        back={{ href: "/merchants/import", label: "Import" }}
+      >
+        {state === "previewed" && (
+          <ActionButton action={discardImportAction} values={{ id }}>
+            Discard
+          </ActionButton>
+        )}
+        {state === "previewed" && counts.create + counts.update > 0 && (
+          <ActionButton action={startImportAction} values={{ id }} variant="primary">
+            Import
+          </ActionButton>
+        )}
+        {state === "done" && (
+          <ButtonLink variant="primary" href="/merchants">
+            See merchants
+          </ButtonLink>
+        )}
+      </PageHeader>
+      <Summary {...run} />
+      {counts.error > 0 && (
+        <Notice tone="warn">
+          Rows with an error are skipped: {number(counts.error)}. Mend them and import the whole file again;
+          the rest will not be added twice.
+        </Notice>
+      )}
+      {ignoredColumns.length > 0 && (
+        <Notice tone="warn">
+          These columns are not known, and are left out: {ignoredColumns.join(", ")}.
+        </Notice>
+      )}
+      <Tabs label="Rows" tabs={tabs} />
+      <Card flush>
+        <RowTable rows={run.rows} />
+        <Pager path={path} query={query} nextCursor={run.nextCursor} />
+      </Card>
+    </>
+  );
+}

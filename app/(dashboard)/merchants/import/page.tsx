@@ -1,0 +1,50 @@
+import { Download } from "lucide-react";
+import type { Metadata } from "next";
+import type { ReactNode } from "react";
+import { Code } from "@/components/ui/badge";
+import { buttonClass } from "@/components/ui/button";
+import { Card } from "@/components/ui/card";
+import { PageHeader } from "@/components/ui/page-header";
+import { requireStaff } from "@/lib/http/staff/current-staff";
+import { UploadForm } from "./upload-form";
+
+export const metadata: Metadata = { title: "Import merchants" };
+
+const COLUMNS = {
+  name: "The only one that is required.",
+  email: "Where links and reminders go.",
+  reference:
+    "Your own id. A row with a known reference updates that merchant; an empty cell changes nothing.",
+  cybersource_merchant_id: "The only Cybersource account that may be connected.",
+  refresh_token:
+    "From your own integration. Gangway proves it by refreshing, so stop refreshing it yourself first.",
+};
+
+export default async function ImportPage(): Promise<ReactNode> {
+  await requireStaff("merchants.write");
+  const template = (
+    <a href="/merchants/import/template" className={buttonClass()}>
+      <Download aria-hidden /> Template
+    </a>
+  );
+  return (
+    <div className="max-w-2xl space-y-5">
+      <PageHeader title="Import merchants" back={{ href: "/merchants", label: "Merchants" }} />
+      <Card>
+        <UploadForm />
+      </Card>
+      <Card title="Columns" description="In any order and letter case." action={template}>
+        <dl className="space-y-2.5">
+          {Object.entries(COLUMNS).map(([name, meaning]) => (
+            <div key={name} className="grid items-baseline gap-x-3 sm:grid-cols-[12rem_1fr]">
+              <dt>
+                <Code>{name}</Code>
+              </dt>
+              <dd className="text-muted">{meaning}</dd>
+            </div>
+          ))}
+        </dl>
+      </Card>
+    </div>
+  );
+}

@@ -1,0 +1,49 @@
+"use client";
+
+import { useRouter } from "next/navigation";
+import type { ReactNode } from "react";
+import { Field } from "@/components/ui/field";
+import { Form, Submit } from "@/components/ui/form";
+import type { FormState } from "@/lib/domain/form-state";
+import { href } from "@/lib/domain/href";
+import { FILE_TOO_LARGE, MAX_IMPORT_BYTES } from "@/lib/domain/import-limits";
+
+interface Reply {
+  id?: string;
+  error?: { message: string };
+}
+
+/** Sends the file to a route, because a server action would hold all of it in memory. */
+export function UploadForm(): ReactNode {
+  const router = useRouter();
+  async function upload(_: FormState, form: FormData): Promise<FormState> {
+    const file = form.get("file");
+    if (!(file instanceof File) || !file.name) return { error: "Choose a file first." };
+    if (file.size > MAX_IMPORT_BYTES) return { error: FILE_TOO_LARGE };
+    const { id, error } = await fetch(href("/merchants/import/upload", { name: file.name }), {
+      method: "POST",
+      body: file,
+    })
+      .then((reply) => reply.json() as Promise<Reply>)
+      .catch((): Reply => ({}));
+    if (!id)
+      return {
+        error:
+          error?.message ?? "The file did not arrive. If you changed it after choosing it, choose it again.",
+      };
+    router.push(`/merchants/import/${id}`);
+    return {};
+  }
+  return (
+    <Form action={upload}>
+      <Field
+        name="file"
+        label="CSV file"
+        type="file"
+        className="file-input"
+        hint="Up to 100,000 rows and 150 MB. Nothing changes until you confirm the preview."
+      />
+      <Submit>Preview</Submit>
+    </Form>
+  );
+}

@@ -1,0 +1,73 @@
+"use server";
+
+import type { FormState } from "@/lib/domain/form-state";
+import { parseInput } from "@/lib/domain/input";
+import { mailMode } from "@/lib/events/queue-mail";
+import { staffAction } from "@/lib/http/staff/form-action";
+import { savePolicy } from "@/lib/staff/policy";
+import {
+  changeRole,
+  disableStaff,
+  enableStaff,
+  inviteStaff,
+  resetPassword,
+  resetSecondFactor,
+  roleInput,
+  signOutStaff,
+  staffInvitation,
+  withdrawStaffInvitation,
+} from "@/lib/staff/team";
+
+function showLink(secret: string): FormState {
+  const message =
+    mailMode() === "smtp"
+      ? "The one-time link is on its way by mail. You can also pass it on yourself."
+      : "Copy this one-time link and pass it on. It is not shown again.";
+  return { secret, message };
+}
+
+export const inviteStaffAction = staffAction("staff.manage", async (staff, fields) =>
+  showLink(await inviteStaff(staff, parseInput(staffInvitation, fields))),
+);
+
+export const resetPasswordAction = staffAction("staff.manage", async (staff, { id }) =>
+  showLink(await resetPassword(staff, id)),
+);
+
+export const changeRoleAction = staffAction("staff.manage", async (staff, fields) => {
+  await changeRole(staff, fields.id, parseInput(roleInput, fields).role);
+  return { message: "Role changed." };
+});
+
+export const disableStaffAction = staffAction("staff.manage", async (staff, { id }) => {
+  await disableStaff(staff, id);
+  return { message: "Account disabled." };
+});
+
+export const enableStaffAction = staffAction("staff.manage", async (staff, { id }) => {
+  await enableStaff(staff, id);
+  return { message: "Account enabled." };
+});
+
+export const signOutStaffAction = staffAction("staff.manage", async (staff, { id }) => {
+  await signOutStaff(staff, id);
+  return { message: "Their sessions have ended." };
+});
+
+export const withdrawStaffAction = staffAction("staff.manage", async (staff, { id }) => {
+  await withdrawStaffInvitation(staff, id);
+  return { message: "Invitation withdrawn." };
+});
+
+export const resetSecondFactorAction = staffAction("staff.manage", async (staff, { id }) => {
+  await resetSecondFactor(staff, id);
+  return { message: "Second factor removed." };
+});
+
+export const savePolicyAction = staffAction("staff.manage", async (staff, fields) => {
+  await savePolicy(staff, {
+    totpRequired: Boolean(fields.totpRequired),
+    passwordsOff: Boolean(fields.passwordsOff),
+  });
+  return { message: "Saved. It applies from everybody's next request." };
+});

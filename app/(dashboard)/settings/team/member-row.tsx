@@ -1,0 +1,142 @@
+import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
+import { Badge } from "@/components/ui/badge";
+import { Time } from "@/components/ui/time";
+import { ROLE_LABELS } from "@/lib/domain/permissions";
+import type { Member } from "@/lib/staff/team";
+import {
+  changeRoleAction,
+  disableStaffAction,
+  enableStaffAction,
+  inviteStaffAction,
+  resetPasswordAction,
+  resetSecondFactorAction,
+  signOutStaffAction,
+  withdrawStaffAction,
+} from "./actions";
+
+interface Props {
+  member: Member;
+  self: boolean;
+}
+
+function Resets({ member: { id, name, hasSecondFactor } }: Pick<Props, "member">): ReactNode {
+  return (
+    <>
+      <ActionButton
+        action={resetPasswordAction}
+        values={{ id }}
+        confirm={{
+          title: `Reset the password of ${name}?`,
+          text: "Their password and sessions end at once, and you get a one-time link for them. Their second factor stays.",
+          button: "Reset password",
+        }}
+      >
+        Reset password
+      </ActionButton>
+      {hasSecondFactor && (
+        <ActionButton
+          action={resetSecondFactorAction}
+          values={{ id }}
+          confirm={{
+            title: `Remove the second factor of ${name}?`,
+            text: "First make sure that it is really they who ask, in person or on a call that you placed.",
+            button: "Remove second factor",
+          }}
+        >
+          Reset second factor
+        </ActionButton>
+      )}
+      <ActionButton action={signOutStaffAction} values={{ id }}>
+        End sessions
+      </ActionButton>
+    </>
+  );
+}
+
+function Actions({ member, self }: Props): ReactNode {
+  const { id, name, email, role, state } = member;
+  if (state === "disabled")
+    return (
+      <ActionButton action={enableStaffAction} values={{ id }}>
+        Enable
+      </ActionButton>
+    );
+  if (state === "invited") {
+    return (
+      <>
+        <ActionButton action={inviteStaffAction} values={{ email, role }}>
+          New link
+        </ActionButton>
+        <ActionButton action={withdrawStaffAction} values={{ id }} variant="danger">
+          Withdraw
+        </ActionButton>
+      </>
+    );
+  }
+  const other = role === "admin" ? "support" : "admin";
+  const powers = "manage staff, keys, webhooks and settings, and disconnect or delete merchants";
+  return (
+    <>
+      <ActionButton
+        action={changeRoleAction}
+        values={{ id, role: other }}
+        confirm={{
+          title: `Give ${name} the ${other} role?`,
+          text: `They will ${other === "admin" ? "" : "no longer "}be able to ${powers}.`,
+          button: "Change role",
+        }}
+      >
+        Make {other}
+      </ActionButton>
+      {!self && <Resets member={member} />}
+      <ActionButton
+        action={disableStaffAction}
+        values={{ id }}
+        variant="danger"
+        confirm={{
+          title: `Disable ${name}?`,
+          text: "They are signed out at once, and their open cases become unassigned. API keys that they made keep working.",
+          button: "Disable account",
+        }}
+      >
+        Disable
+      </ActionButton>
+    </>
+  );
+}
+
+export function MemberRow({ member, self }: Props): ReactNode {
+  const { name, email, role, state, hasSecondFactor, lastSignInAt } = member;
+  return (
+    <li className="px-4 py-3">
+      <p className="flex flex-wrap items-center gap-1.5">
+        <span className="mr-1 font-medium wrap-anywhere">
+          {name}
+          {self && " (you)"}
+        </span>
+        <Badge tone={role === "admin" ? "info" : "neutral"}>{ROLE_LABELS[role]}</Badge>
+        {hasSecondFactor && <Badge tone="good">Second factor</Badge>}
+        {state === "invited" && <Badge tone="warn">Invited</Badge>}
+        {state === "disabled" && <Badge tone="bad">Disabled</Badge>}
+      </p>
+      {state !== "invited" && (
+        <p className="mt-0.5 text-xs wrap-anywhere text-muted">
+          {email}
+          {lastSignInAt && (
+            <>
+              {" "}
+              · Signed in <Time value={lastSignInAt} />
+            </>
+          )}
+        </p>
+      )}
+      <details className="mt-0.5">
+        <summary className="w-fit py-1 text-xs text-muted">Manage</summary>
+        <div className="mt-1 flex flex-wrap gap-2">
+          <Actions member={member} self={self} />
+        </div>
+      </details>
+    </li>
+  );
+}

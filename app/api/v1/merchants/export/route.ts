@@ -1,0 +1,7 @@
+import { apiRoute } from "@/lib/http/api/api-route";
+import { OPERATIONS } from "@/lib/http/api/operations";
+import { exportMerchants } from "@/lib/onboarding/bulk/export-merchants";
+
+export const GET = apiRoute(OPERATIONS.exportMerchants, ({ actor, query }) =>
+  exportMerchants(actor, query, "program"),
+);

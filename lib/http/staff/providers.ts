@@ -1,0 +1,75 @@
+import { CredentialsSignin } from "next-auth";
+import type { Provider } from "next-auth/providers";
+import Credentials from "next-auth/providers/credentials";
+import { AppError, isAppError } from "@/lib/domain/errors";
+import { parseInput } from "@/lib/domain/input";
+import { config } from "@/lib/platform/config";
+import { signInWithCode } from "@/lib/staff/second-factor";
+import { signInInput, signInWithPassword } from "@/lib/staff/sign-in";
+import { currentClient, findAnySession } from "./current-staff";
+import { readStaffCookie, rememberDevice } from "./staff-cookies";
+
+declare module "next-auth" {
+  interface User {
+    sessionToken?: string;
+  }
+}
+
+/** Carries our own reason through next-auth, which hides every other kind of error. */
+export class Refused extends CredentialsSignin {
+  constructor(readonly reason: AppError) {
+    super();
+    this.code = reason.code;
+  }
+}
+
+function credentials(
+  id: string,
+  startSession: (given: Record<string, unknown>) => Promise<string>,
+): Provider {
+  return Credentials({
+    id,
+    authorize: async (given) => {
+      try {
+        return { sessionToken: await startSession(given) };
+      } catch (error) {
+        throw isAppError(error) ? new Refused(error) : error;
+      }
+    },
+  });
+}
+
+const password = credentials("credentials", async (given) => {
+  const input = parseInput(signInInput, given);
+  const token = await signInWithPassword(input, await currentClient(), await readStaffCookie("device"));
+  await rememberDevice(input.email);
+  return token;
+});
+
+const code = credentials("code", async (given) => {
+  const staff = await findAnySession();
+  if (staff?.owes !== "code") throw new AppError(401, "unauthorized", "That took too long. Sign in again.");
+  return signInWithCode(
+    staff,
+    typeof given.code === "string" ? given.code.slice(0, 100) : "",
+    await currentClient(),
+  );
+});
+
+export function providers(): Provider[] {
+  const { oidc } = config();
+  if (!oidc) return [password, code];
+  // With idToken off, the ID token is still checked, and the email is then read from the userinfo endpoint.
+  return [
+    password,
+    code,
+    {
+      id: "oidc",
+      name: "single sign-on",
+      type: "oidc",
+      ...oidc,
+      checks: ["pkce", "state", "nonce"],
+      idToken: false,
+    },
+  ];
+}

@@ -1,0 +1,50 @@
+import { createCipheriv, createDecipheriv, randomBytes, randomUUID } from "node:crypto";
+import { open, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { AppError } from "@/lib/domain/errors";
+import { FILE_TOO_LARGE, MAX_IMPORT_BYTES } from "@/lib/domain/import-limits";
+
+/** Starts from the first byte each time it is called. */
+export type Bytes = () => AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+export interface Upload {
+  body: ReadableStream<Uint8Array> | null;
+  headers: Headers;
+}
+
+const CHUNK = 256 * 1024;
+
+/**
+ * Holds an upload while `use` reads it, which takes several passes and must not fill the memory. The file may
+ * hold tokens, so it has no name on disk and is encrypted under a key that only this call knows.
+ */
+export async function withSpool<T>({ body, headers }: Upload, use: (bytes: Bytes) => Promise<T>): Promise<T> {
+  const tooLarge = new AppError(413, "body_too_large", FILE_TOO_LARGE);
+  if (Number(headers.get("content-length")) > MAX_IMPORT_BYTES) throw tooLarge;
+  const name = path.join(tmpdir(), `gangway-${randomUUID()}`);
+  const file = await open(name, "wx+", 0o600);
+  try {
+    await rm(name);
+    const [key, counter] = [randomBytes(32), randomBytes(16)];
+    const cipher = createCipheriv("aes-256-ctr", key, counter);
+    const reader = body?.getReader();
+    let size = 0;
+    for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
+      size += part.value.length;
+      if (size > MAX_IMPORT_BYTES) throw tooLarge;
+      await file.appendFile(cipher.update(part.value));
+    }
+    return await use(async function* () {
+      const decipher = createDecipheriv("aes-256-ctr", key, counter);
+      const buffer = Buffer.alloc(CHUNK);
+      for (let at = 0; at < size;) {
+        const { bytesRead } = await file.read(buffer, 0, CHUNK, at);
+        at += bytesRead;
+        yield decipher.update(buffer.subarray(0, bytesRead));
+      }
+    });
+  } finally {
+    await file.close();
+  }
+}

@@ -1,0 +1,17 @@
+import { snakeCase } from "@/lib/domain/snake-case";
+import type { Tx } from "./database";
+
+/** Prisma's createMany, several times as fast for thousands of rows. All rows have the fields of the first. */
+export async function insertRows(tx: Tx, table: string, rows: object[]): Promise<void> {
+  const fields = Object.keys(rows[0] ?? {});
+  if (fields.length === 0) return;
+  const columns = fields.map(snakeCase);
+  const records = rows.map((row) =>
+    Object.fromEntries(columns.map((column, at) => [column, Reflect.get(row, fields[at] ?? "")])),
+  );
+  const list = columns.map((column) => `"${column}"`).join(", ");
+  await tx.$executeRawUnsafe(
+    `INSERT INTO ${table} (${list}) SELECT ${list} FROM json_populate_recordset(NULL::${table}, $1::json)`,
+    JSON.stringify(records),
+  );
+}

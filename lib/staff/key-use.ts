@@ -1,0 +1,41 @@
+import type { KeyActor } from "@/lib/domain/permissions";
+import { eventRow } from "@/lib/events/record-event";
+import { transaction, type Tx } from "@/lib/platform/database";
+import { processWide } from "@/lib/platform/process-wide";
+
+interface Tally {
+  actor: KeyActor;
+  tokenReads: number;
+  otherCalls: number;
+}
+
+const tallies = processWide("key-use", () => new Map<string, Tally>());
+
+export function noteKeyUse(actor: KeyActor, tokenRead: boolean): void {
+  const name = `${actor.id} ${actor.address}`;
+  const tally = tallies.get(name) ?? { actor, tokenReads: 0, otherCalls: 0 };
+  tally[tokenRead ? "tokenReads" : "otherCalls"]++;
+  tallies.set(name, tally);
+}
+
+async function addToHour(tx: Tx, { actor, tokenReads, otherCalls }: Tally): Promise<void> {
+  const event = eventRow(actor, { type: "api_key.used" });
+  const [row] = await tx.$queryRaw<{ id: string }[]>`
+    INSERT INTO key_uses AS u (id, key_id, address, hour, token_reads, other_calls)
+    VALUES (${event.id}::uuid, ${actor.id}::uuid, ${actor.address ?? ""}, date_trunc('hour', now()), ${tokenReads}, ${otherCalls})
+    ON CONFLICT (key_id, address, hour) DO UPDATE SET
+      token_reads = u.token_reads + excluded.token_reads, other_calls = u.other_calls + excluded.other_calls
+    RETURNING id`;
+  if (row?.id === event.id) await tx.event.createMany({ data: event });
+}
+
+/** The audit trail gets one event for each key, address and hour; the counts beside it go on growing. */
+export async function flushKeyUse(): Promise<void> {
+  for (const [name, tally] of [...tallies]) {
+    const written = { ...tally };
+    await transaction((tx) => addToHour(tx, written));
+    tally.tokenReads -= written.tokenReads;
+    tally.otherCalls -= written.otherCalls;
+    if (tally.tokenReads + tally.otherCalls === 0) tallies.delete(name);
+  }
+}

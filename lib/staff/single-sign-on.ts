@@ -1,0 +1,60 @@
+import type { User } from "@/generated/prisma/client";
+import { emailAddress, requiredLine } from "@/lib/domain/input";
+import { recordEvent } from "@/lib/events/record-event";
+import { recordRefusal } from "@/lib/events/record-refusal";
+import { config } from "@/lib/platform/config";
+import { db, transaction } from "@/lib/platform/database";
+import { actorOf, startSession, type Client } from "./sessions";
+
+export const SSO_REFUSALS = {
+  unverified: "Your identity provider did not confirm your email address.",
+  uninvited: "This email address has no account or open invitation here. Ask an admin to invite you.",
+  other_identity: "This account is tied to another identity. Ask an admin to reset its sign-in.",
+};
+type Refusal = keyof typeof SSO_REFUSALS;
+
+interface Profile {
+  sub?: string | null;
+  name?: string | null;
+  email?: string | null;
+  email_verified?: unknown;
+}
+
+function admit(profile: Profile, email: string, address?: string): Promise<User | Refusal> {
+  const oidcSubject = `${config().oidc?.issuer} ${profile.sub}`;
+  return transaction(async (tx) => {
+    const user = await tx.user.findFirst({
+      where: {
+        email,
+        disabledAt: null,
+        OR: [{ invitedAt: null }, { links: { some: { expiresAt: { gt: new Date() } } } }],
+      },
+    });
+    if (!user) return "uninvited";
+    if (user.oidcSubject === oidcSubject) return user;
+    // A subject from another issuer is left from a provider that is no longer in use.
+    if (user.oidcSubject?.startsWith(`${config().oidc?.issuer} `)) return "other_identity";
+    const name = user.invitedAt ? requiredLine(100).safeParse(profile.name).data : undefined;
+    await tx.staffLink.deleteMany({ where: { userId: user.id, kind: "invite" } });
+    if (user.invitedAt) await recordEvent(tx, actorOf(user, address), { type: "staff.created" });
+    return tx.user.update({ where: { id: user.id }, data: { oidcSubject, name, invitedAt: null } });
+  });
+}
+
+/** Takes the claims that next-auth has checked. Nobody gets an account this way who was not invited. */
+export async function signInWithProfile(
+  profile: Profile,
+  client: Client,
+): Promise<{ token: string } | { refusal: Refusal }> {
+  const email = emailAddress.safeParse(profile.email).data;
+  // Some providers send the flag as text.
+  const verified = String(profile.email_verified) === "true";
+  const outcome = email && verified ? await admit(profile, email, client.address) : "unverified";
+  if (typeof outcome !== "string") return { token: await startSession(outcome, client, { viaSso: true }) };
+  await recordRefusal(
+    { type: "visitor", label: email, address: client.address },
+    "staff.sign_in_refused",
+    `Single sign-on: ${outcome.replace("_", " ")}`,
+  );
+  return { refusal: outcome };
+}
