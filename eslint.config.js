@@ -15,6 +15,7 @@ const LAYERS = [
   "connections",
   "onboarding",
   "notifications",
+  "operations",
   "http",
   "worker",
 ];

@@ -5,6 +5,8 @@ import { newEncryptionKey } from "@/lib/vault/secrets";
 import { version } from "@/package.json";
 import { cleanUpAndExit, untilSignal } from "./cleanup";
 import { createKey, listKeys, revokeKey } from "./commands/api-key";
+import { backup, restore } from "./commands/backup";
+import { doctor } from "./commands/doctor";
 import { rotate } from "./commands/keys";
 import { serve } from "./commands/serve";
 import { inviteUser, resetUser } from "./commands/user";
@@ -35,6 +37,16 @@ program
   .command("migrate")
   .description("bring the database up to date")
   .action(() => openInstallation().then(() => console.log("The database is up to date.")));
+
+program.command("doctor").description("check the set-up, and say how to mend what is wrong").action(doctor);
+program
+  .command("backup <file>")
+  .description("save the embedded database, while it serves or not")
+  .action(backup);
+program
+  .command("restore <file>")
+  .description("load a backup into an empty embedded database")
+  .action(restore);
 
 const apiKey = program.command("api-key").description("manage the keys of the partner's backend");
 apiKey

@@ -35,9 +35,13 @@ export async function openDatabase(settings: LoadedSettings): Promise<void> {
 }
 
 /** Leaves the database migrated, and proved to belong to these keys and this environment. */
-export async function openInstallation(settings: LoadedSettings = loadSettings()): Promise<void> {
-  await openDatabase(settings);
+export async function migrateAndClaim(): Promise<void> {
   for (const name of await migrate(pool(), readMigrations(PACKAGE_ROOT)))
     progress(`Applied migration ${name}`);
   refuseIfAny(await claimDatabase());
+}
+
+export async function openInstallation(settings: LoadedSettings = loadSettings()): Promise<void> {
+  await openDatabase(settings);
+  await migrateAndClaim();
 }

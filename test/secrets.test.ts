@@ -49,6 +49,8 @@ test("no token, code or secret is in the database, the logs or any page", async 
     "/settings",
     "/settings/webhooks",
     "/settings/api-keys",
+    "/settings/audit",
+    "/settings/system",
   ];
   for (const path of paths) {
     const response = await fetch(site.url + path, { headers: { cookie } });
@@ -56,11 +58,7 @@ test("no token, code or secret is in the database, the logs or any page", async 
     pages.push(await response.text());
   }
 
-  let dump = "";
-  for (const { name } of await site.sql(
-    "SELECT format('%I.%I', schemaname, tablename) AS name FROM pg_tables WHERE schemaname IN ('public', 'graphile_worker')",
-  ))
-    dump += JSON.stringify(await site.sql(`SELECT t::text FROM ${name} t`));
+  const dump = await site.dump();
 
   const found = (text: string, values: string[]) => values.filter((value) => text.includes(value));
   expect(new Set(secrets).size).toBe(9);

@@ -13,12 +13,15 @@ export async function claimDatabase(): Promise<Problem[]> {
     data: { ...INSTALLATION, environment, keyCheck },
     skipDuplicates: true,
   });
-  const stored = await db().installation.findUniqueOrThrow({
-    where: INSTALLATION,
-    select: { environment: true },
-  });
+  return findClaimProblems();
+}
+
+/** Why the database may not be used with these keys and this Cybersource environment. */
+export async function findClaimProblems(): Promise<Problem[]> {
+  const { environment } = config().cybersource;
+  const stored = await db().installation.findFirst({ select: { environment: true } });
   const problems = (await findKeyProblems()).map((message) => ({ setting: "ENCRYPTION_KEYS", message }));
-  if (stored.environment === environment) return problems;
+  if (!stored || stored.environment === environment) return problems;
   const message = `this database belongs to "${stored.environment}", not "${environment}". Use another DATABASE_URL or DATA_DIR.`;
   return [...problems, { setting: "CYBERSOURCE_ENVIRONMENT", message }];
 }

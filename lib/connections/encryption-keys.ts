@@ -1,3 +1,4 @@
+import type pg from "pg";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { config } from "@/lib/platform/config";
@@ -25,21 +26,34 @@ const COLUMNS: Column[] = Object.entries(SEALED_FIELDS).map(([field, key]) => {
 
 const keyIdIn = (column: string): string => `split_part(substr(${column}, 1, 48), '.', 2)`;
 
-/** Opens one value under each key that the data uses, and says what is wrong with those that fail. */
+type Sample = Sealed & { field: SealedField; keyId: string };
+
+/** One value under each key in each column. A column that a pending migration adds is passed over. */
+export async function sampleCiphertexts(client: pg.Pool | pg.PoolClient): Promise<Sample[]> {
+  const present = await client.query<{ field: string }>(
+    "SELECT table_name || '.' || column_name AS field FROM information_schema.columns WHERE table_schema = current_schema",
+  );
+  const samples: Sample[] = [];
+  for (const { field, table, column, key } of COLUMNS) {
+    if (!present.rows.some((row) => row.field === field)) continue;
+    const { rows } = await client.query<Sample>(
+      `SELECT '${field}' AS field, ${key}::text AS id, ${column} AS value, "keyId" FROM ${table} JOIN
+       (SELECT ${keyIdIn(column)} AS "keyId", min(ctid) AS place FROM ${table} WHERE ${column} IS NOT NULL GROUP BY 1) samples
+       ON ctid = place`,
+    );
+    samples.push(...rows);
+  }
+  return samples;
+}
+
+/** Tries each key that the data uses, and says what is wrong with those that fail. */
 export async function findKeyProblems(): Promise<string[]> {
   const problems = new Map<string, string>();
-  for (const { field, table, column, key } of COLUMNS) {
-    const { rows } = await pool().query<Sealed & { keyId: string }>(
-      `SELECT ${key}::text AS id, ${column} AS value, "keyId" FROM ${table}
-       JOIN (SELECT ${keyIdIn(column)} AS "keyId", min(ctid) AS place FROM ${table}
-             WHERE ${column} IS NOT NULL GROUP BY 1) samples ON ctid = place`,
-    );
-    for (const row of rows) {
-      try {
-        open(field, row.id, row.value);
-      } catch (error) {
-        if (!problems.has(row.keyId)) problems.set(row.keyId, messageOf(error));
-      }
+  for (const { field, id, value, keyId } of await sampleCiphertexts(pool())) {
+    try {
+      open(field, id, value);
+    } catch (error) {
+      if (!problems.has(keyId)) problems.set(keyId, messageOf(error));
     }
   }
   return [...problems.values()];

@@ -4,7 +4,7 @@ import { log } from "@/lib/platform/log";
 import { cybersourceCalls } from "@/lib/platform/metrics";
 import { TOKEN_PATH } from "./endpoints";
 import { printable } from "./json";
-import { postForm, type Delivery } from "./post-form";
+import { postForm, type Delivery } from "./transport";
 import { readRetryAfter, readTokenReply, type TokenReply } from "./read-token-reply";
 
 /** What Cybersource support needs to find a request. */

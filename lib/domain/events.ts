@@ -40,6 +40,8 @@ export const EVENT_LABELS = {
   "webhook.deleted": "Webhook endpoint removed",
   "webhook.resent": "Webhook sent on request",
   "keys.rotated": "Encryption key rotated",
+  "backup.made": "Backup made",
+  "backup.restored": "Backup restored",
   "api_key.created": "API key created",
   "api_key.revoked": "API key revoked",
   "staff.created": "Account created",

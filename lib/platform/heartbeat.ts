@@ -2,6 +2,7 @@ import { hostname } from "node:os";
 import { SECOND } from "@/lib/domain/time";
 import { config } from "./config";
 import { db, processId } from "./database";
+import { ownMetrics } from "./metrics";
 import { repeat, type Stop } from "./repeat";
 
 /** A process that has missed six beats is taken for dead. */
@@ -14,10 +15,10 @@ export function startHeartbeat(poolIds: string[]): Stop {
   const stop = repeat(
     "heartbeat",
     BEAT,
-    () => db().$executeRaw`
+    async () => db().$executeRaw`
       INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, seen_at)
       VALUES (${processId()}::uuid, ${hostname()}, ${poolIds.length > 0}, ${keyIds}::text[], ${poolIds}::text[], now())
-      ON CONFLICT (id) DO UPDATE SET seen_at = now()`,
+      ON CONFLICT (id) DO UPDATE SET seen_at = now(), metrics = ${JSON.stringify(await ownMetrics())}::jsonb`,
   );
   return async () => {
     await stop();
@@ -29,6 +30,13 @@ export async function isWorkerAlive(): Promise<boolean> {
   const rows = await db().$queryRaw<unknown[]>`
     SELECT 1 FROM processes WHERE is_worker AND seen_at > now() - make_interval(secs => ${DEAD_AFTER_SECONDS}) LIMIT 1`;
   return rows.length > 0;
+}
+
+export async function metricsOfOtherProcesses(): Promise<object[][]> {
+  const rows = await db().$queryRaw<{ metrics: object[] }[]>`
+    SELECT metrics FROM processes
+    WHERE id <> ${processId()}::uuid AND seen_at > now() - make_interval(secs => ${DEAD_AFTER_SECONDS})`;
+  return rows.map((row) => row.metrics);
 }
 
 /** The other processes that hold a database connection right now. */

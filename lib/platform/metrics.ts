@@ -1,9 +1,5 @@
-import { Histogram, Registry } from "prom-client";
+import { Histogram } from "prom-client";
 import { processWide } from "./process-wide";
-
-export function registry(): Registry {
-  return processWide("metrics", () => new Registry());
-}
 
 export function cybersourceCalls(): Histogram<"grant" | "outcome"> {
   return processWide(
@@ -11,10 +7,23 @@ export function cybersourceCalls(): Histogram<"grant" | "outcome"> {
     () =>
       new Histogram({
         name: "gangway_cybersource_call_seconds",
-        help: "Token calls that this process made to Cybersource.",
+        help: "Token calls to Cybersource.",
         labelNames: ["grant", "outcome"],
         buckets: [0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15],
-        registers: [registry()],
+        registers: [],
       }),
   );
+}
+
+const PROCESS = processWide("metrics.process", () => crypto.randomUUID().slice(0, 8));
+
+/** Labelled by process: in a sum, one process that stops would look like a reset of every counter. */
+export async function ownMetrics(): Promise<object[]> {
+  const metric = await cybersourceCalls().get();
+  return [
+    {
+      ...metric,
+      values: metric.values.map((value) => ({ ...value, labels: { ...value.labels, process: PROCESS } })),
+    },
+  ];
 }

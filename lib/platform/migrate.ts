@@ -36,19 +36,30 @@ async function apply(client: pg.PoolClient, { name, sql }: Migration): Promise<v
   await client.query("COMMIT");
 }
 
+export async function pendingMigrations(
+  client: pg.Pool | pg.PoolClient,
+  migrations: Migration[],
+): Promise<Migration[]> {
+  const { rowCount: begun } = await client.query(
+    "SELECT WHERE to_regclass('_prisma_migrations') IS NOT NULL",
+  );
+  if (!begun) return migrations;
+  const history = await client.query<{ name: string }>(
+    "SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL",
+  );
+  const unknown = history.rows.find(({ name }) => !migrations.some((known) => known.name === name));
+  if (unknown)
+    throw new Error(`The database is from a newer Gangway (it has ${unknown.name}). Upgrade first.`);
+  return migrations.filter(({ name }) => !history.rows.some((done) => done.name === name));
+}
+
 /** Applies what is missing, each migration whole or not at all, and returns their names. */
 export async function migrate(pgPool: pg.Pool, migrations: Migration[]): Promise<string[]> {
   const client = await pgPool.connect();
   try {
     await client.query("SELECT pg_advisory_lock($1)", [MIGRATION_LOCK]);
     await client.query(CREATE_HISTORY);
-    const history = await client.query<{ name: string }>(
-      "SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL",
-    );
-    const unknown = history.rows.find(({ name }) => !migrations.some((known) => known.name === name));
-    if (unknown)
-      throw new Error(`The database is from a newer Gangway (it has ${unknown.name}). Upgrade first.`);
-    const pending = migrations.filter(({ name }) => !history.rows.some((done) => done.name === name));
+    const pending = await pendingMigrations(client, migrations);
     for (const migration of pending) await apply(client, migration);
     await runMigrations({ pgPool, logger: new Logger(() => () => {}) });
     return pending.map(({ name }) => name);

@@ -36,7 +36,7 @@ export function apiClient(base: string, key: string) {
 /** A database and a simulator, and the settings that point real `gangway` processes at them. */
 export async function createSite(extra: Env = {}) {
   const dir = scratchFolder();
-  const port = await freePort();
+  const port = extra.PORT ?? (await freePort());
   const url = extra.APP_URL ?? `http://localhost:${port}`;
   const database = await openEmbeddedPostgres({ dataDir: dir });
   const cybersource = await startSimulator({
@@ -85,6 +85,14 @@ export async function createSite(extra: Env = {}) {
       return { ...server, url: `http://localhost:${overrides.PORT ?? port}` };
     },
     sql: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows,
+    /** Every row of every table, as text. */
+    dump: async () => {
+      const { rows } = await pool.query(
+        `SELECT query_to_xml(format('SELECT t::text FROM %I.%I t', schemaname, tablename), false, false, '')::text AS text
+     FROM pg_tables WHERE schemaname IN ('public', 'graphile_worker')`,
+      );
+      return rows.map((row) => row.text).join();
+    },
     logs: () => servers.map((server) => server.output()).join("\n"),
     close: async () => {
       await Promise.all(launched.map((child) => child.kill()));

@@ -13,6 +13,7 @@ export function newVisitor() {
   }
   return {
     request,
+    cookies,
     /** Clicks the button on the invitation, and returns Cybersource's address. */
     start: async (link: string) => (await request(`${link}/start`, { method: "POST" })).location,
     /** Opens the callback and the result page that it leads to. */

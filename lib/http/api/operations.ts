@@ -158,6 +158,13 @@ export const OPERATIONS = {
     query: caseQuery,
     returns: pageOf(caseView),
   },
+  getMetrics: {
+    method: "get",
+    path: "/api/v1/metrics",
+    summary: "Read the metrics, in Prometheus's format",
+    permission: "metrics.read",
+    returns: "text/plain",
+  },
   createWebhook: {
     method: "post",
     path: WEBHOOKS,

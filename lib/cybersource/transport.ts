@@ -1,5 +1,5 @@
 import type { IncomingHttpHeaders } from "node:http";
-import { Agent, request } from "node:https";
+import { Agent, request, type RequestOptions } from "node:https";
 import { createSecureContext } from "node:tls";
 import type { CybersourceConfig } from "@/lib/platform/config";
 import { processWide } from "@/lib/platform/process-wide";
@@ -18,25 +18,16 @@ function agent(client: CybersourceConfig): Agent {
   );
 }
 
-/** One POST over mutual TLS, with one deadline for all of it. It never throws and never repeats. */
-export function postForm(
+/** One request over mutual TLS, with one deadline for all of it. It never throws and never repeats. */
+function send(
   client: CybersourceConfig,
   path: string,
-  form: Record<string, string>,
-  headers: Record<string, string>,
+  options: RequestOptions,
+  content?: string,
 ): Promise<Delivery> {
   return new Promise((resolve) => {
     const signal = AbortSignal.timeout(client.timeoutMs);
-    const outgoing = request(new URL(path, client.apiUrl), {
-      method: "POST",
-      agent: agent(client),
-      signal,
-      headers: {
-        ...headers,
-        accept: "application/json",
-        "content-type": "application/x-www-form-urlencoded",
-      },
-    });
+    const outgoing = request(new URL(path, client.apiUrl), { ...options, signal });
     let mayHaveArrived = false;
     const fail = (error: NodeJS.ErrnoException): void => {
       const reason = signal.aborted ? `no answer in ${client.timeoutMs} ms` : (error.code ?? error.message);
@@ -57,6 +48,26 @@ export function postForm(
         resolve({ answered: true, status: reply.statusCode ?? 0, headers: reply.headers, body }),
       );
     });
-    outgoing.end(new URLSearchParams(form).toString());
+    outgoing.end(content);
   });
+}
+
+export function postForm(
+  client: CybersourceConfig,
+  path: string,
+  form: Record<string, string>,
+  headers: Record<string, string>,
+): Promise<Delivery> {
+  const all = { ...headers, accept: "application/json", "content-type": "application/x-www-form-urlencoded" };
+  return send(
+    client,
+    path,
+    { method: "POST", agent: agent(client), headers: all },
+    new URLSearchParams(form).toString(),
+  );
+}
+
+/** A handshake of its own and a request that asks for nothing: TLS 1.3 refuses a certificate only after the handshake. */
+export function greet(client: CybersourceConfig): Promise<Delivery> {
+  return send(client, "/", { method: "HEAD", agent: false, ...client.tls });
 }

@@ -1,0 +1,17 @@
+# Untried under Docker. The test suite runs the same pack, install and gangway commands without it.
+FROM node:20-bookworm-slim AS build
+WORKDIR /source
+COPY . .
+RUN npm run setup
+RUN npm pack
+
+FROM node:20-bookworm-slim
+WORKDIR /app
+COPY --from=build /source/gangway-*.tgz gangway.tgz
+RUN npm install --ignore-scripts --no-audit --no-fund ./gangway.tgz
+USER node
+ENV HOST=0.0.0.0
+EXPOSE 3000
+# Not through npx, so that SIGTERM reaches Gangway and it can finish its refreshes.
+ENTRYPOINT ["node_modules/.bin/gangway"]
+CMD ["start"]

@@ -1,0 +1,82 @@
+import { messageOf } from "@/lib/domain/errors";
+import { checkCertificate, checkHandshake } from "@/lib/operations/check-cybersource";
+import { checkDatabase } from "@/lib/operations/check-database";
+import { failure, warning, type Finding } from "@/lib/operations/finding";
+import { checkMail, checkSettings } from "@/lib/operations/system-check";
+import { config } from "@/lib/platform/config";
+import { pool } from "@/lib/platform/database";
+import { pendingMigrations, readMigrations } from "@/lib/platform/migrate";
+import type { Problem } from "@/lib/platform/settings/environment";
+import { onExit } from "../cleanup";
+import { embeddedPostgresExists } from "../embedded-postgres/open-embedded-postgres";
+import { loadSettings, type LoadedSettings } from "../load-settings";
+import { openDatabase } from "../open-installation";
+import { PACKAGE_ROOT } from "../package-root";
+import { SettingsError } from "../settings-error";
+import { connectSimulator } from "../use-simulator";
+
+const MARKS = { ok: "ok  ", warning: "warn", error: "FAIL" };
+
+const asFinding = ({ setting, message }: Problem): Finding => ({ title: setting, level: "error", message });
+
+/** Creates and migrates nothing: a check must not leave a database behind that a restore would then meet. */
+async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Finding[]; opened: boolean }> {
+  const unopened = (...findings: Finding[]): { findings: Finding[]; opened: boolean } => ({
+    findings,
+    opened: false,
+  });
+  if (settings.problems.some(({ setting }) => /^(DATA|ENCRYPTION|AUTH)/.test(setting))) return unopened();
+  if (!settings.values.DATABASE_URL && !embeddedPostgresExists(settings.plain.dataDir)) {
+    return unopened(
+      warning(
+        "Database",
+        `There is none yet in ${settings.plain.dataDir}.`,
+        '"gangway start" creates it, with its keys.',
+      ),
+    );
+  }
+  try {
+    await openDatabase({ ...settings, problems: [] });
+    const { length } = await pendingMigrations(pool(), readMigrations(PACKAGE_ROOT));
+    const behind = warning(
+      "Database",
+      `It answers. Migrations to apply: ${length}.`,
+      'Run "gangway migrate", or start Gangway.',
+    );
+    return { findings: length > 0 ? [behind] : await checkDatabase(), opened: true };
+  } catch (error) {
+    if (error instanceof SettingsError) return unopened(...error.problems.map(asFinding));
+    return unopened(
+      failure("Database", messageOf(error), "Check DATABASE_URL, or DATA_DIR for the embedded database."),
+    );
+  }
+}
+
+async function examineCybersource(settings: LoadedSettings, databaseOpened: boolean): Promise<Finding[]> {
+  if (settings.simulator && !databaseOpened) return [];
+  if (settings.simulator) onExit(await connectSimulator());
+  const client = settings.simulator ? config().cybersource : settings.cybersource;
+  if (!client.tls.cert) return [];
+  // A setting that did not parse has its default in its place, and that host is not the one that was meant.
+  const hostIsKnown = !settings.problems.some(({ setting }) =>
+    /^CYBERSOURCE_(API_URL|ENVIRONMENT)$/.test(setting),
+  );
+  return [...checkCertificate(client), ...(hostIsKnown ? await checkHandshake(client) : [])];
+}
+
+export async function doctor(): Promise<void> {
+  const settings = loadSettings();
+  const database = await examineDatabase(settings);
+  const findings = [
+    ...(settings.problems.length > 0
+      ? settings.problems.map(asFinding)
+      : checkSettings(settings.plain, settings.cybersource)),
+    ...(await examineCybersource(settings, database.opened)),
+    ...database.findings,
+    await checkMail(settings.plain),
+  ];
+  for (const { level, title, message, value, fix } of findings) {
+    console.log([`${MARKS[level]}  ${title}: ${message}`, value, fix].filter(Boolean).join("\n      "));
+  }
+  if (findings.some(({ level }) => level === "error")) process.exitCode = 1;
+}

@@ -1,0 +1,56 @@
+import { inspectCertificate } from "@/lib/cybersource/inspect-certificate";
+import { greet } from "@/lib/cybersource/transport";
+import type { CybersourceConfig } from "@/lib/platform/config";
+import { failure, judgeClock, ok, skewOf, type Finding } from "./finding";
+
+const TITLES = {
+  chain: "Certificate chain",
+  expiry: "Certificate expiry",
+  client_auth: "Certificate usage",
+  common_name: "Certificate name",
+  issuer: "Certificate issuer",
+};
+
+export function checkCertificate({ tls, environment }: CybersourceConfig): Finding[] {
+  // The simulator's authority signs directly, and nobody can or need mend that.
+  const findings = inspectCertificate(tls.cert).findings.filter(
+    ({ check }) => check !== "chain" || environment !== "simulator",
+  );
+  return [
+    // A certificate whose key does not match is refused as it is loaded.
+    ok("Certificate key", "The certificate matches its private key."),
+    ...findings.map(({ check, ...verdict }) => ({ title: TITLES[check], ...verdict })),
+  ];
+}
+
+function cureFor(reason: string): string {
+  if (/ENOTFOUND|EAI_AGAIN/.test(reason))
+    return "The name does not resolve. Check CYBERSOURCE_API_URL and this machine's DNS.";
+  if (/ALERT|ECONNRESET|EPIPE/.test(reason))
+    return "The server probably refused the certificate. Mend anything above, and ask Cybersource to allow-list its common name in this environment.";
+  if (/CERT|VERIFY|ISSUER/.test(reason))
+    return "The server's own certificate is not trusted. Check CYBERSOURCE_API_URL and CYBERSOURCE_CA_FILE, and let this host bypass any proxy that inspects TLS.";
+  return "Check CYBERSOURCE_API_URL, and that the firewall lets this machine reach it.";
+}
+
+export async function checkHandshake(client: CybersourceConfig): Promise<Finding[]> {
+  const { host } = new URL(client.apiUrl);
+  const sent = Date.now();
+  const reply = await greet(client);
+  if (!reply.answered)
+    return [
+      failure(
+        "TLS handshake",
+        `No answer from ${host} over mutual TLS: ${reply.reason}.`,
+        cureFor(reply.reason),
+      ),
+    ];
+  const theirs = Date.parse(reply.headers.date ?? "");
+  return [
+    ok(
+      "TLS handshake",
+      `${host} answers over mutual TLS. The client ID and secret are first proved when a merchant connects.`,
+    ),
+    ...(Number.isNaN(theirs) ? [] : [judgeClock("Clock", "Cybersource's", skewOf(theirs, sent))]),
+  ];
+}

@@ -1,0 +1,46 @@
+import { AggregatorRegistry, Gauge, Registry } from "prom-client";
+import { openIncident } from "@/lib/connections/incidents";
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { STATUSES } from "@/lib/domain/status";
+import { byStatus, merchantTallies } from "@/lib/onboarding/count-merchants";
+import { certificateDaysLeft, countOverdue } from "@/lib/onboarding/get-warnings";
+import { db } from "@/lib/platform/database";
+import { isWorkerAlive, metricsOfOtherProcesses } from "@/lib/platform/heartbeat";
+import { ownMetrics } from "@/lib/platform/metrics";
+import { countCases } from "@/lib/support/count-cases";
+
+async function lagSeconds(): Promise<{ queue: string; lag: number }[]> {
+  return db().$queryRaw`
+    SELECT queue, greatest(0, extract(epoch FROM now() - oldest))::float AS lag FROM (VALUES
+      ('refresh', (SELECT min(next_check_at) FROM connections)),
+      ('imported_tokens', (SELECT min(next_try_at) FROM pending_adoptions)),
+      ('jobs', (SELECT min(run_at) FROM graphile_worker.jobs
+                WHERE locked_at IS NULL AND attempts < max_attempts AND task_identifier <> 'refresh'))
+    ) AS queues (queue, oldest)`;
+}
+
+/** The whole installation in Prometheus's text format, whichever web process is asked. */
+export async function reportMetrics(actor: Actor): Promise<Response> {
+  authorize(actor, "metrics.read");
+  const calls = AggregatorRegistry.aggregate([await ownMetrics(), ...(await metricsOfOtherProcesses())]);
+  const gauge = (name: string, help: string, ...labelNames: string[]): Gauge =>
+    new Gauge({ name: `gangway_${name}`, help, labelNames, registers: [calls] });
+
+  const counts = byStatus(await merchantTallies());
+  const merchants = gauge("merchants", "Merchants by status.", "status");
+  for (const status of STATUSES) merchants.set({ status }, counts[status]);
+  const lags = gauge("queue_lag_seconds", "How long the oldest work that is due has waited.", "queue");
+  for (const { queue, lag } of await lagSeconds()) lags.set({ queue }, lag);
+  gauge("certificate_days_left", "Days until this process's client certificate expires.").set(
+    certificateDaysLeft(),
+  );
+  gauge("partner_incident", "1 while a partner incident is open.").set(
+    Number((await openIncident()) !== null),
+  );
+  gauge("worker_alive", "1 if a worker was seen in the last 30 seconds.").set(Number(await isWorkerAlive()));
+  gauge("overdue_connections", "Connections with no good check in 48 hours.").set(await countOverdue(actor));
+  gauge("open_cases", "Open support cases.").set((await countCases(actor)).open);
+  return new Response(await calls.metrics(), {
+    headers: { "content-type": Registry.PROMETHEUS_CONTENT_TYPE, "cache-control": "no-store" },
+  });
+}

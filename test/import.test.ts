@@ -1,0 +1,171 @@
+import { request } from "node:http";
+import { parse } from "csv-parse/sync";
+import { beforeEach, expect, test } from "vitest";
+import { staffBrowser } from "./support/actions";
+import { times, useSite } from "./support/use-site";
+
+const site = useSite();
+beforeEach(() => site.sql("DELETE FROM merchants").then(() => {}));
+
+const importing = async (file: string, query = "") =>
+  (await site.api("POST", `/merchants/import${query}`, file)).body;
+const exported = async (query = "") =>
+  Buffer.from(
+    await (
+      await fetch(`${site.url}/api/v1/merchants/export${query}`, {
+        headers: { authorization: `Bearer ${site.key}` },
+      })
+    ).arrayBuffer(),
+  ).toString();
+const rowsOf = (csv: string) => parse(csv, { columns: true, bom: true }) as Record<string, string>[];
+const all = async () => (await site.api("GET", "/merchants")).body.data.reverse();
+const result = (created: number, updated: number, unchanged: number) => ({
+  created,
+  updated,
+  unchanged,
+  errors: [],
+});
+
+const FILE =
+  "name,email,reference,cybersource_merchant_id\nOne,one@shop.example,001,\nTwo,,,0042\nThree,three@shop.example,,\n";
+
+test("a dry run changes nothing, and the same file again, with a mark and CRLF, changes nothing either", async () => {
+  expect(await importing(FILE, "?dryRun=true")).toEqual(result(3, 0, 0));
+  expect((await importing(FILE, "?dry_run=true")).error.message).toContain("dry_run");
+  expect(await all()).toEqual([]);
+  expect(await importing(FILE)).toEqual(result(3, 0, 0));
+  const before = await all();
+  expect(before).toMatchObject([
+    { reference: "001" },
+    { cybersourceMerchantId: "0042" },
+    { email: "three@shop.example" },
+  ]);
+  expect(await importing(`\ufeff${FILE.replaceAll("\n", "\r\n")}`)).toEqual(result(0, 0, 3));
+  expect(await all()).toEqual(before);
+});
+
+test("the same file twice at once adds each merchant once", async () => {
+  const file = `name\n${Array.from({ length: 2500 }, (_, n) => `Shop ${n}`).join("\n")}`;
+  const [first, second] = await times(2, () => importing(file));
+  expect([first.created + second.created, first.unchanged + second.unchanged]).toEqual([2500, 2500]);
+  expect(rowsOf(await exported())).toHaveLength(2500);
+});
+
+test("rows update the merchant that they name, and an empty cell erases nothing", async () => {
+  await importing(FILE);
+  expect(
+    await importing(
+      "name,email,reference,cybersource_merchant_id\nUno,,001,\nTwo,,r2,0042\nThree,three@shop.example,r3,\nThree,three@shop.example,r4,",
+    ),
+  ).toEqual(result(1, 3, 0));
+  expect(await all()).toMatchObject([
+    { name: "Uno", email: "one@shop.example" },
+    { reference: "r2" },
+    { reference: "r3" },
+    { reference: "r4" },
+  ]);
+  expect((await site.api("GET", "/merchants?q=uno")).body.data).toHaveLength(1);
+});
+
+test("rows with errors are named and skipped, and the rest go in", async () => {
+  await importing("name,reference,cybersource_merchant_id\nKept,007,kept\nOther,r9,other");
+  const rows = ["Good,,g,", "Bad,nonsense,,", "Twin,,g,", "Thief,,new,OTHER", "Kept,,7,kept"];
+  expect(await importing(`name,email,reference,cybersource_merchant_id,colour\n${rows.join("\n")}`)).toEqual({
+    ...result(1, 0, 0),
+    ignoredColumns: ["colour"],
+    errors: [
+      /^email: Enter one/,
+      /same reference as row 2/,
+      /belongs to another merchant, "Other"/,
+      /leading zeros of "007"/,
+    ].map((message, n) => ({ row: n + 3, message: expect.stringMatching(message) })),
+  });
+});
+
+test("an export follows the filter, keeps formulas inert, and imports again unchanged", async () => {
+  const names = ["=1+1", "+44 Shop", "@home", "'=quoted", 'Semi; "colon", Ltd', "Twin", "Twin"];
+  for (const name of names) await site.api("POST", "/merchants", { name });
+  await site.connect({ name: "Zeros", reference: "0012", locale: "fr" });
+  const dashboard = (
+    await staffBrowser(site.url, (await site.addStaff("support")).token).open("/merchants/export")
+  ).text;
+  expect(await exported()).toMatch(/^\ufeffname,email,.*\r\n/);
+  expect(
+    rowsOf(await exported())
+      .map(({ name }) => name)
+      .reverse(),
+  ).toEqual(["'=1+1", "'+44 Shop", "'@home", "''=quoted", ...names.slice(4), "Zeros"]);
+  expect(rowsOf(await exported("?status=active"))).toMatchObject([{ reference: "0012", status: "active" }]);
+  expect(rowsOf(dashboard)[0].reference).toBe("'0012");
+  for (const file of [await exported(), dashboard]) expect(await importing(file)).toEqual(result(0, 0, 8));
+});
+
+test("refresh tokens are proved in the background, outlast a fault, and are never echoed", async () => {
+  const [good, delayed, foreign] = (await site.simulator.issueGrants(["good", "delayed", "foreign"])).map(
+    ({ refreshToken }) => refreshToken,
+  );
+  await site.simulator.addFault({
+    merchantId: "delayed",
+    kind: "error",
+    code: "merchant_not_active",
+    times: 1,
+  });
+  const file = `name,cybersource_merchant_id,refresh_token\nGood,,${good}\nDelayed,delayed,${delayed}\nSpent,,spent-token-value\nMixed up,mine,${foreign}\n${good},,`;
+  const report = await importing(file);
+  expect(report).toMatchObject({
+    created: 3,
+    errors: [{ row: 5, message: expect.stringContaining('"foreign"') }, { row: 6 }],
+  });
+  const waiting = await site.dump();
+  await expect
+    .poll(all)
+    .toMatchObject([
+      { status: "active", cybersourceMerchantId: "good" },
+      { status: "active" },
+      { status: "pending", condition: { code: "invalid_grant" } },
+    ]);
+  for (const token of [good, delayed, foreign, "spent-token-value"])
+    expect([JSON.stringify(report), waiting, await exported(), site.logs()].join()).not.toContain(
+      token.slice(-17),
+    );
+
+  await site.api("DELETE", `/merchants/${(await all())[0].id}/connection`);
+  expect(await importing(file)).toMatchObject({ created: 0, updated: 0, unchanged: 3 });
+  await expect.poll(() => site.sql("SELECT FROM pending_adoptions")).toEqual([]);
+  expect(await site.callsFor("good")).toHaveLength(1);
+});
+
+test("too many rows are refused before any is stored, and too many bytes before any is sent", async () => {
+  expect(await site.api("POST", "/merchants/import", `name\n${"Shop\n".repeat(100_001)}`)).toMatchObject({
+    status: 413,
+    body: { error: { code: "too_many_rows" } },
+  });
+  expect(await all()).toEqual([]);
+  const headers = { authorization: `Bearer ${site.key}`, "content-length": 150 * 1024 * 1024 + 1 };
+  const status = await new Promise((resolve) => {
+    const call = request(
+      `${site.url}/api/v1/merchants/import`,
+      { method: "POST", headers },
+      (reply) => (resolve(reply.statusCode), call.destroy()),
+    );
+    call.on("error", () => {}).write("name\n");
+  });
+  expect(status).toBe(413);
+});
+
+test("an import whose process dies is finished by the worker", async () => {
+  const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
+  const { id } = JSON.parse(
+    (await admin.open("/merchants/import/upload", { method: "POST", body: FILE })).text,
+  );
+  const holder = await site.pool.connect();
+  await holder.query("BEGIN; LOCK merchants IN SHARE MODE");
+  await admin.act("startImportAction", { id });
+  await site.server.kill();
+  holder.release(true);
+  await site.serve();
+  await site.sql(
+    "SELECT graphile_worker.reschedule_jobs(ARRAY(SELECT id FROM graphile_worker.jobs), run_at => now())",
+  );
+  await expect.poll(all).toHaveLength(3);
+});
