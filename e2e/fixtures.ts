@@ -6,7 +6,7 @@ import { startSite, type Site } from "../test/support/site";
 export { expect };
 
 export const PHONE = { width: 360, height: 740 };
-export const DESKTOP = { width: 1360, height: 860 };
+const DESKTOP = { width: 1360, height: 860 };
 
 interface Fixtures {
   /** A browser of its own. The test fails if a page in it throws or breaks the content security policy. */

@@ -28,7 +28,7 @@ async function announce(web: boolean): Promise<void> {
   const lines = [
     `Gangway is running at ${appUrl}`,
     cybersource.simulatorUrl
-      ? `No Cybersource settings, so a simulator stands in. Control it at ${cybersource.simulatorUrl}`
+      ? `No Cybersource settings, so a simulator stands in. Control it at ${cybersource.simulatorUrl} (its API: ${cybersource.apiUrl})`
       : `Cybersource environment: ${cybersource.environment}`,
     ...(setupLink ? ["", "Create the first admin with this one-time link:", `  ${setupLink}`] : []),
   ];

@@ -22,10 +22,7 @@ export interface NewGrant extends Evidence {
   partnerFault?: string;
 }
 
-export function connectionRow(
-  merchantId: string,
-  tokens: NewGrant["tokens"],
-): Prisma.ConnectionCreateManyInput {
+function connectionRow(merchantId: string, tokens: NewGrant["tokens"]): Prisma.ConnectionCreateManyInput {
   const { issuedAt, accessExpiresAt, refreshExpiresAt, replyScopes, claimScopes } = tokens;
   return {
     merchantId,

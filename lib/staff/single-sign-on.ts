@@ -3,7 +3,7 @@ import { emailAddress, requiredLine } from "@/lib/domain/input";
 import { recordEvent } from "@/lib/events/record-event";
 import { recordRefusal } from "@/lib/events/record-refusal";
 import { config } from "@/lib/platform/config";
-import { db, transaction } from "@/lib/platform/database";
+import { transaction } from "@/lib/platform/database";
 import { actorOf, startSession, type Client } from "./sessions";
 
 export const SSO_REFUSALS = {

@@ -25,7 +25,8 @@ export type Env = Record<string, string | undefined>;
 /** Starts a program with no settings but those given. */
 export function launch(command: string, args: string[], cwd: string, env: Env, options = {}) {
   const { PATH, HOME } = process.env;
-  const child = spawn(command, args, { cwd, env: { PATH, HOME, ...env } as NodeJS.ProcessEnv, ...options });
+  const given: Env = { PATH, HOME, ...env };
+  const child = spawn(command, args, { cwd, env: given as NodeJS.ProcessEnv, ...options });
   const text = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const)
     child[stream].on("data", (data) => (text[stream] += data));

@@ -34,7 +34,7 @@ export function apiClient(base: string, key: string) {
 }
 
 /** A database and a simulator, and the settings that point real `gangway` processes at them. */
-export async function createSite(extra: Env = {}) {
+async function createSite(extra: Env = {}) {
   const dir = scratchFolder();
   const port = extra.PORT ?? (await freePort());
   const url = extra.APP_URL ?? `http://localhost:${port}`;
@@ -141,7 +141,7 @@ export async function startSite(extra: Env = {}, args = ["start"]) {
     const grants = await site.simulator.issueGrants(accounts);
     return pLimit(8).map(accounts, async (account, index) => {
       const { id } = (await api("POST", "/merchants", { name: `Shop ${account}` })).body;
-      await api("PUT", `/merchants/${id}/connection`, { refreshToken: grants[index].refreshToken });
+      await api("PUT", `/merchants/${id}/connection`, { refreshToken: grants[index]?.refreshToken });
       return { id: id as string, account };
     });
   }

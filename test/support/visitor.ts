@@ -5,7 +5,7 @@ export function newVisitor() {
     const cookie = [...cookies].map((pair) => pair.join("=")).join("; ");
     const response = await fetch(url, { ...init, redirect: "manual", headers: { cookie, ...init.headers } });
     for (const header of response.headers.getSetCookie()) {
-      const [name, value] = header.split(";")[0].split("=");
+      const [name = "", value = ""] = header.split(/[=;]/);
       cookies.set(name, value);
     }
     const { status, headers } = response;

@@ -5,7 +5,7 @@ import { BACKGROUND_HEADER } from "./request-facts";
 const ROUTINE = /^\/(_next\/|api\/health\/|api\/v1\/merchants\/[^/]+\/token$)/;
 
 /** Hides whatever in a path could be a link's token, wherever it stands. Ids are shorter. */
-export function loggablePath(path: string): string {
+function loggablePath(path: string): string {
   return path.replace(/[\w%.-]{37,}/g, "[hidden]").slice(0, 200);
 }
 
