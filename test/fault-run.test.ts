@@ -1,5 +1,3 @@
-import { readFileSync } from "node:fs";
-import path from "node:path";
 import { expect, test } from "vitest";
 import { newEncryptionKey } from "../lib/vault/secrets";
 import { freePort } from "./support/processes";
@@ -82,10 +80,7 @@ test(
     expect((await site.cli(["keys", "rotate"])).code).toBe(0);
 
     await letItRun();
-    const postmaster = () => parseInt(readFileSync(path.join(site.dir, "postgres/postmaster.pid"), "utf8"));
-    const before = postmaster();
-    process.kill(before, "SIGINT");
-    await expect.poll(postmaster).not.toBe(before);
+    await site.restartDatabase();
     await letItRun();
     await calm();
 

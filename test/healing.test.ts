@@ -111,3 +111,17 @@ test("background calls are bounded, and their backlog does not hold up a read", 
   expect((await site.token(id)).status).toBe(200);
   expect(await site.simulator.stats()).toMatchObject({ tokenCalls: 5, maxConcurrent: 4 });
 });
+
+test("a busy worker carries on after each of several database restarts, and still stops cleanly", async () => {
+  const site = await ownSite({ CHECK_INTERVAL_SECONDS: "1" });
+  await site.simulator.configure({ latencyMs: 30 });
+  await site.adoptMany(100);
+  const calls = async () => (await site.simulator.stats()).tokenCalls;
+  for (let restart = 0; restart < 5; restart++) {
+    await site.restartDatabase();
+    const before = await calls();
+    await expect.poll(calls).toBeGreaterThan(before + 150);
+  }
+  expect((await site.server.stop()).code).toBe(0);
+  expect(await statuses(site)).toEqual(["active"]);
+});

@@ -3,6 +3,7 @@ import { SECOND } from "@/lib/domain/time";
 import { startWebServer } from "@/lib/http/server/start-web-server";
 import { config } from "@/lib/platform/config";
 import { startHeartbeat } from "@/lib/platform/heartbeat";
+import { log } from "@/lib/platform/log";
 import { repeat } from "@/lib/platform/repeat";
 import { allWorkFinished } from "@/lib/platform/unfinished-work";
 import { createSetupLink } from "@/lib/staff/first-admin";
@@ -43,6 +44,8 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
     settings.problems.push(...(await checkPort(settings.plain.host, settings.plain.port)));
   await openInstallation(settings);
   if (settings.simulator) onExit(await connectSimulator());
+  // The job queue lets some database errors escape. Exiting on one would lose the new tokens still in memory.
+  process.on("unhandledRejection", (err) => log().error({ err }, "unhandled rejection"));
 
   // These are undone from the last to the first: no new work, then the refreshes under way, then the rest.
   for (const flush of [flushTokenUse, flushKeyUse]) {
@@ -50,7 +53,7 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
     onExit(repeat("recording use", SECOND, flush));
   }
   const running = worker ? startWorker() : null;
-  onExit(startHeartbeat(running?.poolIds ?? []));
+  onExit(startHeartbeat(running?.poolIds));
   onExit(allWorkFinished);
   if (running) onExit(running.stop);
   if (web) onExit(await startWebServer(PACKAGE_ROOT, dev));

@@ -10,15 +10,16 @@ const BEAT = 5 * SECOND;
 const DEAD_AFTER_SECONDS = 30;
 
 /** Tells other processes that this one is alive, which keys it has, and which job pools are its own. */
-export function startHeartbeat(poolIds: string[]): Stop {
+export function startHeartbeat(poolIds: () => string[] = () => []): Stop {
   const keyIds = config().encryptionKeys.map((key) => key.id);
   const stop = repeat(
     "heartbeat",
     BEAT,
     async () => db().$executeRaw`
       INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, seen_at)
-      VALUES (${processId()}::uuid, ${hostname()}, ${poolIds.length > 0}, ${keyIds}::text[], ${poolIds}::text[], now())
-      ON CONFLICT (id) DO UPDATE SET seen_at = now(), metrics = ${JSON.stringify(await ownMetrics())}::jsonb`,
+      VALUES (${processId()}::uuid, ${hostname()}, ${poolIds().length > 0}, ${keyIds}::text[], ${poolIds()}::text[], now())
+      ON CONFLICT (id) DO UPDATE SET seen_at = now(), pool_ids = excluded.pool_ids,
+        metrics = ${JSON.stringify(await ownMetrics())}::jsonb`,
   );
   return async () => {
     await stop();

@@ -17,7 +17,7 @@ import { housekeeping } from "./housekeeping";
 import { runJobs } from "./job-runner";
 
 export interface Worker {
-  poolIds: string[];
+  poolIds: () => string[];
   stop: Stop;
 }
 
@@ -45,7 +45,7 @@ export function startWorker(): Worker {
     repeat("housekeeping", HOUR, housekeeping),
   ];
   return {
-    poolIds: runners.map((runner) => runner.poolId),
+    poolIds: () => runners.map((runner) => runner.poolId()),
     stop: async () => {
       await Promise.allSettled([...loops, ...runners.map((runner) => runner.stop)].map((stop) => stop()));
       await pool.end();

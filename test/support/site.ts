@@ -1,7 +1,9 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { chmodSync, mkdtempSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import pLimit from "p-limit";
 import pg from "pg";
 import { openEmbeddedPostgres } from "../../cli/embedded-postgres/open-embedded-postgres";
@@ -92,6 +94,14 @@ async function createSite(extra: Env = {}) {
      FROM pg_tables WHERE schemaname IN ('public', 'graphile_worker')`,
       );
       return rows.map((row) => row.text).join();
+    },
+    /** Stops PostgreSQL, and waits until its supervisor has started it again. */
+    restartDatabase: async () => {
+      const pidFile = path.join(dir, "postgres/postmaster.pid");
+      const postmaster = () => readFile(pidFile, "utf8").then(parseInt, () => 0);
+      const before = await postmaster();
+      process.kill(before, "SIGINT");
+      while ([0, before].includes(await postmaster())) await delay(50);
     },
     logs: () => servers.map((server) => server.output()).join("\n"),
     close: async () => {
