@@ -8,7 +8,8 @@ export interface Call {
 
 export interface Load {
   perSecond: number;
-  p95: number;
+  /** Of each call, in milliseconds. */
+  times: number[];
 }
 
 export function percentile(values: number[], fraction: number): number {
@@ -48,7 +49,7 @@ export async function load(
     }),
   );
   agent.destroy();
-  return { perSecond: (times.length * 1000) / (performance.now() - start), p95: percentile(times, 0.95) };
+  return { perSecond: (times.length * 1000) / (performance.now() - start), times };
 }
 
 export async function secondsFor(work: () => Promise<void>): Promise<number> {

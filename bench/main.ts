@@ -1,68 +1,40 @@
-import { cpus, totalmem } from "node:os";
-import { measure, type Figures } from "./measure";
+import {
+  measureExport,
+  measureImport,
+  measureInvitation,
+  measurePages,
+  measureReads,
+  measureRefreshes,
+} from "./measure";
+import { report } from "./report";
+import { idsOf, seed } from "./seed";
+import { startSubject, withMemory } from "./subject";
 
-const [smallSize = 10_000, largeSize = 100_000] = process.argv.slice(2).map(Number);
-const [small, large] = [await measure(smallSize), await measure(largeSize)];
-for (const figures of [small, large]) figures.readShare = (figures.reads ?? NaN) / (figures.live ?? NaN);
+const [small, large] = [await startSubject(10_000), await startSubject(100_000)];
+const subjects = [small, large];
+const closeAll = (): Promise<unknown> => Promise.all(subjects.map(({ site }) => site.close()));
+process.once("SIGINT", () => void closeAll().then(() => process.exit(130)));
 
-/** A figure's name, its words, and the target with its test of the small and the large figure. */
-type Row = [
-  name: keyof Figures,
-  label: string,
-  target?: string,
-  met?: (small: number, large: number) => boolean,
-];
-
-const page = (name: string, label: string): Row => [
-  name,
-  `${label}, p95 ms`,
-  "under 150, at most 2×",
-  (a, b) => b < 150 && b <= 2 * a,
-];
-const file = (name: string, label: string): Row => [
-  name,
-  `${label}, s`,
-  "under 60, at most 12×",
-  (a, b) => b < 60 && b <= 12 * a,
-];
-const memory = (name: string, label: string): Row => [
-  name,
-  `Web memory ${label}, peak MB`,
-  "under 450, at most 1.1×",
-  (a, b) => Math.max(a, b) < 450 && b <= 1.1 * a,
-];
-
-const ROWS: Row[] = [
-  ["live", "/api/health/live a second"],
-  ["reads", "Token reads a second", "at least 0.9×", (a, b) => b >= 0.9 * a],
-  ["readShare", "Token reads ÷ live", "at least 0.7", (a, b) => Math.min(a, b) >= 0.7],
-  page("list", "List"),
-  page("search", "Search for one merchant"),
-  page("broadSearch", "Search that a tenth match"),
-  page("detail", "Detail"),
-  page("support", "Support queue"),
-  page("overview", "Overview"),
-  ["refreshes", "Background refreshes a second", "at least 120", (a, b) => Math.min(a, b) >= 120],
-  ["readsMeanwhile", "Token reads a second meanwhile, 1 connection"],
-  ["readP95Meanwhile", "Token read meanwhile, p95 ms"],
-  file("import", "Import"),
-  file("export", "Export"),
-  memory("memory", "under load"),
-  memory("importMemory", "during the import"),
-  ["invitationKb", "Invitation page, KB", "under 200", (_, b) => b < 200],
-  ["invitationScripts", "Scripts on the invitation page", "none", (_, b) => b === 0],
-];
-
-const show = (value: number): string => value.toLocaleString("en", { maximumSignificantDigits: 3 });
-console.log(
-  `\n${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node.js ${process.versions.node}\n`,
-);
-console.log(
-  `| Measure | ${show(smallSize)} | ${show(largeSize)} | Target | Met |\n| --- | --: | --: | --- | --- |`,
-);
-for (const [name, label, target = "", met] of ROWS) {
-  const [a = NaN, b = NaN] = [small[name], large[name]];
-  console.log(
-    `| ${label} | ${show(a)} | ${show(b)} | ${target} | ${met ? (met(a, b) ? "yes" : "NO") : ""} |`,
-  );
+try {
+  for (const subject of subjects) {
+    console.error(`Importing and seeding ${subject.size.toLocaleString("en")} merchants…`);
+    await withMemory([subject], "importMemory", () => measureImport(subject));
+    await seed(subject.site);
+    subject.ids = await idsOf(subject.site, "SELECT id FROM merchants WHERE status = 'active'");
+  }
+  console.error("Reading tokens, pages and the export…");
+  await withMemory(subjects, "memory", async () => {
+    await measureReads(subjects);
+    await measurePages(subjects);
+    for (const subject of subjects) await measureExport(subject);
+  });
+  console.error("Refreshing…");
+  for (const subject of subjects) {
+    await measureRefreshes(subject);
+    await measureInvitation(subject);
+    subject.figures.readShare = (subject.figures.reads ?? NaN) / (subject.figures.live ?? NaN);
+  }
+  report(small, large);
+} finally {
+  await closeAll();
 }

@@ -1,77 +1,76 @@
-import { execFile } from "node:child_process";
-import { setTimeout as delay } from "node:timers/promises";
-import { promisify } from "node:util";
-import { startSite, type Site } from "@/test/support/site";
 import { anyOf, load, percentile, secondsFor, type Call } from "./load";
-import { idsOf, importFile, nameOf, sealFor, seed } from "./seed";
-
-export type Figures = Record<string, number>;
+import { idsOf, importFile, nameOf, sealFor } from "./seed";
+import type { Subject } from "./subject";
 
 const REFRESHED = 6000;
 
-const keyed = (site: Site, route: string, method = "GET"): Call => ({
+const keyed = ({ site }: Subject, route: string, method = "GET"): Call => ({
   url: `${site.url}/api/v1${route}`,
   method,
   headers: { authorization: `Bearer ${site.key}` },
 });
 
-async function measureImport(site: Site, size: number): Promise<Figures> {
+const anyToken = (subject: Subject): Call => keyed(subject, `/merchants/${anyOf(subject.ids)}/token`, "POST");
+
+export async function measureImport({ site, size, figures }: Subject): Promise<void> {
   const file = importFile(size);
-  return {
-    import: await secondsFor(async () => {
-      const { body } = (await site.api("POST", "/merchants/import", file)) as { body: { created?: number } };
-      if (body.created !== size) throw new Error(`The import answered ${JSON.stringify(body).slice(0, 300)}`);
-    }),
-  };
+  figures.import = await secondsFor(async () => {
+    const { body } = (await site.api("POST", "/merchants/import", file)) as { body: { created?: number } };
+    if (body.created !== size) throw new Error(`The import answered ${JSON.stringify(body).slice(0, 300)}`);
+  });
 }
 
-async function measureExport(site: Site, size: number): Promise<Figures> {
-  const { url, headers } = keyed(site, "/merchants/export");
-  return {
-    export: await secondsFor(async () => {
-      const rows = (await (await fetch(url, { headers })).text()).trim().split("\n").length - 1;
-      if (rows !== size) throw new Error(`The export has ${rows} rows.`);
-    }),
-  };
+export async function measureExport(subject: Subject): Promise<void> {
+  const { url, headers } = keyed(subject, "/merchants/export");
+  subject.figures.export = await secondsFor(async () => {
+    const rows = (await (await fetch(url, { headers })).text()).trim().split("\n").length - 1;
+    if (rows !== subject.size) throw new Error(`The export has ${rows} rows.`);
+  });
 }
 
-/** The two are measured in turns, so that whatever else the machine does falls on both. */
-async function measureReads(site: Site, ids: string[]): Promise<Figures> {
-  const kinds = {
-    live: (): Call => ({ url: `${site.url}/api/health/live` }),
-    reads: (): Call => keyed(site, `/merchants/${anyOf(ids)}/token`, "POST"),
-  };
-  const rates = { live: [] as number[], reads: [] as number[] };
-  for (let round = 0; round < 6; round++) {
-    for (const kind of ["live", "reads"] as const)
-      rates[kind].push((await load(kinds[kind], 16, { seconds: 4 })).perSecond);
+/** Both routes and both sizes take turns, so that whatever else the machine does falls on all alike. */
+export async function measureReads(subjects: Subject[]): Promise<void> {
+  const series = subjects.flatMap((subject) =>
+    Object.entries({
+      live: (): Call => ({ url: `${subject.site.url}/api/health/live` }),
+      reads: (): Call => anyToken(subject),
+    }).map(([name, next]) => ({ subject, name, next, rates: [] as number[] })),
+  );
+  for (let round = 0; round < 11; round++) {
+    for (const { next, rates } of series) rates.push((await load(next, 16, { seconds: 3 })).perSecond);
   }
-  return { live: percentile(rates.live.slice(1), 0.5), reads: percentile(rates.reads.slice(1), 0.5) };
+  for (const { subject, name, rates } of series) subject.figures[name] = percentile(rates.slice(2), 0.5);
 }
 
-async function measurePages(site: Site, ids: string[]): Promise<Figures> {
-  const { cookie } = await site.addStaff("admin");
-  const anyName = (): string => nameOf(Math.floor(Math.random() * ids.length));
-  const pages: Record<string, () => string> = {
-    list: () =>
-      `/merchants${anyOf(["", "?status=active", "?status=blocked", "?condition=merchant_not_active", `?cursor=${anyOf(ids)}`])}`,
-    search: () => `/merchants?q=${encodeURIComponent(anyName())}`,
-    broadSearch: () => `/merchants?q=${anyName().split(" ")[1]}`,
-    detail: () => `/merchants/${anyOf(ids)}`,
-    support: () => "/support",
-    overview: () => "/overview",
-  };
-  const figures: Figures = {};
-  for (const [name, path] of Object.entries(pages)) {
-    const next = (): Call => ({ url: site.url + path(), headers: { cookie } });
-    await load(next, 1, { calls: 30 });
-    figures[name] = (await load(next, 1, { calls: 100 })).p95;
+const anyName = ({ size }: Subject): string => nameOf(Math.floor(Math.random() * size));
+
+const PAGES: Record<string, (subject: Subject) => string> = {
+  list: ({ ids }) =>
+    `/merchants${anyOf(["", "?status=active", "?status=blocked", "?condition=merchant_not_active", `?cursor=${anyOf(ids)}`])}`,
+  search: (subject) => `/merchants?q=${encodeURIComponent(anyName(subject))}`,
+  broadSearch: (subject) => `/merchants?q=${anyName(subject).split(" ")[1]}`,
+  detail: ({ ids }) => `/merchants/${anyOf(ids)}`,
+  support: () => "/support",
+  overview: () => "/overview",
+};
+
+export async function measurePages(subjects: Subject[]): Promise<void> {
+  for (const [name, pathFor] of Object.entries(PAGES)) {
+    const series = subjects.map((subject) => ({ subject, times: [] as number[] }));
+    for (let round = 0; round < 11; round++) {
+      for (const { subject, times } of series) {
+        const { site, cookie } = subject;
+        const next = (): Call => ({ url: site.url + pathFor(subject), headers: { cookie } });
+        times.push(...(await load(next, 1, { calls: 20 })).times);
+      }
+    }
+    for (const { subject, times } of series) subject.figures[name] = percentile(times.slice(20), 0.95);
   }
-  return figures;
 }
 
-async function measureRefreshes(site: Site, ids: string[]): Promise<Figures> {
-  const due = ids.slice(0, Math.min(REFRESHED, ids.length - 100));
+export async function measureRefreshes(subject: Subject): Promise<void> {
+  const { site, ids, figures } = subject;
+  const due = ids.slice(0, REFRESHED);
   for (let at = 0; at < due.length; at += 1000) {
     const batch = due.slice(at, at + 1000);
     const grants = await site.simulator.issueGrants(batch);
@@ -85,67 +84,23 @@ async function measureRefreshes(site: Site, ids: string[]): Promise<Figures> {
     (await idsOf(site, "SELECT merchant_id AS id FROM connections WHERE last_refreshed_at IS NOT NULL"))
       .length;
   const worker = await site.serve(["worker"]);
-  const read = (): Call => keyed(site, `/merchants/${anyOf(ids)}/token`, "POST");
+  const read = (): Call => anyToken(subject);
   await load(read, 1, { seconds: 3 });
   const [before, start] = [await stored(), performance.now()];
   const reads = await load(read, 1, { seconds: 12 });
-  const refreshes = (((await stored()) - before) * 1000) / (performance.now() - start);
+  figures.refreshes = (((await stored()) - before) * 1000) / (performance.now() - start);
+  figures.readsMeanwhile = reads.perSecond;
+  figures.readP95Meanwhile = percentile(reads.times, 0.95);
   await worker.stop();
-  return { refreshes, readsMeanwhile: reads.perSecond, readP95Meanwhile: reads.p95 };
 }
 
 /** Uncompressed, with everything that the page refers to. */
-async function measureInvitation(site: Site): Promise<Figures> {
+export async function measureInvitation({ site, figures }: Subject): Promise<void> {
   const page = await (await fetch((await site.invite()).link)).text();
   let bytes = Buffer.byteLength(page);
   for (const [, address = ""] of page.matchAll(/<(?:script|link|img)[^>]*(?:src|href)="([^"]+)"/g)) {
     bytes += (await (await fetch(new URL(address, site.url))).arrayBuffer()).byteLength;
   }
-  return { invitationKb: bytes / 1024, invitationScripts: page.split("<script").length - 1 };
-}
-
-/** Runs the work, and adds the process's highest resident memory meanwhile, in MB. */
-async function withMemory(pid: number, name: string, work: () => Promise<Figures>): Promise<Figures> {
-  let peak = 0;
-  const done = new AbortController();
-  const sampling = (async () => {
-    while (!done.signal.aborted) {
-      peak = Math.max(
-        peak,
-        Number((await promisify(execFile)("ps", ["-o", "rss=", "-p", String(pid)])).stdout) / 1024,
-      );
-      await delay(500);
-    }
-  })();
-  const figures = await work().finally(() => done.abort());
-  await sampling;
-  return { ...figures, [name]: peak };
-}
-
-export async function measure(size: number): Promise<Figures> {
-  const site = await startSite({ LOG_LEVEL: "warn" }, ["start", "--no-worker"]);
-  const { pid } = site.server;
-  const step = (words: string): void => console.error(`${size.toLocaleString("en")} merchants: ${words}…`);
-  try {
-    step("importing");
-    const figures = await withMemory(pid, "importMemory", () => measureImport(site, size));
-    step("seeding");
-    await seed(site);
-    const ids = await idsOf(site, "SELECT id FROM merchants WHERE status = 'active'");
-    step("reading tokens, pages and the export");
-    const served = await withMemory(pid, "memory", async () => ({
-      ...(await measureReads(site, ids)),
-      ...(await measurePages(site, ids)),
-      ...(await measureExport(site, size)),
-    }));
-    step("refreshing");
-    return {
-      ...figures,
-      ...served,
-      ...(await measureRefreshes(site, ids)),
-      ...(await measureInvitation(site)),
-    };
-  } finally {
-    await site.close();
-  }
+  figures.invitationKb = bytes / 1024;
+  figures.invitationScripts = page.split("<script").length - 1;
 }

@@ -1,8 +1,8 @@
-// Builds what is missing, then measures it. Sizes may be given: npm run bench -- 1000 10000
+// Builds what is missing, then measures it. docs/benchmarks.md gives the method.
 import { bundle } from "./build-steps.js";
 import { run } from "./run.js";
 
 await import("./setup.js");
 // Two folders deep, like the test helpers in it, which find the project's root from where they are.
 await bundle("bench/main.ts", "dist/bench/main.js");
-run("node", ["dist/bench/main.js", ...process.argv.slice(2)]);
+run("node", ["dist/bench/main.js"]);

@@ -1,0 +1,62 @@
+import { cpus, totalmem } from "node:os";
+import type { Subject } from "./subject";
+
+/** A figure's name, its words, and the target with its test of the small and the large figure. */
+type Row = [name: string, label: string, target?: string, met?: (small: number, large: number) => boolean];
+
+const page = (name: string, label: string): Row => [
+  name,
+  `${label}, p95 ms`,
+  "under 150, at most 2×",
+  (a, b) => b < 150 && b <= 2 * a,
+];
+const file = (name: string, label: string): Row => [
+  name,
+  `${label}, s`,
+  "under 60, at most 12×",
+  (a, b) => b < 60 && b <= 12 * a,
+];
+const memory = (name: string, label: string): Row => [
+  name,
+  `Web memory ${label}, peak MB`,
+  "under 450, at most 1.1×",
+  (a, b) => Math.max(a, b) < 450 && b <= 1.1 * a,
+];
+
+const ROWS: Row[] = [
+  ["live", "/api/health/live a second"],
+  ["reads", "Token reads a second", "at least 0.9×", (a, b) => b >= 0.9 * a],
+  ["readShare", "Token reads ÷ live", "at least 0.7", (a, b) => Math.min(a, b) >= 0.7],
+  page("list", "List"),
+  page("search", "Search for one merchant"),
+  page("broadSearch", "Search that a tenth match"),
+  page("detail", "Detail"),
+  page("support", "Support queue"),
+  page("overview", "Overview"),
+  ["refreshes", "Background refreshes a second", "at least 120", (a, b) => Math.min(a, b) >= 120],
+  ["readsMeanwhile", "Token reads a second meanwhile, 1 connection"],
+  ["readP95Meanwhile", "Token read meanwhile, p95 ms"],
+  file("import", "Import"),
+  file("export", "Export"),
+  memory("memory", "under load"),
+  memory("importMemory", "during the import"),
+  ["invitationKb", "Invitation page, KB", "under 200", (_, b) => b < 200],
+  ["invitationScripts", "Scripts on the invitation page", "none", (_, b) => b === 0],
+];
+
+const show = (value: number): string => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+
+export function report(small: Subject, large: Subject): void {
+  console.log(
+    `\n${cpus().length} × ${cpus()[0]?.model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node.js ${process.versions.node}\n`,
+  );
+  console.log(
+    `| Measure | ${show(small.size)} | ${show(large.size)} | Target | Met |\n| --- | --: | --: | --- | --- |`,
+  );
+  for (const [name, label, target = "", met] of ROWS) {
+    const [a = NaN, b = NaN] = [small.figures[name], large.figures[name]];
+    console.log(
+      `| ${label} | ${show(a)} | ${show(b)} | ${target} | ${met ? (met(a, b) ? "yes" : "NO") : ""} |`,
+    );
+  }
+}

@@ -1,0 +1,50 @@
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { transform } from "esbuild";
+import { expect, test } from "vitest";
+import { CONDITIONS } from "@/lib/domain/conditions";
+import { launch } from "./support/processes";
+import { ownSite } from "./support/use-site";
+
+const read = (file: string) => readFileSync(file, "utf8");
+const PAGES = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith(".md"),
+);
+
+test.each(PAGES)("the links of %s lead somewhere", (page) => {
+  const broken = [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(([, file, anchor]) => {
+    const target = file ? path.join(path.dirname(page), file) : page;
+    if (!existsSync(target)) return true;
+    return anchor && !new RegExp(`^#+ ${anchor.replaceAll("-", "[- ]")}$`, "im").test(read(target));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+test("the runbook has every code", () => {
+  const runbook = read("docs/support.md");
+  expect(Object.keys(CONDITIONS).filter((code) => !runbook.includes(`\`${code}\``))).toEqual([]);
+});
+
+test("the tests that the security page names exist", () => {
+  const named = [...read("docs/security.md").matchAll(/`(\S+\.ts)`: (.+?) +\|/g)];
+  expect(named.length).toBeGreaterThan(10);
+  expect(named.filter(([, file, title]) => !read(file).includes(`"${title}`)).map(([row]) => row)).toEqual(
+    [],
+  );
+});
+
+test("the API page's example calls the simulator with a merchant's token", async () => {
+  const site = await ownSite();
+  const { id, account } = await site.connect();
+  const [, source] = /```ts\n(.*?)```/s.exec(read("docs/api.md"))!;
+  writeFileSync(path.join(site.dir, "reports.mjs"), (await transform(source, { loader: "ts" })).code);
+  const { stdout, stderr } = await launch(process.execPath, ["reports.mjs"], site.dir, {
+    API: `${site.url}/api/v1`,
+    KEY: site.key,
+    MERCHANT: id,
+    CYBERSOURCE: site.settings.apiUrl,
+    PEMS: path.dirname(site.settings.certFile),
+  }).exited;
+  expect(stderr).toBe("");
+  expect(stdout).toContain(`organizationId: '${account}'`);
+});
