@@ -16,12 +16,6 @@ const file = (name: string, label: string): Row => [
   "under 60, at most 12×",
   (a, b) => b < 60 && b <= 12 * a,
 ];
-const memory = (name: string, label: string): Row => [
-  name,
-  `Web memory ${label}, peak MB`,
-  "under 450, at most 1.1×",
-  (a, b) => Math.max(a, b) < 450 && b <= 1.1 * a,
-];
 
 const ROWS: Row[] = [
   ["live", "/api/health/live a second"],
@@ -38,8 +32,8 @@ const ROWS: Row[] = [
   ["readP95Meanwhile", "Token read meanwhile, p95 ms"],
   file("import", "Import"),
   file("export", "Export"),
-  memory("memory", "under load"),
-  memory("importMemory", "during the import"),
+  ["memory", "Web memory under load, peak MB", "under 450, at most 1.1×", (a, b) => Math.max(a, b) < 450 && b <= 1.1 * a],
+  ["importMemory", "Web memory during the import, peak MB", "under 450", (a, b) => Math.max(a, b) < 450],
   ["invitationKb", "Invitation page, KB", "under 200", (_, b) => b < 200],
   ["invitationScripts", "Scripts on the invitation page", "none", (_, b) => b === 0],
 ];

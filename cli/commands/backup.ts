@@ -5,7 +5,7 @@ import { CLI } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
 import { readMigrations } from "@/lib/platform/migrate";
-import { decrypt } from "@/lib/vault/cipher";
+import { open, type SealedField } from "@/lib/vault/seal";
 import { verifyBackup, type BackupHeader } from "../backup/backup-file";
 import { loadBackup } from "../backup/load-backup";
 import { writeBackup } from "../backup/write-backup";
@@ -43,7 +43,7 @@ function requireKeys(settings: LoadedSettings, { samples }: BackupHeader): void 
   const keys =
     settings.values.ENCRYPTION_KEYS ?? (existsSync(file) ? loadSecrets(settings).encryptionKeys : []);
   try {
-    for (const sample of samples) decrypt(keys, sample, sample.value);
+    for (const { field, id, value } of samples) open(field as SealedField, id, value, keys);
   } catch (cause) {
     throw new Error(
       `${messageOf(cause)}\nSet ENCRYPTION_KEYS, or copy the old secrets.env to ${file}. Nothing was changed.`,

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { flushTokenUse } from "@/lib/connections/token-use";
 import { SECOND } from "@/lib/domain/time";
 import { startWebServer } from "@/lib/http/server/start-web-server";
@@ -37,6 +38,8 @@ async function announce(web: boolean): Promise<void> {
 }
 
 export async function serve({ web, worker, dev = false }: Parts): Promise<void> {
+  // On a machine with memory to spare, V8 lets the heap grow to four times what is in use before it collects.
+  setFlagsFromString("--heap-growing-percent=50");
   const signal = untilSignal();
   const settings = loadSettings();
   const portIsKnown = !settings.problems.some(({ setting }) => setting === "PORT" || setting === "HOST");

@@ -10,7 +10,8 @@ import { leaseMs } from "./lease";
 
 interface Claimed {
   merchantId: string;
-  sealed: string;
+  importRowId: string;
+sealed: string;
   tries: number;
 }
 
@@ -20,19 +21,19 @@ function claim(limit: number): Promise<Claimed[]> {
     WHERE merchant_id = ANY(ARRAY(
       SELECT merchant_id FROM pending_adoptions WHERE next_try_at <= now()
       ORDER BY next_try_at LIMIT ${limit} FOR UPDATE SKIP LOCKED))
-    RETURNING merchant_id AS "merchantId", refresh_token AS sealed, tries`;
+    RETURNING merchant_id AS "merchantId", import_row_id AS "importRowId", refresh_token AS sealed, tries`;
 }
 
 /** Returns how long to leave Cybersource alone: 0 unless the fault would meet the next token too. */
-async function prove({ merchantId, sealed, tries }: Claimed): Promise<number> {
-  // A disconnect deletes the row, and a newer import starts its count again.
-  const where = { merchantId, tries };
+async function prove({ merchantId, importRowId, sealed, tries }: Claimed): Promise<number> {
+  // A disconnect deletes the row, and a newer import replaces it.
+  const where = { importRowId, tries };
   const stillWanted = async (tx: Tx): Promise<boolean> => (await tx.pendingAdoption.count({ where })) > 0;
   try {
     await proveAndStore(
       SYSTEM,
       merchantId,
-      open("pending_adoptions.refresh_token", merchantId, sealed),
+      open("pending_adoptions.refresh_token", importRowId, sealed),
       stillWanted,
     );
   } catch (error) {

@@ -1,8 +1,9 @@
+import type pg from "pg";
 import { snakeCase } from "@/lib/domain/snake-case";
 import type { Tx } from "./database";
 
 /** Prisma's createMany, several times as fast for thousands of rows. All rows have the fields of the first. */
-export async function insertRows(tx: Tx, table: string, rows: object[]): Promise<void> {
+export async function insertRows(client: Tx | pg.Pool, table: string, rows: object[]): Promise<void> {
   const fields = Object.keys(rows[0] ?? {});
   if (fields.length === 0) return;
   const columns = fields.map(snakeCase);
@@ -10,8 +11,8 @@ export async function insertRows(tx: Tx, table: string, rows: object[]): Promise
     Object.fromEntries(columns.map((column, at) => [column, Reflect.get(row, fields[at] ?? "")])),
   );
   const list = columns.map((column) => `"${column}"`).join(", ");
-  await tx.$executeRawUnsafe(
-    `INSERT INTO ${table} (${list}) SELECT ${list} FROM json_populate_recordset(NULL::${table}, $1::json)`,
-    JSON.stringify(records),
-  );
+  const sql = `INSERT INTO ${table} (${list}) SELECT ${list} FROM json_populate_recordset(NULL::${table}, $1::json)`;
+const json = JSON.stringify(records);
+// Prisma copies each parameter through JSON once more, so the pool is quicker where no transaction is needed.
+await ("query" in client ? client.query(sql, [json]) : client.$executeRawUnsafe(sql, json));
 }

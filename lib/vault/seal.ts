@@ -1,12 +1,13 @@
 import { config } from "@/lib/platform/config";
-import { decrypt, encrypt, VaultError } from "./cipher";
+import { decrypt, encrypt, VaultError, type Place } from "./cipher";
 
 /** Every encrypted column, as `table.column`, with the column that names its row. Rotation walks this list. */
 export const SEALED_FIELDS = {
   "connections.access_token": "merchant_id",
   "connections.refresh_token": "merchant_id",
-  "pending_adoptions.refresh_token": "merchant_id",
+  // In this order, because values are copied from the first to the second.
   "import_rows.refresh_token": "id",
+  "pending_adoptions.refresh_token": "import_row_id",
   "invitations.token": "id",
   "attempts.code": "id",
   "webhook_endpoints.secret": "id",
@@ -18,12 +19,17 @@ export const SEALED_FIELDS = {
 
 export type SealedField = keyof typeof SEALED_FIELDS;
 
+/** An imported token moves on from its row as it is, so that importing need not open it. */
+function placeOf(field: SealedField, id: string): Place {
+  return { field: field === "pending_adoptions.refresh_token" ? "import_rows.refresh_token" : field, id };
+}
+
 export function seal(field: SealedField, id: string, text: string): string {
   const [key] = config().encryptionKeys;
   if (!key) throw new VaultError("ENCRYPTION_KEYS names no key.");
-  return encrypt(key, { field, id }, text);
+  return encrypt(key, placeOf(field, id), text);
 }
 
-export function open(field: SealedField, id: string, sealed: string): string {
-  return decrypt(config().encryptionKeys, { field, id }, sealed);
+export function open(field: SealedField, id: string, sealed: string, keys = config().encryptionKeys): string {
+  return decrypt(keys, placeOf(field, id), sealed);
 }

@@ -1,22 +1,21 @@
-import type { ImportRow } from "@/generated/prisma/client";
 import { derivedColumns } from "@/lib/connections/merchant-record";
 import type { Actor } from "@/lib/domain/permissions";
 import { eventRow, type NewEvent } from "@/lib/events/record-event";
 import { newId, type Tx } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/insert-rows";
-import { open, seal } from "@/lib/vault/seal";
-import { findCandidates } from "./find-candidates";
+
+import { findCandidates, type Row } from "./find-candidates";
 import { outcomeOf, planRow, type Plan } from "./plan-row";
 
 interface Writes {
   created: object[];
   updated: { id: string }[];
   readdressed: string[];
-  adoptions: { merchantId: string; refreshToken: string }[];
+  adoptions: { merchantId: string; rowId: string }[];
   events: NewEvent[];
 }
 
-function addWrites(writes: Writes, row: ImportRow, plan: Plan, merchantId: string): void {
+function addWrites(writes: Writes, row: Row, plan: Plan, merchantId: string): void {
   if (plan.action === "error" || plan.action === "unchanged") return;
   const { name, email, reference, cybersourceMerchantId, locale, tokenHash } =
     plan.action === "create" ? row : { ...plan.merchant, ...plan.changes };
@@ -24,13 +23,7 @@ function addWrites(writes: Writes, row: ImportRow, plan: Plan, merchantId: strin
   const record = { ...fields, ...derivedColumns(fields), importedTokenHash: row.tokenHash ?? tokenHash };
   writes[plan.action === "create" ? "created" : "updated"].push(record);
   if (plan.action === "update" && plan.changes.email) writes.readdressed.push(merchantId);
-  if (row.refreshToken && (plan.action === "create" || plan.offersToken)) {
-    const token = open("import_rows.refresh_token", row.id, row.refreshToken);
-    writes.adoptions.push({
-      merchantId,
-      refreshToken: seal("pending_adoptions.refresh_token", merchantId, token),
-    });
-  }
+  if (row.tokenHash && (plan.action === "create" || plan.offersToken)) writes.adoptions.push({ merchantId, rowId: row.id });
   const description = ["By import.", outcomeOf(row, plan).message].filter(Boolean).join(" ");
   writes.events.push({
     type: plan.action === "create" ? "merchant.created" : "merchant.updated",
@@ -54,8 +47,14 @@ async function write(
   await insertRows(tx, "merchants", created);
   // As when editing: a link that went to the old address is not repeated to the new one unasked.
   await tx.invitation.updateMany({ where: { merchantId: { in: readdressed } }, data: { remindAt: null } });
-  await tx.$executeRaw`DELETE FROM pending_adoptions WHERE merchant_id = ANY(${adoptions.map(({ merchantId }) => merchantId)}::uuid[])`;
-  await insertRows(tx, "pending_adoptions", adoptions);
+  // The lock makes a key rotation wait for this copy, and so find it.
+  await tx.$executeRaw`
+    INSERT INTO pending_adoptions (merchant_id, import_row_id, refresh_token)
+    SELECT v."merchantId", v."rowId", r.refresh_token
+    FROM json_to_recordset(${JSON.stringify(adoptions)}::json) AS v("merchantId" uuid, "rowId" uuid),
+      LATERAL (SELECT refresh_token FROM import_rows WHERE id = v."rowId" FOR SHARE) r
+    ON CONFLICT (merchant_id) DO UPDATE SET import_row_id = excluded.import_row_id,
+      refresh_token = excluded.refresh_token, tries = 0, next_try_at = now()`;
   await insertRows(
     tx,
     "events",
@@ -64,10 +63,10 @@ async function write(
 }
 
 /** Plans the rows again, because merchants may have changed since the preview, and applies them. */
-export async function applyRows(tx: Tx, actor: Actor, rows: ImportRow[]): Promise<void> {
+export async function applyRows(tx: Tx, actor: Actor, rows: Row[]): Promise<void> {
   const candidates = await findCandidates(tx, rows, true);
   const writes: Writes = { created: [], updated: [], readdressed: [], adoptions: [], events: [] };
-  const surprises: Pick<ImportRow, "id" | "action" | "message" | "merchantId">[] = [];
+  const surprises: Pick<Row, "id" | "action" | "message" | "merchantId">[] = [];
   for (const row of rows) {
     const plan = planRow(row, candidates);
     const ownId = (row.action === "create" && row.merchantId) || newId();

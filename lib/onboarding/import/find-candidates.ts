@@ -1,6 +1,9 @@
 import type { ImportRow } from "@/generated/prisma/client";
 import type { Tx } from "@/lib/platform/database";
 
+/** All that planning needs of a row. */
+export type Row = Omit<ImportRow, "refreshToken">;
+
 export interface Candidate {
   id: string;
   name: string;
@@ -22,12 +25,12 @@ export interface Candidates {
   byName: Map<string, Candidate[]>;
 }
 
-export const nameKey = ({ name, email }: Pick<ImportRow, "name" | "email">): string => `${name}\n${email}`;
+export const nameKey = ({ name, email }: Pick<Row, "name" | "email">): string => `${name}\n${email}`;
 
 /** With `lock`, the merchants cannot change before the caller's transaction ends. */
-export async function findCandidates(tx: Tx, rows: ImportRow[], lock: boolean): Promise<Candidates> {
+export async function findCandidates(tx: Tx, rows: Row[], lock: boolean): Promise<Candidates> {
   const [first] = rows;
-  const column = (pick: (row: ImportRow) => string | null | undefined): string[] =>
+  const column = (pick: (row: Row) => string | null | undefined): string[] =>
     rows.flatMap((row) => pick(row) ?? []);
   const found = await tx.$queryRawUnsafe<Candidate[]>(
     `SELECT m.id, m.name, m.email, m.reference, m.cybersource_merchant_id AS "cybersourceMerchantId", m.locale,

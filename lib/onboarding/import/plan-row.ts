@@ -1,6 +1,5 @@
-import type { ImportRow } from "@/generated/prisma/client";
 import { snakeCase } from "@/lib/domain/snake-case";
-import { nameKey, type Candidate, type Candidates } from "./find-candidates";
+import { nameKey, type Candidate, type Candidates, type Row } from "./find-candidates";
 
 const FIELDS = ["name", "email", "reference", "cybersourceMerchantId", "locale"] as const;
 type Changes = Partial<Record<(typeof FIELDS)[number], string>>;
@@ -11,7 +10,7 @@ export type Plan =
   | { action: "update" | "unchanged"; merchant: Candidate; changes: Changes; offersToken: boolean };
 
 /** A merchant with the same name and email, whose own ids do not say that it is somebody else. */
-function findNamesake(row: ImportRow, { byName }: Candidates): Candidate | string | undefined {
+function findNamesake(row: Row, { byName }: Candidates): Candidate | string | undefined {
   const possible = (byName.get(nameKey(row)) ?? []).filter(
     ({ takenBy, reference, cybersourceMerchantId }) =>
       takenBy === null &&
@@ -25,7 +24,7 @@ function findNamesake(row: ImportRow, { byName }: Candidates): Candidate | strin
     : best[0];
 }
 
-function findMerchant(row: ImportRow, candidates: Candidates): Candidate | string | undefined {
+function findMerchant(row: Row, candidates: Candidates): Candidate | string | undefined {
   const byId = candidates.byId.get(row.merchantId ?? "");
   const byReference = candidates.byReference.get(row.reference);
   const byAccount = candidates.byAccount.get(row.cybersourceMerchantId?.toLowerCase());
@@ -48,7 +47,7 @@ function lostZeros(stored: string | null, given: string | null | undefined): boo
 }
 
 /** What a row would do. An empty cell leaves its field as it is. It marks the merchant as taken by this row. */
-export function planRow(row: ImportRow, candidates: Candidates): Plan {
+export function planRow(row: Row, candidates: Candidates): Plan {
   const merchant = findMerchant(row, candidates);
   if (merchant === undefined) return { action: "create" };
   if (typeof merchant === "string") return { action: "error", message: merchant };
@@ -82,7 +81,7 @@ export function planRow(row: ImportRow, candidates: Candidates): Plan {
 }
 
 /** The plan as the preview shows it. */
-export function outcomeOf(row: ImportRow, plan: Plan): Pick<ImportRow, "action" | "message"> {
+export function outcomeOf(row: Row, plan: Plan): Pick<Row, "action" | "message"> {
   if (plan.action === "error") return { action: "error", message: plan.message };
   const changed = plan.action === "create" ? [] : Object.keys(plan.changes).map(snakeCase);
   const notes = [

@@ -1,6 +1,6 @@
 import type { ImportRow } from "@/generated/prisma/client";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { db, newId } from "@/lib/platform/database";
+import { db, newId, pool } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/insert-rows";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
@@ -11,7 +11,7 @@ import { readCsv, type CsvFile, type CsvRecord } from "./read-csv";
 import { readRow } from "./read-row";
 import { withSpool, type Upload } from "./spool";
 
-export const BATCH_ROWS = 1000;
+export const BATCH_ROWS = 500;
 
 const EMPTY = {
   merchantId: null,
@@ -25,7 +25,7 @@ const EMPTY = {
 };
 
 function toRow(importId: string, { row, cells }: CsvRecord, header: Header): ImportRow {
-  const place = { id: newId(), importId, row };
+  const place = { id: crypto.randomUUID(), importId, row };
   const values = readRow(cells, header);
   if (typeof values === "string") return { ...place, ...EMPTY, action: "error", message: values };
   const { gangwayId, refreshToken: token, ...fields } = values;
@@ -61,10 +61,10 @@ async function planAndKeep(rows: ImportRow[]): Promise<void> {
     if (plan.action !== "error") row.merchantId = plan.action === "create" ? newId() : plan.merchant.id;
   }
   for (const row of rows) if (row.action === "error" || row.action === "unchanged") row.refreshToken = null;
-  await insertRows(db(), "import_rows", rows);
+  await insertRows(pool(), "import_rows", rows);
 }
 
-async function stage(importId: string, file: CsvFile): Promise<void> {
+async function* batches(importId: string, file: CsvFile): AsyncGenerator<ImportRow[]> {
   const findRepeat = repeatFinder();
   let batch: ImportRow[] = [];
   for await (const record of file.records()) {
@@ -72,10 +72,18 @@ async function stage(importId: string, file: CsvFile): Promise<void> {
     const message = row.action === "error" ? null : findRepeat(row);
     batch.push(message ? { ...row, action: "error", message } : row);
     if (batch.length < BATCH_ROWS) continue;
-    await planAndKeep(batch);
+    yield batch;
     batch = [];
   }
-  if (batch.length > 0) await planAndKeep(batch);
+  if (batch.length > 0) yield batch;
+}
+
+/** Each batch is read while the database takes the one before. */
+async function stage(importId: string, file: CsvFile): Promise<void> {
+  const source = batches(importId, file);
+  for (let next = await source.next(); !next.done; ) {
+    [next] = await Promise.all([source.next(), planAndKeep(next.value)]);
+  }
 }
 
 export async function discardImport(actor: Actor, id: string): Promise<void> {

@@ -29,14 +29,18 @@ async function applyNextBatch(tx: Tx, id: string): Promise<boolean> {
   const run = await tx.import.findFirst({ where: { id, state: "running" } });
   if (!run) return false;
   const actor = run.actor as Actor;
+  const [next] = await tx.$queryRaw<{ first: number | null }[]>`
+    SELECT min(r.row) AS first FROM import_rows r WHERE import_id = ${id}::uuid AND r.row > ${run.doneThrough}`;
+  if (!next?.first) return finish(tx, id, actor).then(() => false);
+  // A range and not a limit: with no statistics on rows so new, PostgreSQL would sort all that are left.
+  const doneThrough = next.first + BATCH_ROWS - 1;
   const rows = await tx.importRow.findMany({
-    where: { importId: id, row: { gt: run.doneThrough }, action: { in: ["create", "update"] } },
-    orderBy: { row: "asc" },
-    take: BATCH_ROWS,
+    where: { importId: id, row: { gte: next.first, lte: doneThrough }, action: { in: ["create", "update"] } },
+    omit: { refreshToken: true },
+orderBy: { row: "asc" },
   });
-  if (rows.length === 0) return finish(tx, id, actor).then(() => false);
-  await applyRows(tx, actor, rows);
-  await tx.import.update({ where: { id }, data: { doneThrough: rows.at(-1)?.row } });
+  if (rows.length > 0) await applyRows(tx, actor, rows);
+  await tx.import.update({ where: { id }, data: { doneThrough } });
   return true;
 }
 

@@ -163,6 +163,7 @@ CREATE TABLE "connections" (
 
 CREATE TABLE "pending_adoptions" (
     "merchant_id" UUID NOT NULL,
+    "import_row_id" UUID NOT NULL,
     "refresh_token" TEXT NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 

@@ -105,6 +105,9 @@ CREATE UNIQUE INDEX "key_uses_key_id_address_hour_key" ON "key_uses"("key_id", "
 CREATE INDEX "merchants_name_idx" ON "merchants"("name");
 
 -- CreateIndex
+CREATE UNIQUE INDEX "pending_adoptions_import_row_id_key" ON "pending_adoptions"("import_row_id");
+
+-- CreateIndex
 CREATE INDEX "pending_adoptions_next_try_at_idx" ON "pending_adoptions"("next_try_at");
 
 -- AddForeignKey
