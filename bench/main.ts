@@ -1,5 +1,6 @@
 import {
   measureExport,
+  measureFirstReads,
   measureImport,
   measureInvitation,
   measurePages,
@@ -24,6 +25,7 @@ try {
   }
   console.error("Reading tokens, pages and the export…");
   await withMemory(subjects, "memory", async () => {
+    for (const subject of subjects) await measureFirstReads(subject);
     await measureReads(subjects);
     await measurePages(subjects);
     for (const subject of subjects) await measureExport(subject);

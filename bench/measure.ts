@@ -28,6 +28,14 @@ export async function measureExport(subject: Subject): Promise<void> {
   });
 }
 
+/** A token's first read in a quarter of an hour also records its use, which later reads need not. */
+export async function measureFirstReads(subject: Subject): Promise<void> {
+  const unread = subject.ids.map((id) => ({ id, place: Math.random() })).sort((a, b) => a.place - b.place);
+  const next = (): Call =>
+    keyed(subject, `/merchants/${unread.pop()?.id ?? anyOf(subject.ids)}/token`, "POST");
+  subject.figures.firstReads = (await load(next, 16, { calls: unread.length })).perSecond;
+}
+
 /** Both routes and both sizes take turns, so that whatever else the machine does falls on all alike. */
 export async function measureReads(subjects: Subject[]): Promise<void> {
   const series = subjects.flatMap((subject) =>
@@ -49,6 +57,7 @@ const PAGES: Record<string, (subject: Subject) => string> = {
     `/merchants${anyOf(["", "?status=active", "?status=blocked", "?condition=merchant_not_active", `?cursor=${anyOf(ids)}`])}`,
   search: (subject) => `/merchants?q=${encodeURIComponent(anyName(subject))}`,
   broadSearch: (subject) => `/merchants?q=${anyName(subject).split(" ")[1]}`,
+  fullSearch: () => `/merchants?q=${anyOf(["shop", "zz"])}`,
   detail: ({ ids }) => `/merchants/${anyOf(ids)}`,
   support: () => "/support",
   overview: () => "/overview",

@@ -75,6 +75,9 @@ test.each([
   ["GET", "/cases?q=%00", undefined, 400, /control characters/],
   ["GET", "/merchants/x/events", undefined, 404, /No merchant/],
   ["POST", `/merchants/${randomUUID()}/token`, undefined, 404, /No merchant/],
+  ["POST", `/merchants/${randomUUID()}/token`, "{", 400, /not valid JSON/],
+  ["POST", `/merchants/${randomUUID()}/token`, { minTtlSeconds: -1 }, 400, /minTtlSeconds/],
+  ["POST", `/merchants/${randomUUID()}/token`, { rejectedToken: "a".repeat(100_000) }, 413, /64 KB/],
   ["POST", "/merchants/x/token", { minTtlSeconds: "60" }, 400, /minTtlSeconds/],
   ["POST", "/merchants/x/invitations", { returnUrl: "javascript:alert(1)" }, 400, /returnUrl/],
   ["PUT", "/merchants/x/connection", {}, 400, /refreshToken/],
@@ -85,6 +88,27 @@ test.each([
     status,
     body: { error: { code: expect.any(String), message: expect.stringMatching(message) } },
   });
+});
+
+test("a token read gives the same reply with a chunked body, which takes the longer way", async () => {
+  const { id } = await site.connect();
+  const read = async (body: BodyInit, key = site.key) => {
+    const init = { method: "POST", headers: { authorization: `Bearer ${key}` }, body, duplex: "half" };
+    const reply = await fetch(`${site.url}/api/v1/merchants/${id}/token`, init);
+    const headers = ["content-type", "cache-control", "www-authenticate"].map((name) =>
+      reply.headers.get(name),
+    );
+    return [reply.status, headers, await reply.json()];
+  };
+  for (const [key, status] of [
+    [site.key, 200],
+    [await site.createKey("read"), 403],
+    ["wrong", 401],
+  ] as const) {
+    const direct = await read("{}", key);
+    expect(direct[0]).toBe(status);
+    expect(await read(new Blob(["{}"]).stream(), key)).toEqual(direct);
+  }
 });
 
 test("a revoked key stops at once on every instance", async () => {

@@ -11,7 +11,7 @@ import { leaseMs } from "./lease";
 interface Claimed {
   merchantId: string;
   importRowId: string;
-sealed: string;
+  sealed: string;
   tries: number;
 }
 

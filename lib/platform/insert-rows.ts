@@ -12,7 +12,7 @@ export async function insertRows(client: Tx | pg.Pool, table: string, rows: obje
   );
   const list = columns.map((column) => `"${column}"`).join(", ");
   const sql = `INSERT INTO ${table} (${list}) SELECT ${list} FROM json_populate_recordset(NULL::${table}, $1::json)`;
-const json = JSON.stringify(records);
-// Prisma copies each parameter through JSON once more, so the pool is quicker where no transaction is needed.
-await ("query" in client ? client.query(sql, [json]) : client.$executeRawUnsafe(sql, json));
+  const json = JSON.stringify(records);
+  // Prisma copies each parameter through JSON once more, so the pool is quicker where no transaction is needed.
+  await ("query" in client ? client.query(sql, [json]) : client.$executeRawUnsafe(sql, json));
 }

@@ -1,12 +1,9 @@
 import type { z } from "zod";
-import { AppError } from "@/lib/domain/errors";
 import { parseInput } from "@/lib/domain/input";
 import type { KeyActor, Permission } from "@/lib/domain/permissions";
-import { authorizeOrRecord, recordRefusal } from "@/lib/events/record-refusal";
-import { noteKeyUse } from "@/lib/staff/key-use";
-import { authenticateKey } from "@/lib/staff/authenticate-key";
 import { ADDRESS_HEADER } from "../server/request-facts";
-import { readJson } from "./read-json";
+import { admit } from "./admit";
+import { parseJson, readBody } from "./read-json";
 import { errorResponse, json, toAppError } from "./respond";
 
 /** One call of the API. The route and the OpenAPI file are both made from it. */
@@ -37,16 +34,6 @@ export type RouteHandler = (
   context: { params: Promise<{ id?: string }> },
 ) => Promise<Response>;
 
-async function authenticate({ headers }: Request): Promise<KeyActor> {
-  const key = /^Bearer\s+(\S+)$/i.exec(headers.get("authorization") ?? "")?.[1];
-  if (!key) throw new AppError(401, "unauthorized", 'Send an API key as "Authorization: Bearer <key>".');
-  const address = headers.get(ADDRESS_HEADER) ?? undefined;
-  const actor = await authenticateKey(key, address);
-  if (actor) return actor;
-  await recordRefusal({ type: "visitor", address }, "access.refused", "Unknown or revoked API key");
-  throw new AppError(401, "unauthorized", "This API key is unknown or has been revoked.");
-}
-
 export function queryOf(request: Request): Record<string, string> {
   return Object.fromEntries([...new URL(request.url).searchParams].filter(([, value]) => value !== ""));
 }
@@ -57,12 +44,15 @@ export function apiRoute<Body, Query>(
 ): RouteHandler {
   return async (request, context) => {
     try {
-      const actor = await authenticate(request);
-      await authorizeOrRecord(actor, operation.permission);
-      noteKeyUse(actor, operation.permission === "tokens.read");
+      const { headers } = request;
+      const actor = await admit(
+        operation.permission,
+        headers.get("authorization"),
+        headers.get(ADDRESS_HEADER) ?? undefined,
+      );
       const id = (await context.params)?.id?.toLowerCase() ?? "";
       const query = (operation.query && parseInput(operation.query, queryOf(request))) as Query;
-      const body = (operation.body && parseInput(operation.body, await readJson(request))) as Body;
+      const body = (operation.body && parseInput(operation.body, parseJson(await readBody(request)))) as Body;
       const result = await handle({ actor, id, body, query, request });
       if (result instanceof Response) return result;
       return operation.status === 204 ? new Response(null, { status: 204 }) : json(result, operation.status);

@@ -1,6 +1,6 @@
 import { AppError } from "@/lib/domain/errors";
 
-const MAX_BODY_BYTES = 64 * 1024;
+export const MAX_BODY_BYTES = 64 * 1024;
 
 function tooLarge(): AppError {
   return new AppError(413, "body_too_large", `The body may be at most ${MAX_BODY_BYTES / 1024} KB.`);
@@ -22,8 +22,7 @@ export async function readBody(request: Request): Promise<string> {
 }
 
 /** An empty body is an empty object. */
-export async function readJson(request: Request): Promise<unknown> {
-  const text = await readBody(request);
+export function parseJson(text: string): unknown {
   try {
     return text.trim() === "" ? {} : JSON.parse(text);
   } catch (error) {

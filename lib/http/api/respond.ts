@@ -3,10 +3,12 @@ import { log } from "@/lib/platform/log";
 import { databaseAnswers } from "@/lib/platform/readiness";
 import { REQUEST_ID_HEADER } from "../server/request-facts";
 
+export const JSON_HEADERS = { "content-type": "application/json", "cache-control": "no-store" };
+
 export function json(body: unknown, status = 200, headers: Record<string, string> = {}): Response {
   return new Response(JSON.stringify(body), {
     status,
-    headers: { "content-type": "application/json", "cache-control": "no-store", ...headers },
+    headers: { ...JSON_HEADERS, ...headers },
   });
 }
 

@@ -23,7 +23,8 @@ function addWrites(writes: Writes, row: Row, plan: Plan, merchantId: string): vo
   const record = { ...fields, ...derivedColumns(fields), importedTokenHash: row.tokenHash ?? tokenHash };
   writes[plan.action === "create" ? "created" : "updated"].push(record);
   if (plan.action === "update" && plan.changes.email) writes.readdressed.push(merchantId);
-  if (row.tokenHash && (plan.action === "create" || plan.offersToken)) writes.adoptions.push({ merchantId, rowId: row.id });
+  if (row.tokenHash && (plan.action === "create" || plan.offersToken))
+    writes.adoptions.push({ merchantId, rowId: row.id });
   const description = ["By import.", outcomeOf(row, plan).message].filter(Boolean).join(" ");
   writes.events.push({
     type: plan.action === "create" ? "merchant.created" : "merchant.updated",

@@ -81,7 +81,7 @@ async function* batches(importId: string, file: CsvFile): AsyncGenerator<ImportR
 /** Each batch is read while the database takes the one before. */
 async function stage(importId: string, file: CsvFile): Promise<void> {
   const source = batches(importId, file);
-  for (let next = await source.next(); !next.done; ) {
+  for (let next = await source.next(); !next.done;) {
     [next] = await Promise.all([source.next(), planAndKeep(next.value)]);
   }
 }

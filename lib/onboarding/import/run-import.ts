@@ -37,7 +37,7 @@ async function applyNextBatch(tx: Tx, id: string): Promise<boolean> {
   const rows = await tx.importRow.findMany({
     where: { importId: id, row: { gte: next.first, lte: doneThrough }, action: { in: ["create", "update"] } },
     omit: { refreshToken: true },
-orderBy: { row: "asc" },
+    orderBy: { row: "asc" },
   });
   if (rows.length > 0) await applyRows(tx, actor, rows);
   await tx.import.update({ where: { id }, data: { doneThrough } });

@@ -400,29 +400,31 @@ ALTER TABLE "cases" ADD CONSTRAINT "cases_assignee_id_fkey" FOREIGN KEY ("assign
 ALTER TABLE "case_notes" ADD CONSTRAINT "case_notes_case_id_fkey" FOREIGN KEY ("case_id") REFERENCES "cases"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- Counting 100,000 merchants on every page view is slow, and one shared counter row would make writers
--- queue. So each change appends a row, and housekeeping folds the rows together.
-CREATE FUNCTION tally_merchant() RETURNS trigger LANGUAGE plpgsql AS $$
+-- queue. So each statement appends its change, and the worker folds the rows together.
+CREATE FUNCTION tally_merchants() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
-  INSERT INTO merchant_tallies (status, condition_code, stage, n) VALUES (OLD.status, OLD.condition_code, OLD.stage, -1);
-  IF TG_OP = 'UPDATE' THEN
-    INSERT INTO merchant_tallies (status, condition_code, stage, n) VALUES (NEW.status, NEW.condition_code, NEW.stage, 1);
+  IF TG_OP = 'INSERT' THEN
+    INSERT INTO merchant_tallies (status, condition_code, stage, n)
+    SELECT status, condition_code, stage, count(*) FROM added GROUP BY 1, 2, 3;
+  ELSIF TG_OP = 'DELETE' THEN
+    INSERT INTO merchant_tallies (status, condition_code, stage, n)
+    SELECT status, condition_code, stage, -count(*) FROM removed GROUP BY 1, 2, 3;
+  ELSE
+    INSERT INTO merchant_tallies (status, condition_code, stage, n)
+    SELECT status, condition_code, stage, sum(n) FROM (
+      SELECT status, condition_code, stage, 1 AS n FROM added
+      UNION ALL SELECT status, condition_code, stage, -1 FROM removed) changes
+    GROUP BY 1, 2, 3 HAVING sum(n) <> 0;
   END IF;
   RETURN NULL;
 END $$;
 
-CREATE FUNCTION tally_new_merchants() RETURNS trigger LANGUAGE plpgsql AS $$
-BEGIN
-  INSERT INTO merchant_tallies (status, condition_code, stage, n)
-  SELECT status, condition_code, stage, count(*) FROM added GROUP BY 1, 2, 3;
-  RETURN NULL;
-END $$;
-
 CREATE TRIGGER tally_insert AFTER INSERT ON merchants REFERENCING NEW TABLE AS added
-  FOR EACH STATEMENT EXECUTE FUNCTION tally_new_merchants();
-CREATE TRIGGER tally_delete AFTER DELETE ON merchants FOR EACH ROW EXECUTE FUNCTION tally_merchant();
-CREATE TRIGGER tally_update AFTER UPDATE ON merchants FOR EACH ROW
-  WHEN ((OLD.status, OLD.condition_code, OLD.stage) IS DISTINCT FROM (NEW.status, NEW.condition_code, NEW.stage))
-  EXECUTE FUNCTION tally_merchant();
+  FOR EACH STATEMENT EXECUTE FUNCTION tally_merchants();
+CREATE TRIGGER tally_delete AFTER DELETE ON merchants REFERENCING OLD TABLE AS removed
+  FOR EACH STATEMENT EXECUTE FUNCTION tally_merchants();
+CREATE TRIGGER tally_update AFTER UPDATE ON merchants REFERENCING OLD TABLE AS removed NEW TABLE AS added
+  FOR EACH STATEMENT EXECUTE FUNCTION tally_merchants();
 
 CREATE FUNCTION tally_outcomes() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
@@ -437,3 +439,6 @@ CREATE TRIGGER tally_insert AFTER INSERT ON events REFERENCING NEW TABLE AS adde
 
 -- Room on each page lets a refresh rewrite its row in place.
 ALTER TABLE connections SET (fillfactor = 80, autovacuum_vacuum_scale_factor = 0.05);
+
+-- Only one of the two tokens fits in the row: let it be the one that reads want. Ciphertext does not compress.
+ALTER TABLE connections ALTER access_token SET STORAGE MAIN, ALTER refresh_token SET STORAGE EXTERNAL;

@@ -29,7 +29,7 @@ export function ConnectionCard({ merchant }: Props): ReactNode {
     "Last check": when(checks?.last),
     "Last good check": merchant.status !== "active" && when(checks?.lastGood),
     "Next check": when(checks?.next),
-    "Token last used": when(checks?.lastUsed) ?? "Never",
+    "Token last used (to 15 min)": when(checks?.lastUsed) ?? "Never",
   };
   return (
     <Card title="Connection">

@@ -1,0 +1,41 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import { text } from "node:stream/consumers";
+import { getToken } from "@/lib/connections/get-token";
+import { parseInput } from "@/lib/domain/input";
+import { admit } from "../api/admit";
+import { OPERATIONS } from "../api/operations";
+import { MAX_BODY_BYTES, parseJson } from "../api/read-json";
+import { errorResponse, JSON_HEADERS, toAppError } from "../api/respond";
+import { ADDRESS_HEADER, REQUEST_ID_HEADER } from "./request-facts";
+
+const PATH = /^\/api\/v1\/merchants\/([0-9a-f-]{36})\/token$/;
+
+async function answer(request: IncomingMessage, response: ServerResponse, merchantId: string): Promise<void> {
+  const { headers } = request;
+  const { permission, body } = OPERATIONS.getToken;
+  try {
+    const actor = await admit(permission, headers.authorization, String(headers[ADDRESS_HEADER]));
+    const input = parseInput(body, parseJson(await text(request)));
+    const reply = JSON.stringify(await getToken(actor, merchantId, input));
+    response.writeHead(200, { ...JSON_HEADERS, "content-length": Buffer.byteLength(reply) }).end(reply);
+  } catch (error) {
+    const cause = new Headers({ [REQUEST_ID_HEADER]: String(headers[REQUEST_ID_HEADER]) });
+    const reply = errorResponse(await toAppError(error, cause));
+    response.writeHead(reply.status, Object.fromEntries(reply.headers)).end(await reply.text());
+  }
+}
+
+/**
+ * Answers an ordinary token read without Next.js, whose routing costs several times as much as the read. It
+ * returns nothing for any other request, and for a body of unknown or excessive size, which the route takes.
+ */
+export function tokenShortcut(
+  request: IncomingMessage,
+  response: ServerResponse,
+  path: string,
+): Promise<void> | undefined {
+  const { "transfer-encoding": chunked, "content-length": length = 0 } = request.headers;
+  const merchantId = request.method === "POST" && PATH.exec(path)?.[1];
+  if (merchantId && !chunked && Number(length) <= MAX_BODY_BYTES)
+    return answer(request, response, merchantId);
+}
