@@ -44,10 +44,10 @@ export async function measureReads(subjects: Subject[]): Promise<void> {
       reads: (): Call => anyToken(subject),
     }).map(([name, next]) => ({ subject, name, next, rates: [] as number[] })),
   );
-  for (let round = 0; round < 11; round++) {
-    for (const { next, rates } of series) rates.push((await load(next, 16, { seconds: 3 })).perSecond);
+  for (let round = 0; round < 35; round++) {
+    for (const { next, rates } of series) rates.push((await load(next, 16, { seconds: 1 })).perSecond);
   }
-  for (const { subject, name, rates } of series) subject.figures[name] = percentile(rates.slice(2), 0.5);
+  for (const { subject, name, rates } of series) subject.figures[name] = percentile(rates.slice(5), 0.5);
 }
 
 const anyName = ({ size }: Subject): string => nameOf(Math.floor(Math.random() * size));

@@ -29,7 +29,7 @@ const SETTINGS = {
   unix_socket_directories: "",
   fsync: "on",
   max_connections: "200",
-  shared_buffers: "256MB",
+  shared_buffers: "512MB",
   jit: "off",
   random_page_cost: "1.1",
   timezone: "UTC",

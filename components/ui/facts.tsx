@@ -7,7 +7,10 @@ export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNod
       {Object.entries(facts)
         .filter(([, value]) => Boolean(value))
         .map(([label, value]) => (
-          <div key={label} className="grid grid-cols-[8.5rem_minmax(0,1fr)] items-baseline gap-3">
+          <div
+            key={label}
+            className="grid grid-cols-[6.75rem_minmax(0,1fr)] items-baseline gap-3 sm:grid-cols-[8.5rem_minmax(0,1fr)]"
+          >
             <dt className="text-muted">{label}</dt>
             <dd className="wrap-anywhere">{value}</dd>
           </div>

@@ -7,6 +7,12 @@ export const LASTING_FAULT = 15 * MINUTE;
 
 export const OVERDUE_AFTER = 48 * HOUR;
 
+/** A token's use is written down no more often than this, so that most reads write nothing. */
+export const USE_RECORDED_EVERY = 15 * MINUTE;
+
+/** A token is kept warm for an hour after its last use, which may be that much later than the record. */
+export const WARM_FOR = HOUR + USE_RECORDED_EVERY;
+
 /** When less than 120 s or a quarter of the token's life is left, whichever is shorter. */
 export function renewalTime(issuedAt: Date, expiresAt: Date): Date {
   const life = expiresAt.getTime() - issuedAt.getTime();

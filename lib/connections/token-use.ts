@@ -1,13 +1,12 @@
-import { MINUTE } from "@/lib/domain/time";
 import { pool } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
-import { warmRenewalSql } from "./schedule";
+import { USE_RECORDED_EVERY, warmRenewalSql } from "./schedule";
 
 const used = processWide("used-tokens", () => new Set<string>());
 
 /** Remembers that a token is in use, without making the read wait for a write. */
 export function noteTokenUse(merchantId: string, lastRecorded: number | null): void {
-  if (Date.now() - (lastRecorded ?? 0) > 15 * MINUTE) used.add(merchantId);
+  if (Date.now() - (lastRecorded ?? 0) > USE_RECORDED_EVERY) used.add(merchantId);
 }
 
 /** Writes down the use, and brings each next check forward to just before the token needs renewing. */

@@ -3,9 +3,8 @@ import { config } from "@/lib/platform/config";
 import { newId, pool, type Tx } from "@/lib/platform/database";
 import { seal } from "@/lib/vault/seal";
 import type { Lease } from "./lease";
-import { nextIdleCheck, renewalTime, warmRenewalSql } from "./schedule";
+import { nextIdleCheck, renewalTime, WARM_FOR, warmRenewalSql } from "./schedule";
 
-// Use is recorded every fifteen minutes at most, hence 75 minutes for "in the last hour".
 const WRITE = `
   UPDATE connections SET
     version = $3, access_token = $4, access_expires_at = $5, renew_at = $6,
@@ -14,7 +13,7 @@ const WRITE = `
     claim_scopes = coalesce(nullif($10::text[], '{}'), claim_scopes),
     last_refreshed_at = now(), last_check_at = now(), lease_owner = NULL, lease_until = NULL, interrupted = false,
     last_good_at = CASE WHEN failures = 0 THEN now() ELSE last_good_at END,
-    next_check_at = CASE WHEN last_used_at > now() - interval '75 minutes'
+    next_check_at = CASE WHEN last_used_at > now() - interval '${WARM_FOR} ms'
       THEN least(${warmRenewalSql("$6::timestamptz", "$5::timestamptz")}, $11::timestamptz) ELSE $11::timestamptz END
   WHERE merchant_id = $1 AND version = $2`;
 

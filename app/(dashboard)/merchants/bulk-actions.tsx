@@ -64,17 +64,19 @@ export function BulkActions({ filter, total, canMail, children }: Props): ReactN
         <span className="flex-1 whitespace-nowrap text-muted" aria-live="polite">
           {ids.length > 0 ? `${ids.length} selected` : whom}
         </span>
-        {(["invite", "check"] as const).map((verb) => (
-          <button
-            key={verb}
-            type="button"
-            className={buttonClass()}
-            disabled={pending}
-            onClick={() => setAsking(verb)}
-          >
-            {verb === "invite" ? "Invite" : "Check"} {ids.length > 0 ? "selected" : "all"}
-          </button>
-        ))}
+        <div className="flex gap-2">
+          {(["invite", "check"] as const).map((verb) => (
+            <button
+              key={verb}
+              type="button"
+              className={buttonClass()}
+              disabled={pending}
+              onClick={() => setAsking(verb)}
+            >
+              {verb === "invite" ? "Invite" : "Check"} {ids.length > 0 ? "selected" : "all"}
+            </button>
+          ))}
+        </div>
       </form>
       <div ref={table} onChange={readTicks}>
         {children}

@@ -11,8 +11,8 @@ function Scopes({ scopes }: { scopes: string[] }): ReactNode {
   if (scopes.length === 0) return "–";
   return (
     <span title={scopes.join(", ")} className="relative flex max-w-52 gap-1 text-xs">
-      <span className="truncate font-mono">{scopes.toReversed().slice(0, 2).join(", ")}</span>
-      {scopes.length > 2 && <span>+{scopes.length - 2}</span>}
+      <span className="truncate font-mono">{scopes.at(-1)}</span>
+      {scopes.length > 1 && <span className="whitespace-nowrap">and {scopes.length - 1} more</span>}
     </span>
   );
 }
@@ -72,6 +72,12 @@ export function MerchantTable({
                   merchant.step && STEP_LABELS[merchant.step]
                 )}
               </p>
+              {merchant.accessTokenExpiresAt && merchant.refreshTokenExpiresAt && (
+                <p className="mt-1 text-xs text-muted md:hidden">
+                  Expiry: access <Time value={merchant.accessTokenExpiresAt} />, refresh{" "}
+                  <Time value={merchant.refreshTokenExpiresAt} />
+                </p>
+              )}
             </td>
             <td className="text-muted max-xl:hidden">
               <Scopes scopes={merchant.scopes} />

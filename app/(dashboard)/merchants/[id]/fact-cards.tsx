@@ -4,8 +4,10 @@ import { Card } from "@/components/ui/card";
 import { Id } from "@/components/ui/copy-button";
 import { Facts } from "@/components/ui/facts";
 import { Time } from "@/components/ui/time";
+import { USE_RECORDED_EVERY } from "@/lib/connections/schedule";
 import { chooseLocale, LOCALE_LABELS } from "@/lib/domain/locale";
 import { scopeInWords } from "@/lib/domain/scopes";
+import { fromNow, hasPassed, MINUTE } from "@/lib/domain/time";
 import type { MerchantDetail } from "@/lib/onboarding/get-merchant";
 import { AccessExpiry } from "../access-expiry";
 
@@ -14,6 +16,13 @@ interface Props {
 }
 
 const when = (value: Date | string | null | undefined): ReactNode => value && <Time value={value} />;
+
+function lastUse(recorded: Date | null | undefined): ReactNode {
+  if (!recorded) return "Never";
+  return recorded > fromNow(-USE_RECORDED_EVERY)
+    ? `In the last ${USE_RECORDED_EVERY / MINUTE} minutes`
+    : when(recorded);
+}
 
 export function ConnectionCard({ merchant }: Props): ReactNode {
   const { checks } = merchant;
@@ -28,8 +37,8 @@ export function ConnectionCard({ merchant }: Props): ReactNode {
     "Refresh expires": when(merchant.refreshTokenExpiresAt),
     "Last check": when(checks?.last),
     "Last good check": merchant.status !== "active" && when(checks?.lastGood),
-    "Next check": when(checks?.next),
-    "Token last used (to 15 min)": when(checks?.lastUsed) ?? "Never",
+    "Next check": checks && (hasPassed(checks.next) ? "Due now" : when(checks.next)),
+    "Token last used": lastUse(checks?.lastUsed),
   };
   return (
     <Card title="Connection">

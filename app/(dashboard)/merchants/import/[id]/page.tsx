@@ -89,8 +89,10 @@ export default async function ImportPreviewPage({ params, searchParams }: Props)
       <Summary {...run} />
       {counts.error > 0 && (
         <Notice tone="warn">
-          Rows with an error are skipped: {number(counts.error)}. Mend them and import the whole file again;
-          the rest will not be added twice.
+          {counts.error === 1
+            ? "One row has an error and is"
+            : `${number(counts.error)} rows have errors and are`}{" "}
+          skipped. Mend the file and import all of it again; nobody will be added twice.
         </Notice>
       )}
       {ignoredColumns.length > 0 && (
