@@ -2,6 +2,8 @@
 const config = {
   poweredByHeader: false,
   devIndicators: false,
+  // In development it would print links, codes and the arguments of actions.
+  logging: false,
   images: { unoptimized: true },
   serverExternalPackages: ["nodemailer", "prom-client", "node-forge"],
   turbopack: { root: import.meta.dirname },

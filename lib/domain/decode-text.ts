@@ -11,11 +11,14 @@ export function utf16Order(bytes: Uint8Array): TextEncoding | null {
 }
 
 /** Reads a small text file in any of the encodings that editors save. */
-export function decodeText(bytes: Uint8Array): string {
+export function decodeText(bytes: Uint8Array): { text: string; guessed: boolean } {
   try {
-    return new TextDecoder(utf16Order(bytes) ?? "utf-8", { fatal: true }).decode(bytes);
+    return {
+      text: new TextDecoder(utf16Order(bytes) ?? "utf-8", { fatal: true }).decode(bytes),
+      guessed: false,
+    };
   } catch {
     // Some Node.js 20 releases decode this code page as Latin-1 unless they are streaming.
-    return new TextDecoder("windows-1252").decode(bytes, { stream: true });
+    return { text: new TextDecoder("windows-1252").decode(bytes, { stream: true }), guessed: true };
   }
 }

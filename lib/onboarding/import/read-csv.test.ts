@@ -40,6 +40,7 @@ test.each([
   ["UTF-16LE with tabs", Buffer.from(`\ufeff${separatedBy("\t")}`, "utf16le")],
   ["UTF-16BE without a mark", Buffer.from(CLEAN, "utf16le").swap16()],
   ["Windows-1252 with semicolons", Buffer.from(separatedBy(";").replace("’", "\x92"), "latin1")],
+  ["pasted with its fence", `\`\`\`csv\n${CLEAN}\`\`\`\n`],
   ["Excel's sep= line", `sep=;\n${separatedBy(";")}`],
   ["a title and empty rows", `Merchants, by name\n"December\n,,,\n${CLEAN.replace("\n", "\n\n , ,,\n")}\n\n`],
   [

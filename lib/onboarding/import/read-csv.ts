@@ -19,6 +19,9 @@ export interface CsvFile {
   records: () => AsyncGenerator<CsvRecord>;
 }
 
+// An empty cell, a ruled line, or the fence around pasted text.
+const FILLER = /^([-=_`]{3,})?$/;
+
 type Text = () => AsyncGenerator<string>;
 
 async function* after(offset: number, text: Text): AsyncGenerator<string> {
@@ -37,7 +40,7 @@ async function* readRecords(text: Text, header: Header): AsyncGenerator<CsvRecor
       row++;
       const isHeader =
         cells.length === header.cells.length && cells.every((cell, at) => cell === header.cells[at]);
-      if (!isHeader && cells.some((cell) => tidy(cell) !== "")) yield { row, cells };
+      if (!isHeader && !cells.every((cell) => FILLER.test(tidy(cell)))) yield { row, cells };
     }
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;

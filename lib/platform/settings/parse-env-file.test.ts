@@ -26,6 +26,11 @@ test("a line that cannot be read is named, and not quoted", () => {
   ]);
 });
 
+test("a value in a mixed or unknown encoding is refused, not misread", () => {
+  const mixed = Buffer.concat([Buffer.from("A=Café\n"), Buffer.from("# Crème\n", "latin1")]);
+  expect(parseEnvFile(mixed).problems).toEqual(["line 1 is in an unclear encoding. Save the file as UTF-8."]);
+});
+
 test("any quoted value comes back as it was written", () => {
   fc.assert(
     fc.property(

@@ -8,6 +8,9 @@ export interface EnvFile {
 const ASSIGNMENT = /^(?:(?:export|set)\s+)?([A-Z_][A-Z\d_]*)\s*=(.*)$/is;
 const QUOTED = /^(?:"(.*?)"|'(.*?)'|[“”](.*?)[“”]|[‘’](.*?)[‘’])(?:\s+#.*)?$/s;
 
+// What other encodings give when they are taken for Windows-1252: odd signs, or runs of accented letters.
+const MISREAD = /[^\p{ASCII}\p{L}£€’]|\P{ASCII}{3}/u;
+
 function unquote(raw: string): string | null {
   const text = raw.trim();
   const quoted = QUOTED.exec(text);
@@ -21,15 +24,16 @@ function unquote(raw: string): string | null {
  */
 export function parseEnvFile(bytes: Uint8Array): EnvFile {
   const file: EnvFile = { values: {}, problems: [] };
-  for (const [index, raw] of decodeText(bytes)
-    .split(/\r\n|\r|\n/)
-    .entries()) {
+  const { text, guessed } = decodeText(bytes);
+  for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {
     const line = raw.replace(/[\u200b\ufeff]/g, "").trim();
     if (line === "" || line.startsWith("#")) continue;
     const [, name, rest = ""] = ASSIGNMENT.exec(line) ?? [];
     const value = unquote(rest);
     if (name === undefined) file.problems.push(`line ${index + 1} is not of the form NAME=value.`);
     else if (value === null) file.problems.push(`line ${index + 1} opens a quote that it does not close.`);
+    else if (guessed && MISREAD.test(value))
+      file.problems.push(`line ${index + 1} is in an unclear encoding. Save the file as UTF-8.`);
     else file.values[name.toUpperCase()] = value;
   }
   return file;
