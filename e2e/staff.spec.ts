@@ -92,12 +92,13 @@ test("single sign-on lets in invited staff with a verified email, and passwords 
 }) => {
   const port = await freePort();
   const email = "lead@partner.example";
-  const provider = await identityProvider(`http://localhost:${port}`, {
+  const accounts = {
     lead: { email: email.toUpperCase(), email_verified: true, name: "Team Lead" },
     unverified: { email, email_verified: false },
     successor: { email, email_verified: true },
     stranger: { email: "stranger@partner.example", email_verified: true },
-  });
+  };
+  const provider = await identityProvider(`http://localhost:${port}`, accounts);
   const site = await ownSite({ ...provider.env, PORT: String(port) });
   const first = await signedIn("admin", site);
   await invite(first, email, "admin");
@@ -124,6 +125,8 @@ test("single sign-on lets in invited staff with a verified email, and passwords 
   const lead = await signInAs("lead");
   await expect(lead.getByText("Team Lead (you)")).toBeVisible();
   await expect((await signInAs("successor")).getByText("tied to another identity")).toBeVisible();
+  accounts.lead.email = (await site.addStaff("admin")).email;
+  await expect((await signInAs("lead")).getByText("Team Lead (you)")).toBeVisible();
 
   await lead.getByLabel("Turn passwords off").check();
   await lead.getByRole("button", { name: "Save" }).click();

@@ -69,6 +69,7 @@ test.each([
   ["POST", "/merchants", { name: "a", status: "active" }, 400, /status/],
   ["POST", "/merchants", { name: "a", email: "a@b.example\r\nBcc: c@d.example" }, 400, /email/],
   ["POST", "/merchants", { name: "a".repeat(100_000) }, 413, /64 KB/],
+  ["POST", "/merchants/import?dryRun", "name\nAcme", 400, /dryRun/],
   ["GET", "/merchants?limit=201", undefined, 400, /limit/],
   ["GET", "/merchants?status=happy", undefined, 400, /status/],
   ["GET", "/merchants?cursor=x", undefined, 400, /cursor/],

@@ -169,3 +169,14 @@ test("an import whose process dies is finished by the worker", async () => {
   );
   await expect.poll(all).toHaveLength(3);
 });
+
+test("a file whose references have lost their zeros makes no second merchant", async () => {
+  const importOf = async (reference: string) =>
+    (await site.api("POST", "/merchants/import", `name,email,reference\nZero,z@shop.example,${reference}`))
+      .body;
+  expect(await importOf("0091")).toMatchObject({ created: 1 });
+  expect(await importOf("91")).toMatchObject({
+    created: 0,
+    errors: [{ message: expect.stringMatching(/leading zeros/) }],
+  });
+});

@@ -257,3 +257,14 @@ test("the last admin cannot be removed, even by two at once", async () => {
   expect(replies[1 - last].message).toBe("Role changed.");
   expect((await browsers[last].act("disableStaffAction", { id: admins[last].id })).code).toBe("last_admin");
 });
+
+test("support is not shown the status link, with which it could disconnect a merchant", async () => {
+  const { id } = await site.connect();
+  const { url } = (await site.api("POST", `/merchants/${id}/status-links`)).body;
+  const pageFor = async (role: "admin" | "support") =>
+    (
+      await fetch(`${site.url}/merchants/${id}`, { headers: { cookie: (await site.addStaff(role)).cookie } })
+    ).text();
+  expect(await pageFor("admin")).toContain(url);
+  expect(await pageFor("support")).not.toContain(url);
+});

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 import { messageOf } from "@/lib/domain/errors";
 import { CLI } from "@/lib/domain/permissions";
@@ -31,6 +31,13 @@ export async function backup(file: string): Promise<void> {
   if (!embeddedPostgresExists(dataDir))
     throw new Error(`There is no database in ${dataDir}. Run this with the server's folder and settings.`);
   if (!existsSync(path.dirname(file))) throw new Error(`The folder ${path.dirname(file)} does not exist.`);
+  if (existsSync(file) && statSync(file).size > 0) {
+    await verifyBackup(file).catch((cause: unknown) => {
+      throw new Error(`${file} exists and is not a backup, so it was left alone. Name another file.`, {
+        cause,
+      });
+    });
+  }
   await openDatabase(settings);
   await writeBackup(file);
   await recordEvent(db(), CLI, { type: "backup.made" });

@@ -42,7 +42,8 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
   const { connection } = merchant;
   const links = can(actor, "merchants.invite") ? merchant.invitations : [];
   const link = links.find(({ kind }) => kind === "connect");
-  const manageLink = links.find(({ kind }) => kind === "manage");
+  // Whoever holds this link can disconnect the merchant.
+  const manageLink = can(actor, "merchants.disconnect") && links.find(({ kind }) => kind === "manage");
   const { replyScopes = [], claimScopes = [] } = connection ?? {};
   const comparable = replyScopes.length > 0 && claimScopes.length > 0;
   return {

@@ -6,9 +6,10 @@ type Batches = AsyncIterable<Cell[][]> | Cell[][][];
 
 // Apostrophes already in front are counted too, so that taking one off always gives the original back.
 const FORMULA = /^'*[=+\-@\t\r＝＋－＠]/;
-// Excel drops the leading zeros of a number, and rounds a long one.
-const DIGITS = /^(0\d+|\d{12,})$/;
-const MARKED_DIGITS = /^'+(0\d+|\d{12,})$/;
+// Excel drops the leading zeros of a number, rounds a long one, and rewrites 1.10, 12E3 and 3-4.
+const NUMBER_LIKE = /(0\d+|\d{12,}|\d+[-/.,:eE]\+?\d+([-/.]\d+)?)$/.source;
+const DIGITS = new RegExp(`^${NUMBER_LIKE}`);
+const MARKED_DIGITS = new RegExp(`^'+${NUMBER_LIKE}`);
 
 /** A spreadsheet shows a cell that begins with an apostrophe as text, and does not run it. */
 export function inert(text: string, reader: Reader = "program"): string {

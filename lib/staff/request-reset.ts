@@ -50,6 +50,12 @@ export function createRescueLink(actor: Actor, email: string): Promise<string> {
         "not_found",
         `No account has the address ${email}. "gangway user invite" makes one.`,
       );
+    if (user.role !== "admin" && (await getPolicy(tx)).passwordsOff)
+      throw new AppError(
+        409,
+        "passwords_off",
+        `Passwords are off, so an admin must reset ${email} under Settings, Team.`,
+      );
     await recordEvent(tx, actor, { type: "staff.reset_requested", details: { description: email } });
     return issueStaffLink(tx, user, "rescue");
   });

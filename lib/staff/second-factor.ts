@@ -37,11 +37,13 @@ async function spendCode({ id, totpSecret }: User, typed: string): Promise<Proof
 /** The second step of signing in. Returns the token of a new, full session. */
 export async function signInWithCode(staff: SignedInStaff, typed: string, client: Client): Promise<string> {
   const user = await db().user.findUniqueOrThrow({ where: { id: staff.id } });
+  // Counted for this secret, so that a new one starts afresh.
+  const subject = `${user.id} ${user.totpSecret}`;
   const secondFactor = await limitGuessing(
     staff,
     [
-      [CODES, user.id],
-      [CODES_A_DAY, user.id],
+      [CODES, subject],
+      [CODES_A_DAY, subject],
     ],
     () => spendCode(user, typed),
   );

@@ -23,6 +23,9 @@ interface Profile {
 function admit(profile: Profile, email: string, address?: string): Promise<User | Refusal> {
   const oidcSubject = `${config().oidc?.issuer} ${profile.sub}`;
   return transaction(async (tx) => {
+    // Once tied, the subject alone says who this is: an email address can pass to somebody else.
+    const tied = await tx.user.findFirst({ where: { oidcSubject } });
+    if (tied) return tied.disabledAt ? "uninvited" : tied;
     const user = await tx.user.findFirst({
       where: {
         email,
@@ -31,7 +34,7 @@ function admit(profile: Profile, email: string, address?: string): Promise<User 
       },
     });
     if (!user) return "uninvited";
-    if (user.oidcSubject === oidcSubject) return user;
+
     // A subject from another issuer is left from a provider that is no longer in use.
     if (user.oidcSubject?.startsWith(`${config().oidc?.issuer} `)) return "other_identity";
     const name = user.invitedAt ? requiredLine(100).safeParse(profile.name).data : undefined;

@@ -96,7 +96,7 @@ export function BulkActions({ filter, total, canMail, children }: Props): ReactN
               form={FORM}
               name="sendEmail"
               label="Also send each link by mail"
-              hint="No link is mailed twice."
+              hint="No link is mailed twice, and none to a merchant whose connection works."
             />
           ) : (
             <p className="text-muted">Mail is not set up, so pass the links on yourself.</p>

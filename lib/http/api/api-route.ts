@@ -34,8 +34,11 @@ export type RouteHandler = (
   context: { params: Promise<{ id?: string }> },
 ) => Promise<Response>;
 
+/** An empty filter is no filter. An empty `dryRun` stays, to be refused: dropping it would import for real. */
 export function queryOf(request: Request): Record<string, string> {
-  return Object.fromEntries([...new URL(request.url).searchParams].filter(([, value]) => value !== ""));
+  return Object.fromEntries(
+    [...new URL(request.url).searchParams].filter(([name, value]) => value !== "" || name === "dryRun"),
+  );
 }
 
 export function apiRoute<Body, Query>(

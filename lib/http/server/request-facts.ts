@@ -29,9 +29,18 @@ export function clientAddress(
 }
 
 /** A page that refreshes itself is not a person at work, and must not keep a session alive. */
-function isBackground({ method, headers, url = "" }: IncomingMessage): boolean {
+export function isBackground({
+  method,
+  headers,
+  url = "",
+}: Pick<IncomingMessage, "method" | "headers" | "url">): boolean {
   if (method !== "GET" || !headers.rsc) return false;
-  return URL.parse(headers.referer ?? "")?.pathname === url.split("?")[0];
+  const [from, to] = [headers.referer ?? "", url].map((address) => {
+    const parsed = URL.parse(address, "http://localhost");
+    parsed?.searchParams.delete("_rsc");
+    return parsed && parsed.pathname + parsed.search;
+  });
+  return from === to;
 }
 
 /** Tells the pages who is asking, and returns the request's id. */

@@ -40,7 +40,9 @@ async function inviteBatch(tx: Tx, actor: Actor, ids: string[], sendEmail: boole
     const [open] = merchant.invitations;
     const link = open ?? added.find(({ merchantId }) => merchantId === merchant.id);
     if (!link) continue;
-    if (sendEmail && merchant.email && !open?.emailedAt) await mailLink(tx, actor, merchant, link);
+    const working = merchant.status === "active" || merchant.status === "degraded";
+    if (sendEmail && !working && merchant.email && !open?.emailedAt)
+      await mailLink(tx, actor, merchant, link);
     rows.push([
       merchant.name,
       merchant.email,

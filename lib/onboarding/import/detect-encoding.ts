@@ -7,7 +7,7 @@ const SAVE_AS = 'In Excel choose File, Save As, "CSV UTF-8".';
 const WORKBOOKS = ["PK\x03\x04", "\xd0\xcf\x11\xe0"];
 const UTF8_LETTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/;
 // Western text has no long runs of accented letters, nor these signs inside a word. Other code pages give both.
-const OTHER_CODE_PAGE = /[\x80-\xff]{4}|[a-z][\x81-\x83\x86-\x90\x9d]/;
+const OTHER_CODE_PAGE = /[\x80-\xff]{4}|[a-z][\x81-\x83\x86-\x90\x9d]|\x9f[a-z]/;
 
 export function unreadable(message: string): AppError {
   return new AppError(400, "invalid_csv", message);

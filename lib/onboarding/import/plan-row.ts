@@ -9,13 +9,16 @@ export type Plan =
   | { action: "error"; message: string }
   | { action: "update" | "unchanged"; merchant: Candidate; changes: Changes; offersToken: boolean };
 
+const mayBeSame = (stored: string | null, given: string | null): boolean =>
+  !stored || !given || lostZeros(stored, given);
+
 /** A merchant with the same name and email, whose own ids do not say that it is somebody else. */
 function findNamesake(row: Row, { byName }: Candidates): Candidate | string | undefined {
   const possible = (byName.get(nameKey(row)) ?? []).filter(
     ({ takenBy, reference, cybersourceMerchantId }) =>
       takenBy === null &&
-      !(row.reference && reference) &&
-      !(row.cybersourceMerchantId && cybersourceMerchantId),
+      mayBeSame(reference, row.reference) &&
+      mayBeSame(cybersourceMerchantId, row.cybersourceMerchantId),
   );
   const bare = possible.filter((merchant) => !merchant.reference && !merchant.cybersourceMerchantId);
   const best = bare.length > 0 ? bare : possible;

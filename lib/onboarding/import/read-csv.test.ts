@@ -68,6 +68,7 @@ test.each([
   ['name,email\nFine,\n"Open,a@b.example\nNext,\n', /Row 3 has a quote/],
   [Buffer.concat([Buffer.from("name\nCafé\n"), Buffer.from("Crème\n", "latin1")]), /encoding is unclear/],
   [Buffer.from("name\n\xcc\xe0\xe3\xe0\xe7\xe8\xed\n", "latin1"), /encoding is unclear.*line 2/],
+  [Buffer.from("name\nM\x9fller\n", "latin1"), /encoding is unclear/],
 ])("a file that cannot be read says why (%#)", async (file, message) => {
   await expect(read(file, 1000)).rejects.toThrow(message);
 });
@@ -79,6 +80,13 @@ test.each([
   ['"Open,r1\nNext",r2', /runs on into the next rows/],
 ])("the row %j says what is wrong", async (row, message) => {
   expect(await valuesOf(`name,reference\n${row}`)).toEqual([expect.stringMatching(message)]);
+});
+
+test("a stray quote in any column is reported, and a space after a closing quote is harmless", async () => {
+  expect(await valuesOf('name,notes\nA,"big\nB,ok\nC,"fine"\n"D" ,"two\nlines"\n')).toMatchObject([
+    expect.stringMatching(/runs on into the next rows/),
+    { name: "D" },
+  ]);
 });
 
 test("any names survive any separator, line end and Unicode encoding", async () => {

@@ -23,10 +23,14 @@ function damage(cells: string[], { columns, delimiter, cells: titles }: Header):
   const width = titles.findLastIndex((title) => tidy(title) !== "") + 1;
   if (cells.slice(width).some((cell) => tidy(cell) !== ""))
     return "It has more cells than the header. Put quotes around a value that holds the separator.";
-  if (Object.values(columns).some((at) => /[\r\n]/.test(cells[at] ?? "") && cells[at]?.includes(delimiter)))
+  // The parser leaves the opening quote in a cell that it could not close properly.
+  const runsOn = (cell: string, at: number): boolean =>
+    /[\r\n]/.test(cell) &&
+    (cell.startsWith('"') || (cell.includes(delimiter) && Object.values(columns).includes(at)));
+  if (cells.some(runsOn))
     return 'A cell runs on into the next rows. Look for a quote (") that is not closed.';
   const rounded = (["reference", "cybersourceMerchantId"] as const).find((column) =>
-    /^\d([.,]\d+)?E\+\d+$/i.test(cells[columns[column] ?? -1]?.trim() ?? ""),
+    /^\d([.,]\d+)?E\+\d\d$/i.test(cells[columns[column] ?? -1]?.trim() ?? ""),
   );
   return rounded
     ? `${snakeCase(rounded)}: The spreadsheet has rounded this long number. Format the column as text and enter it again.`
@@ -37,7 +41,9 @@ function damage(cells: string[], { columns, delimiter, cells: titles }: Header):
 export function readRow(cells: string[], header: Header): RowValues | string {
   const damaged = damage(cells, header);
   if (damaged) return damaged;
-  const raw = (column: Column): string => cells[header.columns[column] ?? -1]?.trim() ?? "";
+  // It also leaves both quotes when a space follows the closing one.
+  const raw = (column: Column): string =>
+    cells[header.columns[column] ?? -1]?.replace(/^"([^"]+)" +$/, "$1").trim() ?? "";
   // ="007" is how people make a spreadsheet keep leading zeros.
   const cell = (column: Column): string => withoutInertMark(raw(column).replace(/^="(\d+)"$/, "$1"));
   const parsed = rowSchema.safeParse({

@@ -112,7 +112,7 @@ export async function LinkCard({ merchant }: Props): Promise<ReactNode> {
   );
 }
 
-export function StatusLinkCard({ merchant }: Props): ReactNode {
+export function StatusLinkCard({ merchant, mayCopy }: Props & { mayCopy: boolean }): ReactNode {
   const { id, manageLink, link } = merchant;
   return (
     <Card title="Links for the merchant">
@@ -127,9 +127,8 @@ export function StatusLinkCard({ merchant }: Props): ReactNode {
         Reconnecting leaves this connection working until the new one succeeds.
       </p>
       <div className="flex flex-wrap gap-2">
-        {manageLink ? (
-          <CopyButton text={manageLink.url} label="Copy status link" variant="secondary" />
-        ) : (
+        {manageLink && <CopyButton text={manageLink.url} label="Copy status link" variant="secondary" />}
+        {mayCopy && !manageLink && (
           <ActionButton action={statusLinkAction} values={{ id }}>
             Make a status link
           </ActionButton>

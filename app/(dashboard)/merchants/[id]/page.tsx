@@ -67,7 +67,7 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
           {connected && <ConnectionCard merchant={merchant} />}
           {connected && <ScopesCard merchant={merchant} />}
           <DetailsCard merchant={merchant} />
-          {connected && <StatusLinkCard merchant={merchant} />}
+          {connected && <StatusLinkCard merchant={merchant} mayCopy={can(staff, "merchants.disconnect")} />}
           {can(staff, "merchants.delete") && <RemovalCard merchant={merchant} />}
         </div>
         <Card title="Timeline" flush>
