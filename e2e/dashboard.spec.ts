@@ -89,6 +89,12 @@ test("branding has a preview, reaches the invitation, and flags a missing scope"
   await consentAs(merchant, link, account);
   await page.goto(`/merchants/${id}`);
   await expect(page.getByText("A permission is missing: payouts")).toBeVisible();
+
+  expect(await site.cases("code=scope_missing")).toHaveLength(1);
+  await page.goto("/settings");
+  await page.getByLabel("payouts").uncheck();
+  await page.getByRole("button", { name: "Save" }).click();
+  await expect.poll(() => site.cases("code=scope_missing")).toEqual([]);
 });
 
 test("an API key is shown once, shows its use, and is revoked", async ({ ownSite, signedIn }) => {

@@ -70,6 +70,7 @@ test.each([
   ["POST", "/merchants", { name: "a", email: "a@b.example\r\nBcc: c@d.example" }, 400, /email/],
   ["POST", "/merchants", { name: "a".repeat(100_000) }, 413, /64 KB/],
   ["POST", "/merchants/import?dryRun", "name\nAcme", 400, /dryRun/],
+  ["GET", "/merchants/x/token", undefined, 405, /takes POST/],
   ["GET", "/merchants?limit=201", undefined, 400, /limit/],
   ["GET", "/merchants?status=happy", undefined, 400, /status/],
   ["GET", "/merchants?cursor=x", undefined, 400, /cursor/],
@@ -110,6 +111,11 @@ test("a token read gives the same reply with a chunked body, which takes the lon
     expect(direct[0]).toBe(status);
     expect(await read(new Blob(["{}"]).stream(), key)).toEqual(direct);
   }
+});
+
+test("an empty reference finds nobody", async () => {
+  await site.invite();
+  expect((await site.api("GET", "/merchants?reference=")).body.data).toEqual([]);
 });
 
 test("a revoked key stops at once on every instance", async () => {

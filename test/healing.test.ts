@@ -125,3 +125,41 @@ test("a busy worker carries on after each of several database restarts, and stil
   expect((await site.server.stop()).code).toBe(0);
   expect(await statuses(site)).toEqual(["active"]);
 });
+
+test("an adoption that outlives its reservation keeps its tokens, though a second try was refused", async () => {
+  const site = await ownSite();
+  const { id, account } = await site.invite();
+  const { refreshToken } = await site.simulator.issueGrant(account);
+  const adopt = () => site.api("PUT", `/merchants/${id}/connection`, { refreshToken });
+  await site.simulator.addFault({ kind: "hold_reply", times: 1 });
+  const first = adopt();
+  await expect.poll(() => site.callsFor(account)).toHaveLength(1);
+  await site.sql("UPDATE merchants SET adopting_until = now() - interval '1 s'");
+  expect((await adopt()).status).toBe(409);
+  await site.simulator.releaseReplies();
+  expect((await first).status).toBe(200);
+  expect((await site.check(id)).status).toBe("active");
+});
+
+test("SIGTERM finishes renewals that are still waiting for their turn", async () => {
+  const site = await ownSite({ REFRESH_CONCURRENCY: "1" }, ["start", "--no-worker"]);
+  const merchants = await site.adoptMany(3);
+  await site.simulator.configure({ latencyMs: 1500 });
+  await site.sql("UPDATE connections SET renew_at = now(), last_refreshed_at = NULL");
+  await Promise.all(merchants.map(({ id }) => site.token(id)));
+  await site.server.stop();
+  expect(await site.sql("SELECT FROM connections WHERE last_refreshed_at IS NULL")).toEqual([]);
+});
+
+test("a job locked by a pool that no process owns is freed", async () => {
+  const site = await ownSite({ WEBHOOK_ALLOW_PRIVATE: "true" }, ["start", "--no-worker"]);
+  const receiver = await webhookReceiver();
+  await site.api("POST", "/webhooks", { url: receiver.url });
+  await site.connect();
+  await site.sql(
+    "UPDATE graphile_worker._private_jobs SET locked_by = 'pool-gone', locked_at = now() - interval '1 min'",
+  );
+  await site.serve(["worker"]);
+  await expect.poll(() => receiver.types("merchant.connected")).toHaveLength(1);
+  await receiver.down();
+});

@@ -58,8 +58,9 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   const running = worker ? startWorker() : null;
   onExit(startHeartbeat(running?.poolIds));
   onExit(allWorkFinished);
-  if (running) onExit(running.stop);
-  if (web) onExit(await startWebServer(PACKAGE_ROOT, dev));
+  const parts = running ? [running.stop] : [];
+  onExit(() => Promise.allSettled(parts.map((stop) => stop())));
+  if (web) parts.push(await startWebServer(PACKAGE_ROOT, dev));
 
   await announce(web);
   await signal;

@@ -38,13 +38,19 @@ function refused(code: string, retryAfterMs = 0): AppError {
   });
 }
 
-/** The time until which this call alone may adopt, an error to throw after commit, or null if there is no need. */
+interface Reservation {
+  /** Until then, this call alone may adopt. */
+  until: Date;
+  disconnections: number;
+}
+
+/** A reservation, an error to throw after commit, or null if there is no need. */
 async function reserve(
   tx: Tx,
   actor: Actor,
   merchant: Merchant,
   token: string,
-): Promise<Date | AppError | null> {
+): Promise<Reservation | AppError | null> {
   const merchantId = merchant.id;
   const stored = await tx.connection.findUnique({ where: { merchantId }, select: { refreshToken: true } });
   if (stored && merchant.adoptedTokenHash === hashSecret(token)) return null;
@@ -59,7 +65,7 @@ async function reserve(
   if (problem) return failConnection(tx, actor, merchant, problem).then(() => refused(problem.code));
   const adoptingUntil = fromNow(leaseMs());
   await tx.merchant.update({ where: { id: merchantId }, data: { adoptingUntil } });
-  return adoptingUntil;
+  return { until: adoptingUntil, disconnections: merchant.disconnections };
 }
 
 async function settle(
@@ -67,20 +73,24 @@ async function settle(
   actor: Actor,
   merchantId: string,
   token: string,
-  until: Date,
+  { until, disconnections }: Reservation,
   result: TokenResult,
 ): Promise<AppError | null> {
   const { tokens, error, trace } = result;
   const merchant = await lockForOutcome(tx, merchantId, error?.code);
   if (!merchant) return notFound("merchant");
-  if (merchant.adoptingUntil?.getTime() !== until.getTime()) {
+  // New tokens are kept even if the reservation ran out meanwhile: the old one may be spent.
+  if (merchant.disconnections !== disconnections) {
     return new AppError(
       409,
       "disconnected",
       "The merchant was disconnected while the token was being proved.",
     );
   }
-  await tx.merchant.update({ where: { id: merchantId }, data: { adoptingUntil: null } });
+  await tx.merchant.updateMany({
+    where: { id: merchantId, adoptingUntil: until },
+    data: { adoptingUntil: null },
+  });
   if (error && conditionInfo(error.code).class === "temporary") {
     const details = { description: error.description };
     await recordEvent(tx, actor, { type: "refresh.failed", merchantId, code: error.code, trace, details });
@@ -102,16 +112,16 @@ export async function proveAndStore(
   token: string,
   stillWanted?: (tx: Tx) => Promise<boolean>,
 ): Promise<void> {
-  const until = await transaction(async (tx) => {
+  const reservation = await transaction(async (tx) => {
     const merchant = await lockMerchantOrFail(tx, merchantId);
     return (await stillWanted?.(tx)) === false ? null : reserve(tx, actor, merchant, token);
   });
-  if (until === null) return;
-  if (!(until instanceof Date)) throw until;
+  if (reservation === null) return;
+  if (reservation instanceof Error) throw reservation;
   const incident = await openIncident();
   const result = await refreshTokens(token, newId());
   const problem = await retryWrite(() =>
-    transaction((tx) => settle(tx, actor, merchantId, token, until, result)),
+    transaction((tx) => settle(tx, actor, merchantId, token, reservation, result)),
   );
   if (incident && !result.error) await endIncident(incident.id);
   if (problem) throw problem;

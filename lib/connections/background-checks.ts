@@ -2,7 +2,7 @@ import { conditionInfo } from "@/lib/domain/conditions";
 import { MINUTE } from "@/lib/domain/time";
 import { pool } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
-import { claimProbe, isPaused, nextToProbe, openIncident } from "./incidents";
+import { claimProbe, isPaused, nextToProbe, openIncident, postponeProbe } from "./incidents";
 import { refreshConnection } from "./refresh-connection";
 
 /** What this worker learnt in its last tick, so that each job need not ask again. */
@@ -41,5 +41,6 @@ export async function probeIncident(): Promise<void> {
   const incident = await openIncident();
   if (!incident || !(await claimProbe(incident))) return;
   const merchantId = await nextToProbe();
-  if (merchantId) await refreshConnection(merchantId, {});
+  const result = merchantId ? await refreshConnection(merchantId, {}) : null;
+  if (result?.retryAfterMs) await postponeProbe(incident, result.retryAfterMs);
 }

@@ -10,7 +10,10 @@ import { lockMerchantOrFail, NO_CONDITION, viewMerchant } from "./merchant-recor
 export async function eraseConnection(tx: Tx, actor: Actor, merchantId: string): Promise<void> {
   await lockMerchantOrFail(tx, merchantId);
   await tx.pendingAdoption.deleteMany({ where: { merchantId } });
-  await tx.merchant.update({ where: { id: merchantId }, data: { adoptingUntil: null } });
+  await tx.merchant.update({
+    where: { id: merchantId },
+    data: { adoptingUntil: null, disconnections: { increment: 1 } },
+  });
   const { count } = await tx.connection.deleteMany({ where: { merchantId } });
   if (count === 0) return;
   await tx.invitation.updateMany({

@@ -82,6 +82,11 @@ export async function claimProbe(incident: Incident, lateMs = 0): Promise<boolea
   return count > 0;
 }
 
+export async function postponeProbe({ id }: Incident, waitMs: number): Promise<void> {
+  const nextProbeAt = fromNow(waitMs);
+  await db().incident.updateMany({ where: { id, nextProbeAt: { lt: nextProbeAt } }, data: { nextProbeAt } });
+}
+
 /** The merchant whose turn it is: the one checked longest ago, with those known to fail coming last. */
 export async function nextToProbe(): Promise<string | undefined> {
   const [row] = await db().$queryRaw<{ id: string }[]>`

@@ -3,6 +3,7 @@ import { refreshTokens, type CallTrace, type TokenResult } from "@/lib/cybersour
 import { SYSTEM } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction } from "@/lib/platform/database";
+import { processWide } from "@/lib/platform/process-wide";
 import { retryWrite } from "@/lib/platform/retry-write";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { open } from "@/lib/vault/seal";
@@ -42,13 +43,24 @@ async function prepare(lease: Lease): Promise<string> {
   }
 }
 
+/** Merchants whose reply this process is still trying to store. Their lease may run out while the database is away. */
+const unstored = processWide("unstored-replies", () => new Set<string>());
+
 async function refresh(merchantId: string, terms: RefreshTerms): Promise<TokenResult | null> {
+  if (unstored.has(merchantId)) return null;
   const lease = await takeLease(merchantId, terms);
   if (!lease) return null;
   const result = await refreshTokens(await prepare(lease), lease.owner);
   const { tokens, error, trace } = result;
-  if (error) await retryWrite(() => storeFailure(lease, { ...result, error }, terms.watched ?? false));
-  else if (tokens) await retryWrite(() => storeSuccess(lease, tokens, trace));
+  await retryWrite(async () => {
+    try {
+      if (error) await storeFailure(lease, { ...result, error }, terms.watched ?? false);
+      else if (tokens) await storeSuccess(lease, tokens, trace);
+    } catch (failure) {
+      unstored.add(merchantId);
+      throw failure;
+    }
+  }).finally(() => unstored.delete(merchantId));
   return result;
 }
 

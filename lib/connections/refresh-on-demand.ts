@@ -4,6 +4,7 @@ import { fromNow, SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { transaction } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
+import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { enterState, hasOwnProblem } from "./change-state";
 import { claimProbe, isPaused, lockIncidents, openIncident } from "./incidents";
 import { isLeased } from "./lease";
@@ -24,7 +25,9 @@ export function patienceMs(): number {
 export async function refreshOrWait(merchantId: string, version: string, terms: RefreshTerms): Promise<void> {
   const deadline = Date.now() + patienceMs();
   const attempt = (asked: RefreshTerms): Promise<unknown> =>
-    onDemandLane()(() => (Date.now() < deadline ? refreshConnection(merchantId, asked) : null));
+    finishBeforeExit(
+      onDemandLane()(() => (Date.now() < deadline ? refreshConnection(merchantId, asked) : null)),
+    );
   if (await attempt(terms)) return;
   while (Date.now() < deadline && (await isLeased(merchantId, version))) {
     await delay(50);
@@ -59,7 +62,9 @@ const renewals = processWide("renewals", () => new Map<string, Promise<void>>())
 
 /** All readers in this process that saw the same tokens share one renewal. */
 export function renewForRead(merchantId: string, version: string): Promise<void> {
-  const renewal = renewals.get(version) ?? renew(merchantId, version).finally(() => renewals.delete(version));
+  const renewal =
+    renewals.get(version) ??
+    finishBeforeExit(renew(merchantId, version)).finally(() => renewals.delete(version));
   renewals.set(version, renewal);
   return renewal;
 }

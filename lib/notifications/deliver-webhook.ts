@@ -7,6 +7,15 @@ import { postWebhook } from "./post-webhook";
 
 export const MAX_TRIES = 60;
 
+export const DELIVERIES_AT_ONCE = 16;
+// Fewer than all, so that an endpoint that hangs leaves room for the others.
+const TO_ONE_ENDPOINT = 12;
+const inFlight = new Map<string, number>();
+
+function countInFlight(endpointId: string, change: number): void {
+  inFlight.set(endpointId, (inFlight.get(endpointId) ?? 0) + change);
+}
+
 /** Doubles from two seconds to an hour; all the tries together take more than a day and a half. */
 export function retryDelay(tries: number): number {
   return backoff(tries, 2 * SECOND, HOUR);
@@ -19,6 +28,8 @@ export async function deliverWebhook(id: string): Promise<void> {
   });
   if (!delivery) return;
   const { endpoint, body } = delivery;
+  if ((inFlight.get(endpoint.id) ?? 0) >= TO_ONE_ENDPOINT)
+    return addJob(db(), "deliver-webhook", { deliveryId: id }, fromNow(5 * SECOND));
   const now = new Date();
   const messageId = `msg_${id}`;
   const headers = {
@@ -32,7 +43,9 @@ export async function deliverWebhook(id: string): Promise<void> {
       body,
     ),
   };
+  countInFlight(endpoint.id, 1);
   const { delivered, summary } = await postWebhook(new URL(endpoint.url), headers, body);
+  countInFlight(endpoint.id, -1);
   const tries = delivery.tries + 1;
   const nextTryAt = delivered || tries >= MAX_TRIES ? null : fromNow(retryDelay(tries));
   const status = delivered ? "delivered" : nextTryAt ? "pending" : "failed";

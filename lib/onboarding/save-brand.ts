@@ -55,6 +55,10 @@ export async function saveBrand(
   };
   await transaction(async (tx) => {
     await tx.installation.update({ where: INSTALLATION, data, select: { id: true } });
+    await tx.$executeRaw`
+      UPDATE cases SET open = false, resolved_at = now() FROM connections c
+      WHERE open AND code = 'scope_missing' AND c.merchant_id = cases.merchant_id
+        AND ${data.scopes}::text[] <@ (c.reply_scopes || c.claim_scopes)`;
     await recordEvent(tx, actor, { type: "settings.updated", details: { description: "Branding" } });
   });
 }

@@ -47,12 +47,14 @@ export function connectedProcesses(): Promise<{ hostname: string; keyIds: string
     WHERE EXISTS (SELECT 1 FROM pg_stat_activity WHERE application_name = 'gangway ' || p.id)`;
 }
 
-/** Frees the jobs that a killed worker held, which the queue would otherwise keep locked for four hours. */
+/** Frees the jobs of pools that no live process owns, which the queue would otherwise keep locked for four hours. */
 export async function releaseJobsOfDeadWorkers(): Promise<void> {
   await db().$executeRaw`
-    WITH dead AS (
-      DELETE FROM processes WHERE seen_at < now() - make_interval(secs => ${DEAD_AFTER_SECONDS})
-        AND pg_postmaster_start_time() < now() - make_interval(secs => ${DEAD_AFTER_SECONDS})
-      RETURNING pool_ids)
-    SELECT graphile_worker.force_unlock_workers(pool_ids) FROM dead`;
+    DELETE FROM processes WHERE greatest(seen_at, pg_postmaster_start_time()) < now() - make_interval(secs => ${DEAD_AFTER_SECONDS})`;
+  await db().$executeRaw`
+    SELECT graphile_worker.force_unlock_workers(array_agg(DISTINCT locked_by)) FROM graphile_worker.jobs
+    WHERE locked_at IS NOT NULL
+      AND greatest(locked_at, pg_postmaster_start_time()) < now() - make_interval(secs => ${DEAD_AFTER_SECONDS})
+      AND NOT EXISTS (SELECT FROM processes WHERE locked_by = ANY(pool_ids))
+    HAVING count(*) > 0`;
 }

@@ -2,7 +2,7 @@ import { probeIncident, queueDueChecks, runDueCheck } from "@/lib/connections/ba
 import { proveImportedTokens } from "@/lib/connections/prove-imported";
 import { HOUR, SECOND } from "@/lib/domain/time";
 import { alertOfIncident } from "@/lib/notifications/alert-admins";
-import { deliverWebhook } from "@/lib/notifications/deliver-webhook";
+import { DELIVERIES_AT_ONCE, deliverWebhook } from "@/lib/notifications/deliver-webhook";
 import { sendMail } from "@/lib/notifications/send-mail";
 import { foldTallies } from "@/lib/onboarding/count-merchants";
 import { finishExchange } from "@/lib/onboarding/flow/finish-exchange";
@@ -26,7 +26,7 @@ export function startWorker(): Worker {
   const pool = createPool(8);
   const runners = [
     runJobs(pool, config().refreshConcurrency, { refresh: (job) => runDueCheck(job.merchantId) }),
-    runJobs(pool, 8, { "deliver-webhook": (job) => deliverWebhook(job.deliveryId) }),
+    runJobs(pool, DELIVERIES_AT_ONCE, { "deliver-webhook": (job) => deliverWebhook(job.deliveryId) }),
     runJobs(pool, 4, { "send-mail": (job) => sendMail(job.mailId) }),
     runJobs(pool, 8, {
       "finish-exchange": (job) => finishExchange(job.attemptId),

@@ -34,10 +34,15 @@ export type RouteHandler = (
   context: { params: Promise<{ id?: string }> },
 ) => Promise<Response>;
 
-/** An empty filter is no filter. An empty `dryRun` stays, to be refused: dropping it would import for real. */
+// Dropped when empty, the first would import for real, and the second would find every merchant.
+const KEPT_WHEN_EMPTY = ["dryRun", "reference"];
+
+/** Any other empty parameter counts as not given. */
 export function queryOf(request: Request): Record<string, string> {
   return Object.fromEntries(
-    [...new URL(request.url).searchParams].filter(([name, value]) => value !== "" || name === "dryRun"),
+    [...new URL(request.url).searchParams].filter(
+      ([name, value]) => value !== "" || KEPT_WHEN_EMPTY.includes(name),
+    ),
   );
 }
 

@@ -10,6 +10,7 @@ import { logRequest } from "./log-request";
 import { markRequest, REQUEST_ID_HEADER } from "./request-facts";
 import { setSecurityHeaders } from "./security-headers";
 import { tokenShortcut } from "./token-shortcut";
+import { refuseWrongMethod } from "./wrong-method";
 
 function ownOrigin(host: string, port: number): string {
   const address = ["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : host;
@@ -46,6 +47,7 @@ export async function startWebServer(dir: string, dev: boolean): Promise<Stop> {
     if (!server.listening) response.setHeader("connection", "close");
     setSecurityHeaders(request, response, path, dev);
     logRequest(request, response, path, requestId);
+    if (refuseWrongMethod(request, response, path)) return;
     (tokenShortcut(request, response, path) ?? handle(request, response)).catch((err: unknown) => {
       log().error({ err, requestId }, "request failed");
       response.destroy();

@@ -19,6 +19,7 @@ async function answer(request: IncomingMessage, response: ServerResponse, mercha
     const reply = JSON.stringify(await getToken(actor, merchantId, input));
     response.writeHead(200, { ...JSON_HEADERS, "content-length": Buffer.byteLength(reply) }).end(reply);
   } catch (error) {
+    if (response.destroyed) return;
     const cause = new Headers({ [REQUEST_ID_HEADER]: String(headers[REQUEST_ID_HEADER]) });
     const reply = errorResponse(await toAppError(error, cause));
     response.writeHead(reply.status, Object.fromEntries(reply.headers)).end(await reply.text());

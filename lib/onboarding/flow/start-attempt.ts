@@ -5,19 +5,28 @@ import { STAGES } from "@/lib/domain/status";
 import { fromNow, HOUR } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { appLink, CALLBACK_PATH, config } from "@/lib/platform/config";
-import { newId, transaction } from "@/lib/platform/database";
+import { db, newId, transaction } from "@/lib/platform/database";
 import { countUse, type Limit } from "@/lib/platform/rate-limit";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
 import { findOpenLink, MERCHANT, noteProgress } from "./open-link";
 
 const STARTS: Limit = { name: "start", max: 60, windowSeconds: 60 };
+const RECORDED: Limit = { name: "start-refused", max: 1, windowSeconds: 86_400 };
 
 /** Makes a fresh state, tied to the browser's secret, and returns where to send the merchant. */
 export async function startAttempt(token: string, browserSecret: string): Promise<string | FailureScreen> {
   const link = await findOpenLink(token, "connect");
   if (link.kind === "failure") return link;
-  if (await countUse(STARTS, link.id))
-    return { kind: "failure", code: "too_many_attempts", locale: link.merchant.locale };
+  if (await countUse(STARTS, link.id)) {
+    const refusal = { code: "too_many_attempts", reference: link.reference } as const;
+    if (!(await countUse(RECORDED, link.id)))
+      await recordEvent(db(), MERCHANT, {
+        type: "invitation.refused",
+        merchantId: link.merchantId,
+        ...refusal,
+      });
+    return { kind: "failure", ...refusal, locale: link.merchant.locale };
+  }
   const state = newSecret();
   const reference = newReference();
   const { merchantId } = link;
