@@ -129,7 +129,6 @@ CREATE TABLE "merchants" (
     "condition_since" TIMESTAMPTZ(3),
     "adopted_token_hash" TEXT,
     "adopting_until" TIMESTAMPTZ(3),
-    "disconnections" INTEGER NOT NULL DEFAULT 0,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "merchants_pkey" PRIMARY KEY ("id")

@@ -1,0 +1,1 @@
+ALTER TABLE "merchants" ADD COLUMN "disconnections" INTEGER NOT NULL DEFAULT 0;
