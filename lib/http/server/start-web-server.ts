@@ -47,8 +47,9 @@ export async function startWebServer(dir: string, dev: boolean): Promise<Stop> {
     if (!server.listening) response.setHeader("connection", "close");
     setSecurityHeaders(request, response, path, dev);
     logRequest(request, response, path, requestId);
-    if (refuseWrongMethod(request, response, path)) return;
-    (tokenShortcut(request, response, path) ?? handle(request, response)).catch((err: unknown) => {
+    const tokenRead = tokenShortcut(request, response, path);
+    if (!tokenRead && refuseWrongMethod(request, response, path)) return;
+    (tokenRead ?? handle(request, response)).catch((err: unknown) => {
       log().error({ err, requestId }, "request failed");
       response.destroy();
     });
