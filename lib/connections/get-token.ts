@@ -3,6 +3,7 @@ import { conditionInfo } from "@/lib/domain/conditions";
 import { AppError } from "@/lib/domain/errors";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { grantedScopes } from "@/lib/domain/scopes";
+import { isWorking } from "@/lib/domain/status";
 import { SECOND } from "@/lib/domain/time";
 import { open } from "@/lib/vault/seal";
 import { patienceMs, renewForRead } from "./refresh-on-demand";
@@ -38,8 +39,6 @@ function present(row: TokenRow & Grant): TokenView {
     cybersourceMerchantId: row.cybersourceMerchantId,
   };
 }
-
-const isWorking = (row: TokenRow): boolean => row.status === "active" || row.status === "degraded";
 
 /** 409 when somebody must act, 503 when waiting will do. */
 export function refusal(row: TokenRow): AppError {

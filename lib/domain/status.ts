@@ -9,6 +9,10 @@ export const STATUSES = [
 
 export type Status = (typeof STATUSES)[number];
 
+export function isWorking({ status }: { status: Status }): boolean {
+  return status === "active" || status === "degraded";
+}
+
 export const STATUS_LABELS: Record<Status, string> = {
   pending: "Pending",
   active: "Active",

@@ -4,6 +4,7 @@ import { conflict, invalidField } from "@/lib/domain/errors";
 import { chooseLocale } from "@/lib/domain/locale";
 import { fill, longDate, MESSAGES } from "@/lib/domain/messages/messages";
 import { SYSTEM, type Actor } from "@/lib/domain/permissions";
+import { isWorking } from "@/lib/domain/status";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { mailMode, queueMail, type MailContent } from "@/lib/events/queue-mail";
 import { recordEvent } from "@/lib/events/record-event";
@@ -83,8 +84,7 @@ async function remind(tx: Tx, id: string, merchantId: string): Promise<void> {
   const merchant = await lockMerchant(tx, merchantId);
   const link = await tx.invitation.findUnique({ where: { id, remindAt: { lte: new Date() } } });
   if (!merchant || !link) return;
-  const stillWanted =
-    whyClosed(link) === null && merchant.email && !["active", "degraded"].includes(merchant.status);
+  const stillWanted = whyClosed(link) === null && merchant.email && !isWorking(merchant);
   if (stillWanted) await send(tx, SYSTEM, "reminder", merchant, link);
   const remindersSent = link.remindersSent + 1;
   await tx.invitation.update({

@@ -1,5 +1,5 @@
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { STAGES } from "@/lib/domain/status";
+import { isWorking, STAGES } from "@/lib/domain/status";
 import { mailMode } from "@/lib/events/queue-mail";
 import { eventRow, recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
@@ -40,8 +40,7 @@ async function inviteBatch(tx: Tx, actor: Actor, ids: string[], sendEmail: boole
     const [open] = merchant.invitations;
     const link = open ?? added.find(({ merchantId }) => merchantId === merchant.id);
     if (!link) continue;
-    const working = merchant.status === "active" || merchant.status === "degraded";
-    if (sendEmail && !working && merchant.email && !open?.emailedAt)
+    if (sendEmail && !isWorking(merchant) && merchant.email && !open?.emailedAt)
       await mailLink(tx, actor, merchant, link);
     rows.push([
       merchant.name,
