@@ -10,6 +10,8 @@ type Caller = (typeof CALLERS)[number];
 /** Who gets in. `half` has given a password but not yet the code. `open` needs no sign-in, or a link of its own. */
 const CLASSES = {
   open: CALLERS,
+  // Only the browser that started the attempt, which none of these callers is.
+  ownAttempt: [],
   staff: ["support", "admin"],
   admin: ["admin"],
   read: ["read"],
@@ -31,8 +33,6 @@ const ADDRESSES: Table = {
     "GET /connect/[token]",
     "GET /connect/[token]/start",
     "POST /connect/[token]/start",
-    "GET /connect/result/[id]",
-    "GET /api/oauth/callback",
     "GET /manage/[token]",
     "POST /manage/[token]/disconnect",
     "GET /brand/logo",
@@ -41,6 +41,7 @@ const ADDRESSES: Table = {
     "GET /api/v1/openapi.json",
     ...["GET", "POST", "PUT", "PATCH", "DELETE"].map((method) => `${method} /api/v1/[...unknown]`),
   ],
+  ownAttempt: ["GET /connect/result/[id]", "GET /api/oauth/callback"],
   staff: [
     "GET /",
     "GET /overview",
@@ -195,12 +196,20 @@ test("every page, route and server action in the build is classified", () => {
   );
 });
 
+/** Sending a caller to the sign-in page is the very work of these, and no refusal. */
+const LEAD_TO_SIGN_IN = ["GET /sign-in/code", "GET /sign-in/sso", "signOut", "code"];
+
+function isTurnedAway(address: string, status: number, location: string) {
+  const toSignIn = new URL(location, site.url).pathname.startsWith("/sign-in");
+  return [401, 403].includes(status) || (toSignIn && !LEAD_TO_SIGN_IN.includes(address));
+}
+
 test.each(rowsOf(ADDRESSES))("%s: %s", async (address, kind) => {
   const [method, route] = address.replace(/\[.*?\]/g, randomUUID()).split(" ");
   const admitted = await whoGetsIn(async (browser) => {
     const { status, location, text } = await browser.open(route, { method });
     expect(status).toBeLessThan(500);
-    const refused = kind !== "open" && ([401, 403].includes(status) || location.startsWith("/sign-in"));
+    const refused = isTurnedAway(address, status, location);
     if (refused || kind === "open") expect(text).not.toContain("Confidential Shop");
     return !refused;
   });
@@ -229,7 +238,8 @@ test.each(rowsOf(SERVER_ACTIONS))("the action %s: %s", async (name, kind) => {
   const admitted = await whoGetsIn(async (browser) => {
     const { code, redirect, text } = await browser.act(`${name}Action`, { id: randomUUID() });
     expect(code).not.toBe("internal_error");
-    const refused = kind !== "open" && (code === "forbidden" || redirect?.startsWith("/sign-in"));
+    const refused =
+      code === "forbidden" || (redirect?.startsWith("/sign-in") && !LEAD_TO_SIGN_IN.includes(name));
     if (refused && code !== "forbidden") expect(text).not.toContain("Confidential Shop");
     return !refused;
   });
