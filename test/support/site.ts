@@ -35,9 +35,15 @@ export function apiClient(base: string, key: string) {
   };
 }
 
+interface Origin {
+  /** The `gangway` command of another build. */
+  bin?: string;
+  /** A data folder that is already filled. */
+  dir?: string;
+}
+
 /** A database and a simulator, and the settings that point real `gangway` processes at them. */
-async function createSite(extra: Env = {}) {
-  const dir = scratchFolder();
+export async function createSite(extra: Env = {}, { bin = BIN, dir = scratchFolder() }: Origin = {}) {
   const port = extra.PORT ?? (await freePort());
   const url = extra.APP_URL ?? `http://localhost:${port}`;
   const database = await openEmbeddedPostgres({ dataDir: dir });
@@ -63,11 +69,11 @@ async function createSite(extra: Env = {}) {
     ...extra,
   };
   const pool = new pg.Pool({ connectionString: database.url, max: 3 });
-  pool.on("error", () => {});
+  pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
   const launched: Launched[] = [];
   const servers: Launched[] = [];
   const gangway = (args: string[], overrides: Env = {}) => {
-    launched.push(launch(process.execPath, [BIN, ...args], dir, { ...env, ...overrides }));
+    launched.push(launch(process.execPath, [bin, ...args], dir, { ...env, ...overrides }));
     return launched.at(-1)!;
   };
   return {
@@ -115,8 +121,8 @@ async function createSite(extra: Env = {}) {
 }
 
 /** A site that is serving, with an API key and the steps that most tests need. */
-export async function startSite(extra: Env = {}, args = ["start"]) {
-  const site = await createSite(extra);
+export async function startSite(extra: Env = {}, args = ["start"], origin?: Origin) {
+  const site = await createSite(extra, origin);
   const server = await site.serve(args);
   const createKey = async (scopes = "read,write,tokens") =>
     (await site.cli(["api-key", "create", "--name", unique("key"), "--scopes", scopes])).stdout.trim();

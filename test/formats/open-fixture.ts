@@ -1,0 +1,62 @@
+import { createHash } from "node:crypto";
+import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { migrate, readMigrations } from "../../lib/platform/migrate";
+import { ROOT, type Env } from "../support/processes";
+import { createSite, scratchFolder } from "../support/site";
+
+/** Settings under which Gangway uses the embedded database and the key file in this folder. */
+export const OWN_KEY_FILE = (dir: string): Env => ({
+  DATA_DIR: dir,
+  DATABASE_URL: "",
+  ENCRYPTION_KEYS: "",
+  AUTH_SECRET: "",
+  WEBHOOK_ALLOW_PRIVATE: "true",
+});
+
+const fileOf = (format: number, name: string) => path.join(ROOT, `test/formats/${format}`, name);
+
+export const readFixture = (format: number, name: string) =>
+  JSON.parse(readFileSync(fileOf(format, name), "utf8"));
+
+/** Moves every time forward by the fixture's age, so that its links, sessions and tokens are as fresh as they were. */
+export function rejuvenate<T>(value: T, ageMs: number): T {
+  return JSON.parse(
+    JSON.stringify(value).replace(/\d{4}-\d\d-\d\dT[\d:.]+(Z|\+00:00)/g, (time) =>
+      new Date(Date.parse(time) + ageMs).toISOString(),
+    ),
+  );
+}
+
+/** A site that has not started yet, with the schema, rows, jobs and key file that a release left. */
+export async function openFixture(format: number, env: Env = {}) {
+  const dir = scratchFolder();
+  mkdirSync(path.join(dir, "cybersource"));
+  copyFileSync(fileOf(format, "secrets.env"), path.join(dir, "secrets.env"));
+  copyFileSync(fileOf(format, "simulator.jsonl"), path.join(dir, "cybersource/journal.jsonl"));
+  const site = await createSite({ ...OWN_KEY_FILE(dir), ...env }, { dir });
+  await site.simulator.configure({ refreshGraceSeconds: 99 * 365 * 86_400 });
+
+  const stored = readFixture(format, "database.json");
+  const ageMs = Date.now() - Date.parse(stored.madeAt);
+  const { _prisma_migrations: history, ...tables } = rejuvenate(stored.tables, ageMs);
+  const released = readMigrations(ROOT).filter(({ sql }) =>
+    history.some(({ checksum }) => checksum === createHash("sha256").update(sql).digest("hex")),
+  );
+  if (released.length !== history.length) throw new Error("A released migration was edited or removed.");
+  await migrate(site.pool, released);
+
+  const client = await site.pool.connect();
+  // The rows include their tallies, so no trigger or foreign key need run.
+  await client.query("SET session_replication_role = replica");
+  for (const [table, rows] of Object.entries(tables))
+    await client.query(`INSERT INTO ${table} SELECT * FROM json_populate_recordset(NULL::${table}, $1)`, [
+      JSON.stringify(rows),
+    ]);
+  for (const table of ["merchant_tallies", "outcome_tallies"])
+    await client.query(`SELECT setval(pg_get_serial_sequence('${table}', 'id'), max(id)) FROM ${table}`);
+  for (const { task, payload, key } of stored.jobs)
+    await client.query("SELECT graphile_worker.add_job($1, $2, job_key => $3)", [task, payload, key]);
+  client.release(true);
+  return { ...site, ageMs };
+}
