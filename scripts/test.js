@@ -5,9 +5,6 @@ import { run } from "./run.js";
 await import("./setup.js");
 if (!(await findChromium())) installChromium();
 
-run("prettier", ["--check", "."]);
-run("eslint", ["--max-warnings", "0", "."]);
-run("tsc", ["--noEmit"]);
-run("knip", []);
-run("vitest", ["run"]);
+await import("./check.js");
+run("vitest", ["run", "--project", "!unit"]);
 run("playwright", ["test"]);
