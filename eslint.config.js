@@ -7,6 +7,7 @@ import tseslint from "typescript-eslint";
 const LAYERS = [
   "domain",
   "platform",
+  "certificates",
   "cybersource",
   "vault",
   "events",
@@ -14,6 +15,9 @@ const LAYERS = [
   "support",
   "connections",
   "onboarding",
+  "merchants",
+  "branding",
+  "overview",
   "notifications",
   "operations",
   "http",
@@ -35,11 +39,14 @@ const layerRules = LAYERS.map((layer, index) =>
         `^(@/lib/|(\\.\\./)+(lib/)?)(${[...LAYERS.slice(index + 1), "$"].join("|")})/`,
         `lib/${layer} may import only the layers before it.`,
       ],
-      ["^(@/|(\\.\\./)+)(app|components|cli)/", "lib/ does not depend on its callers."],
+      [
+        "^(@/|(\\.\\./)+)(app|components|cli|samples|simulator)/",
+        "lib/ depends on neither its callers nor the simulator.",
+      ],
       ...(layer === "domain"
         ? [["^(node:|@/generated|next|pg$)", "lib/domain is pure and browser-safe."]]
         : []),
-      ...(["cybersource", "vault"].includes(layer)
+      ...(["certificates", "cybersource", "vault"].includes(layer)
         ? [["platform/database|^@/generated", "This layer has no database."]]
         : []),
     ],

@@ -1,5 +1,5 @@
 import { HOSTS } from "@/lib/cybersource/endpoints";
-import { loadClientCertificate } from "@/lib/cybersource/load-client-certificate";
+import { loadClientCertificate } from "@/lib/certificates/load-client-certificate";
 import type { CybersourceConfig } from "@/lib/platform/config";
 import { readEnvironment, type Problem } from "@/lib/platform/settings/environment";
 import type { SettingValues } from "@/lib/platform/settings/fields";

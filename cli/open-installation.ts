@@ -1,4 +1,4 @@
-import { claimDatabase } from "@/lib/connections/claim-database";
+import { claimDatabase } from "@/lib/operations/claim-database";
 import { messageOf } from "@/lib/domain/errors";
 import { setConfig } from "@/lib/platform/config";
 import { closeDatabase, pool } from "@/lib/platform/database";

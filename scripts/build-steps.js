@@ -4,7 +4,14 @@ import path from "node:path";
 import { ROOT, run } from "./run.js";
 
 const SERVER_SOURCES = ["cli", "lib", "simulator", "prisma", "scripts/build-steps.js", "package-lock.json"];
-const WEB_SOURCES = [...SERVER_SOURCES, "app", "components", "next.config.js", "postcss.config.js"];
+const WEB_SOURCES = [
+  ...SERVER_SOURCES,
+  "app",
+  "components",
+  "samples",
+  "next.config.js",
+  "postcss.config.js",
+];
 
 /** @param {string} name @returns {string[]} */
 function filesUnder(name) {

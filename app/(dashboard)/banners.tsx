@@ -4,7 +4,7 @@ import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { conditionInfo } from "@/lib/domain/conditions";
-import type { Warnings } from "@/lib/onboarding/get-warnings";
+import type { Warnings } from "@/lib/overview/get-warnings";
 
 export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolean }): ReactNode {
   const { incident, workerAlive, certificateDaysLeft: days } = warnings;

@@ -6,7 +6,7 @@ import { ActionButton } from "@/components/ui/action-button";
 import { Toaster } from "@/components/ui/toaster";
 import { can } from "@/lib/domain/permissions";
 import { requireStaff } from "@/lib/http/staff/current-staff";
-import { getWarnings } from "@/lib/onboarding/get-warnings";
+import { getWarnings } from "@/lib/overview/get-warnings";
 import { config } from "@/lib/platform/config";
 import { countCases } from "@/lib/support/count-cases";
 import { signOutAction } from "../(auth)/actions";

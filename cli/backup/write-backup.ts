@@ -3,7 +3,7 @@ import { rename, rm } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import type pg from "pg";
-import { sampleCiphertexts } from "@/lib/connections/encryption-keys";
+import { sampleCiphertexts } from "@/lib/operations/encryption-keys";
 import { pool } from "@/lib/platform/database";
 import { BACKUP_VERSION, type BackupHeader, type Job } from "./backup-file";
 

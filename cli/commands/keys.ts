@@ -1,4 +1,4 @@
-import { rotateKeys } from "@/lib/connections/encryption-keys";
+import { rotateKeys } from "@/lib/operations/encryption-keys";
 import { CLI } from "@/lib/domain/permissions";
 import { openInstallation, progress } from "../open-installation";
 

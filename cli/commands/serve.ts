@@ -1,5 +1,5 @@
 import { setFlagsFromString } from "node:v8";
-import { flushTokenUse } from "@/lib/connections/token-use";
+import { flushTokenUse } from "@/lib/connections/serving/token-use";
 import { SECOND } from "@/lib/domain/time";
 import { startWebServer } from "@/lib/http/server/start-web-server";
 import { config } from "@/lib/platform/config";

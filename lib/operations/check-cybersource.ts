@@ -1,4 +1,4 @@
-import { inspectCertificate } from "@/lib/cybersource/inspect-certificate";
+import { inspectCertificate } from "@/lib/certificates/inspect-certificate";
 import { greet } from "@/lib/cybersource/transport";
 import type { CybersourceConfig } from "@/lib/platform/config";
 import { failure, judgeClock, ok, skewOf, type Finding } from "./finding";

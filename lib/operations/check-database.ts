@@ -1,4 +1,4 @@
-import { findClaimProblems } from "@/lib/connections/claim-database";
+import { findClaimProblems } from "./claim-database";
 import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { isWorkerAlive } from "@/lib/platform/heartbeat";

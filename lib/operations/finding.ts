@@ -1,4 +1,4 @@
-import type { Verdict } from "@/lib/cybersource/certificate-checks";
+import type { Verdict } from "@/lib/certificates/certificate-checks";
 
 /** One line of the system check, which `gangway doctor` and the Settings page both show. */
 export interface Finding extends Verdict {

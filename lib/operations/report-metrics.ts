@@ -1,9 +1,9 @@
 import { AggregatorRegistry, Gauge, Registry } from "prom-client";
-import { openIncident } from "@/lib/connections/incidents";
+import { openIncident } from "@/lib/connections/incidents/incidents";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUSES } from "@/lib/domain/status";
-import { byStatus, merchantTallies } from "@/lib/onboarding/count-merchants";
-import { certificateDaysLeft, countOverdue } from "@/lib/onboarding/get-warnings";
+import { byStatus, merchantTallies } from "@/lib/merchants/count-merchants";
+import { certificateDaysLeft, countOverdue } from "@/lib/overview/get-warnings";
 import { db } from "@/lib/platform/database";
 import { isWorkerAlive, metricsOfOtherProcesses } from "@/lib/platform/heartbeat";
 import { ownMetrics } from "@/lib/platform/metrics";

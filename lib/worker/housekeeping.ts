@@ -1,5 +1,5 @@
 import { DAY, fromNow } from "@/lib/domain/time";
-import { alertOfCertificateExpiry } from "@/lib/notifications/alert-admins";
+import { alertOfCertificateExpiry } from "@/lib/notifications/mail/alert-admins";
 import { db } from "@/lib/platform/database";
 import { deleteExpiredEvents } from "@/lib/staff/audit";
 import { deleteExpiredSessions } from "@/lib/staff/sessions";

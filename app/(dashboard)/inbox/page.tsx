@@ -9,7 +9,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
 import { mailMode } from "@/lib/events/queue-mail";
 import { requireStaff } from "@/lib/http/staff/current-staff";
-import { listInbox } from "@/lib/notifications/inbox";
+import { listInbox } from "@/lib/notifications/mail/inbox";
 import { isSimulator } from "@/lib/platform/config";
 
 export const metadata: Metadata = { title: "Simulator inbox" };

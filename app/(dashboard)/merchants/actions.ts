@@ -1,23 +1,23 @@
 "use server";
 
 import { redirect } from "next/navigation";
-import { checkNow } from "@/lib/connections/check-now";
+import { checkNow } from "@/lib/connections/refresh/check-now";
 import { disconnect } from "@/lib/connections/disconnect";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { parseInput } from "@/lib/domain/input";
 import { merchantInput } from "@/lib/domain/merchant";
 import { staffAction } from "@/lib/http/staff/form-action";
-import { addSampleMerchants } from "@/lib/onboarding/add-sample-merchants";
-import { checkMany } from "@/lib/onboarding/bulk/check-many";
-import { readSelection } from "@/lib/onboarding/bulk/selection";
-import { deleteMerchant } from "@/lib/onboarding/delete-merchant";
+import { addSampleMerchants } from "@/samples/add-sample-merchants";
+import { checkMany } from "@/lib/merchants/bulk/check-many";
+import { readSelection } from "@/lib/merchants/bulk/selection";
+import { deleteMerchant } from "@/lib/merchants/delete-merchant";
 import {
   createInvitation,
   createManageLink,
   emailInvitation,
   withdrawInvitation,
 } from "@/lib/onboarding/invitations";
-import { createMerchant, updateMerchant } from "@/lib/onboarding/save-merchant";
+import { createMerchant, updateMerchant } from "@/lib/merchants/save-merchant";
 
 const merchantForm = merchantInput.strip();
 

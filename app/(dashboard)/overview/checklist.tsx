@@ -2,7 +2,7 @@ import { Circle, CircleCheck } from "lucide-react";
 import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { ButtonLink } from "@/components/ui/link";
-import type { Overview } from "@/lib/onboarding/get-overview";
+import type { Overview } from "@/lib/overview/get-overview";
 import { isSimulator } from "@/lib/platform/config";
 import { SamplesButton } from "../merchants/no-merchants";
 

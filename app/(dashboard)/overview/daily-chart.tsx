@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
-import type { Overview } from "@/lib/onboarding/get-overview";
+import type { Overview } from "@/lib/overview/get-overview";
 
 const DAY_NAME = new Intl.DateTimeFormat("en", { month: "short", day: "numeric", timeZone: "UTC" });
 

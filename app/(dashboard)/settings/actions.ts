@@ -2,7 +2,7 @@
 
 import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
-import { brandInput, saveBrand, splitScopes } from "@/lib/onboarding/save-brand";
+import { brandInput, saveBrand, splitScopes } from "@/lib/branding/save-brand";
 
 export const saveBrandAction = staffAction("settings.manage", async (staff, fields, form) => {
   const scopes = splitScopes(form.getAll("scopes"));

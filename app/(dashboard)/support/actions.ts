@@ -1,7 +1,7 @@
 "use server";
 
 import { z } from "zod";
-import { checkIncidentNow } from "@/lib/connections/check-now";
+import { checkIncidentNow } from "@/lib/connections/refresh/check-now";
 import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addNote, assignCase, noteText, reopenCase, resolveCase } from "@/lib/support/work-case";

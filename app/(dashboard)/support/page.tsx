@@ -14,7 +14,7 @@ import { CONDITIONS } from "@/lib/domain/conditions";
 import { href } from "@/lib/domain/href";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
-import { listMerchants } from "@/lib/onboarding/list-merchants";
+import { listMerchants } from "@/lib/merchants/list-merchants";
 import { countCases } from "@/lib/support/count-cases";
 import { listCases } from "@/lib/support/list-cases";
 import { MerchantTable } from "../merchants/merchant-table";

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { adoptionInput } from "@/lib/connections/adopt-token";
-import { tokenRequest, tokenView } from "@/lib/connections/get-token";
+import { adoptionInput } from "@/lib/connections/grants/adopt-token";
+import { tokenRequest, tokenView } from "@/lib/connections/serving/get-token";
 import { caseQuery, caseView } from "@/lib/domain/cases";
 import { eventView } from "@/lib/domain/events";
 import {
@@ -11,8 +11,8 @@ import {
   merchantView,
 } from "@/lib/domain/merchant";
 import { pageQuery } from "@/lib/domain/paging";
-import { endpointInput } from "@/lib/notifications/webhook-endpoints";
-import { importReport } from "@/lib/onboarding/import/import-report";
+import { endpointInput } from "@/lib/notifications/webhooks/webhook-endpoints";
+import { importReport } from "@/lib/merchants/import/import-report";
 import { invitationInput } from "@/lib/onboarding/invitations";
 import type { Operation } from "./api-route";
 

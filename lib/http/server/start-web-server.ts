@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
-import { patienceMs } from "@/lib/connections/refresh-on-demand";
+import { patienceMs } from "@/lib/connections/refresh/refresh-on-demand";
 import { SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";

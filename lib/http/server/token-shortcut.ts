@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { text } from "node:stream/consumers";
-import { getToken } from "@/lib/connections/get-token";
+import { getToken } from "@/lib/connections/serving/get-token";
 import { parseInput } from "@/lib/domain/input";
 import { admit } from "../api/admit";
 import { OPERATIONS } from "../api/operations";

@@ -1,9 +1,9 @@
 import type { Attempt, Invitation, Merchant } from "@/generated/prisma/client";
-import { failConnection, type ConnectionFailure } from "@/lib/connections/fail-connection";
-import { endIncident, openIncident } from "@/lib/connections/incidents";
-import { leaseMs } from "@/lib/connections/lease";
-import { onDemandLane } from "@/lib/connections/refresh-on-demand";
-import { lockForOutcome, settleGrant } from "@/lib/connections/settle-grant";
+import { failConnection, type ConnectionFailure } from "@/lib/connections/grants/fail-connection";
+import { endIncident, openIncident } from "@/lib/connections/incidents/incidents";
+import { leaseMs } from "@/lib/connections/refresh/lease";
+import { onDemandLane } from "@/lib/connections/refresh/refresh-on-demand";
+import { lockForOutcome, settleGrant } from "@/lib/connections/grants/settle-grant";
 import type { ProviderError } from "@/lib/cybersource/read-error";
 import { exchangeCode, type TokenResult } from "@/lib/cybersource/token-client";
 import { conditionInfo } from "@/lib/domain/conditions";

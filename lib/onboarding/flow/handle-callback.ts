@@ -1,7 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Attempt, Merchant } from "@/generated/prisma/client";
-import { patienceMs } from "@/lib/connections/refresh-on-demand";
-import { lockForOutcome } from "@/lib/connections/settle-grant";
+import { patienceMs } from "@/lib/connections/refresh/refresh-on-demand";
+import { lockForOutcome } from "@/lib/connections/grants/settle-grant";
 import { readErrorCode, redact } from "@/lib/cybersource/read-error";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { FailureScreen } from "@/lib/domain/screens";

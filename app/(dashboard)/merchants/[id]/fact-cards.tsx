@@ -8,7 +8,7 @@ import { USE_RECORDED_EVERY } from "@/lib/connections/schedule";
 import { chooseLocale, LOCALE_LABELS } from "@/lib/domain/locale";
 import { scopeInWords } from "@/lib/domain/scopes";
 import { fromNow, hasPassed, MINUTE } from "@/lib/domain/time";
-import type { MerchantDetail } from "@/lib/onboarding/get-merchant";
+import type { MerchantDetail } from "@/lib/merchants/get-merchant";
 import { AccessExpiry } from "../access-expiry";
 
 interface Props {

@@ -7,7 +7,7 @@ import { Card } from "@/components/ui/card";
 import { CopyButton } from "@/components/ui/copy-button";
 import { Time } from "@/components/ui/time";
 import { mailMode } from "@/lib/events/queue-mail";
-import type { MerchantDetail } from "@/lib/onboarding/get-merchant";
+import type { MerchantDetail } from "@/lib/merchants/get-merchant";
 import { emailLinkAction, newLinkAction, statusLinkAction, withdrawLinkAction } from "../actions";
 
 interface Props {

@@ -6,7 +6,7 @@ import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { EventView } from "@/lib/domain/events";
-import type { MerchantDetail } from "@/lib/onboarding/get-merchant";
+import type { MerchantDetail } from "@/lib/merchants/get-merchant";
 import { SendNewLink } from "./link-cards";
 
 interface Props {

@@ -14,7 +14,7 @@ import { STEP_LABELS } from "@/lib/domain/status";
 import { listEvents } from "@/lib/events/list-events";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
-import { getMerchantDetail } from "@/lib/onboarding/get-merchant";
+import { getMerchantDetail } from "@/lib/merchants/get-merchant";
 import { openCasesOf } from "@/lib/support/get-case";
 import { checkNowAction } from "../actions";
 import { LinkCard, StatusLinkCard } from "./link-cards";

@@ -3,8 +3,8 @@
 import { redirect } from "next/navigation";
 import { isId } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
-import { discardImport } from "@/lib/onboarding/import/preview-import";
-import { runImport, startImport } from "@/lib/onboarding/import/run-import";
+import { discardImport } from "@/lib/merchants/import/preview-import";
+import { runImport, startImport } from "@/lib/merchants/import/run-import";
 import { log } from "@/lib/platform/log";
 
 export const startImportAction = staffAction("merchants.write", async (staff, { id }) => {

@@ -1,6 +1,6 @@
 import { show } from "@/app/(merchant)/respond";
 import { staffRoute } from "@/lib/http/staff/staff-route";
-import { brandInput, splitScopes } from "@/lib/onboarding/save-brand";
+import { brandInput, splitScopes } from "@/lib/branding/save-brand";
 import { getBrand } from "@/lib/platform/installation";
 
 export const GET = staffRoute("settings.manage", async (_, request) => {

@@ -2,8 +2,12 @@
 
 import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
-import { resendDelivery, sendTestEvent } from "@/lib/notifications/webhook-deliveries";
-import { createEndpoint, deleteEndpoint, endpointInput } from "@/lib/notifications/webhook-endpoints";
+import { resendDelivery, sendTestEvent } from "@/lib/notifications/webhooks/webhook-deliveries";
+import {
+  createEndpoint,
+  deleteEndpoint,
+  endpointInput,
+} from "@/lib/notifications/webhooks/webhook-endpoints";
 
 export const addEndpointAction = staffAction("webhooks.manage", async (staff, { url }) => {
   const { secret } = await createEndpoint(staff, parseInput(endpointInput, { url }).url);

@@ -4,7 +4,7 @@ import { ActionButton } from "@/components/ui/action-button";
 import { Badge, Code } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Time } from "@/components/ui/time";
-import type { DeliveryView } from "@/lib/notifications/webhook-deliveries";
+import type { DeliveryView } from "@/lib/notifications/webhooks/webhook-deliveries";
 import { resendAction } from "./actions";
 
 function DeliveryBadge({ status, tries }: DeliveryView): ReactNode {

@@ -9,8 +9,8 @@ import { Pager } from "@/components/ui/pager";
 import { pageQuery } from "@/lib/domain/paging";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
-import { listDeliveries } from "@/lib/notifications/webhook-deliveries";
-import { listEndpoints } from "@/lib/notifications/webhook-endpoints";
+import { listDeliveries } from "@/lib/notifications/webhooks/webhook-deliveries";
+import { listEndpoints } from "@/lib/notifications/webhooks/webhook-endpoints";
 import { addEndpointAction, removeEndpointAction, testEndpointAction } from "./actions";
 import { DeliveryList } from "./delivery-list";
 

@@ -11,7 +11,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
-import { getMerchantDetail } from "@/lib/onboarding/get-merchant";
+import { getMerchantDetail } from "@/lib/merchants/get-merchant";
 import { getBrand } from "@/lib/platform/installation";
 import { getCase } from "@/lib/support/get-case";
 import { messageForMerchant } from "@/lib/support/message-for-merchant";

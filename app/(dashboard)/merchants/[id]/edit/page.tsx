@@ -4,7 +4,7 @@ import { Card } from "@/components/ui/card";
 import { Form, Submit } from "@/components/ui/form";
 import { PageHeader } from "@/components/ui/page-header";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
-import { getMerchant } from "@/lib/onboarding/get-merchant";
+import { getMerchant } from "@/lib/merchants/get-merchant";
 import { editMerchantAction } from "../../actions";
 import { MerchantFields } from "../../merchant-fields";
 

@@ -10,7 +10,7 @@ import { Tabs } from "@/components/ui/tabs";
 import { href } from "@/lib/domain/href";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
-import { getImport, importQuery, type ImportView } from "@/lib/onboarding/import/import-report";
+import { getImport, importQuery, type ImportView } from "@/lib/merchants/import/import-report";
 import { discardImportAction, startImportAction } from "../actions";
 import { ACTIONS, RowTable } from "./row-table";
 

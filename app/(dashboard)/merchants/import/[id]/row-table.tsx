@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import { Badge, Code } from "@/components/ui/badge";
-import type { RowView } from "@/lib/onboarding/import/import-report";
+import type { RowView } from "@/lib/merchants/import/import-report";
 
 export const ACTIONS = {
   create: { label: "New", tone: "good" },

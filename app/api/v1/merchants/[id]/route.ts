@@ -1,8 +1,8 @@
 import { apiRoute } from "@/lib/http/api/api-route";
 import { OPERATIONS } from "@/lib/http/api/operations";
-import { deleteMerchant } from "@/lib/onboarding/delete-merchant";
-import { getMerchant } from "@/lib/onboarding/get-merchant";
-import { updateMerchant } from "@/lib/onboarding/save-merchant";
+import { deleteMerchant } from "@/lib/merchants/delete-merchant";
+import { getMerchant } from "@/lib/merchants/get-merchant";
+import { updateMerchant } from "@/lib/merchants/save-merchant";
 
 export const GET = apiRoute(OPERATIONS.getMerchant, ({ actor, id }) => getMerchant(actor, id));
 

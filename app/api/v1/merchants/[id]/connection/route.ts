@@ -1,4 +1,4 @@
-import { adoptToken } from "@/lib/connections/adopt-token";
+import { adoptToken } from "@/lib/connections/grants/adopt-token";
 import { disconnect } from "@/lib/connections/disconnect";
 import { apiRoute } from "@/lib/http/api/api-route";
 import { OPERATIONS } from "@/lib/http/api/operations";

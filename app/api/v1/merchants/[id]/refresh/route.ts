@@ -1,4 +1,4 @@
-import { checkNow } from "@/lib/connections/check-now";
+import { checkNow } from "@/lib/connections/refresh/check-now";
 import { apiRoute } from "@/lib/http/api/api-route";
 import { OPERATIONS } from "@/lib/http/api/operations";
 

@@ -1,4 +1,4 @@
-import { getToken } from "@/lib/connections/get-token";
+import { getToken } from "@/lib/connections/serving/get-token";
 import { apiRoute } from "@/lib/http/api/api-route";
 import { OPERATIONS } from "@/lib/http/api/operations";
 

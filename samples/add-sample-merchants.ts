@@ -1,16 +1,16 @@
 import { randomBytes } from "node:crypto";
-import { checkNow } from "@/lib/connections/check-now";
+import { checkNow } from "@/lib/connections/refresh/check-now";
 import { disconnect } from "@/lib/connections/disconnect";
 import { conflict } from "@/lib/domain/errors";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { config } from "@/lib/platform/config";
 import { newSecret } from "@/lib/vault/secrets";
 import { createControlClient } from "@/simulator/control-client";
-import { handleCallback } from "./flow/handle-callback";
-import { openInvitation } from "./flow/open-link";
-import { startAttempt } from "./flow/start-attempt";
-import { createInvitation } from "./invitations";
-import { createMerchant } from "./save-merchant";
+import { handleCallback } from "@/lib/onboarding/flow/handle-callback";
+import { openInvitation } from "@/lib/onboarding/flow/open-link";
+import { startAttempt } from "@/lib/onboarding/flow/start-attempt";
+import { createInvitation } from "@/lib/onboarding/invitations";
+import { createMerchant } from "@/lib/merchants/save-merchant";
 
 type Story =
   | "added"

@@ -8,7 +8,7 @@ import { missingScopes } from "@/lib/domain/scopes";
 import { fromNow } from "@/lib/domain/time";
 import { db } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
-import { linkOf, stillOpen, type Link } from "./links";
+import { linkOf, stillOpen, type Link } from "@/lib/onboarding/links";
 
 export interface MerchantDetail extends MerchantView {
   checks: { last: Date; lastGood: Date; next: Date; lastUsed: Date | null; overdue: boolean } | null;

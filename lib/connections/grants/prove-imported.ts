@@ -6,7 +6,7 @@ import { config } from "@/lib/platform/config";
 import { db, type Tx } from "@/lib/platform/database";
 import { open } from "@/lib/vault/seal";
 import { proveAndStore } from "./adopt-token";
-import { leaseMs } from "./lease";
+import { leaseMs } from "../refresh/lease";
 
 interface Claimed {
   merchantId: string;

@@ -7,7 +7,7 @@ import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { closeCases, incidentCaseKey, openIncidentCase } from "@/lib/support/track-cases";
-import { NO_CONDITION } from "./merchant-record";
+import { NO_CONDITION } from "../merchant-record";
 
 const INCIDENT_LOCK = 7_426_002;
 const PAUSE_AFTER_MERCHANTS = 3;

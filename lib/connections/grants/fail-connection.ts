@@ -6,8 +6,8 @@ import { announceMerchant } from "@/lib/events/queue-webhooks";
 import { recordEvent } from "@/lib/events/record-event";
 import type { Tx } from "@/lib/platform/database";
 import { openCase } from "@/lib/support/track-cases";
-import { enterState, type Evidence } from "./change-state";
-import { notePartnerFault, openIncident } from "./incidents";
+import { enterState, type Evidence } from "../change-state";
+import { notePartnerFault, openIncident } from "../incidents/incidents";
 
 export interface ConnectionFailure extends Evidence {
   code: string;

@@ -5,8 +5,8 @@ import { eventRow, recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/insert-rows";
 import { csvResponse, type Cell } from "@/lib/platform/write-csv";
-import { mailLink } from "../link-mail";
-import { linkOf, newLinkRow, stillOpen, type LinkRow } from "../links";
+import { mailLink } from "@/lib/onboarding/link-mail";
+import { linkOf, newLinkRow, stillOpen, type LinkRow } from "@/lib/onboarding/links";
 import { describeSelection, idBatches, type Selection } from "./selection";
 
 async function addLinks(tx: Tx, actor: Actor, ids: string[]): Promise<LinkRow[]> {

@@ -2,8 +2,8 @@ import type { Tokens } from "@/lib/cybersource/read-token-reply";
 import { config } from "@/lib/platform/config";
 import { newId, pool, type Tx } from "@/lib/platform/database";
 import { seal } from "@/lib/vault/seal";
-import type { Lease } from "./lease";
-import { nextIdleCheck, renewalTime, WARM_FOR, warmRenewalSql } from "./schedule";
+import type { Lease } from "../refresh/lease";
+import { nextIdleCheck, renewalTime, WARM_FOR, warmRenewalSql } from "../schedule";
 
 const WRITE = `
   UPDATE connections SET

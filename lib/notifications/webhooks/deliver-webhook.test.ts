@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { DAY } from "../domain/time";
+import { DAY } from "@/lib/domain/time";
 import { MAX_TRIES, retryDelay } from "./deliver-webhook";
 
 test("the tries of a webhook span more than a day", () => {

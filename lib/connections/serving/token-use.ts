@@ -1,6 +1,6 @@
 import { pool } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
-import { USE_RECORDED_EVERY, warmRenewalSql } from "./schedule";
+import { USE_RECORDED_EVERY, warmRenewalSql } from "../schedule";
 
 const used = processWide("used-tokens", () => new Set<string>());
 

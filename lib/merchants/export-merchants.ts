@@ -8,8 +8,8 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
 import { csvResponse, type Cell, type Reader } from "@/lib/platform/write-csv";
-import { READ_ONLY_COLUMNS } from "../import/find-header";
-import { describeSelection, idBatches } from "./selection";
+import { READ_ONLY_COLUMNS } from "./import/find-header";
+import { describeSelection, idBatches } from "./bulk/selection";
 
 const IDENTITY = ["name", "email", "reference", "cybersource_merchant_id"];
 

@@ -15,10 +15,10 @@ import { open } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { checkIdentity } from "./check-identity";
 import { failConnection } from "./fail-connection";
-import { endIncident, openIncident } from "./incidents";
-import { leaseMs } from "./lease";
-import { lockMerchantOrFail, viewMerchant } from "./merchant-record";
-import { onDemandLane } from "./refresh-on-demand";
+import { endIncident, openIncident } from "../incidents/incidents";
+import { leaseMs } from "../refresh/lease";
+import { lockMerchantOrFail, viewMerchant } from "../merchant-record";
+import { onDemandLane } from "../refresh/refresh-on-demand";
 import { lockForOutcome, settleGrant } from "./settle-grant";
 
 export const refreshTokenText: z.ZodString = z

@@ -1,7 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { tidy } from "../../domain/tidy";
+import { tidy } from "@/lib/domain/tidy";
 import { readCsv } from "./read-csv";
 import { readRow } from "./read-row";
 

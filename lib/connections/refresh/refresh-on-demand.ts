@@ -5,10 +5,10 @@ import { config } from "@/lib/platform/config";
 import { transaction } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
-import { enterState, hasOwnProblem } from "./change-state";
-import { claimProbe, isPaused, lockIncidents, openIncident } from "./incidents";
+import { enterState, hasOwnProblem } from "../change-state";
+import { claimProbe, isPaused, lockIncidents, openIncident } from "../incidents/incidents";
 import { isLeased } from "./lease";
-import { lockMerchant } from "./merchant-record";
+import { lockMerchant } from "../merchant-record";
 import { refreshConnection, type RefreshTerms } from "./refresh-connection";
 
 /** Callers that wait have slots of their own, so the worker's backlog never stands in front of them. */

@@ -6,7 +6,7 @@ import { grantedScopes } from "@/lib/domain/scopes";
 import { isWorking } from "@/lib/domain/status";
 import { SECOND } from "@/lib/domain/time";
 import { open } from "@/lib/vault/seal";
-import { patienceMs, renewForRead } from "./refresh-on-demand";
+import { patienceMs, renewForRead } from "../refresh/refresh-on-demand";
 import { loadTokenRow, type Grant, type TokenRow } from "./token-row";
 import { noteTokenUse } from "./token-use";
 

@@ -4,7 +4,7 @@ import { DAY, fromNow } from "@/lib/domain/time";
 import { mailMode } from "@/lib/events/queue-mail";
 import { db } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
-import { byStatus, merchantTallies, sumOf, type StatusCounts } from "./count-merchants";
+import { byStatus, merchantTallies, sumOf, type StatusCounts } from "@/lib/merchants/count-merchants";
 
 export interface Overview {
   counts: StatusCounts;

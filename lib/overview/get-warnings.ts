@@ -1,6 +1,6 @@
-import { isPaused, openIncident } from "@/lib/connections/incidents";
+import { isPaused, openIncident } from "@/lib/connections/incidents/incidents";
 import { OVERDUE_AFTER } from "@/lib/connections/schedule";
-import { inspectCertificate } from "@/lib/cybersource/inspect-certificate";
+import { inspectCertificate } from "@/lib/certificates/inspect-certificate";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";

@@ -2,7 +2,7 @@ import { conditionInfo } from "@/lib/domain/conditions";
 import { MINUTE } from "@/lib/domain/time";
 import { pool } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
-import { claimProbe, isPaused, nextToProbe, openIncident, postponeProbe } from "./incidents";
+import { claimProbe, isPaused, nextToProbe, openIncident, postponeProbe } from "../incidents/incidents";
 import { refreshConnection } from "./refresh-connection";
 
 /** What this worker learnt in its last tick, so that each job need not ask again. */

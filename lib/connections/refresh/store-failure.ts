@@ -8,12 +8,12 @@ import { recordEvent } from "@/lib/events/record-event";
 import { config } from "@/lib/platform/config";
 import { transaction, type Tx } from "@/lib/platform/database";
 import { openCase } from "@/lib/support/track-cases";
-import { enterState, hasOwnProblem, type FailingState } from "./change-state";
-import { lockIncidents, notePartnerFault, openIncident } from "./incidents";
+import { enterState, hasOwnProblem, type FailingState } from "../change-state";
+import { lockIncidents, notePartnerFault, openIncident } from "../incidents/incidents";
 import type { Lease } from "./lease";
-import { lockMerchant } from "./merchant-record";
-import { LASTING_FAULT, retryDelays } from "./schedule";
-import { writeTokens } from "./write-tokens";
+import { lockMerchant } from "../merchant-record";
+import { LASTING_FAULT, retryDelays } from "../schedule";
+import { writeTokens } from "../grants/write-tokens";
 
 type Failed = TokenResult & { error: ProviderError };
 

@@ -5,8 +5,8 @@ import type { Actor } from "@/lib/domain/permissions";
 import type { Tx } from "@/lib/platform/database";
 import { checkIdentity } from "./check-identity";
 import { failConnection } from "./fail-connection";
-import { lockIncidents } from "./incidents";
-import { lockMerchant } from "./merchant-record";
+import { lockIncidents } from "../incidents/incidents";
+import { lockMerchant } from "../merchant-record";
 import { storeGrant } from "./store-grant";
 
 export interface Settlement {

@@ -7,12 +7,12 @@ import { processWide } from "@/lib/platform/process-wide";
 import { retryWrite } from "@/lib/platform/retry-write";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { open } from "@/lib/vault/seal";
-import { recover } from "./change-state";
-import { endIncident } from "./incidents";
+import { recover } from "../change-state";
+import { endIncident } from "../incidents/incidents";
 import { returnLease, takeLease, type Lease, type LeaseTerms } from "./lease";
-import { lockMerchant } from "./merchant-record";
+import { lockMerchant } from "../merchant-record";
 import { storeFailure } from "./store-failure";
-import { writeTokens, writeTokensIfHealthy } from "./write-tokens";
+import { writeTokens, writeTokensIfHealthy } from "../grants/write-tokens";
 
 export interface RefreshTerms extends LeaseTerms {
   /** A person asked, so the result belongs on the timeline even if it is nothing new. */

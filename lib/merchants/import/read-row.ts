@@ -1,4 +1,4 @@
-import { refreshTokenText } from "@/lib/connections/adopt-token";
+import { refreshTokenText } from "@/lib/connections/grants/adopt-token";
 import { readClaims } from "@/lib/cybersource/read-claims";
 import { isId } from "@/lib/domain/input";
 import { merchantInput } from "@/lib/domain/merchant";

@@ -11,10 +11,10 @@ import { newId, type Tx } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
 import { closeCases, openCase } from "@/lib/support/track-cases";
 import { seal } from "@/lib/vault/seal";
-import { enterState, type Evidence } from "./change-state";
-import { notePartnerFault } from "./incidents";
-import { derivedColumns, NO_CONDITION } from "./merchant-record";
-import { nextIdleCheck, renewalTime } from "./schedule";
+import { enterState, type Evidence } from "../change-state";
+import { notePartnerFault } from "../incidents/incidents";
+import { derivedColumns, NO_CONDITION } from "../merchant-record";
+import { nextIdleCheck, renewalTime } from "../schedule";
 
 export interface NewGrant extends Evidence {
   tokens: Tokens & { refreshToken: string };

@@ -1,6 +1,6 @@
 import { conditionInfo } from "@/lib/domain/conditions";
 import { queueMail, type MailContent } from "@/lib/events/queue-mail";
-import { certificateDaysLeft } from "@/lib/onboarding/get-warnings";
+import { certificateDaysLeft } from "@/lib/overview/get-warnings";
 import { appLink, config } from "@/lib/platform/config";
 import { db, transaction } from "@/lib/platform/database";
 import { countUse } from "@/lib/platform/rate-limit";

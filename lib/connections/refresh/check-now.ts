@@ -3,11 +3,11 @@ import type { MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
-import { refusal } from "./get-token";
-import { nextToProbe, openIncident } from "./incidents";
-import { viewMerchant } from "./merchant-record";
+import { refusal } from "../serving/get-token";
+import { nextToProbe, openIncident } from "../incidents/incidents";
+import { viewMerchant } from "../merchant-record";
 import { refreshOrWait } from "./refresh-on-demand";
-import { loadTokenRow } from "./token-row";
+import { loadTokenRow } from "../serving/token-row";
 
 /** Refreshes at once, whatever the back-off or a paused incident say. A refresh is the only health check. */
 export async function checkNow(actor: Actor, merchantId: string): Promise<MerchantView> {
