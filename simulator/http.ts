@@ -11,7 +11,7 @@ export interface Incoming {
 export interface Reply {
   status: number;
   headers: Record<string, string>;
-  body: string;
+  body: string | Buffer;
 }
 
 /** Resolves to null when the request is to get no reply. */

@@ -1,8 +1,9 @@
 import { randomUUID } from "node:crypto";
 import type { ServerResponse } from "node:http";
 import { setTimeout as delay } from "node:timers/promises";
+import { gzipSync } from "node:zlib";
 import type { Incoming, Reply } from "../http";
-import type { Fault } from "../state/faults";
+import { LATE_BY_DEFAULT_MS, type Fault } from "../state/faults";
 import type { Simulation } from "../state/simulation";
 import { isRedeemable, redeem } from "./grants";
 import { errorReply, tokenReply, type Refusal } from "./replies";
@@ -33,15 +34,22 @@ export async function answerTokenRequest(
   calls.record({ at, grantType, merchantId, outcome, clientCorrelationId, correlationId });
 
   if (fault?.kind === "hold_reply") await faults.untilReleased();
+  const waitMs = latencyMs + (fault?.kind === "late_reply" ? (fault.delayMs ?? LATE_BY_DEFAULT_MS) : 0);
   // Unreferenced, so that a slow reply cannot keep the process alive after stop().
-  if (latencyMs > 0) await delay(latencyMs, undefined, { ref: false });
-  if (fault?.kind === "reset") response.destroy();
-  return reply;
+  if (waitMs > 0) await delay(waitMs, undefined, { ref: false });
+  if (fault?.kind === "reset" || fault?.kind === "lose_reply") response.destroy();
+  return reply && fault?.kind === "compress" ? compressed(reply) : reply;
+}
+
+/** As a gateway might, whatever the request's Accept-Encoding says. */
+function compressed({ status, headers, body }: Reply): Reply {
+  return { status, headers: { ...headers, "content-encoding": "gzip" }, body: gzipSync(body) };
 }
 
 function applyFault(simulation: Simulation, request: TokenRequest, fault: Fault): Decision {
-  if (fault.kind === "hold_reply") return { ...decide(simulation, request), outcome: fault.kind };
-  if (fault.kind !== "error") return { outcome: fault.kind, reply: null };
+  if (fault.kind === "hang" || fault.kind === "reset") return { outcome: fault.kind, reply: null };
+  // The call is carried out, so its code or single-use token is spent. Only the reply suffers.
+  if (fault.kind !== "error") return { ...decide(simulation, request), outcome: fault.kind };
   const { errorStatus, errorShape } = simulation.store.behaviour;
   const refusal = { code: fault.code ?? "server_error", description: "Injected by the simulator" };
   const reply = errorReply(fault.status ?? errorStatus, fault.shape ?? errorShape, refusal);

@@ -5,8 +5,13 @@ import { merchantKey } from "./store";
 
 export const grantTypeSchema = z.enum(["authorization_code", "refresh_token"]);
 
+const delaySchema = z.int().min(0).max(600_000);
+
+/** Half a second more than Gangway's callers wait by default. */
+export const LATE_BY_DEFAULT_MS = 15_500;
+
 export const faultSchema = z.strictObject({
-  kind: z.enum(["error", "hang", "reset", "hold_reply"]),
+  kind: z.enum(["error", "hang", "reset", "hold_reply", "late_reply", "lose_reply", "compress"]),
   merchantId: merchantIdSchema.optional(),
   grantType: grantTypeSchema.optional(),
   times: z.int().min(1).optional(),
@@ -14,14 +19,36 @@ export const faultSchema = z.strictObject({
   status: statusSchema.optional(),
   shape: errorShapeSchema.optional(),
   retryAfterSeconds: z.int().min(0).optional(),
+  delayMs: delaySchema.optional(),
 });
 
 const rateSchema = z.number().min(0).max(1).default(0);
 
+/** What each rate of random faults draws. */
+const DRAWS = {
+  errorRate: { kind: "error" },
+  htmlRate: { kind: "error", shape: "html", status: 502 },
+  hangRate: { kind: "hang" },
+  lateRate: { kind: "late_reply" },
+  lostRate: { kind: "lose_reply" },
+  compressRate: { kind: "compress" },
+} satisfies Record<string, Fault>;
+
+const RATES = Object.keys(DRAWS) as (keyof typeof DRAWS)[];
+
 export const chaosSchema = z
-  .strictObject({ seed: z.number(), errorRate: rateSchema, htmlRate: rateSchema, hangRate: rateSchema })
+  .strictObject({
+    seed: z.number(),
+    errorRate: rateSchema,
+    htmlRate: rateSchema,
+    hangRate: rateSchema,
+    lateRate: rateSchema,
+    lostRate: rateSchema,
+    compressRate: rateSchema,
+    delayMs: delaySchema.optional(),
+  })
   .refine(
-    (chaos) => chaos.errorRate + chaos.htmlRate + chaos.hangRate <= 1 + Number.EPSILON,
+    (chaos) => RATES.reduce((sum, rate) => sum + chaos[rate], 0) <= 1 + Number.EPSILON,
     "The rates add up to more than 1",
   );
 
@@ -58,12 +85,11 @@ export class Faults {
   }
 
   private drawChaos(): Fault | undefined {
-    if (!this.chaos) return undefined;
-    const { seed, errorRate, htmlRate, hangRate } = this.chaos;
-    const draw = createHash("sha256").update(`${seed}:${this.draws++}`).digest().readUInt32BE() / 2 ** 32;
-    if (draw < errorRate) return { kind: "error" };
-    if (draw < errorRate + htmlRate) return { kind: "error", shape: "html", status: 502 };
-    return draw < errorRate + htmlRate + hangRate ? { kind: "hang" } : undefined;
+    const { chaos } = this;
+    if (!chaos) return undefined;
+    let draw = createHash("sha256").update(`${chaos.seed}:${this.draws++}`).digest().readUInt32BE() / 2 ** 32;
+    const drawn = RATES.find((rate) => (draw -= chaos[rate]) < 0);
+    return drawn && { ...DRAWS[drawn], delayMs: chaos.delayMs };
   }
 }
 

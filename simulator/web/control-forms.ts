@@ -39,6 +39,8 @@ function toCommand(form: URLSearchParams): [CommandName, unknown] | null {
       return [action, readFields(behaviourSchema, form)];
     case "add-fault":
       return [action, readFields(faultSchema, form)];
+    case "refuse-everyone":
+      return ["add-fault", { kind: "error", code: form.get("code") || "invalid_grant" }];
     case "stop-chaos":
       return ["set-chaos", null];
     case "clear-faults":

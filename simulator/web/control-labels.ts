@@ -35,4 +35,5 @@ export const FAULT_LABELS: Record<keyof Fault, string> = {
   status: "HTTP status",
   shape: "Body shape",
   retryAfterSeconds: "Retry-After (s)",
+  delayMs: "Delay of a late reply (ms)",
 };

@@ -68,6 +68,7 @@ function faultsSection({ faults }: Simulation, typed: Typed): Html {
   ]);
   const actions: Action[] = [
     ["add-fault", "Add fault"],
+    ["refuse-everyone", "Refuse everyone"],
     ["clear-faults", "Clear faults"],
     ["release-replies", "Release held replies"],
   ];
