@@ -12,7 +12,7 @@ x-gangway: &gangway
     postgres:
       condition: service_healthy
   # Docker's ten seconds are less than one call to Cybersource may take.
-  stop_grace_period: 60s
+  stop_grace_period: 150s
   restart: unless-stopped
 
 services:

@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import reactHooks from "eslint-plugin-react-hooks";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
+import { noStatusWrite } from "./scripts/status-rule.js";
 
 /** In lib/, a folder imports only the folders before it. */
 const LAYERS = [
@@ -72,6 +73,12 @@ export default defineConfig(
   { files: ["**/*.js"], rules: { "no-undef": "off" } },
   { files: ["**/*.tsx"], extends: [reactHooks.configs.flat.recommended] },
   ...layerRules,
+  {
+    files: ["{app,cli,lib,samples}/**/*.{ts,tsx}"],
+    ignores: [...TESTS, "lib/connections/apply-transition.ts"],
+    plugins: { gangway: { rules: { "no-status-write": noStatusWrite } } },
+    rules: { "gangway/no-status-write": "error" },
+  },
   forbid(
     ["components/**"],
     [["(^@/|\\.\\./)(lib/(?!domain/)|app/|generated/)", "Components import lib/domain only."]],

@@ -10,6 +10,7 @@ export function cybersourceFrom(values: SettingValues): {
   problems: Problem[];
 } {
   const environment = values.CYBERSOURCE_ENVIRONMENT ?? "test";
+  const timeoutMs = values.CYBERSOURCE_TIMEOUT_MS ?? 15_000;
   const certFile = values.CYBERSOURCE_CERT_FILE;
   const certificate = certFile
     ? loadClientCertificate({
@@ -27,7 +28,8 @@ export function cybersourceFrom(values: SettingValues): {
       clientSecret: values.CYBERSOURCE_CLIENT_SECRET ?? "",
       authorizeUrl: values.CYBERSOURCE_AUTHORIZE_URL ?? HOSTS[environment].authorizeUrl,
       apiUrl: values.CYBERSOURCE_API_URL ?? HOSTS[environment].apiUrl,
-      timeoutMs: values.CYBERSOURCE_TIMEOUT_MS ?? 15_000,
+      timeoutMs,
+      lateReplyMs: Math.max(timeoutMs, values.CYBERSOURCE_LATE_REPLY_MS ?? 120_000),
       tls: certificate?.ok ? certificate.tls : { cert: "", key: "" },
     },
   };

@@ -1,6 +1,6 @@
 import type { ReactNode } from "react";
 import type { CaseView } from "@/lib/domain/cases";
-import { conditionInfo } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/conditions";
 import { CaseBadge } from "./status-badge";
 import { Code } from "./ui/badge";
 import { Link } from "./ui/link";
@@ -29,7 +29,7 @@ export function CaseTable({ cases }: { cases: CaseView[] }): ReactNode {
                 {item.merchantName ?? "Partner incident"}
               </Link>
               <p className="text-xs text-muted">
-                {conditionInfo(item.code).title}{" "}
+                {explain(item.code, item.scope).title}{" "}
                 <span className="max-sm:hidden">
                   · <Code>{item.code}</Code>
                 </span>

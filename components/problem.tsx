@@ -1,6 +1,6 @@
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
-import { conditionInfo, WHO_LABELS } from "@/lib/domain/conditions";
+import { explain, WHO_LABELS } from "@/lib/domain/conditions";
 import type { EventDetails } from "@/lib/domain/events";
 import { Code } from "./ui/badge";
 import { Facts } from "./ui/facts";
@@ -17,12 +17,6 @@ interface Props {
 }
 
 const EDGES = { bad: "border-l-bad", warn: "border-l-warn", past: "border-l-edge" };
-
-const ALONE = {
-  who: "cybersource",
-  meaning: "Cybersource gives this partner error for this merchant alone; other merchants succeed.",
-  nextStep: "Send Cybersource support the report from the case, and ask what is wrong with this merchant.",
-} as const;
 
 /** Both merchant IDs of a refused identity, for staff to compare. */
 export function identityFacts({
@@ -44,8 +38,7 @@ export function identityFacts({
 
 /** What is wrong, since when, who must act and what to do. */
 export function Problem({ code, since, scope, tone, facts, children }: Props): ReactNode {
-  const info = conditionInfo(code);
-  const { who, meaning, nextStep } = info.class === "partner" && scope === "merchant" ? ALONE : info;
+  const { title, who, meaning, nextStep } = explain(code, scope);
   return (
     <section
       className={clsx(
@@ -55,7 +48,7 @@ export function Problem({ code, since, scope, tone, facts, children }: Props): R
     >
       <div>
         <h2 className="text-base font-semibold">
-          {info.title}{" "}
+          {title}{" "}
           <span className="ml-1 rounded bg-sunken px-1.5 py-0.5">
             <Code>{code}</Code>
           </span>

@@ -70,7 +70,11 @@ export async function expectAccessible(page: Page) {
   ] as const) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(size);
-    const { violations } = await new AxeBuilder({ page }).options({ preload: false }).analyze();
+    // The usual mode opens a second page for every run, which is needed only for frames from other origins.
+    const { violations } = await new AxeBuilder({ page })
+      .setLegacyMode()
+      .options({ preload: false })
+      .analyze();
     expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(" | ")}`)).toEqual(
       [],
     );

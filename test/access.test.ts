@@ -140,6 +140,7 @@ const SERVER_ACTIONS: Table = {
     "withdrawStaff",
     "resetSecondFactor",
     "savePolicy",
+    "declareRefusals",
   ],
 };
 

@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
 import { newEncryptionKey } from "../lib/vault/secrets";
+import { watchedSite } from "./support/grants";
 import { freePort } from "./support/processes";
 import { apiClient } from "./support/site";
-import { ownSite } from "./support/use-site";
 
 const MERCHANTS = 200;
+const SPENDING = ["ok", "hold_reply", "late_reply", "compress", "lose_reply"];
 const PATIENT = { timeout: 120_000 };
 
 function seeded(seed: number) {
@@ -12,9 +13,14 @@ function seeded(seed: number) {
 }
 
 /** Two web processes and a worker, with a backend that keeps reading tokens from a misbehaving Cybersource. */
-async function startStorm(seed: number) {
-  const site = await ownSite(
-    { CYBERSOURCE_TIMEOUT_MS: "8000", CHECK_INTERVAL_SECONDS: "10", LOG_LEVEL: "error" },
+async function startStorm(seed: number, lostRate = 0) {
+  const site = await watchedSite(
+    {
+      CYBERSOURCE_TIMEOUT_MS: "2000",
+      CYBERSOURCE_LATE_REPLY_MS: "8000",
+      CHECK_INTERVAL_SECONDS: "10",
+      LOG_LEVEL: "error",
+    },
     ["start", "--no-worker"],
   );
   const secondPort = String(await freePort());
@@ -26,7 +32,16 @@ async function startStorm(seed: number) {
   const running = [site.server, await starters[1](), await starters[2]()];
   await site.simulator.configure({ accessTtlSeconds: 10, latencyMs: 30, rotation: "single_use" });
   const merchants = await site.adoptMany(MERCHANTS);
-  await site.simulator.setChaos({ seed, errorRate: 0.1, htmlRate: 0.05, hangRate: 0.02 });
+  await site.simulator.setChaos({
+    seed,
+    errorRate: 0.1,
+    htmlRate: 0.05,
+    hangRate: 0.02,
+    lateRate: 0.03,
+    delayMs: 2500,
+    compressRate: 0.05,
+    lostRate,
+  });
 
   const pick = seeded(seed);
   const apis = running.slice(0, 2).map(({ url }) => apiClient(url, site.key));
@@ -67,7 +82,7 @@ async function startStorm(seed: number) {
 }
 
 test(
-  "500s, HTML, hangs, SIGTERMs, a database restart and a key rotation leave every merchant active",
+  "500s, HTML, hangs, late replies, refusals of everyone, SIGTERMs, a database restart and a key rotation leave every merchant active",
   { timeout: 400_000 },
   async () => {
     const { site, answers, restart, letItRun, calm } = await startStorm(20_261);
@@ -82,12 +97,18 @@ test(
     await letItRun();
     await site.restartDatabase();
     await letItRun();
+    await site.simulator.addFault({ kind: "error", code: "invalid_grant" });
+    await expect.poll(() => site.cases("code=invalid_grant")).toMatchObject([{ scope: "partner" }]);
+    await site.simulator.clearFaults();
+    await letItRun();
     await calm();
 
     expect(await site.sql("SELECT status, count(*)::int FROM merchants GROUP BY 1")).toEqual([
       { status: "active", count: MERCHANTS },
     ]);
     expect((await site.simulator.stats()).overlappingUses).toBe(0);
+    expect(site.smtp.mails).toEqual([]);
+    expect(site.hook.types("merchant.").filter((type) => type !== "merchant.connected")).toEqual([]);
     expect(answers).toContain(200);
     expect(answers).not.toContain(409);
     expect((await site.cli(["migrate"], { ENCRYPTION_KEYS: newKey })).code).toBe(0);
@@ -95,10 +116,10 @@ test(
 );
 
 test(
-  "kill -9 loses only the grants whose reply was in flight, and flags each",
+  "kill -9 and lost replies lose only the grants whose reply was in flight, and flag each",
   { timeout: 400_000 },
   async () => {
-    const { site, merchants, restart, letItRun, calm } = await startStorm(20_262);
+    const { site, merchants, restart, letItRun, calm } = await startStorm(20_262, 0.005);
     const inFlight = new Set<string>();
     const noteLeases = async () => {
       for (const row of await site.sql("SELECT lease_owner FROM connections WHERE lease_owner IS NOT NULL"))
@@ -124,10 +145,10 @@ test(
     expect(lost.map(({ id }) => id)).toContain(victim.id);
     for (const { account, status, condition_code } of lost) {
       expect([status, condition_code]).toEqual(["reauthorization_required", "refresh_interrupted"]);
-      expect(inFlight).toContain(
-        calls.findLast((call) => call.merchantId === account && ["ok", "hold_reply"].includes(call.outcome))
-          ?.clientCorrelationId,
-      );
+      const spending = calls.filter((call) => call.merchantId === account && SPENDING.includes(call.outcome));
+      expect(
+        spending.some((call) => call.outcome === "lose_reply" || inFlight.has(call.clientCorrelationId!)),
+      ).toBe(true);
     }
     const survivors = merchants.filter(({ id }) => !lost.some((row) => row.id === id));
     for (const { id } of survivors) expect((await site.check(id)).status).toBe("active");

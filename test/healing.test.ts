@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
+import { makeDue } from "./support/grants";
 import { mailReceiver, webhookReceiver } from "./support/receivers";
 import type { Site } from "./support/site";
 import { ownSite, times } from "./support/use-site";
 
 const statuses = async (site: Site) =>
   (await site.sql("SELECT DISTINCT status FROM merchants")).map((row) => row.status).sort();
-const makeDue = (site: Site) => site.sql("UPDATE connections SET next_check_at = now(), retry_at = NULL");
 
 test("tokens in use are renewed before they expire, idle ones are left, and neither fills the timeline", async () => {
   const site = await ownSite();
@@ -61,13 +61,19 @@ test("a mistyped secret, a rejected certificate and a day-long outage lose no co
   await site.serve();
   await expect.poll(async () => [await statuses(site), await site.cases()]).toEqual([["active"], []]);
 
+  // The simulator refuses a certificate by hanging up, which looks just like a lost reply.
   await site.simulator.setCertificateAllowed(false);
+  await expect.poll(() => site.cases()).toMatchObject([{ code: "replies_missing", scope: "partner" }]);
+  await site.simulator.setCertificateAllowed(true);
+  await expect.poll(async () => [await statuses(site), await site.cases()]).toEqual([["active"], []]);
+
+  await site.simulator.addFault({ kind: "error", shape: "html", status: 503 });
   await expect.poll(() => statuses(site)).toEqual(["degraded"]);
   expect(await site.cases()).toEqual([]);
   await site.sql("UPDATE merchants SET condition_since = now() - interval '1 day'");
   await site.sql("UPDATE connections SET failures = 100, last_good_at = now() - interval '1 day'");
   await expect.poll(() => site.cases()).toHaveLength(5);
-  await site.simulator.setCertificateAllowed(true);
+  await site.simulator.clearFaults();
   await expect.poll(async () => [await statuses(site), await site.cases()]).toEqual([["active"], []]);
 });
 

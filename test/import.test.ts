@@ -130,9 +130,11 @@ test("refresh tokens are proved in the background, outlast a fault, and are neve
     );
 
   await site.api("DELETE", `/merchants/${(await all())[0].id}/connection`);
-  expect(await importing(file)).toMatchObject({ created: 0, updated: 0, unchanged: 3 });
+  const calls = await site.callsFor("good");
+  // Only the token that was dropped is offered again.
+  expect(await importing(file)).toMatchObject({ created: 0, updated: 1, unchanged: 2 });
   await expect.poll(() => site.sql("SELECT FROM pending_adoptions")).toEqual([]);
-  expect(await site.callsFor("good")).toHaveLength(1);
+  expect(await site.callsFor("good")).toEqual(calls);
 });
 
 test("too many rows are refused before any is stored, and too many bytes before any is sent", async () => {

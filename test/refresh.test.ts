@@ -4,7 +4,10 @@ import { apiClient } from "./support/site";
 import { times, useSite } from "./support/use-site";
 
 // No worker, so that every call to Cybersource here is one that a read made.
-const site = useSite({ CYBERSOURCE_TIMEOUT_MS: "4000" }, ["start", "--no-worker"]);
+const site = useSite({ CYBERSOURCE_TIMEOUT_MS: "4000", CYBERSOURCE_LATE_REPLY_MS: "10000" }, [
+  "start",
+  "--no-worker",
+]);
 let apis: ReturnType<typeof apiClient>[];
 
 async function anotherProcess() {

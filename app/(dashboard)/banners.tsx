@@ -1,25 +1,58 @@
 import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
 import { Code } from "@/components/ui/badge";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
-import { conditionInfo } from "@/lib/domain/conditions";
+import { explain, isRefusal } from "@/lib/domain/conditions";
 import type { Warnings } from "@/lib/overview/get-warnings";
+import { declareRefusalsAction } from "./support/actions";
+
+const DECLARE = {
+  title: "Declare the refusals real?",
+  text: "Each merchant that Cybersource still refuses stops being served, gets a case, and is asked to reconnect if its grant was refused. Do this only if you have checked the client secret and know that these merchants lost access.",
+  button: "Declare them real",
+};
+
+function IncidentBanner({
+  incident,
+  admin,
+}: {
+  incident: NonNullable<Warnings["incident"]>;
+  admin: boolean;
+}): ReactNode {
+  const { code, since, paused, caseId } = incident;
+  const { title, meaning } = explain(code, "partner");
+  const inDoubt = isRefusal(code);
+  return (
+    <Notice tone="bad" role="alert">
+      <p>
+        <strong>{title}</strong> (<Code>{code}</Code>), first seen <Time value={since} />.
+      </p>
+      <p>
+        {meaning} {inDoubt && "Check the client secret first. "}
+        {paused && "Refreshes are paused until a test call succeeds. "}
+        {code !== "client_not_active" && "Valid tokens are still served. "}
+        <Link className="link" href={`/support/${caseId}`}>
+          See what to do
+        </Link>
+      </p>
+      {inDoubt && admin && (
+        <div className="mt-2">
+          <ActionButton action={declareRefusalsAction} confirm={DECLARE}>
+            Declare the refusals real
+          </ActionButton>
+        </div>
+      )}
+    </Notice>
+  );
+}
 
 export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolean }): ReactNode {
   const { incident, workerAlive, certificateDaysLeft: days } = warnings;
   return (
     <>
-      {incident && (
-        <Notice tone="bad" role="alert">
-          <strong>{conditionInfo(incident.code).title}</strong> (<Code>{incident.code}</Code>), first seen{" "}
-          <Time value={incident.since} />. {incident.paused && "Refreshes are paused. "}No token is lost, and
-          this clears once Cybersource accepts a call.{" "}
-          <Link className="link" href={`/support/${incident.caseId}`}>
-            See what to do
-          </Link>
-        </Notice>
-      )}
+      {incident && <IncidentBanner incident={incident} admin={admin} />}
       {!workerAlive && (
         <Notice tone="warn">
           <strong>No worker is running.</strong> Tokens are renewed only when asked for, and no mail or

@@ -6,7 +6,7 @@ import { config } from "@/lib/platform/config";
 import { startHeartbeat } from "@/lib/platform/heartbeat";
 import { log } from "@/lib/platform/log";
 import { repeat } from "@/lib/platform/repeat";
-import { allWorkFinished } from "@/lib/platform/unfinished-work";
+import { allWorkFinished, beginShutdown } from "@/lib/platform/unfinished-work";
 import { createSetupLink } from "@/lib/staff/first-admin";
 import { flushKeyUse } from "@/lib/staff/key-use";
 import { startWorker } from "@/lib/worker/start-worker";
@@ -64,5 +64,6 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
 
   await announce(web);
   await signal;
+  beginShutdown();
   progress("Stopping: finishing the work under way…");
 }

@@ -1,29 +1,21 @@
 import type { MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { announceMerchant } from "@/lib/events/queue-webhooks";
-import { recordEvent } from "@/lib/events/record-event";
+import { hasPassed } from "@/lib/domain/time";
 import { transaction, type Tx } from "@/lib/platform/database";
-import { closeCases } from "@/lib/support/track-cases";
-import { lockMerchantOrFail, NO_CONDITION, viewMerchant } from "./merchant-record";
+import { applyTransition } from "./apply-transition";
+import { lockMerchantOrFail, viewMerchant } from "./merchant-record";
 
 /** Erases our copy of the grant, and stops whatever could bring it back. Cybersource is not told: it has no such call. */
 export async function eraseConnection(tx: Tx, actor: Actor, merchantId: string): Promise<void> {
-  await lockMerchantOrFail(tx, merchantId);
+  const { adoptingUntil } = await lockMerchantOrFail(tx, merchantId);
+  const exchanges = await tx.attempt.count({ where: { merchantId, status: "exchanging" } });
+  const consentUnderWay = exchanges > 0 || (adoptingUntil !== null && !hasPassed(adoptingUntil));
   await tx.pendingAdoption.deleteMany({ where: { merchantId } });
   await tx.merchant.update({
     where: { id: merchantId },
-    data: { adoptingUntil: null, disconnections: { increment: 1 } },
+    data: { adoptionId: null, adoptingUntil: null, disconnections: { increment: 1 } },
   });
-  const { count } = await tx.connection.deleteMany({ where: { merchantId } });
-  if (count === 0) return;
-  await tx.invitation.updateMany({
-    where: { merchantId, kind: "connect", withdrawnAt: null },
-    data: { withdrawnAt: new Date() },
-  });
-  await tx.merchant.update({ where: { id: merchantId }, data: { status: "disconnected", ...NO_CONDITION } });
-  await recordEvent(tx, actor, { type: "merchant.disconnected", merchantId });
-  await closeCases(tx, { merchantId });
-  await announceMerchant(tx, "merchant.disconnected", merchantId);
+  await applyTransition(tx, { merchantId, actor, event: { type: "disconnected", consentUnderWay } });
 }
 
 export async function disconnect(actor: Actor, merchantId: string): Promise<MerchantView> {

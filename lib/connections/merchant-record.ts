@@ -36,5 +36,3 @@ export function derivedColumns(merchant: Identity): Pick<Merchant, "searchText" 
     cybersourceMerchantKey: merchant.cybersourceMerchantId?.toLowerCase() ?? null,
   };
 }
-
-export const NO_CONDITION = { conditionCode: null, conditionScope: null, conditionSince: null } as const;

@@ -22,9 +22,10 @@ export interface Tokens {
 export type TokenReply =
   { tokens: Tokens; error: ProviderError | null } | { tokens: null; error: ProviderError };
 
+/** Some servers send 0 for "no limit" or "not known", so that counts as missing too. */
 function expiry(from: Date, value: unknown, fallbackSeconds: number): Date {
   const seconds = typeof value === "string" && value.trim() !== "" ? Number(value) : value;
-  const usable = typeof seconds === "number" && seconds >= 0 && seconds * SECOND < 3650 * DAY;
+  const usable = typeof seconds === "number" && seconds >= 1 && seconds * SECOND < 3650 * DAY;
   return new Date(from.getTime() + (usable ? seconds : fallbackSeconds) * SECOND);
 }
 

@@ -40,15 +40,18 @@ function interpret(delivery: Delivery, clientCorrelationId: string, secrets: str
   }
   const now = new Date();
   const correlationId = printable(String(delivery.headers["v-c-correlation-id"] ?? ""), 200) || null;
+  const reply = readTokenReply(delivery.body, now, secrets);
+  const garbled = delivery.status === 200 && reply.error?.code === "unexpected_reply";
   return {
-    ...readTokenReply(delivery.body, now, secrets),
+    ...reply,
     trace: { httpStatus: delivery.status, clientCorrelationId, correlationId },
     retryAfterMs: readRetryAfter(delivery.headers["retry-after"], now),
-    replyLost: delivery.status === 504,
+    replyLost: garbled || delivery.status === 504,
   };
 }
 
-async function requestTokens(
+/** Spends an authorization code or a refresh token. */
+export async function requestTokens(
   grant: "authorization_code" | "refresh_token",
   secret: string,
   correlationId: string,
@@ -66,12 +69,4 @@ async function requestTokens(
   stopTimer({ outcome: result.error ? knownCode(result.error.code) : "ok" });
   if (result.error) log().warn({ grant, ...result.error, ...result.trace }, "token call failed");
   return result;
-}
-
-export function exchangeCode(code: string, correlationId: string): Promise<TokenResult> {
-  return requestTokens("authorization_code", code, correlationId);
-}
-
-export function refreshTokens(refreshToken: string, correlationId: string): Promise<TokenResult> {
-  return requestTokens("refresh_token", refreshToken, correlationId);
 }

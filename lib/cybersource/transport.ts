@@ -1,6 +1,7 @@
-import type { IncomingHttpHeaders } from "node:http";
+import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { Agent, request, type RequestOptions } from "node:https";
 import { createSecureContext } from "node:tls";
+import { brotliDecompressSync, unzipSync } from "node:zlib";
 import type { CybersourceConfig } from "@/lib/platform/config";
 import { processWide } from "@/lib/platform/process-wide";
 
@@ -18,38 +19,69 @@ function agent(client: CybersourceConfig): Agent {
   );
 }
 
-/** One request over mutual TLS, with one deadline for all of it. It never throws and never repeats. */
-function send(
+const DECODERS: Record<string, typeof unzipSync> = {
+  gzip: unzipSync,
+  "x-gzip": unzipSync,
+  deflate: unzipSync,
+  br: brotliDecompressSync,
+};
+
+/** A gateway may compress although we ask it not to, or leave the header on a body that it has unpacked. */
+function decode(bytes: Buffer, encoding = ""): string {
+  const decoder = DECODERS[encoding.trim().toLowerCase()];
+  try {
+    return (decoder?.(bytes, { maxOutputLength: MAX_REPLY_BYTES }) ?? bytes).toString();
+  } catch {
+    return bytes.toString();
+  }
+}
+
+async function readReply(reply: IncomingMessage): Promise<Delivery> {
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of reply as AsyncIterable<Buffer>) {
+    bytes = Buffer.concat([bytes, chunk]);
+    if (bytes.length > MAX_REPLY_BYTES) throw new Error("the reply is too large");
+  }
+  const { statusCode: status = 0, headers } = reply;
+  return { answered: true, status, headers, body: decode(bytes, headers["content-encoding"]) };
+}
+
+/**
+ * One request over mutual TLS. It never throws and never repeats. Connecting may take the timeout. After that
+ * Cybersource may have acted on the request, so the reply is awaited for `replyMs` in all.
+ */
+async function send(
   client: CybersourceConfig,
   path: string,
   options: RequestOptions,
+  replyMs: number,
   content?: string,
 ): Promise<Delivery> {
-  return new Promise((resolve) => {
-    const signal = AbortSignal.timeout(client.timeoutMs);
-    const outgoing = request(new URL(path, client.apiUrl), { ...options, signal });
-    let mayHaveArrived = false;
-    const fail = (error: NodeJS.ErrnoException): void => {
-      const reason = signal.aborted ? `no answer in ${client.timeoutMs} ms` : (error.code ?? error.message);
-      resolve({ answered: false, reason, mayHaveArrived });
-    };
-    outgoing.on("socket", (socket) => {
-      if (outgoing.reusedSocket) mayHaveArrived = true;
-      else socket.once("secureConnect", () => (mayHaveArrived = true));
-    });
-    outgoing.on("error", fail).on("response", (reply) => {
-      let body = "";
-      reply.setEncoding("utf8").on("error", fail);
-      reply.on("data", (chunk: string) => {
-        body += chunk;
-        if (body.length > MAX_REPLY_BYTES) reply.destroy(new Error("the reply is too large"));
-      });
-      reply.on("end", () =>
-        resolve({ answered: true, status: reply.statusCode ?? 0, headers: reply.headers, body }),
-      );
-    });
-    outgoing.end(content);
+  const headers = { "user-agent": "Gangway", "accept-encoding": "identity", ...options.headers };
+  const outgoing = request(new URL(path, client.apiUrl), { ...options, headers });
+  let mayHaveArrived = false;
+  let timedOut: string | undefined;
+  const giveUp = (reason: string): void => void outgoing.destroy(new Error((timedOut = reason)));
+  const timers = [
+    setTimeout(() => mayHaveArrived || giveUp(`no connection in ${client.timeoutMs} ms`), client.timeoutMs),
+    setTimeout(() => giveUp(`no answer in ${replyMs} ms`), replyMs),
+  ];
+  outgoing.on("socket", (socket) => {
+    if (outgoing.reusedSocket) mayHaveArrived = true;
+    else socket.once("secureConnect", () => (mayHaveArrived = true));
   });
+  try {
+    return await readReply(
+      await new Promise((resolve, reject) =>
+        outgoing.on("response", resolve).on("error", reject).end(content),
+      ),
+    );
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    return { answered: false, reason: timedOut ?? code ?? message, mayHaveArrived };
+  } finally {
+    timers.forEach(clearTimeout);
+  }
 }
 
 export function postForm(
@@ -63,11 +95,12 @@ export function postForm(
     client,
     path,
     { method: "POST", agent: agent(client), headers: all },
+    client.lateReplyMs,
     new URLSearchParams(form).toString(),
   );
 }
 
 /** A handshake of its own and a request that asks for nothing: TLS 1.3 refuses a certificate only after the handshake. */
 export function greet(client: CybersourceConfig): Promise<Delivery> {
-  return send(client, "/", { method: "HEAD", agent: false, ...client.tls });
+  return send(client, "/", { method: "HEAD", agent: false, ...client.tls }, client.timeoutMs);
 }

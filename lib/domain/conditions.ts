@@ -31,6 +31,11 @@ export interface ConditionInfo {
 
 const OUR_SIDE = "Nothing is wrong with your account. {partner} has been told; please try again later.";
 
+const CYBERSOURCE_TROUBLE = {
+  title: "Cybersource had a problem",
+  body: "Nothing is wrong with your account. Please try again in a few minutes.",
+};
+
 /** The codes that Cybersource sends. */
 const PROVIDER_CONDITIONS = {
   merchant_not_active: {
@@ -144,10 +149,7 @@ const PROVIDER_CONDITIONS = {
     meaning: "Cybersource reported a fault of its own.",
     nextStep:
       "Stored tokens are retried unaided; a merchant who was connecting opens the link again. If it lasts, send Cybersource the report.",
-    merchant: {
-      title: "Cybersource had a problem",
-      body: "Nothing is wrong with your account. Please try again in a few minutes.",
-    },
+    merchant: CYBERSOURCE_TROUBLE,
   },
 } satisfies Record<string, ConditionInfo>;
 
@@ -176,6 +178,36 @@ const OWN_CONDITIONS = {
       title: "Cybersource gave an unexpected answer",
       body: "Nothing is wrong with your account. Please try again in a few minutes.",
     },
+  },
+  refusal_in_doubt: {
+    class: "temporary",
+    who: "nobody",
+    title: "Refusal not confirmed",
+    meaning:
+      "Cybersource refused a call, and no other merchant's call has succeeded since. The fault may not be this merchant's.",
+    nextStep:
+      "Gangway tries again by itself, and still serves a valid token. Do not ask the merchant to reconnect yet.",
+    merchant: CYBERSOURCE_TROUBLE,
+  },
+  replies_missing: {
+    class: "temporary",
+    who: "admin",
+    title: "Replies from Cybersource are going missing",
+    meaning:
+      "Three calls in a row were sent and never answered. Each such call can use up a merchant's refresh token.",
+    nextStep:
+      "Open Settings, System check: a refused certificate looks the same. Then check any proxy or firewall on the way to Cybersource. Refreshes resume after the first one that succeeds.",
+    merchant: CYBERSOURCE_TROUBLE,
+  },
+  token_rejected: {
+    class: "temporary",
+    who: "admin",
+    title: "New tokens are being rejected",
+    meaning:
+      "Your backend has reported several new tokens in a row as rejected by Cybersource, so Gangway now waits between refreshes.",
+    nextStep:
+      "Check that the backend calls the right Cybersource host with the client certificate, and that the merchant granted the scope for the call. This clears after ten minutes without a rejection.",
+    merchant: CYBERSOURCE_TROUBLE,
   },
   certificate_rejected: {
     class: "partner",
@@ -213,7 +245,7 @@ const OWN_CONDITIONS = {
     class: "grant",
     who: "support",
     title: "A different account consented",
-    meaning: "The merchant ID in the token is not the one on this record, so the tokens were not stored.",
+    meaning: "The merchant ID in the token is not the one on this record, so the token is not used.",
     nextStep:
       "Compare the two IDs. Ask the merchant to sign in to the right account, or have an admin correct the record.",
     merchant: {
@@ -225,11 +257,24 @@ const OWN_CONDITIONS = {
     class: "grant",
     who: "support",
     title: "Account belongs to another record",
-    meaning: "The merchant ID in the token belongs to another merchant here, so the tokens were not stored.",
+    meaning: "The merchant ID in the token belongs to another merchant here, so the token is not used.",
     nextStep: "Delete whichever record is the duplicate, or ask the merchant to use the right account.",
     merchant: {
       title: "This Cybersource account is already in use",
       body: "{partner} knows it under another record. Try again with another account, or contact {partner}.",
+    },
+  },
+  identity_unconfirmed: {
+    class: "grant",
+    who: "support",
+    title: "The new connection names no account",
+    meaning:
+      "A token with no merchant ID replaced a connection whose account was confirmed. It works, but it may belong to another account.",
+    nextStep:
+      "Ask the merchant which Cybersource account they signed in to. Resolve the case if it is the right one; otherwise disconnect and send a new link.",
+    merchant: {
+      title: "Please confirm your account",
+      body: "Please tell {partner} which Cybersource account you have just connected.",
     },
   },
   scope_missing: {
@@ -329,4 +374,33 @@ export function knownCode(code: string): KnownCode {
 
 export function conditionInfo(code: string): ConditionInfo {
   return CONDITIONS[knownCode(code)];
+}
+
+/** Cybersource's word against one merchant's grant or account. */
+export function isRefusal(code: string): boolean {
+  return PROVIDER_CODES.includes(code) && ["grant", "merchant"].includes(conditionInfo(code).class);
+}
+
+type Explanation = Pick<ConditionInfo, "who" | "title" | "meaning" | "nextStep">;
+
+const EVERYONE_REFUSED: Explanation = {
+  who: "admin",
+  title: "Cybersource is refusing every merchant",
+  meaning:
+    "Several merchants in a row were refused and none succeeded, so the cause is probably not theirs. No merchant has been told.",
+  nextStep:
+    "Check CYBERSOURCE_CLIENT_SECRET first, because Cybersource has no error code for a wrong secret. Then ask Cybersource support about an outage. If these merchants really did lose access, an admin can declare the refusals real.",
+};
+
+const FAILS_ALONE: Omit<Explanation, "title"> = {
+  who: "cybersource",
+  meaning: "Cybersource gives this partner error for this merchant alone; other merchants succeed.",
+  nextStep: "Send Cybersource support the report from the case, and ask what is wrong with this merchant.",
+};
+
+/** A code in words for staff. It means something else when it meets everybody, or one merchant alone. */
+export function explain(code: string, scope: "merchant" | "partner"): Explanation {
+  const info = conditionInfo(code);
+  if (scope === "partner") return isRefusal(code) ? EVERYONE_REFUSED : info;
+  return info.class === "partner" ? { ...info, ...FAILS_ALONE } : info;
 }

@@ -11,6 +11,7 @@ export const EVENT_LABELS = {
   "merchant.blocked": "Blocked",
   "merchant.reauthorization_required": "Grant refused",
   "merchant.recovered": "Recovered",
+  "merchant.unblocked": "No longer blocked",
   "merchant.disconnected": "Disconnected",
   "merchant.checked": "Checked on request",
   "merchants.imported": "Merchants imported",

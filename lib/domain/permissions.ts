@@ -20,6 +20,7 @@ const HOLDERS = {
   "merchants.delete": ["admin", "write"],
   "cases.read": ["admin", "support", "read"],
   "cases.work": ["admin", "support"],
+  "incidents.declare": ["admin"],
   "tokens.read": ["tokens"],
   "metrics.read": ["read"],
   "webhooks.manage": ["admin", "write"],

@@ -12,7 +12,7 @@ export function hasPassed(time: Date): boolean {
 }
 
 /** Doubles with each failure up to the cap; the jitter keeps merchants that failed together apart. */
-export function backoff(failures: number, first: number, cap: number): number {
+export function backoff(failures: number, first: number, cap: number, random = Math.random()): number {
   const full = Math.min(cap, first * 2 ** Math.max(0, failures - 1));
-  return Math.round(full * (0.75 + Math.random() / 4));
+  return Math.round(full * (0.75 + random / 4));
 }

@@ -1,9 +1,7 @@
+import type { MerchantWebhook } from "@/lib/domain/lifecycle/model";
 import { toMerchantView, WITH_CONNECTION_FACTS, type ConditionView } from "@/lib/domain/merchant";
 import { newId, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
-
-type MerchantWebhook =
-  `merchant.${"connected" | "connection_failed" | "blocked" | "reauthorization_required" | "recovered" | "disconnected"}`;
 
 interface Webhook {
   type: string;

@@ -1,5 +1,5 @@
 import { viewMerchant } from "@/lib/connections/merchant-record";
-import { OVERDUE_AFTER } from "@/lib/connections/schedule";
+import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import { toMerchantView, WITH_CONNECTION_FACTS, type MerchantView } from "@/lib/domain/merchant";

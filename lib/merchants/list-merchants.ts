@@ -1,5 +1,5 @@
 import type { Prisma } from "@/generated/prisma/client";
-import { OVERDUE_AFTER } from "@/lib/connections/schedule";
+import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { isId } from "@/lib/domain/input";
 import {
   toMerchantView,

@@ -1,5 +1,6 @@
-import { isPaused, openIncident } from "@/lib/connections/incidents/incidents";
-import { OVERDUE_AFTER } from "@/lib/connections/schedule";
+import { isPaused } from "@/lib/domain/lifecycle/incident";
+import { openIncident } from "@/lib/connections/incidents/incidents";
+import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { inspectCertificate } from "@/lib/certificates/inspect-certificate";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { DAY, fromNow } from "@/lib/domain/time";
@@ -33,7 +34,7 @@ export async function getWarnings(actor: Actor): Promise<Warnings> {
   return {
     incident: incident && {
       code: incident.code,
-      since: incident.openedAt,
+      since: new Date(incident.since),
       paused: isPaused(incident),
       caseId: found?.id,
     },

@@ -11,7 +11,10 @@ export interface CybersourceConfig {
   clientSecret: string;
   authorizeUrl: string;
   apiUrl: string;
+  /** How long a caller waits for a call. */
   timeoutMs: number;
+  /** How long the call itself stays open. */
+  lateReplyMs: number;
   tls: { cert: string; key: string; ca?: string };
   simulatorUrl?: string;
 }

@@ -13,3 +13,14 @@ export function finishBeforeExit<T>(work: Promise<T>): Promise<T> {
 export async function allWorkFinished(): Promise<void> {
   while (unfinished.size > 0) await Promise.allSettled(unfinished);
 }
+
+const shutdown = processWide("shutdown", () => ({ begun: false }));
+
+export function beginShutdown(): void {
+  shutdown.begun = true;
+}
+
+/** Once this is true, work that nobody waits for starts no new call to Cybersource. */
+export function isShuttingDown(): boolean {
+  return shutdown.begun;
+}

@@ -36,7 +36,7 @@ export function openIncidentCase(tx: Tx, incidentId: string, code: string): Prom
 
 export async function closeCases(
   tx: Tx,
-  which: { key: string } | { merchantId: string; code?: { not: string } },
+  which: { key: string } | { merchantId: string; code: { equals?: string; notIn?: string[] } },
 ): Promise<void> {
   await tx.case.updateMany({
     where: { ...which, open: true },

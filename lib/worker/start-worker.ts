@@ -1,5 +1,9 @@
-import { probeIncident, queueDueChecks, runDueCheck } from "@/lib/connections/refresh/background-checks";
-import { proveImportedTokens } from "@/lib/connections/grants/prove-imported";
+import { probeWhenDue } from "@/lib/connections/incidents/probe";
+import {
+  proveImportedTokens,
+  queueDueChecks,
+  runDueCheck,
+} from "@/lib/connections/refresh/background-checks";
 import { HOUR, SECOND } from "@/lib/domain/time";
 import { alertOfIncident } from "@/lib/notifications/mail/alert-admins";
 import { DELIVERIES_AT_ONCE, deliverWebhook } from "@/lib/notifications/webhooks/deliver-webhook";
@@ -25,7 +29,8 @@ export function startWorker(): Worker {
   // Each runner keeps one connection to listen for new jobs.
   const pool = createPool(8);
   const runners = [
-    runJobs(pool, config().refreshConcurrency, { refresh: (job) => runDueCheck(job.merchantId) }),
+    // Twice as many jobs as calls, so that the next is at hand whenever a call may start.
+    runJobs(pool, 2 * config().refreshConcurrency, { refresh: (job) => runDueCheck(job.merchantId) }),
     runJobs(pool, DELIVERIES_AT_ONCE, { "deliver-webhook": (job) => deliverWebhook(job.deliveryId) }),
     runJobs(pool, 4, { "send-mail": (job) => sendMail(job.mailId) }),
     runJobs(pool, 8, {
@@ -37,8 +42,8 @@ export function startWorker(): Worker {
   ];
   const loops = [
     repeat("queueing due checks", SECOND / 2, queueDueChecks),
-    repeat("probing the incident", SECOND / 2, probeIncident),
-    repeat("proving imported tokens", SECOND / 10, proveImportedTokens()),
+    repeat("probing the incident", SECOND / 2, probeWhenDue),
+    repeat("proving imported tokens", SECOND / 10, proveImportedTokens),
     repeat("sending reminders", 5 * SECOND, sendDueReminders),
     repeat("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
     repeat("folding tallies", 30 * SECOND, foldTallies),

@@ -1,5 +1,5 @@
 import { randomBytes, randomUUID } from "node:crypto";
-import { chmodSync, mkdtempSync } from "node:fs";
+import { chmodSync, copyFileSync, existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
@@ -10,7 +10,8 @@ import { openEmbeddedPostgres } from "../../cli/embedded-postgres/open-embedded-
 import { hashSecret, newEncryptionKey, newSecret } from "../../lib/vault/secrets";
 import { createControlClient } from "../../simulator/control-client";
 import { startSimulator } from "../../simulator/start-simulator";
-import { BIN, freePort, launch, type Env, type Launched } from "./processes";
+import { loadIdentity } from "../../simulator/state/identity";
+import { BIN, freePort, launch, ROOT, type Env, type Launched } from "./processes";
 import { removeDataDir } from "./remove-data-dir";
 import { newVisitor } from "./visitor";
 
@@ -35,6 +36,15 @@ export function apiClient(base: string, key: string) {
   };
 }
 
+/** Making a simulator's keys takes most of a second, so all sites share the first that were made. */
+function withSharedIdentity(dataDir: string) {
+  const shared = path.join(ROOT, "dist/simulator-identity.json");
+  mkdirSync(dataDir, { recursive: true });
+  if (existsSync(shared)) copyFileSync(shared, path.join(dataDir, "identity.json"));
+  else writeFileSync(shared, JSON.stringify(loadIdentity(dataDir)));
+  return dataDir;
+}
+
 interface Origin {
   /** The `gangway` command of another build. */
   bin?: string;
@@ -48,7 +58,7 @@ export async function createSite(extra: Env = {}, { bin = BIN, dir = scratchFold
   const url = extra.APP_URL ?? `http://localhost:${port}`;
   const database = await openEmbeddedPostgres({ dataDir: dir });
   const cybersource = await startSimulator({
-    dataDir: path.join(dir, "cybersource"),
+    dataDir: withSharedIdentity(path.join(dir, "cybersource")),
     redirectUrl: `${url}/api/oauth/callback`,
   });
   const { settings } = cybersource;
@@ -124,8 +134,17 @@ export async function createSite(extra: Env = {}, { bin = BIN, dir = scratchFold
 export async function startSite(extra: Env = {}, args = ["start"], origin?: Origin) {
   const site = await createSite(extra, origin);
   const server = await site.serve(args);
-  const createKey = async (scopes = "read,write,tokens") =>
-    (await site.cli(["api-key", "create", "--name", unique("key"), "--scopes", scopes])).stdout.trim();
+  async function createKey(scopes = "read,write,tokens") {
+    const key = `gw_${newSecret()}`;
+    await site.sql("INSERT INTO api_keys (id, name, hash, hint, scopes) VALUES ($1, $2, $3, $4, $5)", [
+      randomUUID(),
+      unique("key"),
+      hashSecret(key),
+      key.slice(-4),
+      scopes.split(","),
+    ]);
+    return key;
+  }
   const key = await createKey();
   const api = apiClient(server.url, key);
   await site.sql("UPDATE installation SET partner_name = 'Acme Pay'");
@@ -156,7 +175,9 @@ export async function startSite(extra: Env = {}, args = ["start"], origin?: Orig
     const accounts = Array.from({ length: count }, () => unique("acct"));
     const grants = await site.simulator.issueGrants(accounts);
     return pLimit(8).map(accounts, async (account, index) => {
-      const { id } = (await api("POST", "/merchants", { name: `Shop ${account}` })).body;
+      const { id } = (
+        await api("POST", "/merchants", { name: `Shop ${account}`, email: `${account}@shop.example` })
+      ).body;
       await api("PUT", `/merchants/${id}/connection`, { refreshToken: grants[index]?.refreshToken });
       return { id: id as string, account };
     });

@@ -1,7 +1,8 @@
 "use server";
 
 import { z } from "zod";
-import { checkIncidentNow } from "@/lib/connections/refresh/check-now";
+import { declareRefusalsReal } from "@/lib/connections/incidents/incidents";
+import { checkIncidentNow } from "@/lib/connections/incidents/probe";
 import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addNote, assignCase, noteText, reopenCase, resolveCase } from "@/lib/support/work-case";
@@ -31,4 +32,9 @@ export const checkIncidentAction = staffAction("merchants.check", async (staff) 
   return over
     ? { message: "Checked: Cybersource accepts calls again." }
     : { error: "Checked: the fault is still there." };
+});
+
+export const declareRefusalsAction = staffAction("incidents.declare", async (staff) => {
+  await declareRefusalsReal(staff);
+  return { message: "The refusals now stand. Each merchant is tried once more, and then told." };
 });

@@ -1,25 +1,15 @@
 import { z } from "zod";
-import type { Merchant } from "@/generated/prisma/client";
-import { readClaims } from "@/lib/cybersource/read-claims";
-import { refreshTokens, type TokenResult } from "@/lib/cybersource/token-client";
 import { conditionInfo } from "@/lib/domain/conditions";
-import { AppError, notFound } from "@/lib/domain/errors";
+import { AppError, conflict } from "@/lib/domain/errors";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { fromNow, hasPassed, SECOND } from "@/lib/domain/time";
-import { recordEvent } from "@/lib/events/record-event";
-import { newId, transaction, type Tx } from "@/lib/platform/database";
-import { retryWrite } from "@/lib/platform/retry-write";
-import { finishBeforeExit } from "@/lib/platform/unfinished-work";
-import { open } from "@/lib/vault/seal";
-import { hashSecret } from "@/lib/vault/secrets";
-import { checkIdentity } from "./check-identity";
-import { failConnection } from "./fail-connection";
-import { endIncident, openIncident } from "../incidents/incidents";
-import { leaseMs } from "../refresh/lease";
+import { SECOND } from "@/lib/domain/time";
+import { transaction } from "@/lib/platform/database";
+import { askWitnesses } from "../incidents/ask-witnesses";
 import { lockMerchantOrFail, viewMerchant } from "../merchant-record";
-import { onDemandLane } from "../refresh/refresh-on-demand";
-import { lockForOutcome, settleGrant } from "./settle-grant";
+import { obtainGrant } from "./obtain-grant";
+import { OFFERED_TOKEN, reserve } from "./offered-token";
+import { inLane } from "./patience";
 
 export const refreshTokenText: z.ZodString = z
   .string("Required, as text.")
@@ -38,97 +28,29 @@ function refused(code: string, retryAfterMs = 0): AppError {
   });
 }
 
-interface Reservation {
-  /** Until then, this call alone may adopt. */
-  until: Date;
-  disconnections: number;
-}
-
-/** A reservation, an error to throw after commit, or null if there is no need. */
-async function reserve(
-  tx: Tx,
-  actor: Actor,
-  merchant: Merchant,
-  token: string,
-): Promise<Reservation | AppError | null> {
-  const merchantId = merchant.id;
-  const stored = await tx.connection.findUnique({ where: { merchantId }, select: { refreshToken: true } });
-  if (stored && merchant.adoptedTokenHash === hashSecret(token)) return null;
-  if (stored && open("connections.refresh_token", merchantId, stored.refreshToken) === token) return null;
-  if (merchant.adoptingUntil && !hasPassed(merchant.adoptingUntil)) {
-    return new AppError(503, "adoption_in_progress", "A token is being adopted for this merchant.", {
-      retryAfterSeconds: 1,
-    });
-  }
-  // Proving a token may use it up, so one that names the wrong account is refused before the call.
-  const problem = await checkIdentity(tx, merchant, readClaims(token).merchantId);
-  if (problem) return failConnection(tx, actor, merchant, problem).then(() => refused(problem.code));
-  const adoptingUntil = fromNow(leaseMs());
-  await tx.merchant.update({ where: { id: merchantId }, data: { adoptingUntil } });
-  return { until: adoptingUntil, disconnections: merchant.disconnections };
-}
-
-async function settle(
-  tx: Tx,
-  actor: Actor,
-  merchantId: string,
-  token: string,
-  { until, disconnections }: Reservation,
-  result: TokenResult,
-): Promise<AppError | null> {
-  const { tokens, error, trace } = result;
-  const merchant = await lockForOutcome(tx, merchantId, error?.code);
-  if (!merchant) return notFound("merchant");
-  // New tokens are kept even if the reservation ran out meanwhile: the old one may be spent.
-  if (merchant.disconnections !== disconnections) {
-    return new AppError(
-      409,
-      "disconnected",
-      "The merchant was disconnected while the token was being proved.",
-    );
-  }
-  await tx.merchant.updateMany({
-    where: { id: merchantId, adoptingUntil: until },
-    data: { adoptingUntil: null },
-  });
-  if (error && conditionInfo(error.code).class === "temporary") {
-    const details = { description: error.description };
-    await recordEvent(tx, actor, { type: "refresh.failed", merchantId, code: error.code, trace, details });
-    return refused(error.code, result.retryAfterMs);
-  }
-  const proved = tokens
-    ? { ...result, tokens: { ...tokens, refreshToken: tokens.refreshToken ?? token } }
-    : result;
-  const { stored, errorCode } = await settleGrant(tx, actor, merchant, proved);
-  if (!stored) return refused(errorCode ?? "unexpected_reply");
-  await tx.merchant.update({ where: { id: merchantId }, data: { adoptedTokenHash: hashSecret(token) } });
-  return null;
-}
-
-/** Proves a token by refreshing with it, and stores what comes back. Throws the reason when it cannot. */
-export async function proveAndStore(
-  actor: Actor,
-  merchantId: string,
-  token: string,
-  stillWanted?: (tx: Tx) => Promise<boolean>,
-): Promise<void> {
-  const reservation = await transaction(async (tx) => {
-    const merchant = await lockMerchantOrFail(tx, merchantId);
-    return (await stillWanted?.(tx)) === false ? null : reserve(tx, actor, merchant, token);
-  });
-  if (reservation === null) return;
-  if (reservation instanceof Error) throw reservation;
-  const incident = await openIncident();
-  const result = await refreshTokens(token, newId());
-  const problem = await retryWrite(() =>
-    transaction((tx) => settle(tx, actor, merchantId, token, reservation, result)),
+async function adopt(actor: Actor, merchantId: string, token: string): Promise<MerchantView> {
+  const claim = await transaction(async (tx) =>
+    reserve(tx, await lockMerchantOrFail(tx, merchantId), token, { way: "adoption", actor }),
   );
-  if (incident && !result.error) await endIncident(incident.id);
-  if (problem) throw problem;
+  if (claim === "adopted") return viewMerchant(merchantId);
+  if (claim === "busy") {
+    const message = "A token is being adopted for this merchant.";
+    throw new AppError(503, "adoption_in_progress", message, { retryAfterSeconds: 1 });
+  }
+  if ("refused" in claim) throw refused(claim.refused);
+  const { answer, offer } = await obtainGrant(OFFERED_TOKEN, claim, token, askWitnesses);
+  if (offer && !offer.stored) throw refused(offer.code ?? "unexpected_reply", answer.retryAfterMs);
+  const merchant = await viewMerchant(merchantId);
+  if (merchant.connectedAt) return merchant;
+  throw conflict("disconnected", "The merchant was disconnected while the token was being proved.");
 }
 
+/** Proves a refresh token by refreshing with it, and stores what comes back. Throws the reason when it cannot. */
 export async function adoptToken(actor: Actor, merchantId: string, token: string): Promise<MerchantView> {
   authorize(actor, "merchants.write");
-  await finishBeforeExit(onDemandLane()(() => proveAndStore(actor, merchantId, token)));
-  return viewMerchant(merchantId);
+  const merchant = await inLane("requests", () => adopt(actor, merchantId, token));
+  if (merchant) return merchant;
+  const message =
+    "Cybersource has not answered yet. A late reply is still stored, so send the same token again shortly.";
+  throw new AppError(503, "cybersource_unreachable", message, { retryAfterSeconds: 5 });
 }

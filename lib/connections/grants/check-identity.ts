@@ -1,19 +1,16 @@
 import type { Merchant } from "@/generated/prisma/client";
 import type { EventDetails } from "@/lib/domain/events";
+import type { Identity } from "@/lib/domain/lifecycle/model";
 import type { Tx } from "@/lib/platform/database";
 
-export interface IdentityProblem {
-  code: "merchant_id_mismatch" | "merchant_id_taken";
-  details: EventDetails;
-}
-
-/** Whether tokens for this Cybersource account may be stored on this record. An unreadable ID passes. */
+/** Whether tokens for this Cybersource account belong on this record. The details are set when they do not. */
 export async function checkIdentity(
   tx: Tx,
   merchant: Merchant,
   actual: string | null,
-): Promise<IdentityProblem | null> {
-  if (actual === null || merchant.cybersourceMerchantKey === actual.toLowerCase()) return null;
+): Promise<{ identity: Identity; details?: EventDetails }> {
+  if (actual === null) return { identity: "unknown" };
+  if (merchant.cybersourceMerchantKey === actual.toLowerCase()) return { identity: "confirmed" };
   const other = await tx.merchant.findUnique({
     where: { cybersourceMerchantKey: actual.toLowerCase() },
     select: { id: true },
@@ -23,6 +20,6 @@ export async function checkIdentity(
     actualMerchantId: actual,
     otherRecordId: other?.id,
   };
-  if (merchant.cybersourceMerchantKey !== null) return { code: "merchant_id_mismatch", details };
-  return other ? { code: "merchant_id_taken", details } : null;
+  if (merchant.cybersourceMerchantKey !== null) return { identity: "merchant_id_mismatch", details };
+  return other ? { identity: "merchant_id_taken", details } : { identity: "confirmed" };
 }

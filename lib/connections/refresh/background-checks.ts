@@ -1,14 +1,35 @@
 import { conditionInfo } from "@/lib/domain/conditions";
-import { MINUTE } from "@/lib/domain/time";
+import { incidentCodeOf, isPaused } from "@/lib/domain/lifecycle/incident";
+import { MINUTE, SECOND } from "@/lib/domain/time";
+import { config } from "@/lib/platform/config";
 import { pool } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
-import { claimProbe, isPaused, nextToProbe, openIncident, postponeProbe } from "../incidents/incidents";
+import { isShuttingDown } from "@/lib/platform/unfinished-work";
+import { waitAtMost } from "@/lib/platform/wait-at-most";
+import type { Obtained } from "../grants/obtain-grant";
+import { proveImportedToken } from "../grants/offered-token";
+import { leaseMs, patienceMs } from "../grants/patience";
+import { askWitnesses } from "../incidents/ask-witnesses";
+import { openIncident } from "../incidents/incidents";
 import { refreshConnection } from "./refresh-connection";
+import { spendingGate } from "./spending-gate";
 
-/** What this worker learnt in its last tick, so that each job need not ask again. */
-const brakes = processWide("background-brakes", () => ({ paused: false, until: 0 }));
+/** What this worker has learnt lately, so that each call need not ask the database again. */
+const brakes = { paused: false, until: 0, importsUntil: 0 };
 
-const mayCall = (): boolean => !brakes.paused && Date.now() >= brakes.until;
+const mayCall = (): boolean => !brakes.paused && Date.now() >= brakes.until && !isShuttingDown();
+
+function inBackground(call: () => Promise<Obtained | null>): Promise<void> {
+  const gate = processWide("spending-gate", () => spendingGate(config().refreshConcurrency));
+  return gate(async () => {
+    const answer = mayCall() ? (await call())?.answer : undefined;
+    if (!answer?.failure) return answer ? "success" : "other";
+    // A 429 speaks of the partner's rate, so all background calls wait. Token reads carry on.
+    if (answer.trace.httpStatus === 429) brakes.until = Date.now() + Math.min(answer.retryAfterMs, MINUTE);
+    if (incidentCodeOf(answer.failure)) brakes.paused = isPaused(await openIncident());
+    return answer.replyLost ? "lost" : "other";
+  });
+}
 
 // The schedule lives in `connections`; only the head of it is ever in the job queue.
 const QUEUE_DUE = `
@@ -27,20 +48,32 @@ export async function queueDueChecks(): Promise<void> {
   if (mayCall()) await pool().query(QUEUE_DUE);
 }
 
-export async function runDueCheck(merchantId: string): Promise<void> {
-  if (!mayCall()) return;
-  const result = await refreshConnection(merchantId, { whenDue: true });
-  // A 429 speaks of the partner's rate, so all background calls wait. Token reads carry on.
-  if (result?.trace.httpStatus === 429) brakes.until = Date.now() + Math.min(result.retryAfterMs, MINUTE);
-  if (result?.error && conditionInfo(result.error.code).class === "partner")
-    brakes.paused = isPaused(await openIncident());
+export function runDueCheck(merchantId: string): Promise<void> {
+  return inBackground(() => refreshConnection(merchantId, { whenDue: true }, askWitnesses));
 }
 
-/** While an incident is open, tries one merchant after another until one succeeds. */
-export async function probeIncident(): Promise<void> {
-  const incident = await openIncident();
-  if (!incident || !(await claimProbe(incident))) return;
-  const merchantId = await nextToProbe();
-  const result = merchantId ? await refreshConnection(merchantId, {}) : null;
-  if (result?.retryAfterMs) await postponeProbe(incident, result.retryAfterMs);
+// Moving the next try keeps other workers off these tokens, and brings them back if this one dies.
+const TAKE_IMPORTED = `
+  UPDATE pending_adoptions SET next_try_at = now() + $2::interval
+  WHERE merchant_id = ANY(ARRAY(
+    SELECT merchant_id FROM pending_adoptions WHERE next_try_at <= now()
+    ORDER BY next_try_at LIMIT $1 FOR UPDATE SKIP LOCKED))
+  RETURNING merchant_id AS id`;
+
+async function proveOrPause(merchantId: string): Promise<Obtained | null> {
+  const proved = await proveImportedToken(merchantId, askWitnesses);
+  const { code, retryAfterMs = 0 } = proved?.answer.failure ?? {};
+  // The next token would meet this fault too.
+  if (code && ["temporary", "partner"].includes(conditionInfo(code).class))
+    brakes.importsUntil = Date.now() + Math.max(retryAfterMs, 5 * SECOND);
+  return proved;
+}
+
+/** One batch of the imported tokens that wait to be proved. */
+export async function proveImportedTokens(): Promise<void> {
+  if (!mayCall() || Date.now() < brakes.importsUntil) return;
+  const values = [config().refreshConcurrency, `${leaseMs() + SECOND} ms`];
+  const { rows } = await pool().query<{ id: string }>(TAKE_IMPORTED, values);
+  if (rows.length === 0) brakes.importsUntil = Date.now() + SECOND;
+  await waitAtMost(Promise.all(rows.map(({ id }) => inBackground(() => proveOrPause(id)))), patienceMs());
 }

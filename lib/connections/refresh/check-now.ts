@@ -1,10 +1,8 @@
-import { conflict } from "@/lib/domain/errors";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
 import { refusal } from "../serving/get-token";
-import { nextToProbe, openIncident } from "../incidents/incidents";
 import { viewMerchant } from "../merchant-record";
 import { refreshOrWait } from "./refresh-on-demand";
 import { loadTokenRow } from "../serving/token-row";
@@ -16,20 +14,6 @@ export async function checkNow(actor: Actor, merchantId: string): Promise<Mercha
   if (row.version === null) throw refusal(row);
   const watched = actor.type === "staff";
   if (watched) await recordEvent(db(), actor, { type: "merchant.checked", merchantId });
-  await refreshOrWait(merchantId, row.version, { watched });
+  await refreshOrWait("requests", merchantId, row.version, { watched });
   return viewMerchant(merchantId);
-}
-
-/** Probes the open incident at once, and says whether it is over. */
-export async function checkIncidentNow(actor: Actor): Promise<boolean> {
-  authorize(actor, "merchants.check");
-  const merchantId = await nextToProbe();
-  if (!merchantId) {
-    throw conflict(
-      "nothing_to_check",
-      "No merchant is connected, so there is no token to try. The next connection that succeeds ends the incident.",
-    );
-  }
-  await checkNow(actor, merchantId);
-  return (await openIncident()) === null;
 }

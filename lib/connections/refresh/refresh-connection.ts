@@ -1,70 +1,150 @@
-import type { Tokens } from "@/lib/cybersource/read-token-reply";
-import { refreshTokens, type CallTrace, type TokenResult } from "@/lib/cybersource/token-client";
+import type { State } from "@/lib/domain/lifecycle/model";
+import { repeatsRefusal } from "@/lib/domain/lifecycle/standing";
+import { transition } from "@/lib/domain/lifecycle/transition";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
-import { db, transaction } from "@/lib/platform/database";
+import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
-import { retryWrite } from "@/lib/platform/retry-write";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { open } from "@/lib/vault/seal";
-import { recover } from "../change-state";
-import { endIncident } from "../incidents/incidents";
-import { returnLease, takeLease, type Lease, type LeaseTerms } from "./lease";
-import { lockMerchant } from "../merchant-record";
-import { storeFailure } from "./store-failure";
-import { writeTokens, writeTokensIfHealthy } from "../grants/write-tokens";
+import { applyTransition, lockForOutcome } from "../apply-transition";
+import { obtainGrant, type Obtained } from "../grants/obtain-grant";
+import { leaseMs } from "../grants/patience";
+import { refreshedEvent } from "../grants/store-answer";
+import type { Answer, Claim, Judge, Way } from "../grants/way";
+import { grantColumns, STATE_SQL, surroundingsOf, tokenColumns, updateConnectionSql } from "../state-rows";
 
-export interface RefreshTerms extends LeaseTerms {
-  /** A person asked, so the result belongs on the timeline even if it is nothing new. */
-  watched?: boolean;
+export interface RefreshTerms extends Pick<Claim, "watched" | "afterRejection"> {
+  /** Only if the tokens are still these, and any back-off has passed. */
+  version?: string;
+  /** Only if the schedule still asks for a check. */
+  whenDue?: boolean;
 }
 
-async function storeSuccess(lease: Lease, tokens: Tokens, trace: CallTrace): Promise<void> {
-  if (!(await writeTokensIfHealthy(lease, tokens))) {
-    await transaction(async (tx) => {
-      const merchant = await lockMerchant(tx, lease.merchantId);
-      if (merchant && (await writeTokens(tx, lease, tokens))) await recover(tx, merchant, trace);
-    });
-  }
-  if (lease.incidentId) await endIncident(lease.incidentId);
+/** The right to use a stored refresh token, and the merchant as it was when the right was won. */
+interface Lease extends Claim {
+  version: string;
+  state: State;
+  account: string | null;
 }
 
-async function prepare(lease: Lease): Promise<string> {
-  const { merchantId, abandonedCall } = lease;
+// The next check moves to the end of the lease, so that the worker finds a refresh whose process died.
+// Just after a database restart, an expired lease may belong to a live process that is still writing.
+const TAKE = `
+  WITH free AS (
+    SELECT merchant_id, lease_owner FROM connections
+    WHERE merchant_id = $1
+      AND (lease_until IS NULL OR greatest(lease_until, pg_postmaster_start_time() + interval '5 seconds') <= now())
+      AND ($4::uuid IS NULL OR (version = $4 AND coalesce(retry_at <= now(), true)))
+      AND (NOT $5 OR next_check_at <= now())
+    FOR NO KEY UPDATE)
+  UPDATE connections c SET
+    lease_owner = $2, lease_until = now() + $3::interval, next_check_at = now() + $3::interval,
+    interrupted = c.interrupted OR free.lease_owner IS NOT NULL
+  FROM free, merchants m WHERE c.merchant_id = free.merchant_id AND m.id = c.merchant_id
+  RETURNING c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
+    free.lease_owner AS "abandonedCall", ${STATE_SQL} AS state`;
+
+type Taken = Pick<Lease, "version" | "state" | "account"> & { sealed: string; abandonedCall: string | null };
+
+function extendLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<number> {
+  return tx.$executeRaw`
+    UPDATE connections SET lease_until = now() + ${`${leaseMs()} ms`}::interval, next_check_at = now() + ${`${leaseMs()} ms`}::interval
+    WHERE merchant_id = ${merchantId}::uuid AND lease_owner = ${id}::uuid`;
+}
+
+async function endLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<boolean> {
+  const data = { leaseOwner: null, leaseUntil: null };
+  return (await tx.connection.updateMany({ where: { merchantId, leaseOwner: id }, data })).count > 0;
+}
+
+/** A healthy refresh changes no status, so one statement with no lock stores it. */
+async function storeRoutine(lease: Lease, { tokens, error }: Answer): Promise<boolean> {
+  const { merchantId, state, account } = lease;
+  if (!tokens || error || state.status !== "active") return false;
+  const named = tokens.merchantId?.toLowerCase();
+  if (named && !(named === account && state.grant?.identityConfirmed)) return false;
+  const event = refreshedEvent(lease, tokens, named ? "confirmed" : "unknown");
+  const { state: next } = transition(state, event, surroundingsOf(merchantId));
+  if (next.status !== "active" || !next.grant) return false;
+  const [text, values] = updateConnectionSql(merchantId, {
+    ...grantColumns(next.grant),
+    ...tokenColumns(merchantId, tokens),
+  });
+  const unchanged = `AND version = $${values.length + 1} AND failures = 0`;
+  return Boolean((await pool().query(`${text} ${unchanged}`, [...values, lease.version])).rowCount);
+}
+
+const STORED_GRANT: Way<Lease> = {
+  keepAlive: (lease) => extendLease(lease),
+  overdue: (lease) =>
+    transaction(async (tx) => {
+      const { merchantId, actor } = lease;
+      await lockForOutcome(tx, merchantId);
+      const evidence = { trace: { httpStatus: null, clientCorrelationId: lease.id, correlationId: null } };
+      if (await extendLease(lease, tx))
+        await applyTransition(tx, { merchantId, actor, event: { type: "reply_overdue" }, evidence });
+    }),
+  storeRoutine,
+  // New tokens are wanted even if the lease ran out meanwhile, but never over a disconnection or a newer grant.
+  release: async (tx, lease, { tokens }) => {
+    if (!tokens) return endLease(lease, tx);
+    const where = { merchantId: lease.merchantId, version: lease.version };
+    return (await tx.connection.updateMany({ where, data: { leaseOwner: null } })).count > 0;
+  },
+};
+
+async function openToken(lease: Lease, { sealed, abandonedCall }: Taken): Promise<string> {
+  const { merchantId } = lease;
   try {
     if (abandonedCall) {
       const trace = { httpStatus: null, clientCorrelationId: abandonedCall, correlationId: null };
       await recordEvent(db(), SYSTEM, { type: "refresh.interrupted", merchantId, trace });
     }
-    return open("connections.refresh_token", merchantId, lease.sealedRefreshToken);
+    return open("connections.refresh_token", merchantId, sealed);
   } catch (error) {
-    await returnLease(lease);
+    await endLease(lease);
     throw error;
   }
 }
 
-/** Merchants whose reply this process is still trying to store. Their lease may run out while the database is away. */
-const unstored = processWide("unstored-replies", () => new Set<string>());
+/** The refreshes of this process. Their leases may run out while the database is away. */
+const underWay = processWide("refreshes-under-way", () => new Set<string>());
 
-async function refresh(merchantId: string, terms: RefreshTerms): Promise<TokenResult | null> {
-  if (unstored.has(merchantId)) return null;
-  const lease = await takeLease(merchantId, terms);
-  if (!lease) return null;
-  const result = await refreshTokens(await prepare(lease), lease.owner);
-  const { tokens, error, trace } = result;
-  await retryWrite(async () => {
-    try {
-      if (error) await storeFailure(lease, { ...result, error }, terms.watched ?? false);
-      else if (tokens) await storeSuccess(lease, tokens, trace);
-    } catch (failure) {
-      unstored.add(merchantId);
-      throw failure;
-    }
-  }).finally(() => unstored.delete(merchantId));
-  return result;
+async function refresh(merchantId: string, terms: RefreshTerms, judge: Judge): Promise<Obtained | null> {
+  if (underWay.has(merchantId)) return null;
+  const { version: wanted = null, whenDue = false, ...reason } = terms;
+  const id = newId();
+  const values = [merchantId, id, `${leaseMs()} ms`, wanted, whenDue];
+  const [taken] = (await pool().query<Taken>({ name: "take-lease", text: TAKE, values })).rows;
+  if (!taken) return null;
+  const { version, state, account } = taken;
+  const lease: Lease = {
+    way: "refresh",
+    id,
+    merchantId,
+    actor: SYSTEM,
+    incident: state.incident,
+    version,
+    state,
+    account,
+    ...reason,
+  };
+  const judgeIfNew: Judge = (claim, code) =>
+    repeatsRefusal(state, code) ? Promise.resolve("unclear") : judge(claim, code);
+  underWay.add(merchantId);
+  try {
+    return await obtainGrant(STORED_GRANT, lease, await openToken(lease, taken), judgeIfNew);
+  } finally {
+    underWay.delete(merchantId);
+  }
 }
 
-/** The one path by which a stored refresh token is used. Null when the lease was not to be had. */
-export function refreshConnection(merchantId: string, terms: RefreshTerms): Promise<TokenResult | null> {
-  return finishBeforeExit(refresh(merchantId, terms));
+/** Takes the lease on a stored refresh token and spends it. Null when the lease was not to be had. */
+export function refreshConnection(
+  merchantId: string,
+  terms: RefreshTerms,
+  judge: Judge,
+): Promise<Obtained | null> {
+  return finishBeforeExit(refresh(merchantId, terms, judge));
 }

@@ -1,12 +1,15 @@
 import { z } from "zod";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { AppError } from "@/lib/domain/errors";
+import { mayServe } from "@/lib/domain/lifecycle/standing";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { grantedScopes } from "@/lib/domain/scopes";
 import { isWorking } from "@/lib/domain/status";
 import { SECOND } from "@/lib/domain/time";
+import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { open } from "@/lib/vault/seal";
-import { patienceMs, renewForRead } from "../refresh/refresh-on-demand";
+import { patienceMs } from "../grants/patience";
+import { renewForRead } from "../refresh/refresh-on-demand";
 import { loadTokenRow, type Grant, type TokenRow } from "./token-row";
 import { noteTokenUse } from "./token-use";
 
@@ -62,12 +65,6 @@ function isTooShort({ expiresAt, refreshedAt }: Grant, minTtlSeconds: number): b
   return expiresAt - now < minTtlSeconds * SECOND && !unreachable;
 }
 
-async function waitAtMost(work: Promise<void>, milliseconds: number): Promise<void> {
-  let timer: NodeJS.Timeout | undefined;
-  const timeUp = new Promise((resolve) => (timer = setTimeout(resolve, milliseconds)));
-  await Promise.race([work, timeUp]).finally(() => clearTimeout(timer));
-}
-
 export async function getToken(
   actor: Actor,
   merchantId: string,
@@ -79,17 +76,19 @@ export async function getToken(
   noteTokenUse(merchantId, row.usedAt);
   const current = present(row);
   const rejected = request.rejectedToken?.trim() === current.accessToken;
-  const acceptable = isWorking(row) && !rejected && !isTooShort(row, request.minTtlSeconds ?? 0);
+  const acceptable =
+    mayServe(row.status, row.conditionCode) && !rejected && !isTooShort(row, request.minTtlSeconds ?? 0);
   if (acceptable && Date.now() < row.renewAt) return current;
 
   let latest: TokenRow = row;
   if ((row.retryAt ?? 0) <= Date.now()) {
     // With a good token in hand, a slow Cybersource may hold up a payment for one second at most.
     const inHand = acceptable && row.expiresAt - Date.now() > 3 * SECOND;
-    await waitAtMost(renewForRead(merchantId, row.version), inHand ? SECOND : patienceMs());
+    await waitAtMost(renewForRead(merchantId, row.version, rejected), inHand ? SECOND : patienceMs());
     latest = await loadTokenRow(merchantId);
   }
-  if (latest.version === null || !isWorking(latest)) throw refusal(latest);
-  if (latest.expiresAt <= Date.now() || (rejected && latest.version === row.version)) throw refusal(latest);
+  if (latest.version === null || !mayServe(latest.status, latest.conditionCode)) throw refusal(latest);
+  const stillRejected = rejected && latest.expiresAt === row.expiresAt;
+  if (latest.expiresAt <= Date.now() || stillRejected) throw refusal(latest);
   return present(latest);
 }

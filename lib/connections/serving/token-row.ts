@@ -3,6 +3,7 @@ import { isId } from "@/lib/domain/input";
 import type { Status } from "@/lib/domain/status";
 import { batched } from "@/lib/platform/batched";
 import { pool } from "@/lib/platform/database";
+import { epochMs } from "../state-rows";
 
 /** Times are milliseconds since 1970. */
 export interface Grant {
@@ -24,16 +25,14 @@ export type TokenRow = {
   cybersourceMerchantId: string | null;
 } & (Grant | { version: null });
 
-const ms = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;
-
 // Plain SQL, prepared once and shared by simultaneous readers: this is the path that payments take.
 // The subquery hides the number of ids. Seeing it, PostgreSQL plans every call anew, which doubles the cost.
 const FIND = `
   SELECT m.id, m.status, m.condition_code AS "conditionCode", m.cybersource_merchant_id AS "cybersourceMerchantId",
     c.version, c.access_token AS "sealedAccessToken", to_json(c.reply_scopes) AS "replyScopes",
-    to_json(c.claim_scopes) AS "claimScopes", ${ms("c.access_expires_at")} AS "expiresAt",
-    ${ms("c.renew_at")} AS "renewAt", ${ms("c.retry_at")} AS "retryAt",
-    ${ms("c.last_refreshed_at")} AS "refreshedAt", ${ms("c.last_used_at")} AS "usedAt"
+    to_json(c.claim_scopes) AS "claimScopes", ${epochMs("c.access_expires_at")} AS "expiresAt",
+    ${epochMs("c.renew_at")} AS "renewAt", ${epochMs("c.retry_at")} AS "retryAt",
+    ${epochMs("c.last_refreshed_at")} AS "refreshedAt", ${epochMs("c.last_used_at")} AS "usedAt"
   FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id
   WHERE m.id = ANY(ARRAY(SELECT unnest($1::uuid[])))`;
 

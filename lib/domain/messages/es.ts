@@ -3,6 +3,7 @@ import type { Messages } from "./en";
 const OUR_SIDE =
   "Su cuenta no tiene ningún problema. {partner} ya está al tanto; vuelva a intentarlo más tarde.";
 const SOON = "Su cuenta no tiene ningún problema. Vuelva a intentarlo en unos minutos.";
+const CYBERSOURCE_TROUBLE = { title: "Cybersource ha tenido un problema", body: SOON };
 
 export const es: Messages = {
   invitation: {
@@ -113,7 +114,14 @@ export const es: Messages = {
       title: "Su aprobación ya no es válida",
       body: "Apruebe de nuevo la conexión. Se tarda alrededor de un minuto.",
     },
-    server_error: { title: "Cybersource ha tenido un problema", body: SOON },
+    server_error: CYBERSOURCE_TROUBLE,
+    refusal_in_doubt: CYBERSOURCE_TROUBLE,
+    replies_missing: CYBERSOURCE_TROUBLE,
+    token_rejected: CYBERSOURCE_TROUBLE,
+    identity_unconfirmed: {
+      title: "Confirme su cuenta",
+      body: "Indique a {partner} qué cuenta de Cybersource acaba de conectar.",
+    },
     cybersource_unreachable: { title: "No pudimos contactar con Cybersource", body: SOON },
     unexpected_reply: { title: "Cybersource dio una respuesta inesperada", body: SOON },
     certificate_rejected: { title: "{partner} no pudo abrir una conexión segura", body: OUR_SIDE },

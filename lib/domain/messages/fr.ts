@@ -3,6 +3,7 @@ import type { Messages } from "./en";
 const OUR_SIDE =
   "Votre compte n’est pas en cause. Nous avons prévenu {partner} ; veuillez réessayer plus tard.";
 const SOON = "Votre compte n’est pas en cause. Veuillez réessayer dans quelques minutes.";
+const CYBERSOURCE_TROUBLE = { title: "Cybersource a rencontré un problème", body: SOON };
 
 export const fr: Messages = {
   invitation: {
@@ -117,7 +118,14 @@ export const fr: Messages = {
       title: "Votre accord n’est plus valable",
       body: "Veuillez approuver de nouveau la connexion. Cela prend environ une minute.",
     },
-    server_error: { title: "Cybersource a rencontré un problème", body: SOON },
+    server_error: CYBERSOURCE_TROUBLE,
+    refusal_in_doubt: CYBERSOURCE_TROUBLE,
+    replies_missing: CYBERSOURCE_TROUBLE,
+    token_rejected: CYBERSOURCE_TROUBLE,
+    identity_unconfirmed: {
+      title: "Veuillez confirmer votre compte",
+      body: "Veuillez indiquer à {partner} quel compte Cybersource vous venez de connecter.",
+    },
     cybersource_unreachable: { title: "Nous n’avons pas pu joindre Cybersource", body: SOON },
     unexpected_reply: { title: "Cybersource a donné une réponse inattendue", body: SOON },
     certificate_rejected: { title: "{partner} n’a pas pu ouvrir de connexion sécurisée", body: OUR_SIDE },

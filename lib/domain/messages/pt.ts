@@ -2,6 +2,7 @@ import type { Messages } from "./en";
 
 const OUR_SIDE = "Não há nada de errado com a sua conta. Já avisamos {partner}; tente novamente mais tarde.";
 const SOON = "Não há nada de errado com a sua conta. Tente novamente em alguns minutos.";
+const CYBERSOURCE_TROUBLE = { title: "A Cybersource teve um problema", body: SOON };
 
 export const pt: Messages = {
   invitation: {
@@ -115,7 +116,14 @@ export const pt: Messages = {
       title: "Sua aprovação não é mais válida",
       body: "Aprove a conexão novamente. Leva cerca de um minuto.",
     },
-    server_error: { title: "A Cybersource teve um problema", body: SOON },
+    server_error: CYBERSOURCE_TROUBLE,
+    refusal_in_doubt: CYBERSOURCE_TROUBLE,
+    replies_missing: CYBERSOURCE_TROUBLE,
+    token_rejected: CYBERSOURCE_TROUBLE,
+    identity_unconfirmed: {
+      title: "Confirme sua conta",
+      body: "Informe a {partner} qual conta da Cybersource você acabou de conectar.",
+    },
     cybersource_unreachable: { title: "Não conseguimos contatar a Cybersource", body: SOON },
     unexpected_reply: { title: "A Cybersource deu uma resposta inesperada", body: SOON },
     certificate_rejected: { title: "{partner} não conseguiu abrir uma conexão segura", body: OUR_SIDE },

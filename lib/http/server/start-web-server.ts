@@ -1,11 +1,12 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
-import { patienceMs } from "@/lib/connections/refresh/refresh-on-demand";
+import { patienceMs } from "@/lib/connections/grants/patience";
 import { SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
 import type { Stop } from "@/lib/platform/repeat";
 import { prepareFrameworkEnvironment } from "@/lib/platform/settings/environment";
+import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { logRequest } from "./log-request";
 import { markRequest, REQUEST_ID_HEADER } from "./request-facts";
 import { setSecurityHeaders } from "./security-headers";
@@ -21,14 +22,9 @@ function ownOrigin(host: string, port: number): string {
 async function drain(server: Server, dev: boolean): Promise<void> {
   const closed = new Promise((resolve) => server.close(resolve));
   const sweep = setInterval(() => server.closeIdleConnections(), 50);
-  let limit: NodeJS.Timeout | undefined;
-  await Promise.race([
-    closed,
-    new Promise((resolve) => (limit = setTimeout(resolve, dev ? 0 : patienceMs()))),
-  ]);
+  await waitAtMost(closed, dev ? 0 : patienceMs() + 2 * SECOND);
   server.closeAllConnections();
   clearInterval(sweep);
-  clearTimeout(limit);
 }
 
 /** Our own server around Next.js, for the socket's address, the headers and an orderly stop. */

@@ -1,4 +1,4 @@
-import { conditionInfo } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/conditions";
 import { queueMail, type MailContent } from "@/lib/events/queue-mail";
 import { certificateDaysLeft } from "@/lib/overview/get-warnings";
 import { appLink, config } from "@/lib/platform/config";
@@ -21,19 +21,22 @@ function mailAdmins(content: Omit<MailContent, "to" | "locale">): Promise<void> 
 export async function alertOfIncident(incidentId: string, change: "opened" | "ended"): Promise<void> {
   const found = await db().case.findUnique({ where: { key: incidentCaseKey(incidentId) } });
   if (!found) return;
-  const { title, meaning, nextStep } = conditionInfo(found.code);
+  const { title, meaning, nextStep } = explain(found.code, "partner");
+  const { declaredReal } = await db().incident.findUniqueOrThrow({ where: { id: incidentId } });
   const button = { label: "Open the case", url: appLink(`/support/${found.id}`) };
   await mailAdmins(
     change === "opened"
       ? {
           subject: `${title} (${found.code})`,
-          paragraphs: [meaning, nextStep, "No token has been lost."],
+          paragraphs: [meaning, nextStep],
           button,
         }
       : {
           subject: `Resolved: ${title} (${found.code})`,
           paragraphs: [
-            "Cybersource is issuing tokens again. Merchants that were blocked are being rechecked; nobody needs to act.",
+            declaredReal
+              ? "An admin declared the refusals real. Each merchant is tried once more, and gets a case if it is refused again."
+              : "Cybersource is issuing tokens again. The merchants concerned are being rechecked; nobody needs to act.",
           ],
           button,
         },

@@ -1,23 +1,28 @@
-import type { Attempt, Invitation, Merchant } from "@/generated/prisma/client";
-import { failConnection, type ConnectionFailure } from "@/lib/connections/grants/fail-connection";
-import { endIncident, openIncident } from "@/lib/connections/incidents/incidents";
-import { leaseMs } from "@/lib/connections/refresh/lease";
-import { onDemandLane } from "@/lib/connections/refresh/refresh-on-demand";
-import { lockForOutcome, settleGrant } from "@/lib/connections/grants/settle-grant";
-import type { ProviderError } from "@/lib/cybersource/read-error";
-import { exchangeCode, type TokenResult } from "@/lib/cybersource/token-client";
+import type { Attempt, Invitation } from "@/generated/prisma/client";
+import { applyTransition, lockForOutcome } from "@/lib/connections/apply-transition";
+import { obtainGrant } from "@/lib/connections/grants/obtain-grant";
+import { leaseMs, patienceMs } from "@/lib/connections/grants/patience";
+import type { Claim, Way } from "@/lib/connections/grants/way";
+import { askWitnesses } from "@/lib/connections/incidents/ask-witnesses";
+import { openIncident } from "@/lib/connections/incidents/incidents";
 import { conditionInfo } from "@/lib/domain/conditions";
-import { backoff, fromNow, hasPassed, MINUTE, SECOND } from "@/lib/domain/time";
+import type { EventDetails } from "@/lib/domain/events";
+import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
+import { fromNow, hasPassed } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
-import { retryWrite } from "@/lib/platform/retry-write";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
+import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { open } from "@/lib/vault/seal";
 import { replaceLink, withdrawOpenLinks } from "../links";
 import { MERCHANT } from "./open-link";
 
 const ENDED = { code: null, leaseUntil: null } as const;
+
+interface Exchange extends Claim {
+  attemptId: string;
+}
 
 /** Why a link can no longer take this attempt. A second tab of the browser that used it still may. */
 export function whyTooLate(link: Invitation, attempt: Attempt): string | null {
@@ -25,44 +30,41 @@ export function whyTooLate(link: Invitation, attempt: Attempt): string | null {
   return link.withdrawnAt ? "link_withdrawn" : null;
 }
 
+/** Ends an attempt that will make no further call. The caller holds the merchant's lock. */
 export async function failAttempt(
   tx: Tx,
-  merchant: Merchant,
   attempt: Attempt,
-  failure: ConnectionFailure,
+  code: string,
+  details?: EventDetails,
 ): Promise<void> {
-  const { code } = failure;
-  const { reference } = attempt;
+  const { id, merchantId, reference } = attempt;
   const status = code === "declined" ? "declined" : "failed";
-  await tx.attempt.update({ where: { id: attempt.id }, data: { status, errorCode: code, ...ENDED } });
-  if (conditionInfo(code).class !== "visit")
-    return failConnection(tx, MERCHANT, merchant, { ...failure, reference });
-  await recordEvent(tx, MERCHANT, { type: "attempt.refused", merchantId: merchant.id, code, reference });
+  await tx.attempt.update({ where: { id }, data: { status, errorCode: code, ...ENDED } });
+  if (conditionInfo(code).class === "visit")
+    return recordEvent(tx, MERCHANT, { type: "attempt.refused", merchantId, code, reference });
+  const way = attempt.code ? "expired_code" : "redirect";
+  const event = { type: "offer_failed", way, failure: { code }, tries: 1 } as const;
+  await applyTransition(tx, { merchantId, actor: MERCHANT, event, evidence: { reference, details } });
 }
 
-async function retryLater(
+async function conclude(
   tx: Tx,
-  attempt: Attempt,
-  result: TokenResult,
-  error: ProviderError,
+  { attemptId: id }: Exchange,
+  { stored, code, retryAt }: OfferOutcome,
 ): Promise<void> {
-  const { id, merchantId, reference, tries } = attempt;
-  const wait = Math.max(backoff(tries, SECOND, MINUTE / 2), result.retryAfterMs);
-  const retryAt = new Date(Math.min(Date.now() + wait, attempt.codeExpiresAt?.getTime() ?? 0));
-  await tx.attempt.update({ where: { id }, data: { errorCode: error.code, leaseUntil: retryAt } });
-  const details = { description: error.description };
-  await recordEvent(tx, MERCHANT, {
-    type: "exchange.retrying",
-    merchantId,
-    reference,
-    code: error.code,
-    trace: result.trace,
-    details,
+  const { codeExpiresAt, invitationId, merchantId, browserHash } = await tx.attempt.findUniqueOrThrow({
+    where: { id },
   });
-  await addJob(tx, "finish-exchange", { attemptId: id }, retryAt);
-}
-
-async function useLink(tx: Tx, { invitationId, merchantId, browserHash }: Attempt): Promise<void> {
+  if (retryAt !== null) {
+    const leaseUntil = new Date(Math.min(retryAt, codeExpiresAt?.getTime() ?? 0));
+    await tx.attempt.update({ where: { id }, data: { errorCode: code, leaseUntil } });
+    return addJob(tx, "finish-exchange", { attemptId: id }, leaseUntil);
+  }
+  await tx.attempt.update({
+    where: { id },
+    data: { status: stored ? "connected" : "failed", errorCode: code, ...ENDED },
+  });
+  if (!stored) return;
   await tx.invitation.update({
     where: { id: invitationId },
     data: { usedAt: new Date(), usedByBrowser: browserHash },
@@ -71,57 +73,67 @@ async function useLink(tx: Tx, { invitationId, merchantId, browserHash }: Attemp
   await replaceLink(tx, merchantId, "manage");
 }
 
-/** With no result, the code ran out before Cybersource gave a final answer. */
-async function settle(tx: Tx, { id, merchantId }: Attempt, result: TokenResult | null): Promise<void> {
-  const merchant = await lockForOutcome(tx, merchantId, result?.error?.code);
-  const attempt = await tx.attempt.findUnique({
-    where: { id, status: "exchanging" },
-    include: { invitation: true },
-  });
-  if (!merchant || !attempt) return;
-  const tooLate = whyTooLate(attempt.invitation, attempt);
-  if (tooLate || !result)
-    return failAttempt(tx, merchant, attempt, {
-      code: tooLate ?? attempt.errorCode ?? "cybersource_unreachable",
+const CODE_EXCHANGE: Way<Exchange> = {
+  keepAlive: ({ attemptId: id, tries }) =>
+    db().attempt.updateMany({
+      where: { id, status: "exchanging", tries },
+      data: { leaseUntil: fromNow(leaseMs()) },
+    }),
+  // Tokens are wanted even if a later try has failed meanwhile, as it would with a code that this one spent.
+  release: async (tx, { attemptId: id, tries }, { tokens }) => {
+    const attempt = await tx.attempt.findUnique({
+      where: tokens ? { id, status: { not: "connected" } } : { id, status: "exchanging", tries },
+      include: { invitation: true },
     });
-  if (result.error && conditionInfo(result.error.code).class === "temporary")
-    return retryLater(tx, attempt, result, result.error);
-  const { stored, errorCode } = await settleGrant(tx, MERCHANT, merchant, result, attempt.reference);
-  await tx.attempt.update({
-    where: { id },
-    data: { status: stored ? "connected" : "failed", errorCode, ...ENDED },
-  });
-  if (stored) await useLink(tx, attempt);
-}
+    const tooLate = attempt && whyTooLate(attempt.invitation, attempt);
+    if (tooLate) await failAttempt(tx, attempt, tooLate);
+    return attempt !== null && !tooLate;
+  },
+  conclude,
+};
 
 /** Wins the right to use the code, and books the job that carries on if this process dies. */
-function claim(id: string): Promise<Attempt | undefined> {
-  return transaction(async (tx) => {
-    const leaseUntil = fromNow(leaseMs());
-    const [claimed] = await tx.attempt.updateManyAndReturn({
-      where: { id, status: "exchanging", OR: [{ leaseUntil: null }, { leaseUntil: { lte: new Date() } }] },
-      data: { leaseUntil, tries: { increment: 1 } },
-    });
-    const waiting = claimed ?? (await tx.attempt.findUnique({ where: { id, status: "exchanging" } }));
-    if (waiting) await addJob(tx, "finish-exchange", { attemptId: id }, waiting.leaseUntil ?? leaseUntil);
-    return claimed;
+async function claim(tx: Tx, id: string): Promise<Attempt | undefined> {
+  const leaseUntil = fromNow(leaseMs());
+  const [claimed] = await tx.attempt.updateManyAndReturn({
+    where: { id, status: "exchanging", OR: [{ leaseUntil: null }, { leaseUntil: { lte: new Date() } }] },
+    data: { leaseUntil, tries: { increment: 1 } },
   });
+  const waiting = claimed ?? (await tx.attempt.findUnique({ where: { id, status: "exchanging" } }));
+  if (waiting) await addJob(tx, "finish-exchange", { attemptId: id }, waiting.leaseUntil ?? leaseUntil);
+  return claimed;
 }
 
-async function exchange(id: string): Promise<void> {
-  const attempt = await claim(id);
-  if (!attempt?.code || !attempt.codeExpiresAt) return;
+/** The code ran out before Cybersource gave a final answer. */
+async function giveUp(tx: Tx, attempt: Attempt): Promise<void> {
+  const code = attempt.errorCode ?? "cybersource_unreachable";
+  await lockForOutcome(tx, attempt.merchantId);
+  if (await tx.attempt.count({ where: { id: attempt.id, status: "exchanging" } }))
+    await failAttempt(tx, attempt, code);
+}
+
+async function exchange(attemptId: string): Promise<void> {
   const incident = await openIncident();
-  const result = hasPassed(attempt.codeExpiresAt)
-    ? null
-    : await exchangeCode(open("attempts.code", id, attempt.code), newId());
-  await retryWrite(() => transaction((tx) => settle(tx, attempt, result)));
-  if (incident && result && !result.error) await endIncident(incident.id);
+  const attempt = await transaction((tx) => claim(tx, attemptId));
+  if (!attempt?.code || !attempt.codeExpiresAt) return;
+  if (hasPassed(attempt.codeExpiresAt)) return transaction((tx) => giveUp(tx, attempt));
+  const { merchantId, tries, reference } = attempt;
+  const right: Exchange = {
+    way: "exchange",
+    id: newId(),
+    actor: MERCHANT,
+    attemptId,
+    merchantId,
+    incident,
+    tries,
+    reference,
+  };
+  await obtainGrant(CODE_EXCHANGE, right, open("attempts.code", attemptId, attempt.code), askWitnesses);
 }
 
 /** Exchanges a kept code, if its turn has come. The callback, the result page and the worker all call this. */
 export function finishExchange(attemptId: string): Promise<void> {
-  return finishBeforeExit(onDemandLane()(() => exchange(attemptId)));
+  return waitAtMost(finishBeforeExit(exchange(attemptId)), patienceMs());
 }
 
 export async function isFirstTryUnderWay(id: string): Promise<boolean> {

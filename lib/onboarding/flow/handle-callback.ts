@@ -1,9 +1,8 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Attempt, Merchant } from "@/generated/prisma/client";
-import { patienceMs } from "@/lib/connections/refresh/refresh-on-demand";
-import { lockForOutcome } from "@/lib/connections/grants/settle-grant";
+import { patienceMs } from "@/lib/connections/grants/patience";
+import { lockForOutcome } from "@/lib/connections/apply-transition";
 import { readErrorCode, redact } from "@/lib/cybersource/read-error";
-import { conditionInfo } from "@/lib/domain/conditions";
 import type { FailureScreen } from "@/lib/domain/screens";
 import { fromNow, hasPassed, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
@@ -11,6 +10,7 @@ import { db, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
+import { whyClosed } from "../links";
 import { failAttempt, finishExchange, isFirstTryUnderWay, whyTooLate } from "./finish-exchange";
 import { MERCHANT } from "./open-link";
 
@@ -52,36 +52,37 @@ async function keepCode(tx: Tx, id: string, code: string): Promise<void> {
 async function answer(tx: Tx, { id, merchantId }: Attempt, query: URLSearchParams): Promise<void> {
   const [code, error] = [query.get("code"), query.get("error")];
   const errorCode = error ? readErrorCode(error) : undefined;
-  const merchant = await lockForOutcome(tx, merchantId, errorCode);
+  const merchant = await lockForOutcome(tx, merchantId, errorCode ? { code: errorCode } : undefined);
   const attempt = await tx.attempt.findUnique({
     where: { id, status: { in: UNANSWERED } },
     include: { invitation: true },
   });
   if (!merchant || !attempt) return;
   const tooLate = whyTooLate(attempt.invitation, attempt);
-  if (tooLate) return failAttempt(tx, merchant, attempt, { code: tooLate });
+  if (tooLate) return failAttempt(tx, attempt, tooLate);
   if (errorCode) {
-    const details = {
-      description: redact(query.get("error_description") ?? "", [code ?? ""]) || "Came by redirect",
-    };
-    return failAttempt(tx, merchant, attempt, {
-      code: errorCode,
-      details,
-      needsPerson: conditionInfo(errorCode).class !== "temporary",
-    });
+    const description = redact(query.get("error_description") ?? "", [code ?? ""]) || "Came by redirect";
+    return failAttempt(tx, attempt, errorCode, { description });
   }
   if (code) return keepCode(tx, id, code);
-  if (attempt.invitation.usedAt) return failAttempt(tx, merchant, attempt, { code: "link_used" });
-  if (attempt.status === "started") await failAttempt(tx, merchant, attempt, { code: "declined" });
+  if (attempt.invitation.usedAt) return failAttempt(tx, attempt, "link_used");
+  if (attempt.status === "started") await failAttempt(tx, attempt, "declined");
 }
 
-/** Deny comes back with no parameter at all, so the browser's newest attempt is taken to be the one. */
+/**
+ * Deny comes back with no parameter at all, so the browser's newest attempt is taken to be the one. If the browser
+ * has several merchants at Cybersource, nobody can tell whose it was, and none is marked.
+ */
 async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> {
-  const attempt = await db().attempt.findFirst({
+  const attempts = await db().attempt.findMany({
     where: { browserHash: { in: browserHashes }, status: { in: UNANSWERED }, expiresAt: { gt: new Date() } },
+    include: { invitation: true },
     orderBy: { id: "desc" },
   });
-  if (!attempt) return { kind: "failure", code: "declined" };
+  const live = attempts.filter(({ status, invitation }) => status === "started" && !whyClosed(invitation));
+  const [attempt] = [...live, ...attempts];
+  if (!attempt || live.some(({ merchantId }) => merchantId !== attempt.merchantId))
+    return { kind: "failure", code: "declined" };
   await transaction((tx) => answer(tx, attempt, new URLSearchParams()));
   return attempt.id;
 }
@@ -103,8 +104,8 @@ export async function handleCallback(
     return refuse(attempt, "attempt_expired");
 
   await transaction((tx) => answer(tx, attempt, query));
-  await finishExchange(attempt.id);
   const deadline = Date.now() + patienceMs();
+  await finishExchange(attempt.id);
   while (Date.now() < deadline && (await isFirstTryUnderWay(attempt.id))) await delay(50);
   return attempt.id;
 }

@@ -82,6 +82,7 @@ export const FIELDS = {
     "must be an https:// origin with no path.",
   ).transform(toOrigin),
   CYBERSOURCE_TIMEOUT_MS: whole(100, 120_000),
+  CYBERSOURCE_LATE_REPLY_MS: whole(100, 600_000),
   CHECK_INTERVAL_SECONDS: whole(1, 86_400),
   REFRESH_CONCURRENCY: whole(1, 200),
   SMTP_URL: urlWith(

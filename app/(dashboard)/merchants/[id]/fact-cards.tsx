@@ -4,7 +4,7 @@ import { Card } from "@/components/ui/card";
 import { Id } from "@/components/ui/copy-button";
 import { Facts } from "@/components/ui/facts";
 import { Time } from "@/components/ui/time";
-import { USE_RECORDED_EVERY } from "@/lib/connections/schedule";
+import { USE_RECORDED_EVERY } from "@/lib/domain/lifecycle/schedule";
 import { chooseLocale, LOCALE_LABELS } from "@/lib/domain/locale";
 import { scopeInWords } from "@/lib/domain/scopes";
 import { fromNow, hasPassed, MINUTE } from "@/lib/domain/time";

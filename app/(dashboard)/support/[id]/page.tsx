@@ -10,6 +10,7 @@ import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
+import { isRefusal } from "@/lib/domain/conditions";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { getMerchantDetail } from "@/lib/merchants/get-merchant";
 import { getBrand } from "@/lib/platform/installation";
@@ -44,8 +45,8 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
       </>
     ) : (
       !resolvedAt && (
-        <Link className="link" href={`/merchants?condition=${code}`}>
-          See those blocked so far
+        <Link className="link" href={`/merchants?condition=${isRefusal(code) ? "refusal_in_doubt" : code}`}>
+          See those affected so far
         </Link>
       )
     ),

@@ -1,0 +1,122 @@
+import type { Merchant } from "@/generated/prisma/client";
+import { readClaims } from "@/lib/cybersource/read-claims";
+import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
+import { SYSTEM } from "@/lib/domain/permissions";
+import { fromNow, hasPassed } from "@/lib/domain/time";
+import { db, newId, transaction, type Tx } from "@/lib/platform/database";
+import { open } from "@/lib/vault/seal";
+import { hashSecret } from "@/lib/vault/secrets";
+import { applyTransition } from "../apply-transition";
+import { openIncident } from "../incidents/incidents";
+import { lockMerchant } from "../merchant-record";
+import { checkIdentity } from "./check-identity";
+import { obtainGrant, type Obtained } from "./obtain-grant";
+import { leaseMs } from "./patience";
+import type { Claim, Judge, Way } from "./way";
+
+/** A refresh token from elsewhere, given to the API or in an import, is proved by refreshing with it. */
+interface Reservation extends Claim {
+  way: "adoption" | "import";
+  tokenHash: string;
+  /** A disconnection during the call changes this count. */
+  disconnections: number;
+  importRowId?: string;
+}
+
+type Offered = Pick<Reservation, "way" | "actor" | "tries" | "importRowId">;
+
+async function isAdopted(tx: Tx, { id, adoptedTokenHash }: Merchant, tokenHash: string): Promise<boolean> {
+  const stored = await tx.connection.findUnique({
+    where: { merchantId: id },
+    select: { refreshToken: true },
+  });
+  if (!stored) return false;
+  return [adoptedTokenHash, hashSecret(open("connections.refresh_token", id, stored.refreshToken))].includes(
+    tokenHash,
+  );
+}
+
+async function conclude(tx: Tx, claim: Reservation, { stored, retryAt }: OfferOutcome): Promise<void> {
+  const { merchantId: id, tokenHash, importRowId } = claim;
+  if (stored) await tx.merchant.update({ where: { id }, data: { adoptedTokenHash: tokenHash } });
+  if (stored || !importRowId) return;
+  if (retryAt !== null) {
+    await tx.pendingAdoption.updateMany({ where: { importRowId }, data: { nextTryAt: new Date(retryAt) } });
+    return;
+  }
+  await tx.pendingAdoption.deleteMany({ where: { importRowId } });
+  // Forgetting a dropped token lets the same file offer it again.
+  await tx.merchant.updateMany({
+    where: { id, importedTokenHash: tokenHash },
+    data: { importedTokenHash: null },
+  });
+}
+
+export const OFFERED_TOKEN: Way<Reservation> = {
+  keepAlive: ({ id, merchantId }) =>
+    db().merchant.updateMany({
+      where: { id: merchantId, adoptionId: id },
+      data: { adoptingUntil: fromNow(leaseMs()) },
+    }),
+  // New tokens are wanted even if the reservation ran out meanwhile, since the offered one may be spent.
+  release: async (tx, { id, merchantId, tokenHash, disconnections }, _answer, merchant) => {
+    const data = { adoptionId: null, adoptingUntil: null };
+    await tx.merchant.updateMany({ where: { id: merchantId, adoptionId: id }, data });
+    return merchant.disconnections === disconnections && !(await isAdopted(tx, merchant, tokenHash));
+  },
+  conclude,
+};
+
+/** The right to prove this token, or why there is no call to make. The caller holds the merchant's lock. */
+export async function reserve(
+  tx: Tx,
+  merchant: Merchant,
+  token: string,
+  offered: Offered,
+): Promise<Reservation | "adopted" | "busy" | { refused: string }> {
+  const { id: merchantId, disconnections, adoptingUntil } = merchant;
+  const tokenHash = hashSecret(token);
+  if (await isAdopted(tx, merchant, tokenHash)) return "adopted";
+  if (adoptingUntil && !hasPassed(adoptingUntil)) return "busy";
+  const claim = {
+    ...offered,
+    id: newId(),
+    merchantId,
+    tokenHash,
+    disconnections,
+    incident: await openIncident(tx),
+  };
+  // Proving a token may use it up, so one that names the wrong account is refused before the call.
+  const { identity, details } = await checkIdentity(tx, merchant, readClaims(token).merchantId);
+  if (details) {
+    const event = { type: "offer_failed", way: claim.way, failure: { code: identity }, tries: 1 } as const;
+    const next = await applyTransition(tx, { merchantId, actor: claim.actor, event, evidence: { details } });
+    if (next?.offer) await conclude(tx, claim, next.offer);
+    return { refused: identity };
+  }
+  await tx.merchant.update({
+    where: { id: merchantId },
+    data: { adoptionId: claim.id, adoptingUntil: fromNow(leaseMs()) },
+  });
+  return claim;
+}
+
+async function reserveImported(tx: Tx, merchantId: string): Promise<[Reservation, string] | null> {
+  const merchant = await lockMerchant(tx, merchantId);
+  const waiting = await tx.pendingAdoption.findUnique({ where: { merchantId } });
+  if (!merchant || !waiting) return null;
+  const { importRowId } = waiting;
+  const token = open("pending_adoptions.refresh_token", importRowId, waiting.refreshToken);
+  const tries = waiting.tries + 1;
+  const claim = await reserve(tx, merchant, token, { way: "import", actor: SYSTEM, tries, importRowId });
+  if (claim === "adopted") await tx.pendingAdoption.deleteMany({ where: { importRowId } });
+  if (typeof claim === "string" || "refused" in claim) return null;
+  await tx.pendingAdoption.update({ where: { importRowId }, data: { tries } });
+  return [claim, token];
+}
+
+/** Proves the imported token that waits for this merchant. Null when no call was made. */
+export async function proveImportedToken(merchantId: string, judge: Judge): Promise<Obtained | null> {
+  const reserved = await transaction((tx) => reserveImported(tx, merchantId));
+  return reserved && obtainGrant(OFFERED_TOKEN, ...reserved, judge);
+}

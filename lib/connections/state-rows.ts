@@ -1,0 +1,106 @@
+import { createHash } from "node:crypto";
+import type { Tokens } from "@/lib/cybersource/read-token-reply";
+import type { Grant, Surroundings } from "@/lib/domain/lifecycle/model";
+import { renewalTime } from "@/lib/domain/lifecycle/schedule";
+import { config } from "@/lib/platform/config";
+import { newId, type Tx } from "@/lib/platform/database";
+import { insertRows } from "@/lib/platform/insert-rows";
+import { seal } from "@/lib/vault/seal";
+
+// How the state machine's state is read from rows, and how a grant is written to one.
+
+export const epochMs = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;
+
+export const OPEN_INCIDENT_SQL = `(
+  SELECT json_build_object('id', id, 'code', code, 'since', ${epochMs("opened_at")}, 'streak', streak)
+  FROM incidents WHERE open)`;
+
+/** A `State` as JSON, from a merchant `m` and its connection `c`. */
+export const STATE_SQL = `json_build_object(
+  'status', m.status, 'step', m.step, 'incident', ${OPEN_INCIDENT_SQL},
+  'condition', CASE WHEN m.condition_code IS NOT NULL THEN json_build_object(
+    'code', m.condition_code, 'scope', m.condition_scope, 'since', ${epochMs("m.condition_since")}) END,
+  'grant', CASE WHEN c.version IS NOT NULL THEN json_build_object(
+    'failures', c.failures, 'checkedAt', ${epochMs("c.last_check_at")}, 'goodAt', ${epochMs("c.last_good_at")},
+    'nextCheckAt', ${epochMs("c.next_check_at")}, 'retryAt', ${epochMs("c.retry_at")},
+    'usedAt', ${epochMs("c.last_used_at")}, 'identityConfirmed', c.identity_confirmed, 'interrupted', c.interrupted,
+    'singledOut', c.singled_out, 'rejections', c.rejections, 'rejectedAt', ${epochMs("c.rejected_at")}) END)`;
+
+export function surroundingsOf(merchantId: string, loneIncidents = 0): Surroundings {
+  return {
+    merchantId,
+    now: Date.now(),
+    random: Math.random(),
+    newId: newId(),
+    checkIntervalMs: config().checkIntervalMs,
+    phase: createHash("sha256").update(merchantId).digest().readUInt32BE(),
+    loneIncidents,
+  };
+}
+
+type Columns = Record<string, unknown>;
+
+const dateOrNull = (time: number | null): Date | null => (time === null ? null : new Date(time));
+
+export function grantColumns(grant: Grant): Columns {
+  return {
+    failures: grant.failures,
+    last_check_at: new Date(grant.checkedAt),
+    last_good_at: new Date(grant.goodAt),
+    next_check_at: new Date(grant.nextCheckAt),
+    retry_at: dateOrNull(grant.retryAt),
+    identity_confirmed: grant.identityConfirmed,
+    interrupted: grant.interrupted,
+    singled_out: grant.singledOut,
+    rejections: grant.rejections,
+    rejected_at: dateOrNull(grant.rejectedAt),
+  };
+}
+
+/** What a reply leaves out stays as it is stored. New tokens also end the lease on the old ones. */
+export function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true): Columns {
+  const { issuedAt, accessExpiresAt, refreshToken, replyScopes, claimScopes } = tokens;
+  return {
+    version: newId(),
+    lease_owner: null,
+    lease_until: null,
+    ...(refreshToken && {
+      refresh_token: seal("connections.refresh_token", merchantId, refreshToken),
+      refresh_expires_at: tokens.refreshExpiresAt,
+    }),
+    ...(withAccessToken && {
+      access_token: seal("connections.access_token", merchantId, tokens.accessToken),
+      access_expires_at: accessExpiresAt,
+      renew_at: new Date(renewalTime(issuedAt.getTime(), accessExpiresAt.getTime())),
+      last_refreshed_at: issuedAt,
+      ...(replyScopes.length > 0 && { reply_scopes: replyScopes }),
+      ...(claimScopes.length > 0 && { claim_scopes: claimScopes }),
+    }),
+  };
+}
+
+/** The statement and its values. Further conditions may be appended. */
+export function updateConnectionSql(merchantId: string, columns: Columns): [string, unknown[]] {
+  const assignments = Object.keys(columns).map((column, at) => `${column} = $${at + 2}`);
+  const text = `UPDATE connections SET ${assignments.join(", ")} WHERE merchant_id = $1`;
+  return [text, [merchantId, ...Object.values(columns)]];
+}
+
+export async function replaceConnection(
+  tx: Tx,
+  merchantId: string,
+  grant: Grant,
+  tokens: Tokens,
+): Promise<void> {
+  const row = {
+    merchant_id: merchantId,
+    reply_scopes: [],
+    claim_scopes: [],
+    ...grantColumns(grant),
+    ...tokenColumns(merchantId, tokens),
+    connected_at: tokens.issuedAt,
+    last_refreshed_at: null,
+  };
+  await tx.connection.deleteMany({ where: { merchantId } });
+  await insertRows(tx, "connections", [row]);
+}

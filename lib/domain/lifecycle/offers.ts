@@ -1,0 +1,99 @@
+import { conditionInfo, isRefusal } from "../conditions";
+import { backoff, HOUR, MINUTE, SECOND } from "../time";
+import { noteIncident } from "./incident";
+import type { Decision, Effect, EventOf, Grant, Scope, State, Surroundings } from "./model";
+import { nextIdleCheck } from "./schedule";
+import { enter, isInDoubt } from "./standing";
+
+type OfferFailed = EventOf<"offer_failed">;
+
+/** Null drops the offer. The partner may have no other copy of an imported token, so only proof drops that. */
+function retryTime({ way, failure, tries }: OfferFailed, code: string, around: Surroundings): number | null {
+  const fault = conditionInfo(code).class;
+  const after = (first: number, cap: number): number =>
+    around.now + Math.max(failure.retryAfterMs ?? 0, backoff(tries, first, cap, around.random));
+  if (way === "exchange") return fault === "temporary" ? after(SECOND, MINUTE / 2) : null;
+  if (way === "adoption") return fault === "temporary" ? after(5 * SECOND, MINUTE) : null;
+  const unproved = isRefusal(code) && failure.witnesses === "absent";
+  return way === "import" && (fault !== "grant" || unproved) ? after(5 * SECOND, 6 * HOUR) : null;
+}
+
+/** A connection that the merchant already has stays as it was, and so does a disconnection. */
+function markNeverConnected(state: State, code: string, scope: Scope, now: number): State {
+  if (state.grant || state.status === "disconnected") return state;
+  const status = ["merchant", "partner"].includes(conditionInfo(code).class) ? "blocked" : "pending";
+  return { ...enter(state, { status, code, scope }, now), step: code === "declined" ? "declined" : "failed" };
+}
+
+export function offerFailed(before: State, event: OfferFailed, around: Surroundings): Decision {
+  const { way, failure } = event;
+  const code = isInDoubt(failure) ? "refusal_in_doubt" : failure.code;
+  const fault = conditionInfo(code).class;
+  // A merchant whose attempts have opened two incidents today, each ended by another's success, fails alone.
+  const alone = fault === "partner" && !before.incident && around.loneIncidents >= 2;
+  // Nothing would recheck an offer that outlived its incident, so it opens the next one.
+  const evidence = fault === "partner" ? { ...failure, duringIncident: false } : failure;
+  const noted = alone ? { state: before, effects: [] } : noteIncident(before, evidence, around);
+  const offer = { stored: false, code, retryAt: retryTime(event, code, around) };
+  const repeat = way === "import" && event.tries > 1 && before.condition?.code === code;
+  if (offer.retryAt !== null && (fault === "temporary" || repeat)) {
+    const type = way === "exchange" ? "exchange.retrying" : "refresh.failed";
+    return { ...noted, offer, effects: [...noted.effects, { kind: "record", type, code: failure.code }] };
+  }
+  const partners = fault === "partner" ? !alone : fault === "temporary" && before.incident !== null;
+  const effects: Effect[] = [
+    ...noted.effects,
+    { kind: "record", type: "merchant.connection_failed", code },
+    { kind: "webhook", type: "merchant.connection_failed", failureCode: code },
+  ];
+  if (!partners && !(way === "redirect" && fault === "temporary"))
+    effects.push({ kind: "open_case", code, severity: code === "declined" ? "follow_up" : "onboarding" });
+  const scope = partners ? "partner" : "merchant";
+  return { state: markNeverConnected(noted.state, code, scope, around.now), effects, offer };
+}
+
+function newGrant(identityConfirmed: boolean, around: Surroundings): Grant {
+  return {
+    failures: 0,
+    checkedAt: around.now,
+    goodAt: around.now,
+    nextCheckAt: nextIdleCheck(around),
+    retryAt: null,
+    usedAt: null,
+    identityConfirmed,
+    interrupted: false,
+    singledOut: false,
+    rejections: 0,
+    rejectedAt: null,
+  };
+}
+
+/** A new grant takes the place of any earlier one, unless it belongs to another account. */
+export function granted(before: State, event: EventOf<"granted">, around: Surroundings): Decision {
+  const { way, identity, partnerFault } = event;
+  if (identity !== "confirmed" && identity !== "unknown")
+    return offerFailed(before, { type: "offer_failed", way, failure: { code: identity }, tries: 1 }, around);
+  const grant = newGrant(identity === "confirmed", around);
+  const effects: Effect[] = [
+    { kind: "store_grant" },
+    { kind: "close_cases", except: identity === "unknown" ? ["identity_unconfirmed"] : [] },
+  ];
+  if (identity === "unknown" && before.grant?.identityConfirmed)
+    effects.push({ kind: "open_case", code: "identity_unconfirmed", severity: "follow_up" });
+  if (event.lacksScope) effects.push({ kind: "open_case", code: "scope_missing", severity: "at_risk" });
+  const offer = { stored: true, code: partnerFault?.code ?? null, retryAt: null };
+  const active: State = { ...before, status: "active", condition: null, grant };
+  if (!partnerFault) return { state: active, effects, offer };
+
+  const { code } = partnerFault;
+  const noted = noteIncident(active, { code }, around);
+  const soon = around.now + 5 * SECOND;
+  return {
+    state: {
+      ...enter(noted.state, { status: "blocked", code, scope: "partner" }, around.now),
+      grant: { ...grant, failures: 1, retryAt: soon, nextCheckAt: soon },
+    },
+    effects: [...effects, ...noted.effects, { kind: "record", type: "refresh.failed", code }],
+    offer,
+  };
+}

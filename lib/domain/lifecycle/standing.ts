@@ -1,0 +1,39 @@
+import { conditionInfo, isRefusal } from "../conditions";
+import type { Status } from "../status";
+import type { Failure, Scope, State } from "./model";
+
+/** Cybersource has stopped this one merchant, and the partner's backend has been told. */
+export function hasOwnProblem({ status, condition }: State): boolean {
+  return (status === "blocked" || status === "reauthorization_required") && condition?.scope === "merchant";
+}
+
+/** A valid token is served unless its own grant is refused, or its merchant or the partner is inactive. */
+export function mayServe(status: Status, code: string | null): boolean {
+  if (status === "blocked") return code !== "merchant_not_active" && code !== "client_not_active";
+  return status === "active" || status === "degraded";
+}
+
+/** A refusal is believed only when others succeed, when there are no others, or when an admin says so. */
+export function isInDoubt({ code, witnesses }: Failure): boolean {
+  return isRefusal(code) && (witnesses === "refused" || witnesses === "unclear");
+}
+
+/** Whether this refusal only repeats the one that already stands, so that no witness is needed. */
+export function repeatsRefusal(state: State, code: string): boolean {
+  if (conditionInfo(code).class === "grant") return state.status === "reauthorization_required";
+  return isRefusal(code) && state.condition?.code === code;
+}
+
+export interface Trouble {
+  status: Status;
+  code: string;
+  scope: Scope;
+}
+
+export function enter(state: State, { status, code, scope }: Trouble, now: number): State {
+  const { condition } = state;
+  // One outage shows under many codes, and is still one outage.
+  const sameCause = status === "degraded" || (condition?.code === code && condition.scope === scope);
+  const since = condition && state.status === status && sameCause ? condition.since : now;
+  return { ...state, status, condition: { code, scope, since } };
+}

@@ -1,0 +1,20 @@
+import { ESLint } from "eslint";
+import { expect, test } from "vitest";
+
+test("the linter refuses a status that is written outside applyTransition", async () => {
+  const lines = [
+    'import { db } from "@/lib/platform/database";',
+    'const hidden = { conditionCode: "x" };',
+    'await db().merchant.updateMany({ where: { status: "active" }, data: { name: "allowed" } });',
+    "await db().$executeRaw`UPDATE merchants SET name = 'allowed' WHERE status = 'active'`;",
+    'await db().merchant.updateMany({ data: { status: "active" } });',
+    'await db().merchant.updateMany({ data: { name: "spread", ...hidden } });',
+    "await db().$executeRaw`UPDATE merchants m SET name = ${1}, status = 'active'`;",
+  ];
+  const [{ messages }] = await new ESLint().lintText(lines.join("\n"), {
+    filePath: "lib/merchants/delete-merchant.ts",
+  });
+  expect(
+    messages.filter(({ ruleId }) => ruleId === "gangway/no-status-write").map(({ line }) => line),
+  ).toEqual([5, 6, 7]);
+});

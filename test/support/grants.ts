@@ -1,0 +1,22 @@
+import { onTestFinished } from "vitest";
+import type { Env } from "./processes";
+import { mailReceiver, webhookReceiver } from "./receivers";
+import type { Site } from "./site";
+import { ownSite } from "./use-site";
+
+export const makeDue = (site: Site) =>
+  site.sql("UPDATE connections SET next_check_at = now(), retry_at = NULL");
+
+export async function countByStatus(site: Pick<Site, "sql">) {
+  const rows = await site.sql("SELECT status, count(*)::int FROM merchants GROUP BY 1");
+  return Object.fromEntries(rows.map(({ status, count }) => [status, count]));
+}
+
+/** A site of the test's own, with everything that it mails and every webhook that it sends. */
+export async function watchedSite(env: Env = {}, args?: string[]) {
+  const [smtp, hook] = await Promise.all([mailReceiver(), webhookReceiver()]);
+  onTestFinished(async () => void (await Promise.all([smtp.close(), hook.down()])));
+  const site = await ownSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true", ...env }, args);
+  await site.api("POST", "/webhooks", { url: hook.url });
+  return { ...site, smtp, hook };
+}
