@@ -2,7 +2,7 @@ import { claimDatabase } from "@/lib/operations/claim-database";
 import { messageOf } from "@/lib/domain/errors";
 import { setConfig } from "@/lib/platform/config";
 import { closeDatabase, pool } from "@/lib/platform/database";
-import { migrate, readMigrations } from "@/lib/platform/migrate";
+import { migrate, readMigrations } from "@/lib/platform/postgres/migrate";
 import { onExit } from "./cleanup";
 import { openEmbeddedPostgres } from "./embedded-postgres/open-embedded-postgres";
 import { loadSettings, type LoadedSettings } from "./load-settings";

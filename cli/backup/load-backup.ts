@@ -1,7 +1,7 @@
 import type pg from "pg";
 import { pool } from "@/lib/platform/database";
 import { connectedProcesses } from "@/lib/platform/heartbeat";
-import { migrate, type Migration } from "@/lib/platform/migrate";
+import { migrate, type Migration } from "@/lib/platform/postgres/migrate";
 import { readLines, type BackupLine } from "./backup-file";
 
 /** A database that was only started, and never used, may be replaced. */

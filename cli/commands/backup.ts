@@ -4,7 +4,7 @@ import { messageOf } from "@/lib/domain/errors";
 import { CLI } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
-import { readMigrations } from "@/lib/platform/migrate";
+import { readMigrations } from "@/lib/platform/postgres/migrate";
 import { open, type SealedField } from "@/lib/vault/seal";
 import { verifyBackup, type BackupHeader } from "../backup/backup-file";
 import { loadBackup } from "../backup/load-backup";

@@ -5,7 +5,7 @@ import { failure, warning, type Finding } from "@/lib/operations/finding";
 import { checkMail, checkSettings } from "@/lib/operations/system-check";
 import { config } from "@/lib/platform/config";
 import { pool } from "@/lib/platform/database";
-import { pendingMigrations, readMigrations } from "@/lib/platform/migrate";
+import { pendingMigrations, readMigrations } from "@/lib/platform/postgres/migrate";
 import type { Problem } from "@/lib/platform/settings/environment";
 import { onExit } from "../cleanup";
 import { embeddedPostgresExists } from "../embedded-postgres/open-embedded-postgres";

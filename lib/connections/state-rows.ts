@@ -4,7 +4,7 @@ import type { Grant, Surroundings } from "@/lib/domain/lifecycle/model";
 import { renewalTime } from "@/lib/domain/lifecycle/schedule";
 import { config } from "@/lib/platform/config";
 import { newId, type Tx } from "@/lib/platform/database";
-import { insertRows } from "@/lib/platform/insert-rows";
+import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { seal } from "@/lib/vault/seal";
 
 // How the state machine's state is read from rows, and how a grant is written to one.

@@ -1,5 +1,5 @@
 import type { KeyActor } from "@/lib/domain/permissions";
-import { batched } from "@/lib/platform/batched";
+import { batched } from "@/lib/platform/postgres/batched";
 import { pool } from "@/lib/platform/database";
 import { hashSecret } from "@/lib/vault/secrets";
 

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { migrate, readMigrations } from "../../lib/platform/migrate";
+import { migrate, readMigrations } from "../../lib/platform/postgres/migrate";
 import { ROOT, type Env } from "../support/processes";
 import { createSite, scratchFolder } from "../support/site";
 

@@ -5,7 +5,7 @@ import { SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { newId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
-import { retryWrite } from "@/lib/platform/retry-write";
+import { retryWrite } from "@/lib/platform/postgres/retry-write";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { noteOverdue, noteReply } from "./missing-replies";
 import { storeAnswer } from "./store-answer";

@@ -1,7 +1,7 @@
 import { notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import type { Status } from "@/lib/domain/status";
-import { batched } from "@/lib/platform/batched";
+import { batched } from "@/lib/platform/postgres/batched";
 import { pool } from "@/lib/platform/database";
 import { epochMs } from "../state-rows";
 

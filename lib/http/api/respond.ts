@@ -1,6 +1,6 @@
 import { AppError, isAppError } from "@/lib/domain/errors";
 import { log } from "@/lib/platform/log";
-import { databaseAnswers } from "@/lib/platform/readiness";
+import { databaseAnswers } from "@/lib/platform/postgres/readiness";
 import { REQUEST_ID_HEADER } from "../server/request-facts";
 
 export const JSON_HEADERS = { "content-type": "application/json", "cache-control": "no-store" };

@@ -3,7 +3,7 @@ import { isWorking, STAGES } from "@/lib/domain/status";
 import { mailMode } from "@/lib/events/queue-mail";
 import { eventRow, recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
-import { insertRows } from "@/lib/platform/insert-rows";
+import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { csvResponse, type Cell } from "@/lib/platform/write-csv";
 import { mailLink } from "@/lib/onboarding/link-mail";
 import { linkOf, newLinkRow, stillOpen, type LinkRow } from "@/lib/onboarding/links";

@@ -2,7 +2,7 @@ import { derivedColumns } from "@/lib/connections/merchant-record";
 import type { Actor } from "@/lib/domain/permissions";
 import { eventRow, type NewEvent } from "@/lib/events/record-event";
 import { newId, type Tx } from "@/lib/platform/database";
-import { insertRows } from "@/lib/platform/insert-rows";
+import { insertRows } from "@/lib/platform/postgres/insert-rows";
 
 import { findCandidates, type Row } from "./find-candidates";
 import { outcomeOf, planRow, type Plan } from "./plan-row";

@@ -1,7 +1,7 @@
 import type { ImportRow } from "@/generated/prisma/client";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { db, newId, pool } from "@/lib/platform/database";
-import { insertRows } from "@/lib/platform/insert-rows";
+import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { findCandidates, nameKey } from "./find-candidates";

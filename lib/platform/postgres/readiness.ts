@@ -1,4 +1,4 @@
-import { pool } from "./database";
+import { pool } from "../database";
 
 export async function databaseAnswers(): Promise<boolean> {
   return pool()

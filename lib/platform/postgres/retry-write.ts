@@ -1,6 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { backoff, MINUTE } from "@/lib/domain/time";
-import { log } from "./log";
+import { log } from "../log";
 
 const GIVE_UP_AFTER = 60 * MINUTE;
 

@@ -1,6 +1,6 @@
 import type pg from "pg";
 import { snakeCase } from "@/lib/domain/snake-case";
-import type { Tx } from "./database";
+import type { Tx } from "../database";
 
 /** Prisma's createMany, several times as fast for thousands of rows. All rows have the fields of the first. */
 export async function insertRows(client: Tx | pg.Pool, table: string, rows: object[]): Promise<void> {
