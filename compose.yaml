@@ -8,6 +8,7 @@ x-gangway: &gangway
     PORT: "3000"
   volumes:
     - ./certificates:/app/certificates:ro
+    - replies:/data
   depends_on:
     postgres:
       condition: service_healthy
@@ -41,3 +42,4 @@ services:
 
 volumes:
   database:
+  replies:

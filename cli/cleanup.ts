@@ -1,3 +1,4 @@
+import { isatty } from "node:tty";
 import { messageOf } from "@/lib/domain/errors";
 
 type Step = () => Promise<unknown>;
@@ -21,9 +22,14 @@ export function cleanUpAndExit(code: number): Promise<never> {
   })());
 }
 
-/** Resolves on the first signal. Later ones are ignored, because npm passes on a Ctrl-C that already arrived. */
-export function untilSignal(): Promise<void> {
+/**
+ * Resolves on the first signal. Later ones are ignored, because npm passes on a Ctrl-C that already arrived. With
+ * `onHangUp`, SIGHUP calls that instead, unless it means that the terminal has closed.
+ */
+export function untilSignal(onHangUp?: () => void): Promise<void> {
+  const hadTerminal = isatty(1);
   return new Promise((resolve) => {
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(signal, () => resolve());
+    for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => resolve());
+    process.on("SIGHUP", () => (onHangUp && isatty(1) === hadTerminal ? onHangUp() : resolve()));
   });
 }

@@ -1,16 +1,23 @@
 import { HOSTS } from "@/lib/cybersource/endpoints";
 import { loadClientCertificate } from "@/lib/certificates/load-client-certificate";
 import type { CybersourceConfig } from "@/lib/platform/config";
+import { chooseProxy, type Proxies } from "@/lib/platform/outbound/choose-proxy";
 import { readEnvironment, type Problem } from "@/lib/platform/settings/environment";
 import type { SettingValues } from "@/lib/platform/settings/fields";
+import { findNearMisses } from "@/lib/platform/settings/near-misses";
 import { parseSettings, type Settings } from "@/lib/platform/settings/parse-settings";
+import { withSecretFiles } from "@/lib/platform/settings/secret-files";
 
-export function cybersourceFrom(values: SettingValues): {
+export function cybersourceFrom(
+  values: SettingValues,
+  proxies: Proxies = {},
+): {
   cybersource: CybersourceConfig;
   problems: Problem[];
 } {
   const environment = values.CYBERSOURCE_ENVIRONMENT ?? "test";
   const timeoutMs = values.CYBERSOURCE_TIMEOUT_MS ?? 15_000;
+  const apiUrl = values.CYBERSOURCE_API_URL ?? HOSTS[environment].apiUrl;
   const certFile = values.CYBERSOURCE_CERT_FILE;
   const certificate = certFile
     ? loadClientCertificate({
@@ -27,7 +34,8 @@ export function cybersourceFrom(values: SettingValues): {
       clientId: values.CYBERSOURCE_CLIENT_ID ?? "",
       clientSecret: values.CYBERSOURCE_CLIENT_SECRET ?? "",
       authorizeUrl: values.CYBERSOURCE_AUTHORIZE_URL ?? HOSTS[environment].authorizeUrl,
-      apiUrl: values.CYBERSOURCE_API_URL ?? HOSTS[environment].apiUrl,
+      apiUrl,
+      proxy: chooseProxy(new URL(apiUrl), proxies),
       timeoutMs,
       lateReplyMs: Math.max(timeoutMs, values.CYBERSOURCE_LATE_REPLY_MS ?? 120_000),
       tls: certificate?.ok ? certificate.tls : { cert: "", key: "" },
@@ -37,16 +45,21 @@ export function cybersourceFrom(values: SettingValues): {
 
 export interface LoadedSettings extends Settings {
   cybersource: CybersourceConfig;
+  /** As they were given, with each NAME_FILE still a path. */
+  raw: Record<string, string>;
+  warnings: Problem[];
 }
 
-/** Reads the environment, `.env` and the certificate. It changes nothing, and gathers every problem. */
-export function loadSettings(): LoadedSettings {
-  const environment = readEnvironment();
-  const settings = parseSettings(environment.values);
-  const { cybersource, problems } = cybersourceFrom(settings.values);
+/** Reads the environment, `.env`, the secrets' files and the certificate. It changes nothing, and gathers every problem. */
+export function loadSettings(environment = readEnvironment()): LoadedSettings {
+  const secrets = withSecretFiles(environment.values);
+  const settings = parseSettings(secrets.values);
+  const { cybersource, problems } = cybersourceFrom(settings.values, settings.plain.proxies);
   return {
     ...settings,
+    raw: environment.values,
+    warnings: findNearMisses(secrets.values),
     cybersource: settings.simulator ? { ...cybersource, environment: "simulator", apiUrl: "" } : cybersource,
-    problems: [...environment.problems, ...settings.problems, ...problems],
+    problems: [...environment.problems, ...secrets.problems, ...settings.problems, ...problems],
   };
 }

@@ -8,9 +8,10 @@ import { createKey, listKeys, revokeKey } from "./commands/api-key";
 import { backup, restore } from "./commands/backup";
 import { doctor } from "./commands/doctor";
 import { rotate } from "./commands/keys";
+import { migrateCommand } from "./commands/migrate";
 import { serve } from "./commands/serve";
+import { takeOverCommand } from "./commands/take-over";
 import { inviteUser, resetUser } from "./commands/user";
-import { openInstallation } from "./open-installation";
 
 const program = new Command("gangway")
   .description("Onboard Cybersource merchants through OAuth 2.0 and keep their tokens alive.")
@@ -33,10 +34,12 @@ program
   .description("run background refreshes, mail and webhooks, without the app")
   .action(() => serve({ web: false, worker: true }));
 
+program.command("migrate").description("bring the database up to date").action(migrateCommand);
+
 program
-  .command("migrate")
-  .description("bring the database up to date")
-  .action(() => openInstallation().then(() => console.log("The database is up to date.")));
+  .command("take-over")
+  .description("make this database the live one under this APP_URL, which ends a copy's standby")
+  .action(takeOverCommand);
 
 program.command("doctor").description("check the set-up, and say how to mend what is wrong").action(doctor);
 program

@@ -1,8 +1,13 @@
+import { HOUR } from "@/lib/domain/time";
 import { claimDatabase } from "@/lib/operations/claim-database";
-import { messageOf } from "@/lib/domain/errors";
-import { setConfig } from "@/lib/platform/config";
-import { closeDatabase, pool } from "@/lib/platform/database";
-import { migrate, readMigrations } from "@/lib/platform/postgres/migrate";
+import {
+  explainConnectionError,
+  explainMigrationError,
+  findSetupProblem,
+} from "@/lib/operations/database-setup";
+import { setConfig, type Config } from "@/lib/platform/config";
+import { closeDatabase, createPool, pool } from "@/lib/platform/database";
+import { migrate, pendingMigrations, readMigrations } from "@/lib/platform/postgres/migrate";
 import { onExit } from "./cleanup";
 import { openEmbeddedPostgres } from "./embedded-postgres/open-embedded-postgres";
 import { loadSettings, type LoadedSettings } from "./load-settings";
@@ -14,30 +19,59 @@ export function progress(line: string): void {
   console.error(line);
 }
 
-async function embeddedUrl(dataDir: string): Promise<string> {
-  const database = await openEmbeddedPostgres({ dataDir, onProgress: progress });
+async function locateDatabase({
+  values,
+  plain,
+}: LoadedSettings): Promise<Pick<Config, "databaseUrl" | "databaseHost">> {
+  if (values.DATABASE_URL) {
+    const url = URL.parse(values.DATABASE_URL);
+    return {
+      databaseUrl: values.DATABASE_URL,
+      databaseHost: url?.searchParams.get("host") ?? url?.host.toLowerCase() ?? "",
+    };
+  }
+  const database = await openEmbeddedPostgres({ dataDir: plain.dataDir, onProgress: progress });
   onExit(() => database.release());
-  return database.url;
+  return { databaseUrl: database.url, databaseHost: "embedded" };
+}
+
+function refuseDatabase(message: string): never {
+  throw new SettingsError([{ setting: "DATABASE_URL", message }]);
+}
+
+export async function countPendingMigrations(): Promise<number> {
+  return (await pendingMigrations(pool(), readMigrations(PACKAGE_ROOT))).length;
 }
 
 /** Sets the configuration and reaches the database, starting the embedded one if that is in use. */
-export async function openDatabase(settings: LoadedSettings): Promise<void> {
+export async function openDatabase(settings: LoadedSettings, secretsOf = loadSecrets): Promise<void> {
+  for (const { setting, message } of settings.warnings) progress(`Warning: ${setting} ${message}`);
   refuseIfAny(settings.problems);
-  const secrets = loadSecrets(settings);
-  const databaseUrl = settings.values.DATABASE_URL ?? (await embeddedUrl(settings.plain.dataDir));
-  setConfig({ ...settings.plain, ...secrets, databaseUrl, cybersource: settings.cybersource });
+  const secrets = secretsOf(settings);
+  setConfig({
+    ...settings.plain,
+    ...secrets,
+    ...(await locateDatabase(settings)),
+    cybersource: settings.cybersource,
+  });
   onExit(closeDatabase);
-  try {
-    await pool().query("SELECT 1");
-  } catch (error) {
-    throw new SettingsError([{ setting: "DATABASE_URL", message: `cannot connect: ${messageOf(error)}` }]);
-  }
+  await pool()
+    .query("SELECT 1")
+    .catch((error: unknown) => refuseDatabase(explainConnectionError(error)));
+  const problem = await findSetupProblem(async () => (await countPendingMigrations()) > 0);
+  if (problem) refuseDatabase(problem);
+}
+
+export async function migrateDatabase(): Promise<void> {
+  const own = createPool(2, HOUR);
+  await migrate(own, readMigrations(PACKAGE_ROOT), progress)
+    .catch((cause: unknown) => Promise.reject(new Error(explainMigrationError(cause), { cause })))
+    .finally(() => own.end());
 }
 
 /** Leaves the database migrated, and proved to belong to these keys and this environment. */
 export async function migrateAndClaim(): Promise<void> {
-  for (const name of await migrate(pool(), readMigrations(PACKAGE_ROOT)))
-    progress(`Applied migration ${name}`);
+  await migrateDatabase();
   refuseIfAny(await claimDatabase());
 }
 

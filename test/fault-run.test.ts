@@ -1,7 +1,8 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { newEncryptionKey } from "../lib/vault/secrets";
 import { watchedSite } from "./support/grants";
 import { freePort } from "./support/processes";
+import { behindRelay } from "./support/relay";
 import { apiClient } from "./support/site";
 
 const MERCHANTS = 200;
@@ -14,6 +15,8 @@ function seeded(seed: number) {
 
 /** Two web processes and a worker, with a backend that keeps reading tokens from a misbehaving Cybersource. */
 async function startStorm(seed: number, lostRate = 0) {
+  const { relay, origin } = behindRelay();
+  onTestFinished(() => relay.close());
   const site = await watchedSite(
     {
       CYBERSOURCE_TIMEOUT_MS: "2000",
@@ -22,6 +25,7 @@ async function startStorm(seed: number, lostRate = 0) {
       LOG_LEVEL: "error",
     },
     ["start", "--no-worker"],
+    origin,
   );
   const secondPort = String(await freePort());
   const starters = [
@@ -58,6 +62,7 @@ async function startStorm(seed: number, lostRate = 0) {
   const calls = async () => (await site.simulator.stats()).tokenCalls;
   return {
     site,
+    relay,
     merchants,
     answers,
     restart: async (index: number, how: "stop" | "kill", between?: () => Promise<unknown>) => {
@@ -82,10 +87,10 @@ async function startStorm(seed: number, lostRate = 0) {
 }
 
 test(
-  "500s, HTML, hangs, late replies, refusals of everyone, SIGTERMs, a database restart and a key rotation leave every merchant active",
+  "500s, HTML, hangs, late replies, refusals of everyone, SIGTERMs, a database restart, a failover and a key rotation leave every merchant active",
   { timeout: 400_000 },
   async () => {
-    const { site, answers, restart, letItRun, calm } = await startStorm(20_261);
+    const { site, relay, answers, restart, letItRun, calm } = await startStorm(20_261);
     const newKey = newEncryptionKey();
     for (const keys of [`${site.env.ENCRYPTION_KEYS},${newKey}`, `${newKey},${site.env.ENCRYPTION_KEYS}`]) {
       site.env.ENCRYPTION_KEYS = keys;
@@ -96,6 +101,8 @@ test(
 
     await letItRun();
     await site.restartDatabase();
+    await letItRun();
+    relay.failOver();
     await letItRun();
     await site.simulator.addFault({ kind: "error", code: "invalid_grant" });
     await expect.poll(() => site.cases("code=invalid_grant")).toMatchObject([{ scope: "partner" }]);

@@ -49,11 +49,26 @@ function IncidentBanner({
 }
 
 export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolean }): ReactNode {
-  const { incident, workerAlive, certificateDaysLeft: days } = warnings;
+  const { standby, incident, workerAlive, certificateDaysLeft: days } = warnings;
   return (
     <>
+      {standby && (
+        <Notice tone="warn" role="status">
+          <strong>Standby.</strong> Gangway serves no token, calls nobody and sends nothing.{" "}
+          {standby.reason === "setting" ? (
+            <>
+              To go live, remove the <Code>STANDBY</Code> setting and restart.
+            </>
+          ) : (
+            <>
+              This database is a copy of {standby.liveUrl ?? "another installation"}. If the original is gone
+              for good, run <Code>gangway take-over</Code>.
+            </>
+          )}
+        </Notice>
+      )}
       {incident && <IncidentBanner incident={incident} admin={admin} />}
-      {!workerAlive && (
+      {!workerAlive && !standby && (
         <Notice tone="warn">
           <strong>No worker is running.</strong> Tokens are renewed only when asked for, and no mail or
           webhook is sent. Start one with <Code>gangway worker</Code>.

@@ -1,24 +1,24 @@
 import type pg from "pg";
-import { pool } from "@/lib/platform/database";
-import { connectedProcesses } from "@/lib/platform/heartbeat";
+import { longPool } from "@/lib/platform/database";
+import { runningProcesses } from "@/lib/platform/heartbeat";
 import { migrate, type Migration } from "@/lib/platform/postgres/migrate";
 import { readLines, type BackupLine } from "./backup-file";
 
 /** A database that was only started, and never used, may be replaced. */
 async function clearUnusedDatabase(): Promise<void> {
-  const { rowCount: migrated } = await pool().query(
+  const { rowCount: migrated } = await longPool().query(
     "SELECT FROM pg_tables WHERE schemaname = 'public' AND tablename = 'merchants'",
   );
   if (migrated) {
-    if ((await connectedProcesses()).length > 0)
+    if ((await runningProcesses()).length > 0)
       throw new Error("Gangway is running on this database. Stop it, or restore into a new DATA_DIR.");
-    const { rowCount: used } = await pool().query("SELECT FROM merchants UNION SELECT FROM users");
+    const { rowCount: used } = await longPool().query("SELECT FROM merchants UNION SELECT FROM users");
     if (used)
       throw new Error(
         "This database has merchants or staff, and a restore never overwrites. Restore into a new DATA_DIR.",
       );
   }
-  await pool().query("DROP SCHEMA IF EXISTS graphile_worker, public CASCADE; CREATE SCHEMA public");
+  await longPool().query("DROP SCHEMA IF EXISTS graphile_worker, public CASCADE; CREATE SCHEMA public");
 }
 
 async function load(client: pg.PoolClient, line: BackupLine): Promise<void> {
@@ -50,8 +50,8 @@ async function resumeSequences(client: pg.PoolClient): Promise<void> {
 /** Builds the schema that the backup was made under, and fills it in one transaction. */
 export async function loadBackup(file: string, migrations: Migration[]): Promise<void> {
   await clearUnusedDatabase();
-  await migrate(pool(), migrations);
-  const client = await pool().connect();
+  await migrate(longPool(), migrations);
+  const client = await longPool().connect();
   try {
     // The rows come from one snapshot, tallies included, so no trigger or foreign key need run.
     await client.query("BEGIN; SET LOCAL session_replication_role = replica");

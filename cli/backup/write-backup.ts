@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import type pg from "pg";
 import { sampleCiphertexts } from "@/lib/operations/encryption-keys";
-import { pool } from "@/lib/platform/database";
+import { longPool } from "@/lib/platform/database";
 import { BACKUP_VERSION, type BackupHeader, type Job } from "./backup-file";
 
 // These describe the moment, not the data. A restore must not bring back a session that was ended since.
@@ -47,7 +47,7 @@ async function* lines(client: pg.PoolClient): AsyncGenerator<string> {
 /** One snapshot, taken while the app goes on serving. The file appears whole or not at all. */
 export async function writeBackup(file: string): Promise<void> {
   const draft = `${file}.partial`;
-  const client = await pool().connect();
+  const client = await longPool().connect();
   try {
     await client.query("BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY");
     await pipeline(

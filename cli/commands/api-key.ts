@@ -13,12 +13,25 @@ export async function createKey(options: { name: string; scopes: string }): Prom
   console.log(await createApiKey(CLI, input));
 }
 
+async function keyLines(): Promise<string[]> {
+  return (await listApiKeys(CLI)).map((key) => {
+    const used = key.lastUsedAt ? `last used ${key.lastUsedAt.toISOString()}` : "never used";
+    return [key.id, key.name, `…${key.hint}`, key.scopes.join(","), used].join("\t");
+  });
+}
+
 export async function listKeys(): Promise<void> {
   await openInstallation();
-  for (const key of await listApiKeys(CLI)) {
-    const used = key.lastUsedAt ? `last used ${key.lastUsedAt.toISOString()}` : "never used";
-    console.log([key.id, key.name, `…${key.hint}`, key.scopes.join(","), used].join("\t"));
-  }
+  for (const line of await keyLines()) console.log(line);
+}
+
+export async function warnOfRestoredKeys(): Promise<void> {
+  const lines = await keyLines();
+  if (lines.length === 0) return;
+  console.log(
+    "\nThese API keys work. A key that was revoked after the backup was made works again, so check each one:",
+  );
+  console.log(`${lines.join("\n")}\nRevoke one with "gangway api-key revoke ID".`);
 }
 
 export async function revokeKey(id: string): Promise<void> {

@@ -5,6 +5,7 @@ import { CLI } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
 import { readMigrations } from "@/lib/platform/postgres/migrate";
+import { lookForStandby } from "@/lib/platform/standby";
 import { open, type SealedField } from "@/lib/vault/seal";
 import { verifyBackup, type BackupHeader } from "../backup/backup-file";
 import { loadBackup } from "../backup/load-backup";
@@ -15,6 +16,7 @@ import { migrateAndClaim, openDatabase } from "../open-installation";
 import { PACKAGE_ROOT } from "../package-root";
 import { loadSecrets, secretsPath } from "../secrets-file";
 import { refuseIfAny } from "../settings-error";
+import { warnOfRestoredKeys } from "./api-key";
 
 function embeddedSettings(instead: string): LoadedSettings {
   const settings = loadSettings();
@@ -79,4 +81,7 @@ export async function restore(file: string): Promise<void> {
     details: { description: `From ${header.createdAt}` },
   });
   console.log(`Restored the backup of ${header.createdAt}.`);
+  if (await lookForStandby())
+    console.log('It will start in standby. To make it the live one, run "gangway take-over".');
+  await warnOfRestoredKeys();
 }

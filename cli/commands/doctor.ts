@@ -1,17 +1,17 @@
 import { messageOf } from "@/lib/domain/errors";
 import { checkCertificate, checkHandshake } from "@/lib/operations/check-cybersource";
-import { checkDatabase } from "@/lib/operations/check-database";
+import { checkConnections, checkDatabase } from "@/lib/operations/check-database";
+import { checkDataFolder, checkProcesses, checkStandby } from "@/lib/operations/check-processes";
 import { failure, warning, type Finding } from "@/lib/operations/finding";
-import { checkMail, checkSettings } from "@/lib/operations/system-check";
+import { checkMail, checkSettings, checkSingleSignOn } from "@/lib/operations/system-check";
 import { config } from "@/lib/platform/config";
-import { pool } from "@/lib/platform/database";
-import { pendingMigrations, readMigrations } from "@/lib/platform/postgres/migrate";
+import { db } from "@/lib/platform/database";
+import { isStandby, lookForStandby } from "@/lib/platform/standby";
 import type { Problem } from "@/lib/platform/settings/environment";
 import { onExit } from "../cleanup";
 import { embeddedPostgresExists } from "../embedded-postgres/open-embedded-postgres";
 import { loadSettings, type LoadedSettings } from "../load-settings";
-import { openDatabase } from "../open-installation";
-import { PACKAGE_ROOT } from "../package-root";
+import { countPendingMigrations, openDatabase } from "../open-installation";
 import { SettingsError } from "../settings-error";
 import { connectSimulator } from "../use-simulator";
 
@@ -36,14 +36,19 @@ async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Fi
     );
   }
   try {
-    await openDatabase({ ...settings, problems: [] });
-    const { length } = await pendingMigrations(pool(), readMigrations(PACKAGE_ROOT));
+    await openDatabase({ ...settings, problems: [], warnings: [] });
+    const length = await countPendingMigrations();
     const behind = warning(
       "Database",
       `It answers. Migrations to apply: ${length}.`,
       'Run "gangway migrate", or start Gangway.',
     );
-    return { findings: length > 0 ? [behind] : await checkDatabase(), opened: true };
+    if (length > 0) return { findings: [behind, await checkConnections()], opened: true };
+    if (await db().installation.count()) await lookForStandby();
+    return {
+      findings: [...checkStandby(), ...(await checkDatabase()), ...(await checkProcesses())],
+      opened: true,
+    };
   } catch (error) {
     if (error instanceof SettingsError) return unopened(...error.problems.map(asFinding));
     return unopened(
@@ -61,7 +66,10 @@ async function examineCybersource(settings: LoadedSettings, databaseOpened: bool
   const hostIsKnown = !settings.problems.some(({ setting }) =>
     /^CYBERSOURCE_(API_URL|ENVIRONMENT)$/.test(setting),
   );
-  return [...checkCertificate(client), ...(hostIsKnown ? await checkHandshake(client) : [])];
+  return [
+    ...checkCertificate(client),
+    ...(hostIsKnown && !settings.plain.standby && !isStandby() ? await checkHandshake(client) : []),
+  ];
 }
 
 export async function doctor(): Promise<void> {
@@ -71,8 +79,11 @@ export async function doctor(): Promise<void> {
     ...(settings.problems.length > 0
       ? settings.problems.map(asFinding)
       : checkSettings(settings.plain, settings.cybersource)),
+    ...settings.warnings.map((problem): Finding => ({ ...asFinding(problem), level: "warning" })),
     ...(await examineCybersource(settings, database.opened)),
     ...database.findings,
+    await checkDataFolder(settings.plain.dataDir),
+    ...(await checkSingleSignOn(settings.plain)),
     await checkMail(settings.plain),
   ];
   for (const { level, title, message, value, fix } of findings) {

@@ -1,20 +1,28 @@
+import { setTimeout as delay } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
+import { atRisk } from "@/lib/connections/grants/unsaved-replies";
 import { flushTokenUse } from "@/lib/connections/serving/token-use";
 import { SECOND } from "@/lib/domain/time";
 import { startWebServer } from "@/lib/http/server/start-web-server";
+import { checkConnections } from "@/lib/operations/check-database";
+import { checkDataFolder, checkStandby } from "@/lib/operations/check-processes";
 import { config } from "@/lib/platform/config";
 import { startHeartbeat } from "@/lib/platform/heartbeat";
 import { log } from "@/lib/platform/log";
+import { databaseState } from "@/lib/platform/postgres/readiness";
 import { repeat } from "@/lib/platform/repeat";
+import { followDatabase, lookForStandby, rememberPlace } from "@/lib/platform/standby";
 import { allWorkFinished, beginShutdown } from "@/lib/platform/unfinished-work";
 import { createSetupLink } from "@/lib/staff/first-admin";
 import { flushKeyUse } from "@/lib/staff/key-use";
 import { startWorker } from "@/lib/worker/start-worker";
+import { storeUnsaved } from "@/lib/worker/store-unsaved";
 import { checkPort } from "../check-port";
 import { onExit, untilSignal } from "../cleanup";
 import { loadSettings } from "../load-settings";
 import { openInstallation, progress } from "../open-installation";
 import { PACKAGE_ROOT } from "../package-root";
+import { watchCredentials } from "../reload-credentials";
 import { connectSimulator } from "../use-simulator";
 
 interface Parts {
@@ -25,8 +33,11 @@ interface Parts {
 
 async function announce(web: boolean): Promise<void> {
   const { appUrl, cybersource } = config();
+  const findings = [checkStandby(), await checkDataFolder(config().dataDir), await checkConnections()].flat();
+  for (const { level, title, message, fix } of findings)
+    if (level !== "ok") progress(`Warning: ${title}: ${message} ${fix}`);
   if (!web) return console.log("Gangway's worker is running.");
-  const setupLink = await createSetupLink();
+  const setupLink = (await databaseState()) === "ok" ? await createSetupLink() : null;
   const lines = [
     `Gangway is running at ${appUrl}`,
     cybersource.simulatorUrl
@@ -37,11 +48,24 @@ async function announce(web: boolean): Promise<void> {
   console.log(`\n${lines.join("\n")}\n`);
 }
 
+/** Once the database has stopped answering, only a call that is open or a reply in memory is worth waiting for. */
+async function exitWhenNothingCanBeSaved(): Promise<void> {
+  const deadline = Date.now() + config().cybersource.lateReplyMs + 25 * SECOND;
+  for (let failures = 0; failures < 2 || atRisk.size > 0; await delay(SECOND / 2)) {
+    failures = (await databaseState()) === "ok" ? 0 : failures + 1;
+    if (Date.now() > deadline) break;
+  }
+  progress(`Stopping without the database. Replies that could not be kept: ${atRisk.size}.`);
+  process.exit(atRisk.size > 0 ? 1 : 0);
+}
+
 export async function serve({ web, worker, dev = false }: Parts): Promise<void> {
   // On a machine with memory to spare, V8 lets the heap grow to four times what is in use before it collects.
   setFlagsFromString("--heap-growing-percent=50");
-  const signal = untilSignal();
   const settings = loadSettings();
+  const credentials = watchCredentials(settings);
+  let reloadOnHangUp = (): void => {};
+  const signal = untilSignal(() => reloadOnHangUp());
   const portIsKnown = !settings.problems.some(({ setting }) => setting === "PORT" || setting === "HOST");
   if (web && portIsKnown)
     settings.problems.push(...(await checkPort(settings.plain.host, settings.plain.port)));
@@ -50,13 +74,21 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   // The job queue lets some database errors escape. Exiting on one would lose the new tokens still in memory.
   process.on("unhandledRejection", (err) => log().error({ err }, "unhandled rejection"));
 
+  if (!(await lookForStandby()) && (await databaseState()) === "ok") await rememberPlace();
+  await storeUnsaved();
+  reloadOnHangUp = () => void credentials.reload();
+
   // These are undone from the last to the first: no new work, then the refreshes under way, then the rest.
   for (const flush of [flushTokenUse, flushKeyUse]) {
     onExit(flush);
     onExit(repeat("recording use", SECOND, flush));
   }
+  onExit(repeat("looking for standby", SECOND, lookForStandby));
+  onExit(repeat("following the database", 10 * SECOND, followDatabase));
+  onExit(repeat("storing replies left on disk", 2 * SECOND, () => storeUnsaved(5 * SECOND)));
+  onExit(repeat("looking for a new certificate", 5 * SECOND, credentials.reload));
   const running = worker ? startWorker() : null;
-  onExit(startHeartbeat(running?.poolIds));
+  onExit(startHeartbeat(credentials.presented, running?.poolIds));
   onExit(allWorkFinished);
   const parts = running ? [running.stop] : [];
   onExit(() => Promise.allSettled(parts.map((stop) => stop())));
@@ -65,5 +97,6 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   await announce(web);
   await signal;
   beginShutdown();
+  void exitWhenNothingCanBeSaved();
   progress("Stopping: finishing the work under way…");
 }

@@ -1,8 +1,9 @@
-import type { IncomingHttpHeaders, IncomingMessage } from "node:http";
-import { Agent, request, type RequestOptions } from "node:https";
+import type { ClientRequest, IncomingHttpHeaders, IncomingMessage } from "node:http";
+import { Agent, type RequestOptions } from "node:https";
 import { createSecureContext } from "node:tls";
 import { brotliDecompressSync, unzipSync } from "node:zlib";
 import type { CybersourceConfig } from "@/lib/platform/config";
+import { sendRequest, viaProxy } from "@/lib/platform/outbound/proxy-agent";
 import { processWide } from "@/lib/platform/process-wide";
 
 const MAX_REPLY_BYTES = 256 * 1024;
@@ -11,12 +12,20 @@ export type Delivery =
   | { answered: true; status: number; headers: IncomingHttpHeaders; body: string }
   | { answered: false; reason: string; mayHaveArrived: boolean };
 
-function agent(client: CybersourceConfig): Agent {
+const routes = processWide("cybersource-routes", () => new WeakMap<CybersourceConfig, RequestOptions>());
+
+/** A renewed certificate comes with a new configuration, and so with connections of its own. */
+function routeOf(client: CybersourceConfig, keepAlive: boolean): RequestOptions {
+  const known = keepAlive && routes.get(client);
+  if (known) return known;
   // Idle sockets are dropped early: one that the server closes as we write to it would lose a request.
-  return processWide(
-    "cybersource-agent",
-    () => new Agent({ keepAlive: true, timeout: 4000, secureContext: createSecureContext(client.tls) }),
-  );
+  const options = { keepAlive, timeout: 4000 };
+  const way = client.proxy
+    ? viaProxy(new URL(client.apiUrl), client.proxy, options)
+    : { agent: new Agent(options) };
+  const route = { ...way, secureContext: createSecureContext(client.tls) };
+  if (keepAlive) routes.set(client, route);
+  return route;
 }
 
 const DECODERS: Record<string, typeof unzipSync> = {
@@ -58,27 +67,31 @@ async function send(
   content?: string,
 ): Promise<Delivery> {
   const headers = { "user-agent": "Gangway", "accept-encoding": "identity", ...options.headers };
-  const outgoing = request(new URL(path, client.apiUrl), { ...options, headers });
+  const patience = new AbortController();
+  const { signal } = patience;
   let mayHaveArrived = false;
-  let timedOut: string | undefined;
-  const giveUp = (reason: string): void => void outgoing.destroy(new Error((timedOut = reason)));
   const timers = [
-    setTimeout(() => mayHaveArrived || giveUp(`no connection in ${client.timeoutMs} ms`), client.timeoutMs),
-    setTimeout(() => giveUp(`no answer in ${replyMs} ms`), replyMs),
+    setTimeout(
+      () => mayHaveArrived || patience.abort(`no connection in ${client.timeoutMs} ms`),
+      client.timeoutMs,
+    ),
+    setTimeout(() => patience.abort(`no answer in ${replyMs} ms`), replyMs),
   ];
-  outgoing.on("socket", (socket) => {
-    if (outgoing.reusedSocket) mayHaveArrived = true;
-    else socket.once("secureConnect", () => (mayHaveArrived = true));
-  });
+  const watch = (outgoing: ClientRequest): void =>
+    void outgoing.on("socket", (socket) => {
+      if (outgoing.reusedSocket) mayHaveArrived = true;
+      else socket.once("secureConnect", () => (mayHaveArrived = true));
+    });
   try {
-    return await readReply(
-      await new Promise((resolve, reject) =>
-        outgoing.on("response", resolve).on("error", reject).end(content),
-      ),
-    );
+    const url = new URL(path, client.apiUrl);
+    return await readReply(await sendRequest(url, { ...options, headers, signal }, content, watch));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    return { answered: false, reason: timedOut ?? code ?? message, mayHaveArrived };
+    return {
+      answered: false,
+      reason: signal.aborted ? String(signal.reason) : (code ?? message),
+      mayHaveArrived,
+    };
   } finally {
     timers.forEach(clearTimeout);
   }
@@ -94,7 +107,7 @@ export function postForm(
   return send(
     client,
     path,
-    { method: "POST", agent: agent(client), headers: all },
+    { method: "POST", ...routeOf(client, true), headers: all },
     client.lateReplyMs,
     new URLSearchParams(form).toString(),
   );
@@ -102,5 +115,5 @@ export function postForm(
 
 /** A handshake of its own and a request that asks for nothing: TLS 1.3 refuses a certificate only after the handshake. */
 export function greet(client: CybersourceConfig): Promise<Delivery> {
-  return send(client, "/", { method: "HEAD", agent: false, ...client.tls }, client.timeoutMs);
+  return send(client, "/", { method: "HEAD", ...routeOf(client, false) }, client.timeoutMs);
 }

@@ -43,6 +43,7 @@ export const EVENT_LABELS = {
   "keys.rotated": "Encryption key rotated",
   "backup.made": "Backup made",
   "backup.restored": "Backup restored",
+  "installation.taken_over": "Made the live installation",
   "api_key.created": "API key created",
   "api_key.revoked": "API key revoked",
   "staff.created": "Account created",

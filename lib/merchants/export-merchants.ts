@@ -6,7 +6,7 @@ import {
 } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
-import { db } from "@/lib/platform/database";
+import { db, longDb } from "@/lib/platform/database";
 import { csvResponse, type Cell, type Reader } from "@/lib/platform/write-csv";
 import { READ_ONLY_COLUMNS } from "./import/find-header";
 import { describeSelection, idBatches } from "./bulk/selection";
@@ -37,7 +37,7 @@ function cellsOf(merchant: MerchantView): Cell[] {
 
 async function* batches(filter: MerchantFilter): AsyncGenerator<Cell[][]> {
   for await (const ids of idBatches({ filter }, 500)) {
-    const rows = await db().merchant.findMany({
+    const rows = await longDb().merchant.findMany({
       where: { id: { in: ids } },
       include: WITH_CONNECTION_FACTS,
       orderBy: { id: "desc" },

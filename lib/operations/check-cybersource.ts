@@ -23,7 +23,9 @@ export function checkCertificate({ tls, environment }: CybersourceConfig): Findi
   ];
 }
 
-function cureFor(reason: string): string {
+function cureFor(reason: string, proxied: boolean): string {
+  if (proxied && /the proxy|ENOTFOUND|EAI_AGAIN|ECONNREFUSED|no connection/.test(reason))
+    return "Check the address, user and password in HTTPS_PROXY, and that the proxy allows this host. To go directly, add the host to NO_PROXY.";
   if (/ENOTFOUND|EAI_AGAIN/.test(reason))
     return "The name does not resolve. Check CYBERSOURCE_API_URL and this machine's DNS.";
   if (/ALERT|ECONNRESET|EPIPE/.test(reason))
@@ -42,14 +44,14 @@ export async function checkHandshake(client: CybersourceConfig): Promise<Finding
       failure(
         "TLS handshake",
         `No answer from ${host} over mutual TLS: ${reply.reason}.`,
-        cureFor(reply.reason),
+        cureFor(reply.reason, client.proxy !== null),
       ),
     ];
   const theirs = Date.parse(reply.headers.date ?? "");
   return [
     ok(
       "TLS handshake",
-      `${host} answers over mutual TLS. The client ID and secret are first proved when a merchant connects.`,
+      `${host} answers over mutual TLS${client.proxy ? `, through the proxy at ${new URL(client.proxy).host}` : ""}. The client ID and secret are first proved when a merchant connects.`,
     ),
     ...(Number.isNaN(theirs) ? [] : [judgeClock("Clock", "Cybersource's", skewOf(theirs, sent))]),
   ];

@@ -1,8 +1,12 @@
 import { findClaimProblems } from "./claim-database";
 import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
-import { isWorkerAlive } from "@/lib/platform/heartbeat";
+import { connectionsOf, runningProcesses } from "@/lib/platform/heartbeat";
+import { databaseState } from "@/lib/platform/postgres/readiness";
+import { isBehindPooler, otherSchema } from "./database-setup";
 import { failure, judgeClock, ok, skewOf, warning, type Finding } from "./finding";
+
+const COMMAND_CONNECTIONS = 3;
 
 async function checkServer(): Promise<Finding[]> {
   const sent = Date.now();
@@ -39,13 +43,46 @@ async function checkKeys(): Promise<Finding[]> {
   );
 }
 
+/** Adds up what the running processes may open or, with none running, what one `gangway start` would. */
+export async function checkConnections(): Promise<Finding> {
+  const [row] = await db().$queryRaw<{ allowed: number }[]>`
+    SELECT least(
+      current_setting('max_connections')::int - current_setting('superuser_reserved_connections')::int
+        - coalesce(current_setting('reserved_connections', true)::int, 0),
+      (SELECT nullif(rolconnlimit, -1) FROM pg_roles WHERE rolname = current_user),
+      (SELECT nullif(datconnlimit, -1) FROM pg_database WHERE datname = current_database())) AS allowed`;
+  const running = await runningProcesses();
+  const each =
+    running.length > 0
+      ? running.map(({ connections, isWorker }) => connections || connectionsOf(isWorker))
+      : [connectionsOf(true)];
+  const needed = each.reduce((sum, count) => sum + count, COMMAND_CONNECTIONS);
+  const allowed = row?.allowed ?? 0;
+  const sum = `Gangway opens up to ${needed} connections: ${each.join(" + ")} for its processes and ${COMMAND_CONNECTIONS} for a command.`;
+  if (await isBehindPooler())
+    return ok("Connections", `${sum} They go to a pooler, whose limit for clients must allow them.`);
+  if (needed <= allowed) return ok("Connections", `${sum} The limit is ${allowed}.`);
+  const fix = "Lower DATABASE_POOL_SIZE, run fewer processes, raise the limit, or put PgBouncer in front.";
+  return failure("Connections", `${sum} The limit is ${allowed}.`, fix);
+}
+
 export async function checkDatabase(): Promise<Finding[]> {
-  const worker = (await isWorkerAlive())
-    ? ok("Worker", "A worker is running.")
-    : warning(
-        "Worker",
-        "No worker was seen in the last 30 seconds.",
-        'Run "gangway start" without --no-worker, or "gangway worker" beside it.',
-      );
-  return [...(await checkServer()), ...(await checkKeys()), worker];
+  const findings = [...(await checkServer()), await checkConnections(), ...(await checkKeys())];
+  if ((await databaseState()) === "read_only")
+    findings.push(
+      failure(
+        "Database writes",
+        "The database is read-only. Valid tokens are served, but none is refreshed.",
+        "Point DATABASE_URL at the primary, or make the database writable again.",
+      ),
+    );
+  if (otherSchema())
+    findings.push(
+      warning(
+        "Database schema",
+        "schema= in DATABASE_URL is ignored. The tables are in public.",
+        "Take it out of the URL.",
+      ),
+    );
+  return findings;
 }

@@ -5,23 +5,36 @@ import type { Problem } from "@/lib/platform/settings/environment";
 import { seal } from "@/lib/vault/seal";
 import { findKeyProblems } from "./encryption-keys";
 
+/** Until it has served or holds a merchant, a database marked as the simulator's was only migrated without settings. */
+async function markedEnvironment(): Promise<string | null> {
+  const stored = await db().installation.findFirst({ select: { environment: true, appUrl: true } });
+  const unused =
+    stored?.environment === "simulator" &&
+    !stored.appUrl &&
+    !(await db().merchant.findFirst({ select: { id: true } }));
+  return unused ? null : (stored?.environment ?? null);
+}
+
 /** Marks a new database as this installation's, and says why an existing one may not be used. */
 export async function claimDatabase(): Promise<Problem[]> {
+  const problems = await findClaimProblems();
+  if (problems.length > 0 || (await markedEnvironment())) return problems;
   const { environment } = config().cybersource;
   const keyCheck = seal("installation.key_check", String(INSTALLATION.id), "gangway");
   await db().installation.createMany({
     data: { ...INSTALLATION, environment, keyCheck },
     skipDuplicates: true,
   });
+  await db().installation.updateMany({ where: { environment: "simulator" }, data: { environment } });
   return findClaimProblems();
 }
 
 /** Why the database may not be used with these keys and this Cybersource environment. */
 export async function findClaimProblems(): Promise<Problem[]> {
   const { environment } = config().cybersource;
-  const stored = await db().installation.findFirst({ select: { environment: true } });
-  const problems = (await findKeyProblems()).map((message) => ({ setting: "ENCRYPTION_KEYS", message }));
-  if (!stored || stored.environment === environment) return problems;
-  const message = `this database belongs to "${stored.environment}", not "${environment}". Use another DATABASE_URL or DATA_DIR.`;
+  const marked = await markedEnvironment();
+  const problems = await findKeyProblems();
+  if (!marked || marked === environment) return problems;
+  const message = `this database belongs to "${marked}", not "${environment}". Use another DATABASE_URL or DATA_DIR.`;
   return [...problems, { setting: "CYBERSOURCE_ENVIRONMENT", message }];
 }

@@ -2,9 +2,10 @@ import type pg from "pg";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { config } from "@/lib/platform/config";
-import { db, pool } from "@/lib/platform/database";
+import { db, longPool } from "@/lib/platform/database";
 import { messageOf } from "@/lib/domain/errors";
-import { connectedProcesses } from "@/lib/platform/heartbeat";
+import { runningProcesses } from "@/lib/platform/heartbeat";
+import type { Problem } from "@/lib/platform/settings/environment";
 import { open, seal, SEALED_FIELDS, type SealedField } from "@/lib/vault/seal";
 
 interface Column {
@@ -31,7 +32,7 @@ type Sample = Sealed & { field: SealedField; keyId: string };
 /** One value under each key in each column. A column that a pending migration adds is passed over. */
 export async function sampleCiphertexts(client: pg.Pool | pg.PoolClient): Promise<Sample[]> {
   const present = await client.query<{ field: string }>(
-    "SELECT table_name || '.' || column_name AS field FROM information_schema.columns WHERE table_schema = current_schema",
+    "SELECT table_name || '.' || column_name AS field FROM information_schema.columns WHERE table_schema = 'public'",
   );
   const samples: Sample[] = [];
   for (const { field, table, column, key } of COLUMNS) {
@@ -47,16 +48,16 @@ export async function sampleCiphertexts(client: pg.Pool | pg.PoolClient): Promis
 }
 
 /** Tries each key that the data uses, and says what is wrong with those that fail. */
-export async function findKeyProblems(): Promise<string[]> {
+export async function findKeyProblems(): Promise<Problem[]> {
   const problems = new Map<string, string>();
-  for (const { field, id, value, keyId } of await sampleCiphertexts(pool())) {
+  for (const { field, id, value, keyId } of await sampleCiphertexts(longPool())) {
     try {
       open(field, id, value);
     } catch (error) {
       if (!problems.has(keyId)) problems.set(keyId, messageOf(error));
     }
   }
-  return [...problems.values()];
+  return [...problems.values()].map((message) => ({ setting: "ENCRYPTION_KEYS", message }));
 }
 
 /** One pass over a column. A value that changed meanwhile is left alone: its writer had newer data. */
@@ -66,17 +67,17 @@ async function resealColumn(
   report: (done: number, total: number) => void,
 ): Promise<number> {
   const { field, table, column, key } = target;
-  const { rows: stale } = await pool().query<{ id: string }>(
+  const { rows: stale } = await longPool().query<{ id: string }>(
     `SELECT ${key}::text AS id FROM ${table} WHERE ${keyIdIn(column)} <> $1`,
     [keyId],
   );
   for (let at = 0; at < stale.length; at += 200) {
-    const { rows } = await pool().query<Sealed>(
+    const { rows } = await longPool().query<Sealed>(
       `SELECT ${key}::text AS id, ${column} AS value FROM ${table} WHERE ${key} = ANY($1) AND ${column} IS NOT NULL`,
       [stale.slice(at, at + 200).map((row) => row.id)],
     );
     const ids = rows.map((row) => row.id);
-    await pool().query(
+    await longPool().query(
       `WITH free AS (SELECT ${key} AS id FROM ${table} WHERE ${key} = ANY($1) FOR NO KEY UPDATE SKIP LOCKED)
        UPDATE ${table} t SET ${column} = v.new FROM free, unnest($2::text[], $3::text[], $4::text[]) v(id, old, new)
        WHERE t.${key} = free.id AND v.id = free.id::text AND t.${column} = v.old`,
@@ -99,7 +100,7 @@ export async function rotateKeys(
 ): Promise<string> {
   authorize(actor, "keys.manage");
   const keyId = config().encryptionKeys[0]?.id ?? "";
-  const behind = (await connectedProcesses()).find((other) => other.keyIds[0] !== keyId);
+  const behind = (await runningProcesses()).find((other) => other.keyIds[0] !== keyId);
   if (behind) {
     throw new Error(
       `A Gangway process on ${behind.hostname} does not have "${keyId}" as its first key. ` +

@@ -3,10 +3,12 @@ import { openIncident } from "@/lib/connections/incidents/incidents";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUSES } from "@/lib/domain/status";
 import { byStatus, merchantTallies } from "@/lib/merchants/count-merchants";
-import { certificateDaysLeft, countOverdue } from "@/lib/overview/get-warnings";
+import { certificateDaysLeft } from "@/lib/certificates/presented";
+import { countOverdue } from "@/lib/overview/get-warnings";
 import { db } from "@/lib/platform/database";
 import { isWorkerAlive, metricsOfOtherProcesses } from "@/lib/platform/heartbeat";
 import { ownMetrics } from "@/lib/platform/metrics";
+import { isStandby } from "@/lib/platform/standby";
 import { countCases } from "@/lib/support/count-cases";
 
 async function lagSeconds(): Promise<{ queue: string; lag: number }[]> {
@@ -37,6 +39,7 @@ export async function reportMetrics(actor: Actor): Promise<Response> {
   gauge("partner_incident", "1 while a partner incident is open.").set(
     Number((await openIncident()) !== null),
   );
+  gauge("standby", "1 while this installation is in standby.").set(Number(isStandby()));
   gauge("worker_alive", "1 if a worker was seen in the last 30 seconds.").set(Number(await isWorkerAlive()));
   gauge("overdue_connections", "Connections with no good check in 48 hours.").set(await countOverdue(actor));
   gauge("open_cases", "Open support cases.").set((await countCases(actor)).open);

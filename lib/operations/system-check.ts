@@ -2,13 +2,16 @@ import { messageOf } from "@/lib/domain/errors";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { CALLBACK_PATH, config, type CybersourceConfig, type PlainSettings } from "@/lib/platform/config";
+import { fetchThrough } from "@/lib/platform/outbound/proxy-agent";
 import { smtpTransport } from "@/lib/platform/smtp";
+import { isStandby } from "@/lib/platform/standby";
 import { checkCertificate, checkHandshake } from "./check-cybersource";
 import { checkDatabase } from "./check-database";
+import { checkDataFolder, checkProcesses, checkStandby } from "./check-processes";
 import { failure, ok, warning, type Finding } from "./finding";
 
 export function checkSettings(
-  { appUrl, trustedProxies, oidc }: PlainSettings,
+  { appUrl, trustedProxies }: PlainSettings,
   { environment }: CybersourceConfig,
 ): Finding[] {
   const local = isLoopbackHost(new URL(appUrl).hostname);
@@ -41,12 +44,43 @@ export function checkSettings(
       ),
     );
   }
-  if (oidc)
-    findings.push({
-      ...ok("Single sign-on", "Register this redirect URI with the identity provider:"),
-      value: `${appUrl}/api/auth/callback/oidc`,
-    });
   return findings;
+}
+
+/** Reads the provider's own description, as the first sign-in would. */
+export async function checkSingleSignOn({ appUrl, oidc, proxies }: PlainSettings): Promise<Finding[]> {
+  if (!oidc) return [];
+  const title = "Single sign-on";
+  const address = `${oidc.issuer.replace(/\/+$/, "")}/.well-known/openid-configuration`;
+  try {
+    const reply = await fetchThrough(proxies)(address);
+    if (!reply.ok) throw new Error(`HTTP ${reply.status}`);
+    const { issuer } = (await reply.json()) as { issuer: string };
+    if (issuer === oidc.issuer)
+      return [
+        {
+          ...ok(title, "The provider answers. Register this redirect URI with it:"),
+          value: `${appUrl}/api/auth/callback/oidc`,
+        },
+      ];
+    // Signing in compares the two as URLs, so a slash after a bare host is harmless.
+    const level = URL.parse(issuer)?.href === new URL(oidc.issuer).href ? warning : failure;
+    const fix = issuer.includes("{tenantid}")
+      ? "Put your own tenant ID in OIDC_ISSUER."
+      : `Set OIDC_ISSUER=${issuer}, to the letter.`;
+    return [
+      level(title, `The provider calls its issuer "${issuer}", but OIDC_ISSUER is "${oidc.issuer}".`, fix),
+    ];
+  } catch (error) {
+    const reason = messageOf((error as Error).cause ?? error);
+    return [
+      failure(
+        title,
+        `${address} cannot be read: ${reason}.`,
+        "Check OIDC_ISSUER, and HTTPS_PROXY if you have a proxy.",
+      ),
+    ];
+  }
 }
 
 export async function checkMail({ smtp }: PlainSettings): Promise<Finding> {
@@ -64,7 +98,7 @@ export async function checkMail({ smtp }: PlainSettings): Promise<Finding> {
     return failure(
       "Mail",
       `${host}: ${messageOf(error)}`,
-      "Check SMTP_URL: smtps:// for port 465, smtp:// for 587, and percent-encoding in the password.",
+      "Check SMTP_URL: smtps:// for port 465, smtp:// for 587, and the user and password.",
     );
   }
 }
@@ -72,16 +106,18 @@ export async function checkMail({ smtp }: PlainSettings): Promise<Finding> {
 export async function systemCheck(actor: Actor): Promise<Finding[]> {
   authorize(actor, "settings.manage");
   const { cybersource } = config();
-  const [handshake, database, mail] = await Promise.all([
-    checkHandshake(cybersource),
+  const asked = await Promise.all([
+    isStandby() ? [] : checkHandshake(cybersource),
     checkDatabase(),
+    checkProcesses(),
+    checkDataFolder(config().dataDir),
+    checkSingleSignOn(config()),
     checkMail(config()),
   ]);
   return [
-    ...checkSettings(config(), cybersource),
-    ...checkCertificate(cybersource),
-    ...handshake,
-    ...database,
-    mail,
-  ];
+    checkSettings(config(), cybersource),
+    checkStandby(),
+    checkCertificate(cybersource),
+    ...asked,
+  ].flat();
 }

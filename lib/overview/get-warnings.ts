@@ -1,28 +1,20 @@
 import { isPaused } from "@/lib/domain/lifecycle/incident";
 import { openIncident } from "@/lib/connections/incidents/incidents";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
-import { inspectCertificate } from "@/lib/certificates/inspect-certificate";
+import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { DAY, fromNow } from "@/lib/domain/time";
-import { config } from "@/lib/platform/config";
+import { fromNow } from "@/lib/domain/time";
 import { db } from "@/lib/platform/database";
 import { isWorkerAlive } from "@/lib/platform/heartbeat";
-import { processWide } from "@/lib/platform/process-wide";
+import { currentStandby, type Standby } from "@/lib/platform/standby";
 import { incidentCaseKey } from "@/lib/support/track-cases";
 
 /** What staff must see on every page. */
 export interface Warnings {
   incident: { code: string; since: Date; paused: boolean; caseId: string | undefined } | null;
+  standby: Standby;
   workerAlive: boolean;
   certificateDaysLeft: number;
-}
-
-export function certificateDaysLeft(): number {
-  const notAfter = processWide(
-    "certificate-expiry",
-    () => inspectCertificate(config().cybersource.tls.cert).notAfter,
-  );
-  return Math.floor((notAfter.getTime() - Date.now()) / DAY);
 }
 
 export async function getWarnings(actor: Actor): Promise<Warnings> {
@@ -38,6 +30,7 @@ export async function getWarnings(actor: Actor): Promise<Warnings> {
       paused: isPaused(incident),
       caseId: found?.id,
     },
+    standby: currentStandby(),
     workerAlive,
     certificateDaysLeft: certificateDaysLeft(),
   };

@@ -1,3 +1,4 @@
+import type { Proxies } from "./outbound/choose-proxy";
 import { processWide } from "./process-wide";
 
 export interface EncryptionKey {
@@ -16,6 +17,8 @@ export interface CybersourceConfig {
   /** How long the call itself stays open. */
   lateReplyMs: number;
   tls: { cert: string; key: string; ca?: string };
+  /** The outbound proxy's URL, if calls go through one. */
+  proxy: string | null;
   simulatorUrl?: string;
 }
 
@@ -32,12 +35,16 @@ export interface PlainSettings {
   refreshConcurrency: number;
   webhookAllowPrivate: boolean;
   auditRetentionDays: number;
-  smtp: { url: string; from: string } | null;
-  oidc: { issuer: string; clientId: string; clientSecret: string } | null;
+  smtp: { url: string; from: { name: string; address: string } } | null;
+  oidc: { issuer: string; clientId: string; clientSecret: string; trustEmail: boolean } | null;
+  proxies: Proxies;
+  standby: boolean;
 }
 
 export interface Config extends PlainSettings {
   databaseUrl: string;
+  /** The host and port by which the database is reached, or "embedded". */
+  databaseHost: string;
   encryptionKeys: EncryptionKey[];
   authSecret: string;
   cybersource: CybersourceConfig;

@@ -2,9 +2,12 @@ import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import { v7 } from "uuid";
 import { PrismaClient, type Prisma } from "@/generated/prisma/client";
+import { MINUTE, SECOND } from "@/lib/domain/time";
 import { config } from "./config";
 import { log } from "./log";
+import { GuardedClient, type GuardOptions } from "./postgres/guarded-client";
 import { processWide } from "./process-wide";
+import { waitAtMost } from "./wait-at-most";
 
 export type Tx = Prisma.TransactionClient;
 
@@ -22,21 +25,44 @@ export function processId(): string {
   return processWide("process-id", newId);
 }
 
-export function createPool(max: number): pg.Pool {
-  const created = new pg.Pool({
-    connectionString: config().databaseUrl,
+/** Connections beyond DATABASE_POOL_SIZE: for long work in any process, and for a worker's job queue. */
+export const EXTRA_CONNECTIONS = { longWork: 2, jobQueue: 8 };
+
+const DEADLINE = 10 * SECOND;
+const LONG_DEADLINE = 2 * MINUTE;
+
+function connectionOf(databaseUrl: string): Pick<GuardOptions, "connectionString" | "pooled"> {
+  const [address = "", query] = databaseUrl.split(/\?(.*)/s);
+  const parameters = new URLSearchParams(query);
+  const pooled = parameters.get("pgbouncer") === "true";
+  // PgBouncer refuses `options`. The name tells which processes are connected, and the deadlines are our own.
+  for (const name of [
+    "application_name",
+    "query_timeout",
+    "statement_timeout",
+    ...(pooled ? ["options"] : []),
+  ])
+    parameters.delete(name);
+  return { connectionString: `${address}?${parameters}`, pooled };
+}
+
+export function createPool(max: number, deadlineMs = DEADLINE): pg.Pool {
+  const options: GuardOptions & pg.PoolConfig = {
+    ...connectionOf(config().databaseUrl),
+    Client: GuardedClient as unknown as pg.PoolConfig["Client"],
+    // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool does await this
+    onConnect: (client) => (client as GuardedClient).prepareSession(),
     application_name: `gangway ${processId()}`,
-    // Prisma sends and reads times without a zone.
-    options: "-c TimeZone=UTC",
+    deadlineMs,
     max,
     idleTimeoutMillis: 60_000,
-    connectionTimeoutMillis: 10_000,
+    connectionTimeoutMillis: deadlineMs,
     keepAlive: true,
-  });
+  };
   // Without these listeners a database restart would end the process.
-  created.on("error", (err) => log().warn({ err }, "lost a database connection"));
-  created.on("connect", (client) => client.on("error", () => {}));
-  return created;
+  return new pg.Pool(options)
+    .on("error", (err) => log().warn({ err }, "lost a database connection"))
+    .on("connect", (client) => client.on("error", () => {}));
 }
 
 export function pool(): pg.Pool {
@@ -51,9 +77,22 @@ export function transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
   return db().$transaction(work, { maxWait: 15_000, timeout: 60_000 });
 }
 
+/** Imports, exports, key rotation and upkeep get more time, on connections that no token read waits for. */
+export function longPool(): pg.Pool {
+  return processWide("long-pool", () => createPool(EXTRA_CONNECTIONS.longWork, LONG_DEADLINE));
+}
+
+export function longDb(): PrismaClient {
+  return processWide("long-prisma", () => new PrismaClient({ adapter: new PrismaPg(longPool()) }));
+}
+
+export function longTransaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
+  return longDb().$transaction(work, { maxWait: LONG_DEADLINE, timeout: 5 * LONG_DEADLINE });
+}
+
+/** A silent connection never confirms that it has closed, so this does not wait for long. */
 export async function closeDatabase(): Promise<void> {
-  await db().$disconnect();
-  await pool().end();
+  await waitAtMost(Promise.all([pool().end(), longPool().end()]), 2 * SECOND);
 }
 
 export function isUniqueViolation(error: unknown): boolean {

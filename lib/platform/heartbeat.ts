@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { SECOND } from "@/lib/domain/time";
 import { config } from "./config";
-import { db, processId } from "./database";
+import { db, EXTRA_CONNECTIONS, processId } from "./database";
 import { ownMetrics } from "./metrics";
 import { repeat, type Stop } from "./repeat";
 
@@ -9,16 +9,33 @@ import { repeat, type Stop } from "./repeat";
 const BEAT = 5 * SECOND;
 const DEAD_AFTER_SECONDS = 30;
 
-/** Tells other processes that this one is alive, which keys it has, and which job pools are its own. */
-export function startHeartbeat(poolIds: () => string[] = () => []): Stop {
+/** What a process has in use for Cybersource, in a form that gives no secret away. */
+export interface Presented {
+  commonName: string;
+  fingerprint: string;
+  notAfter: string;
+  secretMark: string;
+  /** Why the files on disk were not taken up. */
+  problem: string | null;
+}
+
+/** The most connections that such a process opens. */
+export function connectionsOf(worker: boolean): number {
+  return config().poolSize + EXTRA_CONNECTIONS.longWork + (worker ? EXTRA_CONNECTIONS.jobQueue : 0);
+}
+
+/** Tells other processes that this one is alive, and which keys, certificate and job pools it has. */
+export function startHeartbeat(presented: () => Presented, poolIds?: () => string[]): Stop {
   const keyIds = config().encryptionKeys.map((key) => key.id);
+  const isWorker = poolIds !== undefined;
   const stop = repeat(
     "heartbeat",
     BEAT,
     async () => db().$executeRaw`
-      INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, seen_at)
-      VALUES (${processId()}::uuid, ${hostname()}, ${poolIds().length > 0}, ${keyIds}::text[], ${poolIds()}::text[], now())
-      ON CONFLICT (id) DO UPDATE SET seen_at = now(), pool_ids = excluded.pool_ids,
+      INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, connections, presents, seen_at)
+      VALUES (${processId()}::uuid, ${hostname()}, ${isWorker}, ${keyIds}::text[], ${poolIds?.() ?? []}::text[],
+        ${connectionsOf(isWorker)}, ${JSON.stringify(presented())}::jsonb, now())
+      ON CONFLICT (id) DO UPDATE SET seen_at = now(), pool_ids = excluded.pool_ids, presents = excluded.presents,
         metrics = ${JSON.stringify(await ownMetrics())}::jsonb`,
   );
   return async () => {
@@ -40,11 +57,29 @@ export async function metricsOfOtherProcesses(): Promise<object[][]> {
   return rows.map((row) => row.metrics);
 }
 
-/** The other processes that hold a database connection right now. */
-export function connectedProcesses(): Promise<{ hostname: string; keyIds: string[] }[]> {
+export interface RunningProcess {
+  hostname: string;
+  isWorker: boolean;
+  keyIds: string[];
+  /** 0 and null for a process of a release that did not report them. */
+  connections: number;
+  presents: Presented | null;
+}
+
+/** The processes that are serving or working. A pooler hides their connections, so a recent beat counts too. */
+export async function runningProcesses(): Promise<RunningProcess[]> {
+  const migrated = await db().$queryRaw<
+    unknown[]
+  >`SELECT 1 WHERE to_regclass('public.processes') IS NOT NULL`;
+  if (migrated.length === 0) return [];
+  // The detour through JSON lets this run before the migration that added the last two columns.
   return db().$queryRaw`
-    SELECT hostname, key_ids AS "keyIds" FROM processes p
-    WHERE EXISTS (SELECT 1 FROM pg_stat_activity WHERE application_name = 'gangway ' || p.id)`;
+    SELECT hostname, is_worker AS "isWorker", key_ids AS "keyIds",
+      coalesce((to_jsonb(p) ->> 'connections')::int, 0) AS connections, to_jsonb(p) -> 'presents' AS presents
+    FROM processes p
+    WHERE seen_at > now() - interval '15 seconds'
+      OR EXISTS (SELECT 1 FROM pg_stat_activity WHERE application_name = 'gangway ' || p.id)
+    ORDER BY hostname, id`;
 }
 
 /** Frees the jobs of pools that no live process owns, which the queue would otherwise keep locked for four hours. */

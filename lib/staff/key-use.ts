@@ -1,4 +1,5 @@
 import type { KeyActor } from "@/lib/domain/permissions";
+import { fromNow, MINUTE } from "@/lib/domain/time";
 import { eventRow } from "@/lib/events/record-event";
 import { transaction, type Tx } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
@@ -26,6 +27,8 @@ async function addToHour(tx: Tx, { actor, tokenReads, otherCalls }: Tally): Prom
     ON CONFLICT (key_id, address, hour) DO UPDATE SET
       token_reads = u.token_reads + excluded.token_reads, other_calls = u.other_calls + excluded.other_calls
     RETURNING id`;
+  const stale = [{ lastUsedAt: null }, { lastUsedAt: { lt: fromNow(-MINUTE) } }];
+  await tx.apiKey.updateMany({ where: { id: actor.id, OR: stale }, data: { lastUsedAt: new Date() } });
   if (row?.id === event.id) await tx.event.createMany({ data: event });
 }
 

@@ -73,7 +73,10 @@ export async function findSession(
   if (!session || session.user.disabledAt) return null;
   const { id, user, viaSso, createdAt } = session;
   if (touch && session.lastSeenAt < fromNow(-MINUTE)) {
-    await db().session.updateMany({ where: { id }, data: { lastSeenAt: new Date() } });
+    // Staff can still look at a database that is read-only.
+    await db()
+      .session.updateMany({ where: { id }, data: { lastSeenAt: new Date() } })
+      .catch(() => {});
   }
   const mustEnrol = user.totpSecret === null && (await getPolicy()).totpRequired;
   const owes = session.awaitsCode ? "code" : mustEnrol ? "second-factor" : null;

@@ -18,14 +18,27 @@ interface Profile {
   name?: string | null;
   email?: string | null;
   email_verified?: unknown;
+  /** Microsoft Entra ID's word that the owner of the email's domain is verified. */
+  xms_edov?: unknown;
 }
 
-function admit(profile: Profile, email: string, address?: string): Promise<User | Refusal> {
+// Some providers send a flag as text or as a number.
+const isTrue = (flag: unknown): boolean => /^(true|1)$/i.test(String(flag));
+
+/** A flag vouches only for the address beside it, so the two sources are never mixed. */
+function trustedEmail(sources: Profile[]): string | undefined {
+  const vouching = sources.filter((claims) => isTrue(claims.email_verified) || isTrue(claims.xms_edov));
+  const trusted = [...vouching, ...(config().oidc?.trustEmail ? sources : [])];
+  return trusted.map((claims) => emailAddress.safeParse(claims.email).data).find(Boolean);
+}
+
+function admit(profile: Profile, email: string | undefined, address?: string): Promise<User | Refusal> {
   const oidcSubject = `${config().oidc?.issuer} ${profile.sub}`;
   return transaction(async (tx) => {
     // Once tied, the subject alone says who this is: an email address can pass to somebody else.
-    const tied = await tx.user.findFirst({ where: { oidcSubject } });
+    const tied = await tx.user.findUnique({ where: { oidcSubject } });
     if (tied) return tied.disabledAt ? "uninvited" : tied;
+    if (!email) return "unverified";
     const user = await tx.user.findFirst({
       where: {
         email,
@@ -44,15 +57,15 @@ function admit(profile: Profile, email: string, address?: string): Promise<User 
   });
 }
 
-/** Takes the claims that next-auth has checked. Nobody gets an account this way who was not invited. */
+/** Takes the user info and the ID token, which next-auth has checked. Nobody gets an account this way who was not invited. */
 export async function signInWithProfile(
   profile: Profile,
+  idToken: string,
   client: Client,
 ): Promise<{ token: string } | { refusal: Refusal }> {
-  const email = emailAddress.safeParse(profile.email).data;
-  // Some providers send the flag as text.
-  const verified = String(profile.email_verified) === "true";
-  const outcome = email && verified ? await admit(profile, email, client.address) : "unverified";
+  const claims = JSON.parse(Buffer.from(idToken.split(".")[1] ?? "e30", "base64url").toString()) as Profile;
+  const outcome = await admit({ ...claims, ...profile }, trustedEmail([profile, claims]), client.address);
+  const email = emailAddress.safeParse(profile.email ?? claims.email).data;
   if (typeof outcome !== "string") return { token: await startSession(outcome, client, { viaSso: true }) };
   await recordRefusal(
     { type: "visitor", label: email, address: client.address },

@@ -13,7 +13,7 @@ export interface JobPool {
   id: string;
   /** Whether it has lost the database, and may have stopped or hold jobs that it knows nothing of. */
   isBroken: () => boolean;
-  /** Finishes the jobs under way and frees any others. It can be tried again. */
+  /** Finishes the jobs under way and frees any others. */
   close: Stop;
 }
 
@@ -46,12 +46,11 @@ export function openJobPool(pgPool: pg.Pool, concurrency: number, handlers: Hand
   };
   const pool = runTaskList({ noHandleSignals: true, preset: { worker } }, Object.fromEntries(tasks), pgPool);
   pool.promise.catch((err: unknown) => log().warn({ err }, "a job pool stopped"));
-  let shutdown: Promise<unknown> | undefined;
   return {
     id: pool.id,
     isBroken: () => broken,
     close: async () => {
-      shutdown ??= Promise.allSettled([pool.gracefulShutdown()]);
+      const shutdown = Promise.allSettled([pool.gracefulShutdown()]);
       while (running.size > 0) await Promise.allSettled(running);
       // After a failed write, its shutdown may never end.
       await Promise.race([shutdown, delay(2 * SECOND, null, { ref: false })]);

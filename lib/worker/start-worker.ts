@@ -14,9 +14,11 @@ import { runImport } from "@/lib/merchants/import/run-import";
 import { requestReconnection } from "@/lib/onboarding/invitations";
 import { sendDueReminders } from "@/lib/onboarding/link-mail";
 import { config } from "@/lib/platform/config";
-import { createPool } from "@/lib/platform/database";
+import { createPool, EXTRA_CONNECTIONS } from "@/lib/platform/database";
 import { releaseJobsOfDeadWorkers } from "@/lib/platform/heartbeat";
 import { repeat, type Stop } from "@/lib/platform/repeat";
+import { isStandby } from "@/lib/platform/standby";
+import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { housekeeping } from "./housekeeping";
 import { runJobs } from "./job-runner";
 
@@ -25,9 +27,13 @@ export interface Worker {
   stop: Stop;
 }
 
+function whileLive(name: string, pauseMs: number, work: () => Promise<unknown>): Stop {
+  return repeat(name, pauseMs, async () => isStandby() || (await work()));
+}
+
 export function startWorker(): Worker {
   // Each runner keeps one connection to listen for new jobs.
-  const pool = createPool(8);
+  const pool = createPool(EXTRA_CONNECTIONS.jobQueue);
   const runners = [
     // Twice as many jobs as calls, so that the next is at hand whenever a call may start.
     runJobs(pool, 2 * config().refreshConcurrency, { refresh: (job) => runDueCheck(job.merchantId) }),
@@ -41,19 +47,19 @@ export function startWorker(): Worker {
     }),
   ];
   const loops = [
-    repeat("queueing due checks", SECOND / 2, queueDueChecks),
-    repeat("probing the incident", SECOND / 2, probeWhenDue),
-    repeat("proving imported tokens", SECOND / 10, proveImportedTokens),
-    repeat("sending reminders", 5 * SECOND, sendDueReminders),
-    repeat("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
-    repeat("folding tallies", 30 * SECOND, foldTallies),
-    repeat("housekeeping", HOUR, housekeeping),
+    whileLive("queueing due checks", SECOND / 2, queueDueChecks),
+    whileLive("probing the incident", SECOND / 2, probeWhenDue),
+    whileLive("proving imported tokens", SECOND / 10, proveImportedTokens),
+    whileLive("sending reminders", 5 * SECOND, sendDueReminders),
+    whileLive("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
+    whileLive("folding tallies", 30 * SECOND, foldTallies),
+    whileLive("housekeeping", HOUR, housekeeping),
   ];
   return {
-    poolIds: () => runners.map((runner) => runner.poolId()),
+    poolIds: () => runners.flatMap((runner) => runner.poolIds()),
     stop: async () => {
       await Promise.allSettled([...loops, ...runners.map((runner) => runner.stop)].map((stop) => stop()));
-      await pool.end();
+      await waitAtMost(pool.end(), 2 * SECOND);
     },
   };
 }

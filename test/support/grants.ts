@@ -1,7 +1,7 @@
 import { onTestFinished } from "vitest";
 import type { Env } from "./processes";
 import { mailReceiver, webhookReceiver } from "./receivers";
-import type { Site } from "./site";
+import type { Origin, Site } from "./site";
 import { ownSite } from "./use-site";
 
 export const makeDue = (site: Site) =>
@@ -13,10 +13,10 @@ export async function countByStatus(site: Pick<Site, "sql">) {
 }
 
 /** A site of the test's own, with everything that it mails and every webhook that it sends. */
-export async function watchedSite(env: Env = {}, args?: string[]) {
+export async function watchedSite(env: Env = {}, args?: string[], origin?: Origin) {
   const [smtp, hook] = await Promise.all([mailReceiver(), webhookReceiver()]);
   onTestFinished(async () => void (await Promise.all([smtp.close(), hook.down()])));
-  const site = await ownSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true", ...env }, args);
+  const site = await ownSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true", ...env }, args, origin);
   await site.api("POST", "/webhooks", { url: hook.url });
   return { ...site, smtp, hook };
 }

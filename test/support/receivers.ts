@@ -35,9 +35,13 @@ export async function webhookReceiver() {
 export async function mailReceiver() {
   const port = await freePort();
   const mails: (ParsedMail & { recipients: string[] })[] = [];
+  const logins: unknown[] = [];
   const state = { refusals: 0 };
   const server = new SMTPServer({
     authOptional: true,
+    allowInsecureAuth: true,
+    onAuth: ({ username, password }, _session, done) =>
+      done(null, { user: logins.push([username, password]) }),
     disabledCommands: ["STARTTLS"],
     disableReverseLookup: true,
     closeTimeout: 1,
@@ -53,6 +57,7 @@ export async function mailReceiver() {
   return {
     env: { SMTP_URL: `smtp://127.0.0.1:${port}`, MAIL_FROM: "Acme Pay <connect@partner.example>" },
     mails,
+    logins,
     state,
     to: (address: string) => mails.filter(({ recipients }) => recipients.includes(address)),
     close: () => new Promise((resolve) => server.close(resolve)),

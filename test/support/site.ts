@@ -45,11 +45,13 @@ function withSharedIdentity(dataDir: string) {
   return dataDir;
 }
 
-interface Origin {
+export interface Origin {
   /** The `gangway` command of another build. */
   bin?: string;
   /** A data folder that is already filled. */
   dir?: string;
+  /** Runs before the first start, and may change the settings. */
+  prepare?: (site: { env: Env; dir: string; sql: (text: string) => Promise<unknown> }) => Promise<unknown>;
 }
 
 /** A database and a simulator, and the settings that point real `gangway` processes at them. */
@@ -133,6 +135,7 @@ export async function createSite(extra: Env = {}, { bin = BIN, dir = scratchFold
 /** A site that is serving, with an API key and the steps that most tests need. */
 export async function startSite(extra: Env = {}, args = ["start"], origin?: Origin) {
   const site = await createSite(extra, origin);
+  await origin?.prepare?.(site);
   const server = await site.serve(args);
   async function createKey(scopes = "read,write,tokens") {
     const key = `gw_${newSecret()}`;

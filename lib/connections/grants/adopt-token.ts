@@ -5,6 +5,7 @@ import type { MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
 import { transaction } from "@/lib/platform/database";
+import { refuseInStandby } from "@/lib/platform/standby";
 import { askWitnesses } from "../incidents/ask-witnesses";
 import { lockMerchantOrFail, viewMerchant } from "../merchant-record";
 import { obtainGrant } from "./obtain-grant";
@@ -48,6 +49,7 @@ async function adopt(actor: Actor, merchantId: string, token: string): Promise<M
 /** Proves a refresh token by refreshing with it, and stores what comes back. Throws the reason when it cannot. */
 export async function adoptToken(actor: Actor, merchantId: string, token: string): Promise<MerchantView> {
   authorize(actor, "merchants.write");
+  await refuseInStandby();
   const merchant = await inLane("requests", () => adopt(actor, merchantId, token));
   if (merchant) return merchant;
   const message =

@@ -5,10 +5,9 @@ import { SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { newId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
-import { retryWrite } from "@/lib/platform/postgres/retry-write";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { noteOverdue, noteReply } from "./missing-replies";
-import { storeAnswer } from "./store-answer";
+import { atRisk, storeWithoutFail } from "./unsaved-replies";
 import type { Answer, Claim, Judge, Way } from "./way";
 
 const KEEP_ALIVE_EVERY = 3 * SECOND;
@@ -63,11 +62,13 @@ async function obtain<C extends Claim>(
   judge: Judge,
 ): Promise<Obtained> {
   const keepAlive = setInterval(() => void way.keepAlive(claim).catch(warn), KEEP_ALIVE_EVERY);
+  atRisk.add(claim.id);
   try {
     const answer = await ask(way, claim, secret, judge);
-    return { answer, offer: await retryWrite(() => storeAnswer(way, claim, answer)) };
+    return { answer, offer: await storeWithoutFail(way, claim, answer) };
   } finally {
     clearInterval(keepAlive);
+    atRisk.delete(claim.id);
   }
 }
 

@@ -4,6 +4,7 @@ import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { fromNow, hasPassed } from "@/lib/domain/time";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
+import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition } from "../apply-transition";
@@ -117,6 +118,7 @@ async function reserveImported(tx: Tx, merchantId: string): Promise<[Reservation
 
 /** Proves the imported token that waits for this merchant. Null when no call was made. */
 export async function proveImportedToken(merchantId: string, judge: Judge): Promise<Obtained | null> {
+  await refuseInStandby();
   const reserved = await transaction((tx) => reserveImported(tx, merchantId));
   return reserved && obtainGrant(OFFERED_TOKEN, ...reserved, judge);
 }

@@ -2,9 +2,12 @@ import type { State } from "@/lib/domain/lifecycle/model";
 import { repeatsRefusal } from "@/lib/domain/lifecycle/standing";
 import { transition } from "@/lib/domain/lifecycle/transition";
 import { SYSTEM } from "@/lib/domain/permissions";
+import { SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
+import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
 import { processWide } from "@/lib/platform/process-wide";
+import { refuseInStandby } from "@/lib/platform/standby";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { open } from "@/lib/vault/seal";
 import { applyTransition, lockForOutcome } from "../apply-transition";
@@ -29,12 +32,12 @@ interface Lease extends Claim {
 }
 
 // The next check moves to the end of the lease, so that the worker finds a refresh whose process died.
-// Just after a database restart, an expired lease may belong to a live process that is still writing.
+// Just after an outage of the database, an expired lease may belong to a live process that is still writing.
 const TAKE = `
   WITH free AS (
     SELECT merchant_id, lease_owner FROM connections
     WHERE merchant_id = $1
-      AND (lease_until IS NULL OR greatest(lease_until, pg_postmaster_start_time() + interval '5 seconds') <= now())
+      AND (lease_until IS NULL OR ($6 AND greatest(lease_until, pg_postmaster_start_time() + interval '5 seconds') <= now()))
       AND ($4::uuid IS NULL OR (version = $4 AND coalesce(retry_at <= now(), true)))
       AND (NOT $5 OR next_check_at <= now())
     FOR NO KEY UPDATE)
@@ -75,7 +78,7 @@ async function storeRoutine(lease: Lease, { tokens, error }: Answer): Promise<bo
   return Boolean((await pool().query(`${text} ${unchanged}`, [...values, lease.version])).rowCount);
 }
 
-const STORED_GRANT: Way<Lease> = {
+export const STORED_GRANT: Way<Lease> = {
   keepAlive: (lease) => extendLease(lease),
   overdue: (lease) =>
     transaction(async (tx) => {
@@ -112,10 +115,18 @@ async function openToken(lease: Lease, { sealed, abandonedCall }: Taken): Promis
 const underWay = processWide("refreshes-under-way", () => new Set<string>());
 
 async function refresh(merchantId: string, terms: RefreshTerms, judge: Judge): Promise<Obtained | null> {
+  await refuseInStandby();
   if (underWay.has(merchantId)) return null;
   const { version: wanted = null, whenDue = false, ...reason } = terms;
   const id = newId();
-  const values = [merchantId, id, `${leaseMs()} ms`, wanted, whenDue];
+  const values = [
+    merchantId,
+    id,
+    `${leaseMs()} ms`,
+    wanted,
+    whenDue,
+    Date.now() - lastDatabaseTrouble() > 12 * SECOND,
+  ];
   const [taken] = (await pool().query<Taken>({ name: "take-lease", text: TAKE, values })).rows;
   if (!taken) return null;
   const { version, state, account } = taken;

@@ -6,6 +6,7 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { grantedScopes } from "@/lib/domain/scopes";
 import { isWorking } from "@/lib/domain/status";
 import { SECOND } from "@/lib/domain/time";
+import { isStandby, standbyRefusal } from "@/lib/platform/standby";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { open } from "@/lib/vault/seal";
 import { patienceMs } from "../grants/patience";
@@ -72,6 +73,7 @@ export async function getToken(
 ): Promise<TokenView> {
   authorize(actor, "tokens.read");
   const row = await loadTokenRow(merchantId);
+  if (isStandby()) throw standbyRefusal();
   if (row.version === null) throw refusal(row);
   noteTokenUse(merchantId, row.usedAt);
   const current = present(row);
@@ -84,7 +86,11 @@ export async function getToken(
   if ((row.retryAt ?? 0) <= Date.now()) {
     // With a good token in hand, a slow Cybersource may hold up a payment for one second at most.
     const inHand = acceptable && row.expiresAt - Date.now() > 3 * SECOND;
-    await waitAtMost(renewForRead(merchantId, row.version, rejected), inHand ? SECOND : patienceMs());
+    // The same goes for a database that takes no writes, in which case no call is made.
+    const renewal = renewForRead(merchantId, row.version, rejected);
+    await waitAtMost(renewal, inHand ? SECOND : patienceMs()).catch((error: unknown) => {
+      if (rejected || row.expiresAt <= Date.now()) throw error;
+    });
     latest = await loadTokenRow(merchantId);
   }
   if (latest.version === null || !mayServe(latest.status, latest.conditionCode)) throw refusal(latest);

@@ -2,7 +2,7 @@ import { notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import type { Status } from "@/lib/domain/status";
 import { batched } from "@/lib/platform/postgres/batched";
-import { pool } from "@/lib/platform/database";
+import { quickQuery } from "@/lib/platform/postgres/readiness";
 import { epochMs } from "../state-rows";
 
 /** Times are milliseconds since 1970. */
@@ -37,7 +37,7 @@ const FIND = `
   WHERE m.id = ANY(ARRAY(SELECT unnest($1::uuid[])))`;
 
 const find = batched(async (ids) => {
-  const { rows } = await pool().query<TokenRow>({ name: "find-tokens", text: FIND, values: [ids] });
+  const rows = await quickQuery<TokenRow>({ name: "find-tokens", text: FIND, values: [ids] });
   return new Map(rows.map((row) => [row.id, row]));
 });
 

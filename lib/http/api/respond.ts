@@ -1,6 +1,8 @@
 import { AppError, isAppError } from "@/lib/domain/errors";
+import { SECOND } from "@/lib/domain/time";
 import { log } from "@/lib/platform/log";
-import { databaseAnswers } from "@/lib/platform/postgres/readiness";
+import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
+import { databaseState, databaseUnavailable } from "@/lib/platform/postgres/readiness";
 import { REQUEST_ID_HEADER } from "../server/request-facts";
 
 export const JSON_HEADERS = { "content-type": "application/json", "cache-control": "no-store" };
@@ -17,15 +19,17 @@ export async function toAppError(error: unknown, headers: Headers): Promise<AppE
   if (isAppError(error)) return error;
   const requestId = headers.get(REQUEST_ID_HEADER);
   log().error({ err: error, requestId }, "request failed");
-  if (await databaseAnswers())
-    return new AppError(
-      500,
-      "internal_error",
-      `Something went wrong. The log has it under request ${requestId}.`,
-    );
-  return new AppError(503, "database_unavailable", "The database is not answering. Try again shortly.", {
-    retryAfterSeconds: 2,
-  });
+  const state = await databaseState();
+  if (state === "read_only") {
+    const message = "The database is read-only, so nothing can be changed or refreshed. Try again shortly.";
+    return new AppError(503, "database_read_only", message, { retryAfterSeconds: 5 });
+  }
+  if (state === "down" || Date.now() - lastDatabaseTrouble() < SECOND) return databaseUnavailable();
+  return new AppError(
+    500,
+    "internal_error",
+    `Something went wrong. The log has it under request ${requestId}.`,
+  );
 }
 
 export function errorResponse({ status, code, message, details }: AppError): Response {

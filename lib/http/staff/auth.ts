@@ -11,7 +11,7 @@ import { readStaffCookie, staffCookie } from "./staff-cookies";
 const callbacks: NextAuthConfig["callbacks"] = {
   signIn: async ({ user, account, profile }) => {
     if (account?.type === "oidc") {
-      const outcome = await signInWithProfile(profile ?? {}, await currentClient());
+      const outcome = await signInWithProfile(profile ?? {}, account.id_token ?? "", await currentClient());
       if ("refusal" in outcome) return appLink(`/sign-in?error=${outcome.refusal}`);
       user.sessionToken = outcome.token;
     }

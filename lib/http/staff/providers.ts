@@ -1,9 +1,10 @@
-import { CredentialsSignin } from "next-auth";
+import { CredentialsSignin, customFetch } from "next-auth";
 import type { Provider } from "next-auth/providers";
 import Credentials from "next-auth/providers/credentials";
 import { AppError, isAppError } from "@/lib/domain/errors";
 import { parseInput } from "@/lib/domain/input";
 import { config } from "@/lib/platform/config";
+import { fetchThrough } from "@/lib/platform/outbound/proxy-agent";
 import { signInWithCode } from "@/lib/staff/second-factor";
 import { signInInput, signInWithPassword } from "@/lib/staff/sign-in";
 import { currentClient, findAnySession } from "./current-staff";
@@ -57,7 +58,7 @@ const code = credentials("code", async (given) => {
 });
 
 export function providers(): Provider[] {
-  const { oidc } = config();
+  const { oidc, proxies } = config();
   if (!oidc) return [password, code];
   // With idToken off, the ID token is still checked, and the email is then read from the userinfo endpoint.
   return [
@@ -67,7 +68,10 @@ export function providers(): Provider[] {
       id: "oidc",
       name: "single sign-on",
       type: "oidc",
-      ...oidc,
+      issuer: oidc.issuer,
+      clientId: oidc.clientId,
+      clientSecret: oidc.clientSecret,
+      [customFetch]: fetchThrough(proxies),
       checks: ["pkce", "state", "nonce"],
       idToken: false,
     },

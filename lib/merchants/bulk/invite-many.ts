@@ -2,7 +2,7 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { isWorking, STAGES } from "@/lib/domain/status";
 import { mailMode } from "@/lib/events/queue-mail";
 import { eventRow, recordEvent } from "@/lib/events/record-event";
-import { db, transaction, type Tx } from "@/lib/platform/database";
+import { db, longTransaction, type Tx } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { csvResponse, type Cell } from "@/lib/platform/write-csv";
 import { mailLink } from "@/lib/onboarding/link-mail";
@@ -67,7 +67,7 @@ export async function inviteMany(actor: Actor, selection: Selection, sendEmail: 
   });
   async function* batches(): AsyncGenerator<Cell[][]> {
     for await (const ids of idBatches(selection, mail ? 50 : 500))
-      yield await transaction((tx) => inviteBatch(tx, actor, ids, mail));
+      yield await longTransaction((tx) => inviteBatch(tx, actor, ids, mail));
   }
   return csvResponse(
     "links.csv",

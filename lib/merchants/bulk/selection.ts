@@ -3,7 +3,7 @@ import { invalidField } from "@/lib/domain/errors";
 import { isId, parseInput } from "@/lib/domain/input";
 import { merchantFilter, type MerchantFilter } from "@/lib/domain/merchant";
 import { olderThan } from "@/lib/domain/paging";
-import { db } from "@/lib/platform/database";
+import { longDb } from "@/lib/platform/database";
 import { merchantWhere } from "../list-merchants";
 
 /** The merchants that were ticked or, with none ticked, all that match the list's filter. */
@@ -30,7 +30,7 @@ export async function* idBatches(selection: Selection, size: number): AsyncGener
     "ids" in selection ? { id: { in: selection.ids } } : await merchantWhere(selection.filter);
   let cursor: string | undefined;
   do {
-    const rows = await db().merchant.findMany({
+    const rows = await longDb().merchant.findMany({
       where: { AND: [where, olderThan(cursor)] },
       select: { id: true },
       orderBy: { id: "desc" },

@@ -1,6 +1,6 @@
 import type { ImportRow } from "@/generated/prisma/client";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { db, newId, pool } from "@/lib/platform/database";
+import { longDb, longPool, newId } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
@@ -54,14 +54,14 @@ function repeatFinder(): (row: ImportRow) => string | null {
 }
 
 async function planAndKeep(rows: ImportRow[]): Promise<void> {
-  const candidates = await findCandidates(db(), rows, false);
+  const candidates = await findCandidates(longDb(), rows, false);
   for (const row of rows.filter(({ action }) => action !== "error")) {
     const plan = planRow(row, candidates);
     Object.assign(row, outcomeOf(row, plan));
     if (plan.action !== "error") row.merchantId = plan.action === "create" ? newId() : plan.merchant.id;
   }
   for (const row of rows) if (row.action === "error" || row.action === "unchanged") row.refreshToken = null;
-  await insertRows(pool(), "import_rows", rows);
+  await insertRows(longPool(), "import_rows", rows);
 }
 
 async function* batches(importId: string, file: CsvFile): AsyncGenerator<ImportRow[]> {
@@ -88,7 +88,7 @@ async function stage(importId: string, file: CsvFile): Promise<void> {
 
 export async function discardImport(actor: Actor, id: string): Promise<void> {
   authorize(actor, "merchants.write");
-  await db().import.deleteMany({ where: { id, state: { not: "running" } } });
+  await longDb().import.deleteMany({ where: { id, state: { not: "running" } } });
 }
 
 /** Reads a whole file and works out what each row would do. No merchant changes. Returns the import's id. */
@@ -97,7 +97,7 @@ export function previewImport(actor: Actor, upload: Upload, fileName: string): P
   return withSpool(upload, async (bytes) => {
     const file = await readCsv(bytes);
     const id = newId();
-    await db().import.create({
+    await longDb().import.create({
       data: { id, fileName, actor: {}, encoding: file.encoding, ignoredColumns: ignoredColumns(file.header) },
     });
     try {

@@ -3,7 +3,7 @@ import { isId } from "@/lib/domain/input";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { fromNow, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
-import { db, isUniqueViolation, transaction, type Tx } from "@/lib/platform/database";
+import { db, isUniqueViolation, longTransaction, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { applyRows } from "./apply-rows";
 import { countRows, reportOn, type ImportReport } from "./import-report";
@@ -46,7 +46,7 @@ async function applyNextBatch(tx: Tx, id: string): Promise<boolean> {
 
 /** Carries a started import to its end. Any process may, and several may at once. */
 export async function runImport(id: string): Promise<void> {
-  const next = (): Promise<boolean> => transaction((tx) => applyNextBatch(tx, id));
+  const next = (): Promise<boolean> => longTransaction((tx) => applyNextBatch(tx, id));
   // A merchant added by hand at this very moment can win a reference; planning again then finds it.
   while (await next().catch((error: Error) => (isUniqueViolation(error) ? next() : Promise.reject(error))));
 }

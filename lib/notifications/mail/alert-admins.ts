@@ -1,6 +1,6 @@
 import { explain } from "@/lib/domain/conditions";
 import { queueMail, type MailContent } from "@/lib/events/queue-mail";
-import { certificateDaysLeft } from "@/lib/overview/get-warnings";
+import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { appLink, config } from "@/lib/platform/config";
 import { db, transaction } from "@/lib/platform/database";
 import { countUse } from "@/lib/platform/rate-limit";
@@ -60,7 +60,7 @@ export async function alertOfCertificateExpiry(): Promise<void> {
         ? "The Cybersource certificate has expired"
         : `The Cybersource certificate expires in ${days} days`,
     paragraphs: [
-      "Without a valid certificate no token can be renewed or used. Renew it with the same common name, set CYBERSOURCE_CERT_FILE and restart.",
+      "Without a valid certificate no token can be renewed or used. Renew it with the same common name, and replace the file that CYBERSOURCE_CERT_FILE names. Gangway takes it up within a minute.",
     ],
     button: { label: "Open the system check", url: appLink("/settings/system") },
   });

@@ -8,6 +8,7 @@ import { getBrand } from "@/lib/platform/installation";
 import { addJob } from "@/lib/platform/jobs";
 import { log } from "@/lib/platform/log";
 import { smtpTransport } from "@/lib/platform/smtp";
+import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
 import { renderHtml, renderText } from "./render-mail";
 
@@ -30,7 +31,8 @@ async function noteFailure(
 ): Promise<void> {
   const [mail] = await tx.mail.updateManyAndReturn({ where: { id }, data: { tries: { increment: 1 } } });
   if (!mail) return;
-  const reason = [error.code, error.responseCode].filter(Boolean).join(" ");
+  const reason =
+    [error.code, error.responseCode].filter(Boolean).join(" ") || "The mail could not be prepared";
   const final = mail.tries >= MAX_TRIES || (error.command === "RCPT TO" && (error.responseCode ?? 0) >= 500);
   log().warn({ mailId: id, reason, final }, "could not send a mail");
   if (final || mail.tries === 1) {
@@ -50,6 +52,7 @@ export async function sendMail(id: string): Promise<void> {
   const { smtp, appUrl } = config();
   const row = await db().mail.findUnique({ where: { id } });
   if (!row || !smtp) return;
+  await refuseInStandby();
   const mail = openMail(row);
   const brand = await getBrand();
   try {

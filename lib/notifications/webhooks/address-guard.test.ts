@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isAllowedAddress, literalAddress } from "./address-guard";
+import { isAllowedAddress, literalAddress, refusalBehindProxy } from "./address-guard";
 
 const PRIVATE = [
   "10.0.0.1",
@@ -45,4 +45,15 @@ test("other spellings of an address are seen through", () => {
     "::1",
     null,
   ]);
+});
+
+test.each([
+  ["hooks.partner.test", ["93.184.216.34"], false],
+  ["hooks.partner.test", [], false],
+  ["hooks.partner.test", ["93.184.216.34", "10.0.0.5"], true],
+  ["billing", [], true],
+  ["billing.corp.internal.", [], true],
+])("behind a proxy, %s with the addresses %j is refused: %s", (name, addresses, refused) => {
+  expect(refusalBehindProxy(name, addresses, "public") !== null).toBe(refused);
+  expect(refusalBehindProxy(name, addresses, "any")).toBeNull();
 });

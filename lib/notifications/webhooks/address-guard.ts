@@ -21,3 +21,18 @@ export function literalAddress(url: URL): string | null {
   if (/(^|\.)localhost\.?$/.test(host)) return "127.0.0.1";
   return ipaddr.isValid(host) ? host : null;
 }
+
+/** No public host has a name like these. */
+const INTERNAL_NAME = /^[^.]+$|\.(internal|local|localdomain|lan|corp|home\.arpa|svc)$/;
+
+/**
+ * A proxy resolves the name itself, so we go by what our own DNS says, if it knows the name at all, and by the
+ * name's form. Returns why the webhook is refused, or null.
+ */
+export function refusalBehindProxy(hostname: string, addresses: string[], reach: Reach): string | null {
+  const refused = addresses.find((address) => !isAllowedAddress(address, reach));
+  if (refused) return privateAddressMessage(refused);
+  return reach !== "any" && INTERNAL_NAME.test(hostname.replace(/\.$/, ""))
+    ? privateAddressMessage(hostname)
+    : null;
+}

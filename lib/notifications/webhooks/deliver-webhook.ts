@@ -2,6 +2,7 @@ import { Webhook } from "standardwebhooks";
 import { backoff, fromNow, HOUR, SECOND } from "@/lib/domain/time";
 import { db, transaction } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
+import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
 import { postWebhook } from "./post-webhook";
 
@@ -27,6 +28,7 @@ export async function deliverWebhook(id: string): Promise<void> {
     include: { endpoint: true },
   });
   if (!delivery) return;
+  await refuseInStandby();
   const { endpoint, body } = delivery;
   if ((inFlight.get(endpoint.id) ?? 0) >= TO_ONE_ENDPOINT)
     return addJob(db(), "deliver-webhook", { deliveryId: id }, fromNow(5 * SECOND));

@@ -1,11 +1,20 @@
 import { lookup } from "node:dns";
-import http from "node:http";
-import https from "node:https";
+import { lookup as resolve } from "node:dns/promises";
+import type { RequestOptions } from "node:https";
 import type { LookupFunction } from "node:net";
 import { messageOf } from "@/lib/domain/errors";
 import { SECOND } from "@/lib/domain/time";
 import { config, isSimulator } from "@/lib/platform/config";
-import { isAllowedAddress, literalAddress, privateAddressMessage, type Reach } from "./address-guard";
+import { chooseProxy } from "@/lib/platform/outbound/choose-proxy";
+import { sendRequest, viaProxy } from "@/lib/platform/outbound/proxy-agent";
+import { waitAtMost } from "@/lib/platform/wait-at-most";
+import {
+  isAllowedAddress,
+  literalAddress,
+  refusalBehindProxy,
+  privateAddressMessage,
+  type Reach,
+} from "./address-guard";
 
 const TIMEOUT_SECONDS = 10;
 
@@ -40,23 +49,40 @@ function summarise(status: number): WebhookResult {
   return { delivered: status >= 200 && status < 300, summary: `HTTP ${status}${redirect}` };
 }
 
+async function routeTo(url: URL): Promise<RequestOptions> {
+  const proxy = chooseProxy(url, config().proxies);
+  if (!proxy) return { agent: false, lookup: guardedLookup };
+  if (reach() === "any" || literalAddress(url)) return viaProxy(url, proxy);
+  const found = await waitAtMost(
+    resolve(url.hostname, { all: true }).catch(() => []),
+    3 * SECOND,
+  );
+  const refusal = refusalBehindProxy(
+    url.hostname,
+    (found ?? []).map(({ address }) => address),
+    reach(),
+  );
+  if (refusal) throw new Error(refusal);
+  return viaProxy(url, proxy);
+}
+
 /** Never throws. The receiver's body is not read, so nothing behind the address can be seen through it. */
-export function postWebhook(url: URL, headers: Record<string, string>, body: string): Promise<WebhookResult> {
-  return new Promise((resolve) => {
-    const refusal = refusalOf(url);
-    if (refusal) return resolve({ delivered: false, summary: refusal });
-    const signal = AbortSignal.timeout(TIMEOUT_SECONDS * SECOND);
-    (url.protocol === "https:" ? https : http)
-      .request(url, { method: "POST", headers, signal, agent: false, lookup: guardedLookup }, (reply) => {
-        resolve(summarise(reply.statusCode ?? 0));
-        reply.destroy();
-      })
-      .on("error", (error) =>
-        resolve({
-          delivered: false,
-          summary: signal.aborted ? `No answer in ${TIMEOUT_SECONDS} s` : messageOf(error),
-        }),
-      )
-      .end(body);
-  });
+export async function postWebhook(
+  url: URL,
+  headers: Record<string, string>,
+  body: string,
+): Promise<WebhookResult> {
+  const refusal = refusalOf(url);
+  if (refusal) return { delivered: false, summary: refusal };
+  const signal = AbortSignal.timeout(TIMEOUT_SECONDS * SECOND);
+  try {
+    const reply = await sendRequest(url, { method: "POST", headers, signal, ...(await routeTo(url)) }, body);
+    reply.destroy();
+    return summarise(reply.statusCode ?? 0);
+  } catch (error) {
+    return {
+      delivered: false,
+      summary: signal.aborted ? `No answer in ${TIMEOUT_SECONDS} s` : messageOf(error),
+    };
+  }
 }

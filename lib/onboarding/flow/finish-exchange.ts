@@ -12,6 +12,7 @@ import { fromNow, hasPassed } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
+import { refuseInStandby } from "@/lib/platform/standby";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { open } from "@/lib/vault/seal";
@@ -73,7 +74,7 @@ async function conclude(
   await replaceLink(tx, merchantId, "manage");
 }
 
-const CODE_EXCHANGE: Way<Exchange> = {
+export const CODE_EXCHANGE: Way<Exchange> = {
   keepAlive: ({ attemptId: id, tries }) =>
     db().attempt.updateMany({
       where: { id, status: "exchanging", tries },
@@ -113,6 +114,7 @@ async function giveUp(tx: Tx, attempt: Attempt): Promise<void> {
 }
 
 async function exchange(attemptId: string): Promise<void> {
+  await refuseInStandby();
   const incident = await openIncident();
   const attempt = await transaction((tx) => claim(tx, attemptId));
   if (!attempt?.code || !attempt.codeExpiresAt) return;

@@ -7,6 +7,7 @@ import { recordEvent } from "@/lib/events/record-event";
 import { appLink, CALLBACK_PATH, config } from "@/lib/platform/config";
 import { db, newId, transaction } from "@/lib/platform/database";
 import { countUse, type Limit } from "@/lib/platform/rate-limit";
+import { refuseInStandby } from "@/lib/platform/standby";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
 import { findOpenLink, MERCHANT, noteProgress } from "./open-link";
 
@@ -15,6 +16,7 @@ const RECORDED: Limit = { name: "start-refused", max: 1, windowSeconds: 86_400 }
 
 /** Makes a fresh state, tied to the browser's secret, and returns where to send the merchant. */
 export async function startAttempt(token: string, browserSecret: string): Promise<string | FailureScreen> {
+  await refuseInStandby();
   const link = await findOpenLink(token, "connect");
   if (link.kind === "failure") return link;
   if (await countUse(STARTS, link.id)) {

@@ -1,10 +1,17 @@
 import { createHash, randomUUID } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { Logger, runMigrations } from "graphile-worker";
 import type pg from "pg";
+import { backoff, SECOND } from "@/lib/domain/time";
 
 const MIGRATION_LOCK = 7_426_001;
+
+/** Token reads queue behind a migration that waits for a table, so it waits no longer than this, and tries again. */
+const LOCK_TIMEOUT_MS = 100;
+/** The codes for a lock timeout and a deadlock. */
+const GAVE_WAY = ["55P03", "40P01"];
 
 // Prisma's own table, so that its CLI and this runner agree on what has been applied.
 const CREATE_HISTORY = `CREATE TABLE IF NOT EXISTS _prisma_migrations (
@@ -25,27 +32,16 @@ export function readMigrations(root: string): Migration[] {
     .map((name) => ({ name, sql: readFileSync(path.join(folder, name, "migration.sql"), "utf8") }));
 }
 
-async function apply(client: pg.PoolClient, { name, sql }: Migration): Promise<void> {
-  await client.query("BEGIN");
-  await client.query(sql);
-  await client.query(
-    `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
-     VALUES ($1, $2, $3, now(), 1)`,
-    [randomUUID(), createHash("sha256").update(sql).digest("hex"), name],
-  );
-  await client.query("COMMIT");
-}
-
 export async function pendingMigrations(
   client: pg.Pool | pg.PoolClient,
   migrations: Migration[],
 ): Promise<Migration[]> {
   const { rowCount: begun } = await client.query(
-    "SELECT WHERE to_regclass('_prisma_migrations') IS NOT NULL",
+    "SELECT WHERE to_regclass('public._prisma_migrations') IS NOT NULL",
   );
   if (!begun) return migrations;
   const history = await client.query<{ name: string }>(
-    "SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL",
+    "SELECT migration_name AS name FROM public._prisma_migrations WHERE finished_at IS NOT NULL",
   );
   const unknown = history.rows.find(({ name }) => !migrations.some((known) => known.name === name));
   if (unknown)
@@ -53,18 +49,58 @@ export async function pendingMigrations(
   return migrations.filter(({ name }) => !history.rows.some((done) => done.name === name));
 }
 
-/** Applies what is missing, each migration whole or not at all, and returns their names. */
-export async function migrate(pgPool: pg.Pool, migrations: Migration[]): Promise<string[]> {
+/** A pooler in transaction mode has no session locks, so this one lasts for a transaction. */
+async function underLock<T>(pgPool: pg.Pool, work: (client: pg.PoolClient) => Promise<T>): Promise<T> {
   const client = await pgPool.connect();
   try {
-    await client.query("SELECT pg_advisory_lock($1)", [MIGRATION_LOCK]);
-    await client.query(CREATE_HISTORY);
-    const pending = await pendingMigrations(client, migrations);
-    for (const migration of pending) await apply(client, migration);
-    await runMigrations({ pgPool, logger: new Logger(() => () => {}) });
-    return pending.map(({ name }) => name);
+    await client.query("BEGIN");
+    await client.query("SELECT pg_advisory_xact_lock($1)", [MIGRATION_LOCK]);
+    const result = await work(client);
+    await client.query("COMMIT");
+    return result;
   } finally {
-    // Closing the connection frees the lock and rolls back a migration that failed.
+    // Closing the connection rolls back a migration that failed.
     client.release(true);
+  }
+}
+
+// The tables go into `public` whatever the search path, and pg_trgm is found wherever it was installed.
+const SET_SEARCH_PATH = `SELECT set_config('search_path', concat_ws(', ', 'public',
+  (SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'pg_trgm')), true)`;
+
+/** Applies the first migration that is missing, whole or not at all, and returns its name. */
+async function applyNext(client: pg.PoolClient, migrations: Migration[]): Promise<string | undefined> {
+  await client.query(`${SET_SEARCH_PATH}; SET LOCAL lock_timeout = ${LOCK_TIMEOUT_MS}; ${CREATE_HISTORY}`);
+  const [next] = await pendingMigrations(client, migrations);
+  if (!next) return undefined;
+  await client.query(next.sql);
+  await client.query(
+    `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
+     VALUES ($1, $2, $3, now(), 1)`,
+    [randomUUID(), createHash("sha256").update(next.sql).digest("hex"), next.name],
+  );
+  return next.name;
+}
+
+/** Applies what is missing. With nothing missing it only reads, so it needs no right to change the schema. */
+export async function migrate(
+  pgPool: pg.Pool,
+  migrations: Migration[],
+  report: (line: string) => void = () => {},
+): Promise<void> {
+  const migrateJobQueue = (): Promise<void> => runMigrations({ pgPool, logger: new Logger(() => () => {}) });
+  if ((await pendingMigrations(pgPool, migrations)).length === 0) return migrateJobQueue();
+  await underLock(pgPool, migrateJobQueue);
+  for (let waits = 0; ;) {
+    try {
+      const name = await underLock(pgPool, (client) => applyNext(client, migrations));
+      if (!name) return;
+      report(`Applied migration ${name}`);
+    } catch (error) {
+      if (!GAVE_WAY.includes((error as pg.DatabaseError).code ?? "")) throw error;
+      if (waits++ % 30 === 0)
+        report("A migration is waiting for a table that is in use, perhaps by a backup. It keeps trying.");
+      await delay(backoff(waits, SECOND / 4, 2 * SECOND));
+    }
   }
 }

@@ -22,11 +22,14 @@ export function readEnvFile(path: string): Environment {
   }
 }
 
-/** The process's variables over those of `.env`. A blank value counts as not set. */
+/** The process's variables over those of `.env`. A blank value counts as not set. The proxy settings come in either case. */
 export function readEnvironment(): Environment {
   const file = readEnvFile(".env");
   const entries = [...Object.entries(file.values), ...Object.entries(process.env)]
-    .map(([name, value = ""]) => [name, value.trim()] as const)
+    .map(
+      ([name, value = ""]) =>
+        [/^(https?|no)_proxy$/.test(name) ? name.toUpperCase() : name, value.trim()] as const,
+    )
     .filter(([, value]) => value !== "");
   return { values: Object.fromEntries(entries), problems: file.problems };
 }

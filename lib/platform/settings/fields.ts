@@ -2,6 +2,7 @@ import { z } from "zod";
 import { emailAddress } from "@/lib/domain/input";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import type { EncryptionKey } from "../config";
+import { expandHome, splitSender, withEncodedCredentials } from "./forgiving";
 
 function whole(min: number, max: number): z.ZodType<number> {
   const message = `must be a whole number from ${min} to ${max}.`;
@@ -33,10 +34,25 @@ const toOrigin = (text: string): string => new URL(text).origin;
 
 const secureUrl = urlWith(isSecure, "must be an https:// address (http:// only on loopback).");
 
+const filePath = z.string().transform(expandHome);
+const flag = z.stringbool("must be true or false.");
+
+/** Other tools take a proxy without its scheme, so people write it that way. */
+const proxyUrl = z
+  .string()
+  .transform((text) => withEncodedCredentials(/^\w+:\/\//.test(text) ? text : `http://${text}`))
+  .pipe(
+    urlWith(
+      (url) => ["http:", "https:"].includes(url.protocol),
+      "must look like http://user:password@proxy:3128.",
+    ),
+  );
+
 function toKeys(text: string, context: z.RefinementCtx): EncryptionKey[] {
   const keys: EncryptionKey[] = [];
   for (const [index, entry] of text
-    .split(/\s*,\s*/)
+    .trim()
+    .split(/\s*[,\n]\s*/)
     .filter(Boolean)
     .entries()) {
     const [, id, base64 = ""] = /^([\w-]{1,40})\s*:\s*([\w+/-]+={0,2})$/.exec(entry) ?? [];
@@ -59,10 +75,11 @@ export const FIELDS = {
     (url) => isSecure(url) && isOrigin(url),
     "must be an https:// origin with no path, like https://connect.example.com (http:// only on loopback).",
   ).transform(toOrigin),
-  DATA_DIR: z.string(),
+  DATA_DIR: filePath,
   DATABASE_URL: z
     .string()
-    .regex(/^postgres(ql)?:\/\//, "must look like postgres://user:password@host:5432/name."),
+    .regex(/^postgres(ql)?:\/\//, "must look like postgres://user:password@host:5432/name.")
+    .transform((text) => (URL.canParse(text) ? text : withEncodedCredentials(text))),
   DATABASE_POOL_SIZE: whole(4, 200),
   ENCRYPTION_KEYS: z
     .string()
@@ -72,10 +89,10 @@ export const FIELDS = {
   CYBERSOURCE_ENVIRONMENT: oneOf("test", "production"),
   CYBERSOURCE_CLIENT_ID: z.string(),
   CYBERSOURCE_CLIENT_SECRET: z.string(),
-  CYBERSOURCE_CERT_FILE: z.string(),
-  CYBERSOURCE_KEY_FILE: z.string(),
+  CYBERSOURCE_CERT_FILE: filePath,
+  CYBERSOURCE_KEY_FILE: filePath,
   CYBERSOURCE_CERT_PASSPHRASE: z.string(),
-  CYBERSOURCE_CA_FILE: z.string(),
+  CYBERSOURCE_CA_FILE: filePath,
   CYBERSOURCE_AUTHORIZE_URL: secureUrl,
   CYBERSOURCE_API_URL: urlWith(
     (url) => url.protocol === "https:" && isOrigin(url),
@@ -85,17 +102,31 @@ export const FIELDS = {
   CYBERSOURCE_LATE_REPLY_MS: whole(100, 600_000),
   CHECK_INTERVAL_SECONDS: whole(1, 86_400),
   REFRESH_CONCURRENCY: whole(1, 200),
-  SMTP_URL: urlWith(
-    (url) => ["smtp:", "smtps:"].includes(url.protocol) && url.hostname !== "",
-    "must look like smtps://user:password@host:465 or smtp://host:587.",
-  ),
+  SMTP_URL: z
+    .string()
+    .transform(withEncodedCredentials)
+    .pipe(
+      urlWith(
+        (url) => ["smtp:", "smtps:"].includes(url.protocol) && url.hostname !== "",
+        "must look like smtps://user:password@host:465 or smtp://host:587.",
+      ),
+    ),
   MAIL_FROM: z
     .string()
-    .refine((text) => emailAddress.safeParse(text).success, "must be an address, or Name <address>."),
+    .transform(splitSender)
+    .refine(
+      ({ address }) => emailAddress.safeParse(address).success,
+      "must be an address, or Name <address>.",
+    ),
   OIDC_ISSUER: secureUrl,
   OIDC_CLIENT_ID: z.string(),
   OIDC_CLIENT_SECRET: z.string(),
-  WEBHOOK_ALLOW_PRIVATE: z.stringbool("must be true or false."),
+  OIDC_TRUST_EMAIL: flag,
+  HTTPS_PROXY: proxyUrl,
+  HTTP_PROXY: proxyUrl,
+  NO_PROXY: z.string(),
+  STANDBY: flag,
+  WEBHOOK_ALLOW_PRIVATE: flag,
   AUDIT_RETENTION_DAYS: whole(1, 36_500),
   TRUSTED_PROXIES: whole(0, 10),
   LOG_LEVEL: oneOf("debug", "info", "warn", "error"),

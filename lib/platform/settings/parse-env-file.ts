@@ -15,6 +15,8 @@ function unquote(raw: string): string | null {
   const text = raw.trim();
   const quoted = QUOTED.exec(text);
   if (quoted) return quoted[1] ?? quoted[2] ?? quoted[3] ?? quoted[4] ?? "";
+  // A sender with a quoted name: "Pay, Inc." <connect@example.com>
+  if (/^["“].*["”]\s*<[^<>]+>(\s+#.*)?$/s.test(text)) return text.replace(/>\s+#.*$/s, ">");
   return /^["'“‘]/.test(text) ? null : raw.replace(/\s#.*$/s, "").trim();
 }
 

@@ -33,8 +33,8 @@ const REQUIRED_WITH: [prefix: string, names: SettingName[]][] = [
 
 function missing(raw: Raw): Problem[] {
   return REQUIRED_WITH.flatMap(([prefix, names]) => {
-    const cause = Object.keys(raw).find((name) => name.startsWith(prefix));
-    const absent = cause ? names.filter((name) => !(name in raw)) : [];
+    const cause = Object.keys(raw).find((name) => name.startsWith(prefix) && name !== "OIDC_TRUST_EMAIL");
+    const absent = cause ? names.filter((name) => !(name in raw || `${name}_FILE` in raw)) : [];
     return absent.map((setting) => ({ setting, message: `is required, because ${cause} is set.` }));
   });
 }
@@ -65,7 +65,12 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
     webhookAllowPrivate: values.WEBHOOK_ALLOW_PRIVATE ?? false,
     auditRetentionDays: values.AUDIT_RETENTION_DAYS ?? 730,
     smtp: url && from ? { url, from } : null,
-    oidc: issuer && clientId && clientSecret ? { issuer, clientId, clientSecret } : null,
+    oidc:
+      issuer && clientId && clientSecret
+        ? { issuer, clientId, clientSecret, trustEmail: values.OIDC_TRUST_EMAIL ?? false }
+        : null,
+    proxies: { https: values.HTTPS_PROXY, http: values.HTTP_PROXY, except: values.NO_PROXY },
+    standby: values.STANDBY ?? false,
   };
 }
 

@@ -1,8 +1,8 @@
-import { AppError } from "@/lib/domain/errors";
 import { errorResponse, json } from "@/lib/http/api/respond";
-import { databaseAnswers } from "@/lib/platform/postgres/readiness";
+import { databaseState, databaseUnavailable } from "@/lib/platform/postgres/readiness";
 
+/** A process on a read-only database stays ready, because it still serves valid tokens. */
 export async function GET(): Promise<Response> {
-  if (await databaseAnswers()) return json({ status: "ok" });
-  return errorResponse(new AppError(503, "database_unavailable", "The database is not answering."));
+  const status = await databaseState();
+  return status === "down" ? errorResponse(databaseUnavailable()) : json({ status });
 }

@@ -1,0 +1,20 @@
+import { claimDatabase } from "@/lib/operations/claim-database";
+import { findKeyProblems } from "@/lib/operations/encryption-keys";
+import { loadSettings } from "../load-settings";
+import { migrateDatabase, openDatabase } from "../open-installation";
+import { refuseIfAny } from "../settings-error";
+
+/** A deployment's migration step may have DATABASE_URL and nothing else. Whatever else it has is checked. */
+export async function migrateCommand(): Promise<void> {
+  const settings = loadSettings();
+  const { DATABASE_URL: url, ENCRYPTION_KEYS: keys } = settings.values;
+  if (url) {
+    const problems = settings.problems.filter(
+      ({ message }) => !message.startsWith("is required, because DATABASE_URL"),
+    );
+    await openDatabase({ ...settings, problems }, () => ({ encryptionKeys: keys ?? [], authSecret: "" }));
+  } else await openDatabase(settings);
+  await migrateDatabase();
+  if (!url || keys) refuseIfAny(await (url && settings.simulator ? findKeyProblems() : claimDatabase()));
+  console.log("The database is up to date.");
+}

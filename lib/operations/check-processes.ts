@@ -1,0 +1,84 @@
+import { access, constants } from "node:fs/promises";
+import path from "node:path";
+import { presentedBy } from "@/lib/certificates/presented";
+import { config } from "@/lib/platform/config";
+import {
+  isWorkerAlive,
+  runningProcesses,
+  type Presented,
+  type RunningProcess,
+} from "@/lib/platform/heartbeat";
+import { currentStandby } from "@/lib/platform/standby";
+import { failure, ok, warning, type Finding } from "./finding";
+
+export function checkStandby(): Finding[] {
+  const standby = currentStandby();
+  if (!standby) return [];
+  const message = "No token is served, Cybersource is not called, and no mail or webhook is sent.";
+  return [
+    standby.reason === "setting"
+      ? warning("Standby", message, "To go live, remove the STANDBY setting and restart.")
+      : warning(
+          "Standby",
+          `This database is a copy of ${standby.liveUrl ?? "another installation"}. ${message}`,
+          'If the original is gone for good, run "gangway take-over".',
+        ),
+  ];
+}
+
+/** A folder that does not exist yet is made when it is needed, so the nearest one that does exist decides. */
+async function isWritable(folder: string): Promise<boolean> {
+  return access(`${folder}/`, constants.W_OK).then(
+    () => true,
+    (error: NodeJS.ErrnoException) => error.code === "ENOENT" && isWritable(path.dirname(folder)),
+  );
+}
+
+export async function checkDataFolder(dataDir: string): Promise<Finding> {
+  if (await isWritable(dataDir))
+    return ok("Data folder", `${dataDir} can hold a reply while the database is away.`);
+  return warning(
+    "Data folder",
+    `${dataDir} cannot be written. A reply from Cybersource that comes while the database is away is lost if the process is killed.`,
+    "Set DATA_DIR to a writable folder that survives a restart.",
+  );
+}
+
+function checkProcess({ hostname, isWorker, presents }: RunningProcess, wanted: Presented | null): Finding {
+  const who = `The ${isWorker ? "process with the worker" : "web process"} on ${hostname}`;
+  if (!presents)
+    return warning("In use", `${who} is from an earlier release.`, "Replace it to finish the upgrade.");
+  const { commonName, fingerprint, notAfter, secretMark, problem } = presents;
+  const expected = wanted ?? presents;
+  const message = `${who} presents "${commonName}" (SHA-256 ${fingerprint}…), valid until ${notAfter.slice(0, 10)}.`;
+  if (problem)
+    return failure(
+      "In use",
+      `${message} It could not take up the new files. ${problem}`,
+      "Correct the files. They are read again within a minute.",
+    );
+  if (fingerprint === expected.fingerprint && secretMark === expected.secretMark)
+    return ok("In use", message);
+  return warning(
+    "In use",
+    `${message} Its ${fingerprint === expected.fingerprint ? "client secret" : "certificate"} is not the one in these settings.`,
+    "A changed file is taken up within a minute. A changed setting needs a restart.",
+  );
+}
+
+/** What each running process really has in use, which need not be what is on disk. */
+export async function checkProcesses(): Promise<Finding[]> {
+  const { cybersource } = config();
+  const worker = (await isWorkerAlive())
+    ? ok("Worker", "A worker is running.")
+    : warning(
+        "Worker",
+        "No worker was seen in the last 30 seconds.",
+        'Run "gangway start" without --no-worker, or "gangway worker" beside it.',
+      );
+  const running = await runningProcesses();
+  // With files that cannot be loaded there is nothing to compare with.
+  const expected = cybersource.tls.cert ? presentedBy(cybersource) : null;
+  const inUse = running.map((process) => checkProcess(process, expected));
+  return [worker, ...new Map(inUse.map((finding) => [finding.message, finding])).values()];
+}

@@ -1,0 +1,114 @@
+import { messageOf } from "@/lib/domain/errors";
+import { config } from "@/lib/platform/config";
+import { pool } from "@/lib/platform/database";
+import type { GuardedClient } from "@/lib/platform/postgres/guarded-client";
+
+// What can be wrong with somebody else's PostgreSQL, each with its cure. A start and `doctor` both ask.
+
+const CONNECTION_CURES: [RegExp, string][] = [
+  [
+    /self.signed|unable to (verify|get)|unknown ca/i,
+    "The server's certificate comes from a private authority. Add sslrootcert=/path/to/its-ca.pem to the URL.",
+  ],
+  [/altnames|does not match certificate/i, "Use the host name that the server's certificate has."],
+  [/does not support SSL/i, "Turn on TLS at the server, or take sslmode out of the URL."],
+  [/no encryption|SSL off|SSL.* required/i, "The server asks for TLS. Add sslmode=verify-full to the URL."],
+  [
+    /unsupported startup parameter/i,
+    "This is PgBouncer. Take options= out of the URL, or add pgbouncer=true.",
+  ],
+  [
+    /too many|slots are reserved|no more connections/i,
+    "The connection limit is reached. Raise it, or lower DATABASE_POOL_SIZE.",
+  ],
+  [/password|authentication/i, "Check the user and the password."],
+  [/does not exist|no such database/i, "Create it, or correct the name in the URL."],
+];
+
+export function explainConnectionError(error: unknown): string {
+  const message = messageOf(error);
+  const cure = CONNECTION_CURES.find(([sign]) => sign.test(message))?.[1];
+  return `cannot connect: ${message.replace(/\.$/, "")}. ${cure ?? "Check the host and the port, and that this machine may reach them."}`;
+}
+
+interface Facts {
+  role: string;
+  database: string;
+  zone: string;
+  searchPath: string;
+  installed: boolean;
+  mayCreate: boolean;
+  ownsTables: boolean;
+  lacksRights: boolean;
+}
+
+// The catalogue is read by object id, because naming a table fails for a role that may not use its schema.
+const FACTS = `
+  WITH ours AS (
+    SELECT c.oid, relname, relkind, relowner, relnamespace FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+    WHERE relkind IN ('r', 'v') AND (nspname = 'graphile_worker' OR (nspname = 'public' AND relowner =
+      (SELECT relowner FROM pg_class WHERE relname = 'merchant_tallies' AND relnamespace = n.oid)
+      AND relname IN ('merchants', 'connections', 'events', 'merchant_tallies', 'processes', '_prisma_migrations'))))
+  SELECT quote_ident(current_user) AS role, quote_ident(current_database()) AS database, current_setting('TimeZone') AS zone,
+    (SELECT reset_val FROM pg_settings WHERE name = 'search_path') AS "searchPath",
+    EXISTS (SELECT FROM ours WHERE relname = 'merchants') AS installed,
+    has_database_privilege(current_database(), 'CREATE') AND has_schema_privilege('public', 'CREATE') AS "mayCreate",
+    NOT EXISTS (SELECT FROM ours WHERE NOT pg_has_role(relowner, 'USAGE')) AS "ownsTables",
+    EXISTS (SELECT FROM ours, unnest('{SELECT,INSERT,UPDATE,DELETE}'::text[]) needed
+      WHERE (needed = 'SELECT' OR (relkind = 'r' AND relname NOT LIKE '%migrations' AND (relname, needed) <> ('events', 'UPDATE')))
+        AND NOT (has_table_privilege(ours.oid, needed) AND has_schema_privilege(relnamespace, 'USAGE')))
+    OR EXISTS (SELECT FROM pg_class WHERE relname LIKE '%\\_tallies\\_id\\_seq'
+      AND CASE WHEN relkind = 'S' THEN NOT has_sequence_privilege(oid, 'USAGE') END) AS "lacksRights"`;
+
+export function grantsFor(role: string): string[] {
+  const schemas = "public, graphile_worker";
+  const rights = { TABLES: "SELECT, INSERT, UPDATE, DELETE", SEQUENCES: "USAGE" };
+  return [
+    `GRANT USAGE ON SCHEMA ${schemas} TO ${role};`,
+    ...Object.entries(rights).flatMap(([kind, granted]) => [
+      `GRANT ${granted} ON ALL ${kind} IN SCHEMA ${schemas} TO ${role};`,
+      `ALTER DEFAULT PRIVILEGES IN SCHEMA ${schemas} GRANT ${granted} ON ${kind} TO ${role};`,
+    ]),
+  ];
+}
+
+export async function isBehindPooler(): Promise<boolean> {
+  const client = await pool().connect();
+  client.release();
+  return (client as unknown as GuardedClient).pooled;
+}
+
+/** The schema that the URL asks for, if it is not the one that Gangway uses. */
+export function otherSchema(): string | null {
+  const schema = new URLSearchParams(config().databaseUrl.split("?")[1]).get("schema");
+  return schema === "public" ? null : schema;
+}
+
+/** Why Gangway cannot work on this database as it is. `isBehind` says whether migrations are missing. */
+export async function findSetupProblem(isBehind: () => Promise<boolean>): Promise<string | null> {
+  const [facts] = (await pool().query<Facts>(FACTS)).rows;
+  const { role, database, zone, searchPath, installed, mayCreate, ownsTables, lacksRights } = facts as Facts;
+  if (zone !== "UTC")
+    return `the pooler does not pass on the time zone. Run: ALTER ROLE ${role} SET TimeZone = 'UTC';`;
+  if ((await isBehindPooler()) && !/(^|, *)"?public"?(,|$)/.test(searchPath))
+    return `the search path lacks public, and cannot be set through a pooler. Run: ALTER ROLE ${role} SET search_path = public; and restart the pooler.`;
+  if (!installed && otherSchema())
+    return `Gangway keeps its tables in the schemas public and graphile_worker, and cannot use "${otherSchema()}". Take schema= out of the URL, and give Gangway a database of its own.`;
+  if (!installed && !mayCreate)
+    return `${role} may not create the tables, the job queue's schema or the extension pg_trgm. As an administrator, run: GRANT CREATE ON DATABASE ${database} TO ${role}; GRANT CREATE ON SCHEMA public TO ${role}; or run "gangway migrate" as a role that may.`;
+  if (installed && lacksRights)
+    return [
+      `${role} lacks rights on Gangway's tables. As the role that migrates, run:`,
+      ...grantsFor(role),
+    ].join("\n    ");
+  if (installed && !ownsTables && (await isBehind()))
+    return `migrations are missing, and ${role} does not own the tables. Run "gangway migrate" as the role that does.`;
+  return null;
+}
+
+/** A migration's failure, with its cure where one is known. */
+export function explainMigrationError(error: unknown): string {
+  const message = messageOf(error);
+  if (!/pg_trgm|gin_trgm_ops/.test(message)) return message;
+  return `${message}. Allow the extension at your provider if it has such a list, and as an administrator run: CREATE EXTENSION pg_trgm;`;
+}

@@ -1,0 +1,85 @@
+import { AppError } from "@/lib/domain/errors";
+import { config, isSimulator } from "./config";
+import { db } from "./database";
+import { INSTALLATION } from "./installation";
+import { batched } from "./postgres/batched";
+import { quickQuery } from "./postgres/readiness";
+import { processWide } from "./process-wide";
+
+/** Why this process must not call Cybersource or send anything, or null if it may. */
+export type Standby = { reason: "setting" } | { reason: "copy"; liveUrl: string | null } | null;
+
+const known = processWide<{ standby: Standby }>("standby", () => ({ standby: null }));
+
+/** What the last look found. Serving processes look every second. */
+export function currentStandby(): Standby {
+  return known.standby;
+}
+
+export function isStandby(): boolean {
+  return known.standby !== null;
+}
+
+/** The cluster's own number and the database's, which a dump does not carry along. */
+async function whereIsTheDatabase(): Promise<{ identity: string; host: string }> {
+  const cluster = await db().$queryRaw<{ id: string }[]>`
+    SELECT system_identifier::text AS id FROM pg_control_system()`.catch(() => []);
+  const [database] = await db().$queryRaw<{ id: string }[]>`
+    SELECT datname || ':' || oid AS id FROM pg_database WHERE datname = current_database()`;
+  return { identity: `${cluster[0]?.id ?? ""}:${database?.id}`, host: config().databaseHost };
+}
+
+interface Remembered {
+  appUrl: string | null;
+  identity: string | null;
+  hosts: string[];
+}
+
+const remembered = batched(async () => {
+  const text =
+    'SELECT app_url AS "appUrl", database_identity AS identity, database_hosts AS hosts FROM installation';
+  return new Map((await quickQuery<Remembered>({ text })).map((row) => ["row", row]));
+});
+
+async function findStandby(): Promise<Standby> {
+  if (config().standby) return { reason: "setting" };
+  if (isSimulator()) return null;
+  const row = await remembered("row");
+  // Only a restore that is under way leaves no row.
+  if (!row) return { reason: "copy", liveUrl: null };
+  if (row.appUrl === null || row.appUrl === config().appUrl) return null;
+  const { identity, host } = await whereIsTheDatabase();
+  return identity === row.identity && row.hosts.includes(host)
+    ? null
+    : { reason: "copy", liveUrl: row.appUrl };
+}
+
+/** Asks the database, because a dump can be loaded under a running process. */
+export async function lookForStandby(): Promise<Standby> {
+  return (known.standby = await findStandby());
+}
+
+export function standbyRefusal(): AppError {
+  const message = "This installation is in standby, so it serves no token and makes no call to Cybersource.";
+  return new AppError(503, "standby", message, { retryAfterSeconds: 30 });
+}
+
+/** Comes before everything that would reach Cybersource, a mailbox or a webhook endpoint. */
+export async function refuseInStandby(): Promise<void> {
+  if (await lookForStandby()) throw standbyRefusal();
+}
+
+/** Notes that the live installation has this address and this database. One database may have several host names. */
+export async function rememberPlace(): Promise<void> {
+  const { appUrl } = config();
+  const [row, { identity, host }] = await Promise.all([remembered("row"), whereIsTheDatabase()]);
+  const hosts = row?.identity === identity ? row.hosts : [];
+  if (row?.appUrl === appUrl && hosts.includes(host)) return;
+  const data = { appUrl, databaseIdentity: identity, databaseHosts: [...new Set([...hosts, host])] };
+  await db().installation.updateMany({ where: INSTALLATION, data });
+}
+
+/** Follows a failover or a restore in place, so that a later change of address alone is not taken for a copy. */
+export async function followDatabase(): Promise<void> {
+  if (!isStandby() && (await remembered("row"))?.appUrl === config().appUrl) await rememberPlace();
+}

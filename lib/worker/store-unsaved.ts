@@ -1,0 +1,17 @@
+import { OFFERED_TOKEN } from "@/lib/connections/grants/offered-token";
+import { storeUnsavedReplies } from "@/lib/connections/grants/unsaved-replies";
+import { STORED_GRANT } from "@/lib/connections/refresh/refresh-connection";
+import { CODE_EXCHANGE } from "@/lib/onboarding/flow/finish-exchange";
+import { isStandby } from "@/lib/platform/standby";
+
+const WAYS = {
+  refresh: STORED_GRANT,
+  exchange: CODE_EXCHANGE,
+  adoption: OFFERED_TOKEN,
+  import: OFFERED_TOKEN,
+};
+
+/** A copy that shares the original's DATA_DIR must leave its replies alone. */
+export async function storeUnsaved(olderThanMs = 0): Promise<void> {
+  if (!isStandby()) await storeUnsavedReplies(WAYS, olderThanMs);
+}
