@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import type { Page } from "@playwright/test";
 import { parse } from "csv-parse/sync";
 import { mailReceiver } from "../test/support/receivers";
+import { workbook } from "../test/support/workbook";
 import { confirm, expect, expectAccessible, test } from "./fixtures";
 
 async function download(page: Page, press: () => Promise<void>) {
@@ -27,7 +28,7 @@ test("a spreadsheet is previewed and imported, and its merchants are invited, ch
   await page.getByRole("link", { name: "Import" }).click();
   const template = await download(page, () => page.getByRole("link", { name: "Template" }).click());
   await preview("merchants.xlsx", "PK\x03\x04");
-  await expect(page.getByText("This is a workbook. Save it as CSV")).toBeVisible();
+  await expect(page.getByText("This workbook is damaged")).toBeVisible();
   await expectAccessible(page);
 
   const { refreshToken } = await site.simulator.issueGrant("moved");
@@ -76,4 +77,34 @@ test("a spreadsheet is previewed and imported, and its merchants are invited, ch
   await confirm(page, "Check all", "Check them");
   await expect(page.getByRole("link", { name: "Must reconnect 1" })).toBeVisible();
   await smtp.close();
+});
+
+test("a workbook with unknown headers is imported by assigning its columns", async ({ site, signedIn }) => {
+  const page = await signedIn("admin");
+  const buffer = await workbook({
+    Cover: [["Kundenliste"]],
+    Kunden: [
+      ["Kd.-Nr.", "Firma", "Post"],
+      ["wb-1", "Großmann", "info@grossmann.example"],
+      ["wb-2", "Total Fitness", "N/A"],
+    ],
+  });
+  await page.goto("/merchants/import");
+  await page
+    .getByLabel("CSV file")
+    .setInputFiles({ name: "Kunden.xlsx", mimeType: "application/octet-stream", buffer });
+  await page.getByRole("button", { name: "Preview" }).click();
+  await expect(page.getByText("Choose which column holds")).toBeVisible();
+  await expect(page.getByText('Only "Kunden" was read')).toBeVisible();
+  await expectAccessible(page);
+  for (const [title, field] of Object.entries({ "Kd.-Nr.": "Your reference", Firma: "Name", Post: "Email" }))
+    await page.getByLabel(title).selectOption({ label: field });
+  await page.getByRole("button", { name: "Update the preview" }).click();
+  await page.getByRole("button", { name: "Import", exact: true }).click();
+  await expect(page.getByText("Imported: 2 added")).toBeVisible();
+  expect((await site.api("GET", "/merchants?q=wb-&sort=name")).body.data).toMatchObject([
+    { name: "Großmann", email: "info@grossmann.example", reference: "wb-1" },
+    { name: "Total Fitness", email: null },
+  ]);
+  expect(await site.sql("SELECT FROM import_chunks")).toEqual([]);
 });

@@ -124,6 +124,7 @@ const SERVER_ACTIONS: Table = {
     "deleteMerchant",
     "startImport",
     "discardImport",
+    "previewAgain",
     "saveBrand",
     "createKey",
     "revokeKey",

@@ -65,7 +65,7 @@ test.each([
   ["POST", "/merchants", '{"name":', 400, /not valid JSON/],
   ["POST", "/merchants", "[]", 400, /object/],
   ["POST", "/merchants", { name: 5 }, 400, /name: Must be text/],
-  ["POST", "/merchants", { name: "a\u0000" }, 400, /control characters/],
+  ["POST", "/merchants", { name: "a\u0000b" }, 400, /control characters/],
   ["POST", "/merchants", { name: "a", status: "active" }, 400, /status/],
   ["POST", "/merchants", { name: "a", email: "a@b.example\r\nBcc: c@d.example" }, 400, /email/],
   ["POST", "/merchants", { name: "a".repeat(100_000) }, 413, /64 KB/],

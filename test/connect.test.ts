@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { staffBrowser } from "./support/actions";
 import { unique } from "./support/site";
 import { times, useSite } from "./support/use-site";
 import { headingOf, newVisitor } from "./support/visitor";
@@ -160,4 +161,14 @@ test("an exchange whose process dies is finished by the next one", async () => {
   await site.serve();
   await expect.poll(async () => (await site.merchant(id)).status).toBe("active");
   expect(headingOf(await visitor.finish(callback))).toBe(CONNECTED);
+});
+
+test("links work with punctuation after them", async () => {
+  const { link } = await site.invite();
+  for (const tail of [".", "%", ")", "_", "%E2%80", "/."])
+    expect((await fetch(link + tail)).status).toBe(200);
+  const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
+  const { secret } = await admin.act("inviteStaffAction", { email: "new@partner.example", role: "support" });
+  expect(await (await fetch(`${secret}.`)).text()).toContain("new@partner.example");
+  expect((await fetch(`${site.url}/connect/short%`)).status).toBe(404);
 });

@@ -1,5 +1,6 @@
 import { request } from "node:http";
 import { parse } from "csv-parse/sync";
+import fc from "fast-check";
 import { beforeEach, expect, test } from "vitest";
 import { staffBrowser } from "./support/actions";
 import { times, useSite } from "./support/use-site";
@@ -24,6 +25,7 @@ const result = (created: number, updated: number, unchanged: number) => ({
   updated,
   unchanged,
   errors: [],
+  warnings: [],
 });
 
 const FILE =
@@ -73,6 +75,7 @@ test("rows with errors are named and skipped, and the rest go in", async () => {
   expect(await importing(`name,email,reference,cybersource_merchant_id,colour\n${rows.join("\n")}`)).toEqual({
     ...result(1, 0, 0),
     ignoredColumns: ["colour"],
+    warnings: [{ row: 6, message: expect.stringMatching(/leading zeros/) }],
     errors: [
       /^email: Enter one/,
       /same reference as row 2/,
@@ -181,4 +184,76 @@ test("a file whose references have lost their zeros makes no second merchant", a
     created: 0,
     errors: [{ message: expect.stringMatching(/leading zeros/) }],
   });
+});
+
+test("two shops whose reference is N/A stay two merchants", async () => {
+  for (const name of ["First", "Second"])
+    expect(await importing(`name,reference\n${name},N/A`)).toEqual(result(1, 0, 0));
+  expect(await all()).toMatchObject([{ name: "First", reference: null }, { name: "Second" }]);
+});
+
+test("a row that renames a connected merchant is applied with a warning", async () => {
+  await site.connect({ name: "Alder", email: "a@shop.example", reference: "r1" });
+  expect(await importing("name,email,reference\nBirch,b@shop.example,r1")).toMatchObject({
+    updated: 1,
+    warnings: [
+      {
+        row: 2,
+        message: expect.stringContaining('renames the connected merchant "Alder" and changes its email'),
+      },
+    ],
+  });
+});
+
+test.each([
+  ["Café Alder,,", "Café Alder,a@shop.example,", { updated: 1 }, /name alone/],
+  ["Café Alder,a@shop.example,", "CAFÉ ALDER,a@shop.example,", { updated: 1 }, null],
+  ["Alder,,4711", "Alder,,4711.0", { unchanged: 1 }, /decimals/],
+  ["Birch,,", "Alder,,1.23457E+11", { created: 0 }, /rounded this long number/],
+  ["Alder,,00123", "Alder Ltd,,123", { created: 1 }, /duplicate of "Alder".*leading zeros/],
+  ["Alder,a@shop.example,", "Alder,b@shop.example,", { created: 1 }, /duplicate of "Alder"/],
+])("%s and then %s is never a silent duplicate", async (first, second, counts, warning) => {
+  await importing(`name,email,reference\n${first}`);
+  const warnings = warning ? [{ row: 2, message: expect.stringMatching(warning) }] : [];
+  expect(await importing(`name,email,reference\n${second}`)).toMatchObject({ ...counts, warnings });
+});
+
+test("a value stored uncleaned by the first release stays, is found and edited, and a placeholder is listed", async () => {
+  const { id, link, account } = await site.invite({ name: "Old" });
+  const reference = "\u200er1";
+  await site.sql("UPDATE merchants SET reference = $1, cybersource_merchant_key = $2", [
+    reference,
+    `\u200e${account}`,
+  ]);
+  const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
+  await admin.act("editMerchantAction", { id, name: "Old Shop", reference });
+  expect(await importing(`name,reference\nOld Shop,${reference}`)).toEqual(result(0, 0, 1));
+  expect(
+    (await site.api("GET", `/merchants?reference=${encodeURIComponent(reference)}`)).body.data,
+  ).toMatchObject([{ name: "Old Shop", reference }]);
+  const { visitor, callback } = await site.consent(link, account);
+  await visitor.finish(callback);
+  expect((await site.merchant(id)).status).toBe("active");
+  await site.sql("UPDATE merchants SET reference = '#N/A'");
+  expect((await admin.open("/settings/system")).text).toContain("Old Shop (#N/A)");
+});
+
+test("whatever the API stores, its export imports unchanged", async () => {
+  const text = fc.oneof(
+    fc.constantFrom("Total", "N/A", "-", "007", "4711.0", "1.23457E+11", '="12"', "(2 rows)", "name", "---"),
+    fc.string({ unit: fc.constantFrom(..."aZ0 ,;\"'=+-@é漢\u200e\n"), minLength: 1 }),
+  );
+  const merchants = fc.sample(
+    fc.record({ name: text, reference: fc.option(text), cybersourceMerchantId: fc.option(text) }),
+    { seed: 11, numRuns: 120 },
+  );
+  let stored = 0;
+  for (const merchant of merchants)
+    stored += Number((await site.api("POST", "/merchants", merchant)).status === 201);
+  expect(stored).toBeGreaterThan(50);
+  const dashboard = await staffBrowser(site.url, (await site.addStaff("support")).token).open(
+    "/merchants/export",
+  );
+  for (const file of [await exported(), dashboard.text])
+    expect(await importing(file)).toEqual(result(0, 0, stored));
 });

@@ -7,6 +7,8 @@ export interface Tab {
   href: string;
   current: boolean;
   count?: number;
+  /** There are more than the count says. */
+  more?: boolean;
 }
 
 export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }): ReactNode {
@@ -31,6 +33,7 @@ export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }): ReactNode
               )}
             >
               {tab.count.toLocaleString("en")}
+              {tab.more && "+"}
             </span>
           )}
         </Link>

@@ -20,7 +20,8 @@ export function readScopes(value: unknown): string[] {
  * over mutual TLS. They are no documented contract, so a token that does not decode is no error.
  */
 export function readClaims(token: string): Claims {
-  const claims = parseObject(Buffer.from(token.split(".")[1] ?? "", "base64url").toString());
+  const payload = token.split(".")[1];
+  const claims = payload ? parseObject(Buffer.from(payload, "base64url").toString()) : null;
   const id = claims?.merchant_id;
   const merchantId = typeof id === "string" || typeof id === "number" ? printable(String(id), 100) : "";
   return { merchantId: merchantId || null, scopes: readScopes(claims?.scopes) };

@@ -1,15 +1,19 @@
 import { z } from "zod";
 import { AppError, type FieldErrors } from "./errors";
-import { tidy } from "./tidy";
+import { tidy, tidyIdentifier } from "./tidy";
 
 const CONTROL_CHARACTERS = /[\p{Cc}\p{Cs}]/u;
 
-export function line(max: number): z.ZodString {
+export function line(max: number, clean = tidy): z.ZodString {
   return z
     .string({ error: (issue) => (issue.input === undefined ? "Required." : "Must be text.") })
-    .overwrite(tidy)
+    .overwrite(clean)
     .max(max, `Use at most ${max} characters.`)
     .refine((text) => !CONTROL_CHARACTERS.test(text), "Remove the control characters.");
+}
+
+export function identifier(max: number): z.ZodString {
+  return line(max, tidyIdentifier);
 }
 
 export function requiredLine(max: number): z.ZodString {
@@ -30,8 +34,19 @@ export function optional<T extends z.ZodType<string>>(
 
 const EMAIL = /^[^\s@<>(),;:"\\[\]]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+$/u;
 
+/** The address in `Name <address>`, a mailto link or a sentence's end. Text with several is left, and so refused. */
+function bareAddress(given: string): string {
+  const text = tidyIdentifier(given)
+    .toLowerCase()
+    .replace(/[‘’ʼ´`]/g, "'");
+  if (EMAIL.test(text) && !text.startsWith("'")) return text;
+  const named = /^([^<>]*)<([^<>]+)>[\s.,;]*$/.exec(text);
+  const address = (named?.[2] ?? text).replace(/^(mailto:|[\s"'“”„«])+|[\s"'“”».,;]+$/g, "");
+  return named?.[1]?.replace(address, "").includes("@") ? text : address || text;
+}
+
 export const emailAddress: z.ZodString = requiredLine(254)
-  .overwrite((text) => (/<([^<>]+)>$/.exec(text)?.[1] ?? text).replace(/^mailto:/i, "").toLowerCase())
+  .overwrite(bareAddress)
   .refine((text) => text === "" || EMAIL.test(text), "Enter one email address, like name@example.com.");
 
 export const webUrl: z.ZodString = requiredLine(2000).refine((text) => {

@@ -1,3 +1,5 @@
+import { tidy } from "./tidy";
+
 export const LOCALES = ["en", "es", "fr", "pt"] as const;
 
 export type Locale = (typeof LOCALES)[number];
@@ -9,8 +11,10 @@ export const LOCALE_LABELS: Record<Locale, string> = {
   pt: "Portuguese",
 };
 
-function asLocale(tag: string): Locale | undefined {
-  return LOCALES.find((locale) => locale === tag.trim().toLowerCase().split(/[-_]/)[0]);
+/** Takes `pt`, `pt-BR`, `en_US.UTF-8` and "Portuguese". */
+export function asLocale(tag: string): Locale | undefined {
+  const language = tidy(tag).toLowerCase().split(/[-_ ]/)[0];
+  return LOCALES.find((locale) => language === locale || language === LOCALE_LABELS[locale].toLowerCase());
 }
 
 /** The merchant's own setting, else the best match for an Accept-Language header, else English. */

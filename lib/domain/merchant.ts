@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { emailAddress, line, optional, requiredLine } from "./input";
-import { LOCALES } from "./locale";
+import { emailAddress, identifier, line, optional, requiredLine } from "./input";
+import { asLocale, LOCALES } from "./locale";
 import { pageQuery } from "./paging";
 import { grantedScopes, type GrantedScopes } from "./scopes";
 import { STAGES, STATUSES, type Stage, type Status, type Step } from "./status";
@@ -8,30 +8,51 @@ import { STAGES, STATUSES, type Stage, type Status, type Step } from "./status";
 export const merchantInput = z.strictObject({
   name: requiredLine(200),
   email: optional(emailAddress),
-  reference: optional(line(200)).describe("Your own id for the merchant. Unique."),
-  cybersourceMerchantId: optional(line(100)).describe("The only account that may be connected. Unique."),
-  locale: optional(z.enum(LOCALES)).describe("The language of pages and mails. None: the browser's."),
+  reference: optional(identifier(200)).describe("Your own id for the merchant. Unique."),
+  cybersourceMerchantId: optional(identifier(100)).describe(
+    "The only account that may be connected. Unique.",
+  ),
+  locale: optional(
+    z.preprocess((tag) => (typeof tag === "string" && asLocale(tag)) || tag, z.enum(LOCALES)),
+  ).describe("The language of pages and mails. None: the browser's."),
 });
 
 export type MerchantInput = z.output<typeof merchantInput>;
 
 export const merchantChanges = merchantInput.partial();
 
+export const SORT_FIELDS = ["name", "createdAt", "connectedAt", "refreshTokenExpiresAt"] as const;
+
+export type SortField = (typeof SORT_FIELDS)[number];
+
+const SORTS = SORT_FIELDS.flatMap((field) => [field, `-${field}` as const]);
+
 export const merchantFilter = z.object({
   status: z.enum(STATUSES).optional(),
   condition: line(64).optional().describe("A condition code, such as merchant_not_active."),
-  reference: line(200).optional(),
+  // Kept as it came, so that a reference stored with an invisible mark is still found.
+  reference: line(200, (text) => text).optional(),
   q: line(200).optional().describe("Words found in the name, email, reference or merchant ID."),
   reached: z
     .enum(Object.keys(STAGES) as Stage[])
     .optional()
     .describe("Merchants that got at least this far."),
   overdue: z.literal("true").optional().describe("Connections with no good check in 48 hours."),
+  scope: line(100).optional().describe("Merchants that granted this scope."),
+  expiring: z
+    .literal("true")
+    .optional()
+    .describe("Working connections whose refresh token expires within 30 days."),
+  unused: z.literal("true").optional().describe("Connections whose token has never been read."),
+  sort: z
+    .enum(SORTS)
+    .optional()
+    .describe("A minus sign sorts descending. Nulls come last. Default: newest first."),
 });
 
 export type MerchantFilter = z.output<typeof merchantFilter>;
 
-export const merchantQuery = merchantFilter.extend(pageQuery.shape);
+export const merchantQuery = merchantFilter.extend({ ...pageQuery.shape, cursor: z.string().optional() });
 
 const time = z.iso.datetime().nullable();
 

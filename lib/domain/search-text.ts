@@ -1,12 +1,30 @@
 import { tidy } from "./tidy";
 
-/** Text as it is stored for searching and searched for: lower case, without accents. */
+/** Letters that have no accent to drop. The SQL function fold_letters has the same list. */
+const FOLDS: Record<string, string> = {
+  ß: "ss",
+  æ: "ae",
+  œ: "oe",
+  þ: "th",
+  ł: "l",
+  ø: "o",
+  ı: "i",
+  đ: "d",
+  ð: "d",
+  ħ: "h",
+  ŧ: "t",
+};
+
+/** Text as it is stored for searching and searched for: lower case, in plain letters. */
 export function searchText(...parts: (string | null | undefined)[]): string {
-  return tidy(parts.join(" "))
+  const text = tidy(parts.filter(Boolean).join(" "));
+  if (/^[ -~]*$/.test(text)) return text.toLowerCase();
+  return text
     .normalize("NFKD")
     .replace(/[\p{M}\p{Cc}\p{Cs}]/gu, "")
     .replace(/[‘’]/g, "'")
-    .toLowerCase();
+    .toLowerCase()
+    .replace(/[^ -~]/g, (letter) => FOLDS[letter] ?? letter);
 }
 
 /** One LIKE fragment for each word of a query, with the wildcards made literal. */

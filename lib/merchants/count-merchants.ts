@@ -2,7 +2,10 @@ import type { MerchantFilter } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STAGES, STATUSES, type Status } from "@/lib/domain/status";
 import { db } from "@/lib/platform/database";
-import { merchantWhere } from "./list-merchants";
+import { filterSql, needsConnection } from "./filter-sql";
+
+/** A search is counted no further than this, so that its cost does not grow with the number of merchants. */
+const COUNT_LIMIT = 1000;
 
 export interface Tally {
   status: Status;
@@ -31,22 +34,26 @@ export function merchantTallies(): Promise<Tally[]> {
     FROM merchant_tallies GROUP BY 1, 2, 3 HAVING sum(n) > 0`;
 }
 
-/** The number under each status tab for this filter, and the conditions that any merchant has. */
+/** The number under each status tab for this filter, and the conditions that any merchant has. A `partial` count stopped at its limit. */
 export async function countMerchants(
   actor: Actor,
   filter: MerchantFilter,
-): Promise<{ counts: StatusCounts; conditions: string[] }> {
+): Promise<{ counts: StatusCounts; conditions: string[]; partial: boolean }> {
   authorize(actor, "merchants.read");
   const tallies = await merchantTallies();
   const conditions = [...new Set(tallies.flatMap((tally) => tally.conditionCode ?? []))].sort();
-  if (filter.q || filter.reference || filter.overdue) {
-    const where = await merchantWhere({ ...filter, status: undefined });
-    const groups = await db().merchant.groupBy({ by: ["status"], where, _count: true });
-    return { conditions, counts: byStatus(groups.map(({ status, _count }) => ({ status, n: _count }))) };
+  if (filter.q || filter.reference || needsConnection(filter)) {
+    const groups = await db().$queryRaw<Pick<Tally, "status" | "n">[]>`
+      SELECT status::text, count(*)::int AS n FROM (
+        SELECT m.status FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id
+        WHERE ${await filterSql({ ...filter, status: undefined })} LIMIT ${COUNT_LIMIT + 1}) found GROUP BY 1`;
+    const counts = byStatus(groups);
+    const partial = counts.all > COUNT_LIMIT;
+    return { conditions, partial, counts: partial ? { ...counts, all: COUNT_LIMIT } : counts };
   }
   const matches = ({ conditionCode, stage }: Tally): boolean =>
     (!filter.condition || conditionCode === filter.condition) && stage >= STAGES[filter.reached ?? "added"];
-  return { conditions, counts: byStatus(tallies.filter(matches)) };
+  return { conditions, partial: false, counts: byStatus(tallies.filter(matches)) };
 }
 
 /** Folds the rows that the triggers append, so that summing them stays quick. */

@@ -1,15 +1,11 @@
-import {
-  toMerchantView,
-  WITH_CONNECTION_FACTS,
-  type MerchantFilter,
-  type MerchantView,
-} from "@/lib/domain/merchant";
+import type { MerchantFilter, MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, longDb } from "@/lib/platform/database";
 import { csvResponse, type Cell, type Reader } from "@/lib/platform/write-csv";
-import { READ_ONLY_COLUMNS } from "./import/find-header";
+import { READ_ONLY_COLUMNS } from "./import/files/find-header";
 import { describeSelection, idBatches } from "./bulk/selection";
+import { viewMerchants } from "./list-merchants";
 
 const IDENTITY = ["name", "email", "reference", "cybersource_merchant_id"];
 
@@ -36,14 +32,7 @@ function cellsOf(merchant: MerchantView): Cell[] {
 }
 
 async function* batches(filter: MerchantFilter): AsyncGenerator<Cell[][]> {
-  for await (const ids of idBatches({ filter }, 500)) {
-    const rows = await longDb().merchant.findMany({
-      where: { id: { in: ids } },
-      include: WITH_CONNECTION_FACTS,
-      orderBy: { id: "desc" },
-    });
-    yield rows.map(toMerchantView).map(cellsOf);
-  }
+  for await (const ids of idBatches({ filter }, 500)) yield (await viewMerchants(longDb(), ids)).map(cellsOf);
 }
 
 /** Holds no token and no link. */

@@ -49,11 +49,6 @@ export function whyClosed(link: Invitation): "link_used" | "link_withdrawn" | "l
   return hasPassed(link.expiresAt) ? "link_expired" : null;
 }
 
-/** Mail programs and people leave punctuation at the end of a link; a token has none. */
-export function linkTokenHash(token: string): string {
-  return hashSecret(/^[\w-]*/.exec(token)?.[0] ?? "");
-}
-
 export async function withdrawOpenLinks(tx: Tx, merchantId: string, kind: InvitationKind): Promise<number> {
   const { count } = await tx.invitation.updateMany({
     where: { merchantId, kind, ...stillOpen() },

@@ -1,6 +1,7 @@
 import { findClaimProblems } from "./claim-database";
+import { PLACEHOLDER_PATTERN } from "@/lib/domain/tidy";
 import { config } from "@/lib/platform/config";
-import { db } from "@/lib/platform/database";
+import { db, longDb } from "@/lib/platform/database";
 import { connectionsOf, runningProcesses } from "@/lib/platform/heartbeat";
 import { databaseState } from "@/lib/platform/postgres/readiness";
 import { isBehindPooler, otherSchema } from "./database-setup";
@@ -66,8 +67,25 @@ export async function checkConnections(): Promise<Finding> {
   return failure("Connections", `${sum} The limit is ${allowed}.`, fix);
 }
 
+/** An import once took these for values, and may have merged two shops under one. */
+async function checkPlaceholders(): Promise<Finding[]> {
+  const found = await longDb().$queryRaw<{ name: string; value: string; total: number }[]>`
+    SELECT name, value, count(*) OVER ()::int AS total FROM merchants, LATERAL (VALUES (reference), (cybersource_merchant_id)) v(value)
+    WHERE value ~* ${PLACEHOLDER_PATTERN} ORDER BY name LIMIT 50`;
+  if (!found[0]) return [];
+  const list = found.map(({ name, value }) => `${name} (${value})`).join(", ");
+  const more = found[0].total > found.length ? ` and ${found[0].total - found.length} more` : "";
+  const message = `These merchants have a placeholder as their reference or merchant ID: ${list}${more}.`;
+  return [warning("Placeholders", message, "Edit each one, and check that it does not stand for two shops.")];
+}
+
 export async function checkDatabase(): Promise<Finding[]> {
-  const findings = [...(await checkServer()), await checkConnections(), ...(await checkKeys())];
+  const findings = [
+    ...(await checkServer()),
+    await checkConnections(),
+    ...(await checkKeys()),
+    ...(await checkPlaceholders()),
+  ];
   if ((await databaseState()) === "read_only")
     findings.push(
       failure(

@@ -60,7 +60,7 @@ const FACTS = `
     OR EXISTS (SELECT FROM pg_class WHERE relname LIKE '%\\_tallies\\_id\\_seq'
       AND CASE WHEN relkind = 'S' THEN NOT has_sequence_privilege(oid, 'USAGE') END) AS "lacksRights"`;
 
-export function grantsFor(role: string): string[] {
+function grantsFor(role: string): string[] {
   const schemas = "public, graphile_worker";
   const rights = { TABLES: "SELECT, INSERT, UPDATE, DELETE", SEQUENCES: "USAGE" };
   return [

@@ -98,6 +98,6 @@ export async function closeDatabase(): Promise<void> {
 export function isUniqueViolation(error: unknown): boolean {
   // Prisma has its own code for it, except in a raw query, where it passes on PostgreSQL's.
   return (
-    error instanceof Error && (("code" in error && error.code === "P2002") || error.message.includes("23505"))
+    error instanceof Error && /P2002|23505/.test(`${(error as NodeJS.ErrnoException).code} ${error.message}`)
   );
 }

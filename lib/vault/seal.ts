@@ -8,6 +8,7 @@ export const SEALED_FIELDS = {
   // In this order, because values are copied from the first to the second.
   "import_rows.refresh_token": "id",
   "pending_adoptions.refresh_token": "import_row_id",
+  "import_chunks.content": "id",
   "invitations.token": "id",
   "attempts.code": "id",
   "webhook_endpoints.secret": "id",

@@ -30,6 +30,10 @@ test("the API key reads every merchant and case as the release gave them, and it
   expect((await api("GET", "/cases")).body.data).toMatchObject(rejuvenate(facts.cases, site.ageMs));
 });
 
+test("a name stored by the release is found by its plain letters", async () => {
+  expect((await api("GET", "/merchants?q=grossmann")).body.data).toMatchObject([{ name: "Großmann" }]);
+});
+
 test("each status answers a token read as it did", async () => {
   const read = async (status: string) =>
     (await api("POST", `/merchants/${facts.merchants[status].id}/token`)).body;

@@ -17,6 +17,7 @@ import {
   emailInvitation,
   withdrawInvitation,
 } from "@/lib/onboarding/invitations";
+import { getMerchant } from "@/lib/merchants/get-merchant";
 import { createMerchant, updateMerchant } from "@/lib/merchants/save-merchant";
 
 const merchantForm = merchantInput.strip();
@@ -28,7 +29,14 @@ export const addMerchantAction = staffAction("merchants.write", async (staff, fi
 });
 
 export const editMerchantAction = staffAction("merchants.write", async (staff, fields) => {
-  const { id } = await updateMerchant(staff, fields.id, parseInput(merchantForm, fields));
+  const stored: Record<string, unknown> = await getMerchant(staff, fields.id);
+  // A field that was not touched is not cleaned either, since the backend may know it just as it is.
+  const touched = Object.entries(fields).filter(([name, value]) => value !== stored[name]);
+  const { id } = await updateMerchant(
+    staff,
+    fields.id,
+    parseInput(merchantForm.partial(), Object.fromEntries(touched)),
+  );
   redirect(`/merchants/${id}`);
 });
 

@@ -10,7 +10,8 @@ import { checkManyAction } from "./actions";
 
 interface Props {
   filter: MerchantFilter;
-  total: number;
+  /** Null when there are too many to count. */
+  total: number | null;
   canMail: boolean;
   /** The table, whose ticked rows are the selection. */
   children: ReactNode;
@@ -26,7 +27,12 @@ export function BulkActions({ filter, total, canMail, children }: Props): ReactN
   const [asking, setAsking] = useState<"invite" | "check" | null>(null);
   const [pending, startTransition] = useTransition();
   const count = ids.length || total;
-  const whom = count === 1 ? "1 merchant" : `${count.toLocaleString("en")} merchants`;
+  const whom =
+    count === null
+      ? "all matching merchants"
+      : count === 1
+        ? "1 merchant"
+        : `${count.toLocaleString("en")} merchants`;
   const fields = ids.length > 0 ? ids.map((id) => ["ids", id]) : Object.entries(filter);
 
   const boxes = (): HTMLInputElement[] => [...(table.current?.querySelectorAll("input") ?? [])];

@@ -53,18 +53,21 @@ export default async function MerchantsPage({
 }): Promise<ReactNode> {
   const staff = await requireStaff("merchants.read");
   const { cursor, ...filter } = await readPageQuery(merchantQuery.omit({ limit: true }), searchParams);
-  const [{ counts, conditions }, overdue] = await Promise.all([
+  const [{ counts, conditions, partial }, overdue] = await Promise.all([
     countMerchants(staff, filter),
     countOverdue(staff),
   ]);
   const total = counts[filter.status ?? "all"];
   // A search that matches nothing can be the slowest of all, so it is not run twice.
   const page =
-    total > 0 ? await listMerchants(staff, { ...filter, cursor, limit: 25 }) : { data: [], nextCursor: null };
+    total > 0 || partial
+      ? await listMerchants(staff, { ...filter, cursor, limit: 25 })
+      : { data: [], nextCursor: null };
   const mayAdd = can(staff, "merchants.write");
   const tabs = [undefined, ...STATUSES].map((status) => ({
     label: status ? STATUS_LABELS[status] : "All",
-    count: counts[status ?? "all"],
+    count: partial && status ? undefined : counts[status ?? "all"],
+    more: partial,
     href: href("/merchants", { ...filter, status }),
     current: filter.status === status,
   }));
@@ -112,7 +115,7 @@ export default async function MerchantsPage({
               <BulkActions
                 key={href("", { ...filter, cursor })}
                 filter={filter}
-                total={total}
+                total={partial ? null : total}
                 canMail={mailMode() !== "off"}
               >
                 <MerchantTable merchants={page.data} selectable />

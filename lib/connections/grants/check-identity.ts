@@ -1,6 +1,7 @@
 import type { Merchant } from "@/generated/prisma/client";
 import type { EventDetails } from "@/lib/domain/events";
 import type { Identity } from "@/lib/domain/lifecycle/model";
+import { tidyIdentifier } from "@/lib/domain/tidy";
 import type { Tx } from "@/lib/platform/database";
 
 /** Whether tokens for this Cybersource account belong on this record. The details are set when they do not. */
@@ -10,7 +11,8 @@ export async function checkIdentity(
   actual: string | null,
 ): Promise<{ identity: Identity; details?: EventDetails }> {
   if (actual === null) return { identity: "unknown" };
-  if (merchant.cybersourceMerchantKey === actual.toLowerCase()) return { identity: "confirmed" };
+  if (tidyIdentifier(merchant.cybersourceMerchantKey ?? "") === actual.toLowerCase())
+    return { identity: "confirmed" };
   const other = await tx.merchant.findUnique({
     where: { cybersourceMerchantKey: actual.toLowerCase() },
     select: { id: true },

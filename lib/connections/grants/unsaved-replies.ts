@@ -13,7 +13,7 @@ import type { Answer, Claim, Way } from "./way";
 /** A write that hangs fails only at its deadline, and the process may not live that long. */
 const TO_DISK_AFTER_MS = 500;
 
-export const repliesFolder = (dataDir = config().dataDir): string => path.join(dataDir, "unsaved-replies");
+const repliesFolder = (): string => path.join(config().dataDir, "unsaved-replies");
 
 /** The claims whose call is open, or whose tokens are in memory alone. Exiting now would lose them. */
 export const atRisk = processWide("claims-at-risk", () => new Set<string>());

@@ -46,13 +46,18 @@ export const OPERATIONS = {
   importMerchants: {
     method: "post",
     path: `${MERCHANTS}/import`,
-    summary: "Add and update merchants from a CSV file; rows with errors are skipped",
+    summary: "Add and update merchants from a CSV file or an .xlsx workbook; rows with errors are skipped",
     permission: "merchants.write",
     query: z.strictObject({
       dryRun: z
         .stringbool("Use true or false.")
         .default(false)
         .describe("Say what would happen, and change nothing."),
+      encoding: z
+        .string()
+        .max(40)
+        .optional()
+        .describe("A CSV file's encoding, such as windows-1250, in place of the guess."),
     }),
     accepts: "text/csv",
     returns: importReport,

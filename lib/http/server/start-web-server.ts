@@ -8,6 +8,7 @@ import type { Stop } from "@/lib/platform/repeat";
 import { prepareFrameworkEnvironment } from "@/lib/platform/settings/environment";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { logRequest } from "./log-request";
+import { mendUrl } from "./mend-url";
 import { markRequest, REQUEST_ID_HEADER } from "./request-facts";
 import { setSecurityHeaders } from "./security-headers";
 import { tokenShortcut } from "./token-shortcut";
@@ -37,7 +38,8 @@ export async function startWebServer(dir: string, dev: boolean): Promise<Stop> {
   const handle = app.getRequestHandler();
   // Longer than the idle limit of common proxies, so that they close first.
   const server = createServer({ keepAliveTimeout: 75 * SECOND }, (request, response) => {
-    const path = request.url?.split("?")[0] ?? "/";
+    request.url = mendUrl(request.url ?? "/");
+    const path = request.url.split("?")[0] ?? "/";
     const requestId = markRequest(request);
     response.setHeader(REQUEST_ID_HEADER, requestId);
     if (!server.listening) response.setHeader("connection", "close");

@@ -28,8 +28,8 @@ async function inviteBatch(tx: Tx, actor: Actor, ids: string[], sendEmail: boole
   const merchants = await tx.merchant.findMany({
     where: { id: { in: ids } },
     include: { invitations: { where: { kind: "connect", ...stillOpen() } } },
-    orderBy: { id: "desc" },
   });
+  merchants.sort((a, b) => ids.indexOf(a.id) - ids.indexOf(b.id));
   const added = await addLinks(
     tx,
     actor,

@@ -1,10 +1,8 @@
-import type { Prisma } from "@/generated/prisma/client";
 import { invalidField } from "@/lib/domain/errors";
 import { isId, parseInput } from "@/lib/domain/input";
 import { merchantFilter, type MerchantFilter } from "@/lib/domain/merchant";
-import { olderThan } from "@/lib/domain/paging";
 import { longDb } from "@/lib/platform/database";
-import { merchantWhere } from "../list-merchants";
+import { pageOfIds } from "../list-merchants";
 
 /** The merchants that were ticked or, with none ticked, all that match the list's filter. */
 export type Selection = { ids: string[] } | { filter: MerchantFilter };
@@ -24,19 +22,17 @@ export function describeSelection(selection: Selection): string {
   return terms.length > 0 ? `Filtered by ${terms.join(", ")}` : "All merchants";
 }
 
-/** Newest first, one batch in memory at a time. */
-export async function* idBatches(selection: Selection, size: number): AsyncGenerator<string[]> {
-  const where: Prisma.MerchantWhereInput =
-    "ids" in selection ? { id: { in: selection.ids } } : await merchantWhere(selection.filter);
+/** In the list's order, one batch in memory at a time. */
+export async function* idBatches(selection: Selection, limit: number): AsyncGenerator<string[]> {
+  if ("ids" in selection) {
+    const ids = [...new Set(selection.ids)];
+    for (let at = 0; at < ids.length; at += limit) yield ids.slice(at, at + limit);
+    return;
+  }
   let cursor: string | undefined;
   do {
-    const rows = await longDb().merchant.findMany({
-      where: { AND: [where, olderThan(cursor)] },
-      select: { id: true },
-      orderBy: { id: "desc" },
-      take: size,
-    });
-    if (rows.length > 0) yield rows.map(({ id }) => id);
-    cursor = rows[size - 1]?.id;
+    const page = await pageOfIds(longDb(), { ...selection.filter, cursor, limit });
+    if (page.data.length > 0) yield page.data;
+    cursor = page.nextCursor ?? undefined;
   } while (cursor);
 }

@@ -1,82 +1,98 @@
+import type pg from "pg";
 import { derivedColumns } from "@/lib/connections/merchant-record";
 import type { Actor } from "@/lib/domain/permissions";
-import { eventRow, type NewEvent } from "@/lib/events/record-event";
-import { newId, type Tx } from "@/lib/platform/database";
+import { eventRow } from "@/lib/events/record-event";
+import { isUniqueViolation, longPool } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/postgres/insert-rows";
+import { findCandidates } from "./find-candidates";
+import { planRows, type PlannedRow, type Taken } from "./plan-rows";
+import type { Row } from "./to-rows";
 
-import { findCandidates, type Row } from "./find-candidates";
-import { outcomeOf, planRow, type Plan } from "./plan-row";
+const IMPORT_LOCK = 7_426_003;
 
-interface Writes {
-  created: object[];
-  updated: { id: string }[];
-  readdressed: string[];
-  adoptions: { merchantId: string; rowId: string }[];
-  events: NewEvent[];
+const UPDATE = `
+  UPDATE merchants m SET name = v.name, email = v.email, reference = v.reference, locale = v.locale,
+    cybersource_merchant_id = v."cybersourceMerchantId", cybersource_merchant_key = v."cybersourceMerchantKey",
+    search_text = v."searchText", imported_token_hash = v."importedTokenHash"
+  FROM json_to_recordset($1::json) AS v(id uuid, name text, email text, reference text, locale text,
+    "cybersourceMerchantId" text, "cybersourceMerchantKey" text, "searchText" text, "importedTokenHash" text)
+  WHERE m.id = v.id AND m.id = ANY($2::uuid[])`;
+
+// A ciphertext has no comma, and splitting one long text is much quicker than parsing an array or JSON.
+const OFFER_TOKENS = `
+  INSERT INTO pending_adoptions (merchant_id, import_row_id, refresh_token)
+  SELECT * FROM unnest($1::uuid[], $2::uuid[], string_to_array($3, ','))
+  ON CONFLICT (merchant_id) DO UPDATE SET import_row_id = excluded.import_row_id,
+    refresh_token = excluded.refresh_token, tries = 0, next_try_at = now()`;
+
+function merchantOf(row: PlannedRow): object {
+  const { name, email, reference, cybersourceMerchantId, locale, tokenHash } = row.merchant
+    ? { ...row.merchant, ...row.changes }
+    : row;
+  const fields = { id: row.merchantId, name: name ?? "", email, reference, cybersourceMerchantId, locale };
+  return { ...fields, ...derivedColumns(fields), importedTokenHash: row.tokenHash ?? tokenHash };
 }
 
-function addWrites(writes: Writes, row: Row, plan: Plan, merchantId: string): void {
-  if (plan.action === "error" || plan.action === "unchanged") return;
-  const { name, email, reference, cybersourceMerchantId, locale, tokenHash } =
-    plan.action === "create" ? row : { ...plan.merchant, ...plan.changes };
-  const fields = { id: merchantId, name: name ?? "", email, reference, cybersourceMerchantId, locale };
-  const record = { ...fields, ...derivedColumns(fields), importedTokenHash: row.tokenHash ?? tokenHash };
-  writes[plan.action === "create" ? "created" : "updated"].push(record);
-  if (plan.action === "update" && plan.changes.email) writes.readdressed.push(merchantId);
-  if (row.tokenHash && (plan.action === "create" || plan.offersToken))
-    writes.adoptions.push({ merchantId, rowId: row.id });
-  const description = ["By import.", outcomeOf(row, plan).message].filter(Boolean).join(" ");
-  writes.events.push({
-    type: plan.action === "create" ? "merchant.created" : "merchant.updated",
-    merchantId,
-    details: { description },
-  });
-}
-
-async function write(
-  tx: Tx,
-  actor: Actor,
-  { created, updated, readdressed, adoptions, events }: Writes,
-): Promise<void> {
-  await tx.$executeRaw`
-    UPDATE merchants m SET name = v.name, email = v.email, reference = v.reference, locale = v.locale,
-      cybersource_merchant_id = v."cybersourceMerchantId", cybersource_merchant_key = v."cybersourceMerchantKey",
-      search_text = v."searchText", imported_token_hash = v."importedTokenHash"
-    FROM json_to_recordset(${JSON.stringify(updated)}::json) AS v(id uuid, name text, email text, reference text,
-      locale text, "cybersourceMerchantId" text, "cybersourceMerchantKey" text, "searchText" text, "importedTokenHash" text)
-    WHERE m.id = v.id AND m.id = ANY(${updated.map(({ id }) => id)}::uuid[])`;
-  await insertRows(tx, "merchants", created);
-  // As when editing: a link that went to the old address is not repeated to the new one unasked.
-  await tx.invitation.updateMany({ where: { merchantId: { in: readdressed } }, data: { remindAt: null } });
-  // The lock makes a key rotation wait for this copy, and so find it.
-  await tx.$executeRaw`
-    INSERT INTO pending_adoptions (merchant_id, import_row_id, refresh_token)
-    SELECT v."merchantId", v."rowId", r.refresh_token
-    FROM json_to_recordset(${JSON.stringify(adoptions)}::json) AS v("merchantId" uuid, "rowId" uuid),
-      LATERAL (SELECT refresh_token FROM import_rows WHERE id = v."rowId" FOR SHARE) r
-    ON CONFLICT (merchant_id) DO UPDATE SET import_row_id = excluded.import_row_id,
-      refresh_token = excluded.refresh_token, tries = 0, next_try_at = now()`;
-  await insertRows(
-    tx,
-    "events",
-    events.map((event) => eventRow(actor, event)),
-  );
-}
-
-/** Plans the rows again, because merchants may have changed since the preview, and applies them. */
-export async function applyRows(tx: Tx, actor: Actor, rows: Row[]): Promise<void> {
-  const candidates = await findCandidates(tx, rows, true);
-  const writes: Writes = { created: [], updated: [], readdressed: [], adoptions: [], events: [] };
-  const surprises: Pick<Row, "id" | "action" | "message" | "merchantId">[] = [];
-  for (const row of rows) {
-    const plan = planRow(row, candidates);
-    const ownId = (row.action === "create" && row.merchantId) || newId();
-    const merchantId = "merchant" in plan ? plan.merchant.id : ownId;
-    addWrites(writes, row, plan, merchantId);
-    const outcome = outcomeOf(row, plan);
-    if (outcome.action !== row.action || merchantId !== row.merchantId)
-      surprises.push({ id: row.id, merchantId, ...outcome });
+async function write(client: pg.PoolClient, actor: Actor, rows: PlannedRow[]): Promise<void> {
+  const ids = (some: PlannedRow[]): (string | null)[] => some.map(({ merchantId }) => merchantId);
+  const created = rows.filter(({ action }) => action === "create");
+  const updated = rows.filter(({ action }) => action === "update");
+  if (updated.length > 0) {
+    await client.query(UPDATE, [JSON.stringify(updated.map(merchantOf)), ids(updated)]);
+    // As when editing, a link that went to the old address is not repeated to the new one unasked.
+    const readdressed = ids(updated.filter(({ changes }) => changes?.email));
+    await client.query("UPDATE invitations SET remind_at = NULL WHERE merchant_id = ANY($1::uuid[])", [
+      readdressed,
+    ]);
   }
-  await write(tx, actor, writes);
-  for (const { id, ...data } of surprises) await tx.importRow.updateMany({ where: { id }, data });
+  await insertRows(client, "merchants", created.map(merchantOf));
+  const offers = rows.filter(({ offersToken, refreshToken }) => offersToken && refreshToken);
+  await client.query(OFFER_TOKENS, [
+    ids(offers),
+    offers.map(({ id }) => id),
+    offers.map((row) => row.refreshToken).join(),
+  ]);
+  const events = [...created, ...updated].map(({ action, merchantId, message }) => {
+    const details = { description: ["By import.", message].filter(Boolean).join(" ") };
+    return eventRow(actor, {
+      type: action === "create" ? "merchant.created" : "merchant.updated",
+      merchantId,
+      details,
+    });
+  });
+  await insertRows(client, "events", events);
+}
+
+/** Plans the rows against the merchants as they are now, and writes what they change. */
+export async function applyRows(
+  client: pg.PoolClient,
+  actor: Actor,
+  rows: Row[],
+  taken: Taken,
+  previewed = false,
+): Promise<PlannedRow[]> {
+  const planned = planRows(rows, await findCandidates(client, rows, true), taken, previewed);
+  await write(client, actor, planned);
+  return planned;
+}
+
+/** One batch at a time across all imports, so that the same file twice at once is safe. */
+export async function inImportTurn<T>(
+  work: (client: pg.PoolClient) => Promise<T>,
+  mayRetry = true,
+): Promise<T> {
+  const client = await longPool().connect();
+  try {
+    await client.query("BEGIN");
+    await client.query("SELECT pg_advisory_xact_lock($1)", [IMPORT_LOCK]);
+    const result = await work(client);
+    await client.query("COMMIT");
+    client.release();
+    return result;
+  } catch (error) {
+    client.release(true);
+    // A merchant added by hand at this very moment can win a reference. Planning again then finds it.
+    if (mayRetry && isUniqueViolation(error)) return inImportTurn(work, false);
+    throw error;
+  }
 }

@@ -6,7 +6,8 @@ import { STAGES } from "@/lib/domain/status";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { openCase } from "@/lib/support/track-cases";
-import { linkOf, linkTokenHash, stillOpen, whyClosed } from "../links";
+import { hashSecret } from "@/lib/vault/secrets";
+import { linkOf, stillOpen, whyClosed } from "../links";
 
 // A merchant's address is personal data, and events outlive the merchant.
 export const MERCHANT: Actor = { type: "merchant" };
@@ -33,7 +34,7 @@ async function recordRefusal(tx: Tx, link: OpenLink, code: string): Promise<void
 /** The link behind a token, or the screen that says why it cannot be used. */
 export async function findOpenLink(token: string, kind: InvitationKind): Promise<OpenLink | FailureScreen> {
   const link = await db().invitation.findFirst({
-    where: { tokenHash: linkTokenHash(token), kind },
+    where: { tokenHash: hashSecret(token), kind },
     include: { merchant: true },
   });
   if (!link) return { kind: "failure", code: "link_unknown" };

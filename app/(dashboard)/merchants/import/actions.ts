@@ -1,9 +1,11 @@
 "use server";
 
 import { redirect } from "next/navigation";
+import { invalidField } from "@/lib/domain/errors";
+import { COLUMN_LABELS, type Column, type Columns } from "@/lib/domain/import-options";
 import { isId } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
-import { discardImport } from "@/lib/merchants/import/preview-import";
+import { discardImport, previewAgain } from "@/lib/merchants/import/preview-import";
 import { runImport, startImport } from "@/lib/merchants/import/run-import";
 import { log } from "@/lib/platform/log";
 
@@ -18,4 +20,25 @@ export const startImportAction = staffAction("merchants.write", async (staff, { 
 export const discardImportAction = staffAction("merchants.write", async (staff, { id }) => {
   if (isId(id)) await discardImport(staff, id);
   redirect("/merchants/import");
+});
+
+/** The form has one select for each of the file's columns, named by its place. */
+function readColumns(fields: Record<string, string | undefined>): Columns {
+  const columns: Columns = {};
+  for (const [name, chosen = ""] of Object.entries(fields)) {
+    const place = /^column(\d{1,3})$/.exec(name)?.[1];
+    if (!place || !Object.hasOwn(COLUMN_LABELS, chosen)) continue;
+    if (chosen in columns) throw invalidField(name, "Another column is already taken for this.");
+    columns[chosen as Column] = Number(place);
+  }
+  return columns;
+}
+
+export const previewAgainAction = staffAction("merchants.write", async (staff, fields) => {
+  const options = {
+    columns: readColumns(fields),
+    encoding: fields.encoding || undefined,
+    noHeader: Boolean(fields.noHeader),
+  };
+  redirect(`/merchants/import/${await previewAgain(staff, fields.id, options)}`);
 });

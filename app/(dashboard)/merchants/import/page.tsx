@@ -33,7 +33,11 @@ export default async function ImportPage(): Promise<ReactNode> {
       <Card>
         <UploadForm />
       </Card>
-      <Card title="Columns" description="In any order and letter case." action={template}>
+      <Card
+        title="Columns"
+        description="In any order and letter case. If yours have other names, you can assign them in the preview."
+        action={template}
+      >
         <dl className="space-y-2.5">
           {Object.entries(COLUMNS).map(([name, meaning]) => (
             <div key={name} className="grid items-baseline gap-x-3 sm:grid-cols-[12rem_1fr]">

@@ -38,7 +38,7 @@ export function UploadForm(): ReactNode {
     <Form action={upload}>
       <Field
         name="file"
-        label="CSV file"
+        label="CSV file or Excel workbook"
         type="file"
         className="file-input"
         hint="Up to 100,000 rows and 150 MB. Nothing changes until you confirm the preview."

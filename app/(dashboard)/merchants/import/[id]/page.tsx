@@ -8,17 +8,25 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { Tabs } from "@/components/ui/tabs";
 import { href } from "@/lib/domain/href";
+import { ENCODING_LABELS } from "@/lib/domain/import-options";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { getImport, importQuery, type ImportView } from "@/lib/merchants/import/import-report";
 import { discardImportAction, startImportAction } from "../actions";
+import { LayoutCard } from "./layout-card";
 import { ACTIONS, RowTable } from "./row-table";
 
 export const metadata: Metadata = { title: "Import" };
 
 const number = (value: number): string => value.toLocaleString("en");
 
-function Summary({ state, counts, applied, tokensToProve }: ImportView): ReactNode {
+function Summary({ state, counts, applied, tokensToProve, layout }: ImportView): ReactNode {
+  if (layout && layout.columns.name === undefined)
+    return (
+      <Notice tone="info">
+        Choose which column holds the merchant&apos;s name, then update the preview.
+      </Notice>
+    );
   const total = counts.create + counts.update;
   if (state === "running") {
     return (
@@ -46,6 +54,26 @@ function Summary({ state, counts, applied, tokensToProve }: ImportView): ReactNo
   );
 }
 
+function Warnings({ warnings, counts }: ImportView): ReactNode {
+  if (warnings.length === 0) return null;
+  return (
+    <Notice tone="warn">
+      <h2 className="font-semibold">Check these first</h2>
+      <ul className="mt-1 list-disc space-y-1 pl-5">
+        {warnings.map(({ row, message }) => (
+          <li key={`${row} ${message}`}>
+            {row !== null && <strong>Row {row}: </strong>}
+            {message}
+          </li>
+        ))}
+      </ul>
+      {counts.warning > warnings.length && (
+        <p className="mt-1">The Warnings tab lists all {number(counts.warning)} rows.</p>
+      )}
+    </Notice>
+  );
+}
+
 interface Props {
   params: Promise<{ id: string }>;
   searchParams: SearchParams;
@@ -55,11 +83,11 @@ export default async function ImportPreviewPage({ params, searchParams }: Props)
   const staff = await requireStaff("merchants.write");
   const query = await readPageQuery(importQuery, searchParams);
   const run = await orNotFound(getImport(staff, (await params).id, query));
-  const { id, state, counts, ignoredColumns } = run;
+  const { id, state, counts, ignoredColumns, layout, encoding } = run;
   const path = `/merchants/import/${id}`;
   const tabs = [undefined, ...importQuery.shape.show.unwrap().options].map((show) => ({
     label: show ? ACTIONS[show].label : "All",
-    count: show ? counts[show] : Object.values(counts).reduce((sum, count) => sum + count),
+    count: show ? counts[show] : counts.create + counts.update + counts.unchanged + counts.error,
     href: href(path, { show }),
     current: show === query.show,
   }));
@@ -67,7 +95,11 @@ export default async function ImportPreviewPage({ params, searchParams }: Props)
     <>
       <PageHeader
         title={run.fileName}
-        subtitle={`Read as ${run.encoding.toUpperCase()}`}
+        subtitle={
+          layout?.sheet
+            ? `Read from the sheet “${layout.sheet}”`
+            : `Read as ${ENCODING_LABELS[encoding] ?? encoding}`
+        }
         back={{ href: "/merchants/import", label: "Import" }}
       >
         {state === "previewed" && (
@@ -86,19 +118,26 @@ export default async function ImportPreviewPage({ params, searchParams }: Props)
           </ButtonLink>
         )}
       </PageHeader>
+      <Warnings {...run} />
       <Summary {...run} />
       {counts.error > 0 && (
         <Notice tone="warn">
           {counts.error === 1
             ? "One row has an error and is"
             : `${number(counts.error)} rows have errors and are`}{" "}
-          skipped. Mend the file and import all of it again; nobody will be added twice.
+          skipped. Fix the file and import all of it again; nobody will be added twice.
         </Notice>
       )}
-      {ignoredColumns.length > 0 && (
+      {ignoredColumns.length > 0 && layout?.columns.name !== undefined && (
         <Notice tone="warn">
           These columns are not known, and are left out: {ignoredColumns.join(", ")}.
         </Notice>
+      )}
+      {state === "previewed" && layout && (
+        <LayoutCard
+          {...{ id, layout, encoding }}
+          open={layout.columns.name === undefined || ignoredColumns.length > 0}
+        />
       )}
       <Tabs label="Rows" tabs={tabs} />
       <Card flush>

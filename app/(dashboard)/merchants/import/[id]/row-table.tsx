@@ -7,6 +7,7 @@ export const ACTIONS = {
   update: { label: "Changed", tone: "info" },
   unchanged: { label: "Unchanged", tone: "neutral" },
   error: { label: "Error", tone: "bad" },
+  warning: { label: "Warnings", tone: "warn" },
 } as const;
 
 export function RowTable({ rows }: { rows: RowView[] }): ReactNode {
@@ -22,7 +23,7 @@ export function RowTable({ rows }: { rows: RowView[] }): ReactNode {
         </tr>
       </thead>
       <tbody>
-        {rows.map(({ row, name, email, reference, cybersourceMerchantId, action, message }) => (
+        {rows.map(({ row, name, email, reference, cybersourceMerchantId, action, message, warning }) => (
           <tr key={row}>
             <td className="text-muted tabular-nums">
               <span className="sm:hidden">Row </span>
@@ -38,6 +39,7 @@ export function RowTable({ rows }: { rows: RowView[] }): ReactNode {
             <td className="w-full wrap-anywhere sm:w-2/5">
               <Badge tone={ACTIONS[action].tone}>{ACTIONS[action].label}</Badge>{" "}
               <span className="text-muted">{message}</span>
+              {warning && action !== "error" && <p className="mt-1 text-warn">{warning}</p>}
             </td>
           </tr>
         ))}

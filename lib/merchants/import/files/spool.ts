@@ -4,9 +4,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { AppError } from "@/lib/domain/errors";
 import { FILE_TOO_LARGE, MAX_IMPORT_BYTES } from "@/lib/domain/import-limits";
-
-/** Starts from the first byte each time it is called. */
-export type Bytes = () => AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+import type { Bytes } from "./table";
 
 export interface Upload {
   body: ReadableStream<Uint8Array> | null;

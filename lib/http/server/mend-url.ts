@@ -1,0 +1,16 @@
+const LINK_WITH_TAIL = /^(\/(?:connect|manage|join|setup)\/[\w-]{43})(?!(?:\/start|\/disconnect)?$).*/s;
+
+function decodable(path: string): string {
+  try {
+    decodeURIComponent(path);
+    return path;
+  } catch {
+    return path.replaceAll("%", "%25");
+  }
+}
+
+/** Drops what mail programs and people leave after a link's token, and escapes a stray %, on which Next.js fails. */
+export function mendUrl(url: string): string {
+  const [path = "", ...query] = url.split("?");
+  return [decodable(path.replace(LINK_WITH_TAIL, "$1")), ...query].join("?");
+}

@@ -1,0 +1,174 @@
+import { searchText } from "@/lib/domain/search-text";
+import { snakeCase } from "@/lib/domain/snake-case";
+import { tidy, tidyIdentifier } from "@/lib/domain/tidy";
+import { newId } from "@/lib/platform/database";
+import type { Candidate, Candidates } from "./find-candidates";
+import { ID_FIELDS } from "./read-row";
+import type { Row } from "./to-rows";
+
+const FIELDS = ["name", "email", "reference", "cybersourceMerchantId", "locale"] as const;
+type Changes = Partial<Record<(typeof FIELDS)[number], string>>;
+
+/** The earlier row of this import that stands for each merchant. */
+export type Taken = Map<string, number>;
+
+/** A row with what it would do. Its merchantId is the one that it updates, or will have. */
+export interface PlannedRow extends Row {
+  merchant?: Candidate;
+  changes?: Changes;
+  offersToken?: boolean;
+}
+
+type Match = { merchant?: Candidate; warning?: string } | { error: string };
+
+const lostZeros = (stored: string | null, given: string | null | undefined): boolean =>
+  stored !== null && /^0+(\d+)$/.exec(stored)?.[1] === given && given !== undefined;
+
+/** A stored id that was never cleaned is still the same id. */
+const isSameId = (stored: string | null, given: string | null): boolean =>
+  stored !== null &&
+  [stored, tidyIdentifier(stored), stored.replace(/^(\d+)[.,]00?$/, "$1")].includes(given ?? "");
+
+function mayBeSame(merchant: Candidate, row: Row): boolean {
+  return ID_FIELDS.every(
+    (field) =>
+      !merchant[field] ||
+      !row[field] ||
+      isSameId(merchant[field], row[field]) ||
+      lostZeros(merchant[field], row[field]),
+  );
+}
+
+const duplicateOf = ({ name }: Candidate, why: string): Match => ({
+  warning: `It is added as a new merchant, but may be a duplicate of "${name}", ${why}.`,
+});
+
+/** For a row whose ids find nobody. A connected merchant is matched only by both its name and its email. */
+function findNamesake(row: Row, { byName, byNumber }: Candidates, taken: Taken): Match {
+  const namesakes = (byName.get(row.name) ?? []).filter(({ id }) => !taken.has(id));
+  const hasEmail = ({ email }: Candidate): boolean => (email && tidy(email)) === row.email;
+  const possible = namesakes.filter((merchant) => mayBeSame(merchant, row));
+  const exact = possible.filter(
+    (merchant) => hasEmail(merchant) || ID_FIELDS.some((field) => isSameId(merchant[field], row[field])),
+  );
+  const bare = exact.filter((merchant) => !merchant.reference && !merchant.cybersourceMerchantId);
+  const [merchant, ...others] = bare.length > 0 ? bare : exact;
+  if (others.length > 0)
+    return { error: "Several merchants have this name and email. Give the reference of the one you mean." };
+  if (merchant) return { merchant };
+  const [only] = possible;
+  if (only && possible.length === 1 && !only.connected && !(only.email && row.email))
+    return { merchant: only, warning: `It was matched to "${only.name}" by its name alone.` };
+  const padded = byNumber.get(row.reference);
+  if (padded && !taken.has(padded.id))
+    return duplicateOf(padded, "whose reference is the same but for its leading zeros");
+  const likely = only ?? namesakes.find(hasEmail);
+  return likely ? duplicateOf(likely, "which has the same name") : {};
+}
+
+function findMerchant(row: Row, candidates: Candidates, taken: Taken): Match {
+  const byId = candidates.byId.get(row.merchantId ?? "");
+  const byReference = candidates.byReference.get(row.reference);
+  const byAccount = candidates.byAccount.get(row.cybersourceMerchantId?.toLowerCase());
+  const merchant = byId ?? byReference ?? byAccount;
+  if (!merchant) return row.name ? findNamesake(row, candidates, taken) : { error: "name: Required." };
+  const keeps = (field: (typeof ID_FIELDS)[number]): boolean => isSameId(merchant[field], row[field]);
+  if (byReference && byReference !== merchant && !keeps("reference"))
+    return { error: `reference: It belongs to another merchant, "${byReference.name}".` };
+  // Two references with one merchant ID are two records that claim one account, not a new reference.
+  const rival =
+    byAccount &&
+    (byAccount === merchant
+      ? !byId && !mayBeSame({ ...merchant, cybersourceMerchantId: null }, row)
+      : !keeps("cybersourceMerchantId"));
+  if (rival)
+    return { error: `cybersource_merchant_id: It belongs to another merchant, "${byAccount.name}".` };
+  return taken.has(merchant.id)
+    ? { error: `It is the same merchant as row ${taken.get(merchant.id)}.` }
+    : { merchant };
+}
+
+/** An empty cell leaves its field as it is. */
+function changesOf(row: Row, merchant: Candidate): Changes {
+  const isKept = (field: (typeof FIELDS)[number], given: string): boolean => {
+    const stored = merchant[field];
+    if (field === "cybersourceMerchantId")
+      return isSameId(stored?.toLowerCase() ?? null, given.toLowerCase());
+    return field === "reference" ? isSameId(stored, given) : stored !== null && tidy(stored) === given;
+  };
+  return Object.fromEntries(
+    FIELDS.flatMap((field) =>
+      row[field] === null || isKept(field, row[field]) ? [] : [[field, row[field]]],
+    ),
+  );
+}
+
+/** A row that gives a merchant another name may really be another shop, which would then get its token. */
+function renameWarning({ name, email, connected }: Candidate, changes: Changes): string | undefined {
+  if (!changes.name || searchText(changes.name) === searchText(name)) return undefined;
+  const readdressed = email && changes.email;
+  if (!connected && !readdressed) return undefined;
+  return `It renames the ${connected ? "connected " : ""}merchant "${name}"${readdressed ? " and changes its email" : ""}. Check that it is the same shop.`;
+}
+
+/** What a spreadsheet has done to an id that a row would store. */
+function damageTo(field: string, stored: string | null, given?: string | null): string | undefined {
+  const harm = lostZeros(stored, given)
+    ? `The leading zeros of "${stored}" are gone.`
+    : /^\d([.,]\d+)?E\+\d\d$/i.test(given ?? "") && "The spreadsheet has rounded this long number.";
+  return harm ? `${snakeCase(field)}: ${harm} Format the column as text and enter it again.` : undefined;
+}
+
+const failed = (row: Row, message: string, warning = row.warning): PlannedRow => ({
+  ...row,
+  action: "error",
+  message,
+  warning,
+});
+
+function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolean): PlannedRow {
+  const match = findMerchant(row, candidates, taken);
+  if ("error" in match) return failed(row, match.error);
+  const { merchant } = match;
+  const changes = merchant ? changesOf(row, merchant) : {};
+  const [damage] = ID_FIELDS.flatMap(
+    (field) => damageTo(field, merchant?.[field] ?? null, (merchant ? changes : row)[field]) ?? [],
+  );
+  if (damage) return failed(row, damage, `${damage} The row is skipped.`);
+  if (changes.cybersourceMerchantId && merchant?.identityConfirmed)
+    return failed(
+      row,
+      "cybersource_merchant_id: The connected account confirmed another one. Disconnect first to change it.",
+    );
+
+  const merchantId = merchant?.id ?? ((keepsId && row.merchantId) || newId());
+  taken.set(merchantId, row.row);
+  // A token that was refused for the wrong merchant ID gets another try once the ID is corrected.
+  const offersToken =
+    row.tokenHash !== null && (row.tokenHash !== merchant?.tokenHash || "cybersourceMerchantId" in changes);
+  const changed = Object.keys(changes).map(snakeCase);
+  const notes = [
+    changed.length > 0 && `Changes ${changed.join(", ")}.`,
+    offersToken && "Has a refresh token to prove.",
+  ];
+  const message = notes.filter(Boolean).join(" ") || null;
+  const warnings = [row.warning, match.warning, merchant && renameWarning(merchant, changes)];
+  const action = !merchant ? "create" : message ? "update" : "unchanged";
+  return {
+    ...row,
+    merchantId,
+    merchant,
+    changes,
+    offersToken,
+    action,
+    message,
+    warning: warnings.filter(Boolean).join(" ") || null,
+  };
+}
+
+/** What each row would do. Rows that were `previewed` keep the ids that they were given then. */
+export function planRows(rows: Row[], candidates: Candidates, taken: Taken, previewed = false): PlannedRow[] {
+  return rows.map((row) =>
+    row.action === "error" ? row : planRow(row, candidates, taken, previewed && row.action === "create"),
+  );
+}
