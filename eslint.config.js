@@ -56,7 +56,16 @@ const layerRules = LAYERS.map((layer, index) =>
 
 export default defineConfig(
   {
-    ignores: [".next", "dist", "generated", "next-env.d.ts", "test-results", "playwright-report", ".gangway"],
+    ignores: [
+      ".next",
+      "dist",
+      "client/dist",
+      "generated",
+      "next-env.d.ts",
+      "test-results",
+      "playwright-report",
+      ".gangway",
+    ],
   },
   js.configs.recommended,
   tseslint.configs.recommended,
@@ -84,6 +93,10 @@ export default defineConfig(
     [["(^@/|\\.\\./)(lib/(?!domain/)|app/|generated/)", "Components import lib/domain only."]],
   ),
   forbid(["app/**"], [["platform/database|generated/|^@prisma|^pg$|lib/vault", "Call a use case instead."]]),
+  forbid(
+    ["client/**"],
+    [["^(?!node:|\\./)", "The client has no dependencies, and shares no code with the server."]],
+  ),
   forbid(["simulator/**"], [["(^@/|\\.\\./)(lib|cli|app)/", "The simulator shares no code with the app."]]),
   {
     files: ["app/**", "components/**", "lib/**"],

@@ -57,6 +57,8 @@ apiKey
   .description("print a new API key, once")
   .requiredOption("--name <name>", "what the key is for")
   .option("--scopes <scopes>", "a list with commas", API_SCOPES.join(","))
+  .option("--expires <date>", "the last day on which it works, like 2027-06-30")
+  .option("--allow-from <ranges>", "addresses or ranges with commas, like 10.0.0.0/8")
   .action(createKey);
 apiKey.command("list").description("list the keys that work").action(listKeys);
 apiKey.command("revoke <id>").description("stop a key at once").action(revokeKey);

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { ROOT, run } from "./run.js";
 
@@ -103,4 +103,28 @@ export function buildPages() {
     run("next", ["build"], { quiet: true, env: { NODE_ENV: "production" } });
     unlinkExternals();
   });
+}
+
+/** The package for the partner's backend, once for `import` and once for `require`. */
+export function buildClient() {
+  return step(
+    "Building the client",
+    "client/dist/.stamp",
+    ["client/src", "client/tsconfig.json"],
+    async () => {
+      const [esm, cjs] = [path.join(ROOT, "client/dist/esm"), path.join(ROOT, "client/dist/cjs")];
+      rmSync(path.dirname(esm), { recursive: true, force: true });
+      run("tsc", ["--project", "client"], { quiet: true });
+      cpSync(esm, cjs, { recursive: true, filter: (file) => !file.endsWith(".js") });
+      writeFileSync(path.join(cjs, "package.json"), '{ "type": "commonjs" }\n');
+      const { build } = await import("esbuild");
+      await build({
+        entryPoints: [path.join(esm, "gangway.js")],
+        outdir: cjs,
+        bundle: true,
+        platform: "node",
+        format: "cjs",
+      });
+    },
+  );
 }

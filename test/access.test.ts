@@ -51,6 +51,7 @@ const ADDRESSES: Table = {
     "GET /merchants/[id]",
     "GET /merchants/export",
     "POST /merchants/links",
+    "GET /api-reference",
     "GET /support",
     "GET /support/[id]",
   ],
@@ -76,6 +77,7 @@ const ADDRESSES: Table = {
     "GET /api/v1/merchants/[id]",
     "GET /api/v1/merchants/[id]/events",
     "GET /api/v1/merchants/export",
+    "GET /api/v1/events",
     "GET /api/v1/cases",
     "GET /api/v1/metrics",
   ],
@@ -92,6 +94,9 @@ const ADDRESSES: Table = {
     "DELETE /api/v1/merchants/[id]/connection",
     "GET /api/v1/webhooks",
     "POST /api/v1/webhooks",
+    "POST /api/v1/merchants/[id]/test",
+    "PATCH /api/v1/webhooks/[id]",
+    "POST /api/v1/webhooks/[id]/rotate-secret",
     "DELETE /api/v1/webhooks/[id]",
   ],
   tokens: ["POST /api/v1/merchants/[id]/token"],
@@ -109,6 +114,7 @@ const SERVER_ACTIONS: Table = {
     "withdrawLink",
     "statusLink",
     "checkNow",
+    "testCall",
     "checkMany",
     "checkIncident",
     "assign",
@@ -129,6 +135,11 @@ const SERVER_ACTIONS: Table = {
     "createKey",
     "revokeKey",
     "addEndpoint",
+    "setMetadata",
+    "editEndpoint",
+    "pauseEndpoint",
+    "rotateSecret",
+    "resendFailed",
     "removeEndpoint",
     "testEndpoint",
     "resend",
@@ -264,7 +275,9 @@ test("the OpenAPI file lists every route that takes a key, with its scope", asyn
   const documented = Object.entries<Record<string, { security?: { apiKey: string[] }[] }>>(paths).flatMap(
     ([route, methods]) =>
       Object.entries(methods).flatMap(([method, { security }]) =>
-        security ? [[`${method.toUpperCase()} ${route.replace("{id}", "[id]")}`, ...security[0].apiKey]] : [],
+        security?.length
+          ? [[`${method.toUpperCase()} ${route.replace("{id}", "[id]")}`, ...security[0].apiKey]]
+          : [],
       ),
   );
   const { read, write, tokens } = ADDRESSES;

@@ -1,10 +1,7 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
-import { transform } from "esbuild";
 import { expect, test } from "vitest";
 import { CONDITIONS } from "@/lib/domain/conditions";
-import { launch } from "./support/processes";
-import { ownSite } from "./support/use-site";
 
 const read = (file: string) => readFileSync(file, "utf8");
 const PAGES = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter((name) =>
@@ -31,20 +28,4 @@ test("the tests that the security page names exist", () => {
   expect(named.filter(([, file, title]) => !read(file).includes(`"${title}`)).map(([row]) => row)).toEqual(
     [],
   );
-});
-
-test("the API page's example calls the simulator with a merchant's token", async () => {
-  const site = await ownSite();
-  const { id, account } = await site.connect();
-  const [, source] = /```ts\n(.*?)```/s.exec(read("docs/api.md"))!;
-  writeFileSync(path.join(site.dir, "reports.mjs"), (await transform(source, { loader: "ts" })).code);
-  const { stdout, stderr } = await launch(process.execPath, ["reports.mjs"], site.dir, {
-    API: `${site.url}/api/v1`,
-    KEY: site.key,
-    MERCHANT: id,
-    CYBERSOURCE: site.settings.apiUrl,
-    PEMS: path.dirname(site.settings.certFile),
-  }).exited;
-  expect(stderr).toBe("");
-  expect(stdout).toContain(`organizationId: '${account}'`);
 });

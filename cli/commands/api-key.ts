@@ -3,12 +3,22 @@ import { CLI } from "@/lib/domain/permissions";
 import { apiKeyInput, createApiKey, listApiKeys, revokeApiKey } from "@/lib/staff/api-keys";
 import { openInstallation } from "../open-installation";
 
-export async function createKey(options: { name: string; scopes: string }): Promise<void> {
+export async function createKey(options: {
+  name: string;
+  scopes: string;
+  expires?: string;
+  allowFrom?: string;
+}): Promise<void> {
   const scopes = options.scopes
     .toLowerCase()
     .split(/[\s,]+/)
     .filter(Boolean);
-  const input = parseInput(apiKeyInput, { name: options.name, scopes });
+  const input = parseInput(apiKeyInput, {
+    name: options.name,
+    scopes,
+    expires: options.expires,
+    allowedRanges: options.allowFrom,
+  });
   await openInstallation();
   console.log(await createApiKey(CLI, input));
 }
@@ -16,7 +26,11 @@ export async function createKey(options: { name: string; scopes: string }): Prom
 async function keyLines(): Promise<string[]> {
   return (await listApiKeys(CLI)).map((key) => {
     const used = key.lastUsedAt ? `last used ${key.lastUsedAt.toISOString()}` : "never used";
-    return [key.id, key.name, `…${key.hint}`, key.scopes.join(","), used].join("\t");
+    const limits = [
+      key.expiresAt && `expires ${key.expiresAt.toISOString()}`,
+      key.allowedRanges.join(","),
+    ].filter(Boolean);
+    return [key.id, key.name, `…${key.hint}`, key.scopes.join(","), used, ...limits].join("\t");
   });
 }
 

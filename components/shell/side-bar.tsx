@@ -2,6 +2,7 @@
 
 import { clsx } from "clsx";
 import {
+  BookOpen,
   CircleUser,
   FlaskConical,
   Inbox,
@@ -70,6 +71,9 @@ export function SideBar({ environment, simulatorUrl, name, admin, openCases, sig
               </Badge>
             </span>
           )}
+        </NavLink>
+        <NavLink href="/api-reference">
+          <BookOpen aria-hidden /> API reference
         </NavLink>
         {admin && (
           <NavLink href="/settings">

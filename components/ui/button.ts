@@ -11,7 +11,7 @@ export type ButtonVariant = keyof typeof VARIANTS;
 
 export function buttonClass(variant: ButtonVariant = "secondary"): string {
   return clsx(
-    "inline-flex h-9 shrink-0 items-center justify-center gap-1.5 rounded-md border px-3 font-medium whitespace-nowrap disabled:opacity-70 [&_svg]:size-4",
+    "inline-flex h-9 shrink-0 items-center justify-center gap-1.5 rounded-md border px-3 font-medium whitespace-nowrap disabled:opacity-70 aria-disabled:opacity-70 [&_svg]:size-4",
     VARIANTS[variant],
   );
 }

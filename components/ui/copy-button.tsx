@@ -12,16 +12,22 @@ interface Props {
   variant?: ButtonVariant;
 }
 
+/** Where the browser refuses, it shows the text for copying by hand and returns false. */
+export async function copyText(text: string): Promise<boolean> {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    prompt("The browser did not allow copying. Copy it from here:", text);
+    return false;
+  }
+}
+
 export function CopyButton({ text, label, variant }: Props): ReactNode {
   const [copied, setCopied] = useState(false);
   async function copy(): Promise<void> {
-    try {
-      await navigator.clipboard.writeText(text);
-      setCopied(true);
-      setTimeout(() => setCopied(false), 2000);
-    } catch {
-      prompt("The browser did not allow copying. Copy it from here:", text);
-    }
+    setCopied(await copyText(text));
+    setTimeout(() => setCopied(false), 2000);
   }
   return (
     <button

@@ -1,6 +1,7 @@
 "use client";
 
-import { useEffect, useId, useRef, type ReactNode } from "react";
+import { Dialog as Base } from "@base-ui/react/dialog";
+import type { ReactNode } from "react";
 import { buttonClass, type ButtonVariant } from "./button";
 
 interface Props {
@@ -10,30 +11,25 @@ interface Props {
   children: ReactNode;
 }
 
-/** A modal that is open for as long as it is rendered. */
+/** A modal that is open for as long as it is rendered. A stray click must not close it over a secret. */
 export function Dialog({ title, onClose, action, children }: Props): ReactNode {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const titleId = useId();
-  useEffect(() => dialog.current?.showModal(), []);
   return (
-    <dialog
-      ref={dialog}
-      aria-labelledby={titleId}
-      onClose={onClose}
-      className="m-auto w-md max-w-[calc(100vw-2rem)] space-y-3 rounded-xl border border-line bg-card p-5 text-left whitespace-normal text-ink shadow-xl backdrop:bg-black/50"
-    >
-      <h2 id={titleId} className="text-base font-semibold wrap-anywhere">
-        {title}
-      </h2>
-      {children}
-      <form method="dialog" className="flex justify-end gap-2 pt-2">
-        <button className={buttonClass()}>{action ? "Cancel" : "Close"}</button>
-        {action && (
-          <button className={buttonClass(action.variant)} onClick={action.run}>
-            {action.label}
-          </button>
-        )}
-      </form>
-    </dialog>
+    <Base.Root open onOpenChange={onClose} disablePointerDismissal>
+      <Base.Portal>
+        <Base.Backdrop className="backdrop" />
+        <Base.Popup className="modal top-1/2 w-md -translate-y-1/2 space-y-3 p-5">
+          <Base.Title className="text-base font-semibold wrap-anywhere">{title}</Base.Title>
+          {children}
+          <div className="flex justify-end gap-2 pt-2">
+            <Base.Close className={buttonClass()}>{action ? "Cancel" : "Close"}</Base.Close>
+            {action && (
+              <Base.Close className={buttonClass(action.variant)} onClick={action.run}>
+                {action.label}
+              </Base.Close>
+            )}
+          </div>
+        </Base.Popup>
+      </Base.Portal>
+    </Base.Root>
   );
 }

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { PROVIDER_CODES } from "../domain/conditions";
-import { readRetryAfter, readTokenReply } from "./read-token-reply";
+import { readRetryAfter } from "@/lib/domain/time";
+import { readTokenReply } from "./read-token-reply";
 
 const NOW = new Date("2026-01-01T00:00:00Z");
 const jwt = (claims: object) => `e30.${Buffer.from(JSON.stringify(claims)).toString("base64url")}.c2ln`;

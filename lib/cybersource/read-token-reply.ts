@@ -1,4 +1,4 @@
-import { DAY, HOUR, SECOND } from "@/lib/domain/time";
+import { DAY, SECOND } from "@/lib/domain/time";
 import { parseObject, type JsonObject } from "./json";
 import { readClaims, readScopes } from "./read-claims";
 import { readError, type ProviderError } from "./read-error";
@@ -55,11 +55,4 @@ export function readTokenReply(text: string, receivedAt: Date, secrets: string[]
     return { tokens, error: { code: "client_not_active", description: "client_status is not active" } };
   }
   return tokens ? { tokens, error: null } : { tokens: null, error: readError(body, secrets) };
-}
-
-/** RFC 9110, section 10.2.3: seconds or a date. Capped, so that a wild value cannot park a merchant. */
-export function readRetryAfter(header: string | undefined, now: Date): number {
-  if (!header) return 0;
-  const wait = /^\d+$/.test(header.trim()) ? Number(header) * SECOND : Date.parse(header) - now.getTime();
-  return wait > 0 ? Math.min(wait, HOUR) : 0;
 }

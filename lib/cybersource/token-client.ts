@@ -5,7 +5,8 @@ import { cybersourceCalls } from "@/lib/platform/metrics";
 import { TOKEN_PATH } from "./endpoints";
 import { printable } from "./json";
 import { postForm, type Delivery } from "./transport";
-import { readRetryAfter, readTokenReply, type TokenReply } from "./read-token-reply";
+import { readRetryAfter } from "@/lib/domain/time";
+import { readTokenReply, type TokenReply } from "./read-token-reply";
 
 /** What Cybersource support needs to find a request. */
 export interface CallTrace {

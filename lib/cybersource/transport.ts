@@ -113,6 +113,20 @@ export function postForm(
   );
 }
 
+export function postJson(
+  client: CybersourceConfig,
+  path: string,
+  body: object,
+  headers: Record<string, string>,
+): Promise<Delivery> {
+  const options = {
+    method: "POST",
+    ...routeOf(client, true),
+    headers: { ...headers, "content-type": "application/json" },
+  };
+  return send(client, path, options, client.timeoutMs, JSON.stringify(body));
+}
+
 /** A handshake of its own and a request that asks for nothing: TLS 1.3 refuses a certificate only after the handshake. */
 export function greet(client: CybersourceConfig): Promise<Delivery> {
   return send(client, "/", { method: "HEAD", ...routeOf(client, false) }, client.timeoutMs);

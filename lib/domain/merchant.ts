@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { emailAddress, identifier, line, optional, requiredLine } from "./input";
 import { asLocale, LOCALES } from "./locale";
+import { metadataChanges, metadataFilter, type Metadata } from "./metadata";
 import { pageQuery } from "./paging";
 import { grantedScopes, type GrantedScopes } from "./scopes";
 import { STAGES, STATUSES, type Stage, type Status, type Step } from "./status";
@@ -15,6 +16,7 @@ export const merchantInput = z.strictObject({
   locale: optional(
     z.preprocess((tag) => (typeof tag === "string" && asLocale(tag)) || tag, z.enum(LOCALES)),
   ).describe("The language of pages and mails. None: the browser's."),
+  metadata: metadataChanges,
 });
 
 export type MerchantInput = z.output<typeof merchantInput>;
@@ -52,7 +54,14 @@ export const merchantFilter = z.object({
 
 export type MerchantFilter = z.output<typeof merchantFilter>;
 
-export const merchantQuery = merchantFilter.extend({ ...pageQuery.shape, cursor: z.string().optional() });
+/** The API can filter by metadata too. */
+export const apiMerchantFilter = merchantFilter.extend({
+  metadata: metadataFilter.optional().describe("As metadata[KEY]=VALUE."),
+});
+
+export type ApiMerchantFilter = z.output<typeof apiMerchantFilter>;
+
+export const merchantQuery = apiMerchantFilter.extend({ ...pageQuery.shape, cursor: z.string().optional() });
 
 const time = z.iso.datetime().nullable();
 
@@ -83,7 +92,9 @@ export const merchantView = z.object({
   refreshTokenExpiresAt: time,
   connectedAt: time,
   lastRefreshedAt: time,
+  lastUsedAt: time.describe("When its token was last read, to within 15 minutes."),
   createdAt: z.iso.datetime(),
+  metadata: z.record(z.string(), z.string()),
 });
 
 export type MerchantView = z.output<typeof merchantView>;
@@ -94,6 +105,7 @@ interface StoredConnection extends GrantedScopes {
   refreshExpiresAt: Date;
   connectedAt: Date;
   lastRefreshedAt: Date | null;
+  lastUsedAt: Date | null;
 }
 
 export interface StoredMerchant extends Pick<
@@ -107,6 +119,7 @@ export interface StoredMerchant extends Pick<
   conditionScope: ConditionView["scope"] | null;
   conditionSince: Date | null;
   createdAt: Date;
+  metadata: unknown;
   connection: StoredConnection | null;
 }
 
@@ -138,6 +151,8 @@ export function toMerchantView(merchant: StoredMerchant): MerchantView {
     refreshTokenExpiresAt: connection?.refreshExpiresAt.toISOString() ?? null,
     connectedAt: connection?.connectedAt.toISOString() ?? null,
     lastRefreshedAt: connection?.lastRefreshedAt?.toISOString() ?? null,
+    lastUsedAt: connection?.lastUsedAt?.toISOString() ?? null,
     createdAt: merchant.createdAt.toISOString(),
+    metadata: merchant.metadata as Metadata,
   };
 }

@@ -16,3 +16,10 @@ export function backoff(failures: number, first: number, cap: number, random = M
   const full = Math.min(cap, first * 2 ** Math.max(0, failures - 1));
   return Math.round(full * (0.75 + random / 4));
 }
+
+/** RFC 9110, section 10.2.3: seconds or a date. Capped, so that a wild value cannot stop the work for good. */
+export function readRetryAfter(header: string | undefined, now: Date, cap = HOUR): number {
+  if (!header) return 0;
+  const wait = /^\d+$/.test(header.trim()) ? Number(header) * SECOND : Date.parse(header) - now.getTime();
+  return wait > 0 ? Math.min(wait, cap) : 0;
+}

@@ -1,28 +1,35 @@
 import type { MerchantWebhook } from "@/lib/domain/lifecycle/model";
 import { toMerchantView, WITH_CONNECTION_FACTS, type ConditionView } from "@/lib/domain/merchant";
+import type { WebhookType } from "@/lib/domain/webhooks";
 import { newId, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 
 interface Webhook {
+  eventId?: string;
   type: string;
-  data: object;
+  body: string;
   merchantId?: string;
 }
 
-/** The body is fixed here, in the transaction of the change, so that every retry sends the same. */
-export async function queueWebhook(tx: Tx, endpoints: { id: string }[], webhook: Webhook): Promise<void> {
-  const { type, data, merchantId } = webhook;
-  const body = JSON.stringify({ type, timestamp: new Date().toISOString(), data });
-  for (const endpoint of endpoints) {
-    const id = newId();
-    await tx.webhookDelivery.createMany({ data: { id, endpointId: endpoint.id, merchantId, type, body } });
-    await addJob(tx, "deliver-webhook", { deliveryId: id });
-  }
+/** The body is fixed in the transaction of the change, so that every retry sends the same. */
+export function webhookBody(type: string, data: object): string {
+  return JSON.stringify({ type, timestamp: new Date().toISOString(), data });
 }
 
-// The lock keeps an endpoint from being removed under the transaction that stores a token.
-function lockEndpoints(tx: Tx): Promise<{ id: string }[]> {
-  return tx.$queryRaw`SELECT id FROM webhook_endpoints FOR KEY SHARE`;
+export async function queueDelivery(tx: Tx, endpointId: string, webhook: Webhook): Promise<void> {
+  const id = newId();
+  await tx.webhookDelivery.createMany({ data: { id, endpointId, ...webhook } });
+  await addJob(tx, "deliver-webhook", { deliveryId: id });
+}
+
+/** Adds an event to the feed, and queues it for each endpoint that wants its type. */
+async function announce(tx: Tx, type: WebhookType, data: object, merchantId?: string): Promise<void> {
+  const [eventId, body] = [newId(), webhookBody(type, data)];
+  await tx.feedEvent.createMany({ data: { id: eventId, merchantId, body } });
+  // The lock keeps an endpoint from being removed under the transaction that stores a token.
+  const endpoints = await tx.$queryRaw<{ id: string }[]>`
+    SELECT id FROM webhook_endpoints WHERE cardinality(types) = 0 OR ${type} = ANY(types) FOR KEY SHARE`;
+  for (const { id } of endpoints) await queueDelivery(tx, id, { eventId, type, body, merchantId });
 }
 
 export async function announceMerchant(
@@ -31,23 +38,28 @@ export async function announceMerchant(
   merchantId: string,
   extra: object = {},
 ): Promise<void> {
-  const endpoints = await lockEndpoints(tx);
-  if (endpoints.length === 0) return;
   const merchant = await tx.merchant.findUniqueOrThrow({
     where: { id: merchantId },
     include: WITH_CONNECTION_FACTS,
   });
-  await queueWebhook(tx, endpoints, {
-    type,
-    merchantId,
-    data: { merchant: toMerchantView(merchant), ...extra },
-  });
+  await announce(tx, type, { merchant: toMerchantView(merchant), ...extra }, merchantId);
 }
 
-export async function announcePartner(
+/** The merchant's earlier events stay in the feed, so that a poller misses none, but lose its details. */
+export async function announceDeletion(
+  tx: Tx,
+  merchant: { id: string; reference: string | null },
+): Promise<void> {
+  await tx.$executeRaw`
+    UPDATE feed_events SET body = jsonb_set(body::jsonb, '{data,merchant}', ${JSON.stringify(merchant)}::jsonb)::text
+    WHERE merchant_id = ${merchant.id}::uuid`;
+  await announce(tx, "merchant.deleted", { merchant });
+}
+
+export function announcePartner(
   tx: Tx,
   type: "partner.blocked" | "partner.recovered",
   condition: ConditionView,
 ): Promise<void> {
-  await queueWebhook(tx, await lockEndpoints(tx), { type, data: { condition } });
+  return announce(tx, type, { condition });
 }

@@ -1,5 +1,6 @@
 import { lockMerchantOrFail } from "@/lib/connections/merchant-record";
 import { authorize, type Actor } from "@/lib/domain/permissions";
+import { announceDeletion } from "@/lib/events/queue-webhooks";
 import { recordEvent } from "@/lib/events/record-event";
 import { transaction } from "@/lib/platform/database";
 
@@ -11,6 +12,7 @@ export async function deleteMerchant(actor: Actor, id: string): Promise<void> {
     await tx.merchant.delete({ where: { id } });
     await tx.importRow.deleteMany({ where: { merchantId: id } });
     const description = `Reference: ${reference ?? "none"}. Merchant ID: ${cybersourceMerchantId ?? "none"}.`;
+    await announceDeletion(tx, { id, reference });
     await recordEvent(tx, actor, { type: "merchant.deleted", merchantId: id, details: { description } });
   });
 }

@@ -1,7 +1,7 @@
 import { Prisma } from "@/generated/prisma/client";
 import { isId } from "@/lib/domain/input";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
-import type { MerchantFilter } from "@/lib/domain/merchant";
+import type { ApiMerchantFilter, MerchantFilter } from "@/lib/domain/merchant";
 import { searchWords } from "@/lib/domain/search-text";
 import { STAGES } from "@/lib/domain/status";
 import { tidyIdentifier } from "@/lib/domain/tidy";
@@ -28,7 +28,7 @@ export function needsConnection({ overdue, scope, expiring, unused }: MerchantFi
 }
 
 /** A condition on a merchant `m` and its connection `c`. */
-export async function filterSql(filter: MerchantFilter): Promise<Prisma.Sql> {
+export async function filterSql(filter: ApiMerchantFilter): Promise<Prisma.Sql> {
   const { status, condition, reference, reached, overdue, scope, expiring, unused, q } = filter;
   const terms = [
     sql`true`,
@@ -40,6 +40,7 @@ export async function filterSql(filter: MerchantFilter): Promise<Prisma.Sql> {
     scope && sql`(c.reply_scopes || c.claim_scopes) @> ARRAY[${scope}]::text[]`,
     expiring && sql`c.refresh_expires_at < ${fromNow(30 * DAY)} AND m.status <> 'reauthorization_required'`,
     unused && sql`c.merchant_id IS NOT NULL AND c.last_used_at IS NULL`,
+    filter.metadata && sql`m.metadata @> ${JSON.stringify(filter.metadata)}::jsonb`,
     q && (await matching(q)),
   ];
   return join(terms.filter(Boolean), " AND ");

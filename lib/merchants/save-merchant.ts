@@ -1,7 +1,9 @@
+import { isDeepStrictEqual } from "node:util";
 import type { Merchant } from "@/generated/prisma/client";
 import { derivedColumns, lockMerchantOrFail, viewMerchant } from "@/lib/connections/merchant-record";
 import { conflict } from "@/lib/domain/errors";
 import { toMerchantView, type MerchantInput, type MerchantView } from "@/lib/domain/merchant";
+import { mergeMetadata, type Metadata } from "@/lib/domain/metadata";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { isUniqueViolation, newId, transaction, type Tx } from "@/lib/platform/database";
@@ -38,7 +40,9 @@ export function createMerchant(actor: Actor, input: MerchantInput): Promise<Merc
   const id = newId();
   return save(async (tx) => {
     await refuseDuplicates(tx, id, input);
-    const merchant = await tx.merchant.create({ data: { id, ...input, ...derivedColumns(input) } });
+    const merchant = await tx.merchant.create({
+      data: { id, ...input, metadata: mergeMetadata({}, input.metadata), ...derivedColumns(input) },
+    });
     await recordEvent(tx, actor, { type: "merchant.created", merchantId: id });
     return toMerchantView({ ...merchant, connection: null });
   });
@@ -60,16 +64,19 @@ async function refuseNewIdentity(
 export function updateMerchant(
   actor: Actor,
   id: string,
-  changes: Partial<MerchantInput>,
+  { metadata: metadataChanges, ...changes }: Partial<MerchantInput>,
 ): Promise<MerchantView> {
   authorize(actor, "merchants.write");
   return save(async (tx) => {
     const merchant = await lockMerchantOrFail(tx, id);
-    const changed = Object.entries(changes).filter(
-      ([field, value]) => value !== undefined && value !== merchant[field as keyof MerchantInput],
-    );
+    const stored = merchant.metadata as Metadata;
+    const metadata = mergeMetadata(stored, metadataChanges);
+    const changed = Object.entries({
+      ...changes,
+      ...(!isDeepStrictEqual(metadata, stored) && { metadata }),
+    }).filter(([field, value]) => value !== undefined && value !== merchant[field as keyof MerchantInput]);
     if (changed.length > 0) {
-      const data: Partial<MerchantInput> = Object.fromEntries(changed);
+      const data: typeof changes = Object.fromEntries(changed);
       await refuseNewIdentity(tx, merchant, data.cybersourceMerchantId);
       await refuseDuplicates(tx, id, data);
       await tx.merchant.update({

@@ -57,7 +57,7 @@ const FACTS = `
     EXISTS (SELECT FROM ours, unnest('{SELECT,INSERT,UPDATE,DELETE}'::text[]) needed
       WHERE (needed = 'SELECT' OR (relkind = 'r' AND relname NOT LIKE '%migrations' AND (relname, needed) <> ('events', 'UPDATE')))
         AND NOT (has_table_privilege(ours.oid, needed) AND has_schema_privilege(relnamespace, 'USAGE')))
-    OR EXISTS (SELECT FROM pg_class WHERE relname LIKE '%\\_tallies\\_id\\_seq'
+    OR EXISTS (SELECT FROM pg_class WHERE relname ~ '^(merchant_tallies_id|outcome_tallies_id|feed_events_written)_seq$'
       AND CASE WHEN relkind = 'S' THEN NOT has_sequence_privilege(oid, 'USAGE') END) AS "lacksRights"`;
 
 function grantsFor(role: string): string[] {

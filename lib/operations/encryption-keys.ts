@@ -39,8 +39,8 @@ export async function sampleCiphertexts(client: pg.Pool | pg.PoolClient): Promis
     if (!present.rows.some((row) => row.field === field)) continue;
     const { rows } = await client.query<Sample>(
       `SELECT '${field}' AS field, ${key}::text AS id, ${column} AS value, "keyId" FROM ${table} JOIN
-       (SELECT ${keyIdIn(column)} AS "keyId", min(ctid) AS place FROM ${table} WHERE ${column} IS NOT NULL GROUP BY 1) samples
-       ON ctid = place`,
+       (SELECT ${keyIdIn(column)} AS "keyId", min(ctid) AS first_ctid FROM ${table} WHERE ${column} IS NOT NULL GROUP BY 1) samples
+       ON ctid = first_ctid`,
     );
     samples.push(...rows);
   }

@@ -1,16 +1,37 @@
 import { z } from "zod";
+import { parseRange } from "@/lib/domain/address-ranges";
 import { notFound } from "@/lib/domain/errors";
-import { isId, requiredLine } from "@/lib/domain/input";
+import { isId, optional, requiredLine } from "@/lib/domain/input";
 import { API_SCOPES, authorize, type Actor } from "@/lib/domain/permissions";
+import { tidy } from "@/lib/domain/tidy";
+import { DAY, fromNow, hasPassed } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction } from "@/lib/platform/database";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
+
+/** A key works through its last day, in UTC. */
+const endOf = (day: string): Date => new Date(`${day}T23:59:59.999Z`);
 
 export const apiKeyInput = z.object({
   name: requiredLine(100),
   scopes: z
     .array(z.enum(API_SCOPES, `Scopes are ${API_SCOPES.join(", ")}.`))
     .min(1, "Choose at least one scope."),
+  expires: optional(
+    z.iso.date("Use a date like 2027-06-30.").refine((day) => !hasPassed(endOf(day)), "This day has passed."),
+  ),
+  allowedRanges: z
+    .string()
+    .default("")
+    .transform((text) =>
+      tidy(text)
+        .split(/[\s,;]+/)
+        .filter(Boolean),
+    )
+    .refine(
+      (ranges) => ranges.length <= 100 && ranges.every(parseRange),
+      "Use up to 100 addresses or ranges, like 203.0.113.7 or 10.0.0.0/8.",
+    ),
 });
 
 export interface ApiKeyView {
@@ -20,12 +41,14 @@ export interface ApiKeyView {
   scopes: string[];
   createdAt: Date;
   lastUsedAt: Date | null;
+  expiresAt: Date | null;
+  allowedRanges: string[];
 }
 
 /** Returns the key. Only its hash is kept, so it cannot be shown again. */
 export async function createApiKey(
   actor: Actor,
-  { name, scopes }: z.output<typeof apiKeyInput>,
+  { name, scopes, expires, allowedRanges }: z.output<typeof apiKeyInput>,
 ): Promise<string> {
   authorize(actor, "keys.manage");
   const key = `gw_${newSecret()}`;
@@ -36,6 +59,8 @@ export async function createApiKey(
       scopes: [...new Set(scopes)],
       hash: hashSecret(key),
       hint: key.slice(-4),
+      expiresAt: expires ? endOf(expires) : null,
+      allowedRanges,
     };
     await tx.apiKey.create({ data });
     await recordEvent(tx, actor, {
@@ -49,6 +74,14 @@ export async function createApiKey(
 export function listApiKeys(actor: Actor): Promise<ApiKeyView[]> {
   authorize(actor, "keys.manage");
   return db().apiKey.findMany({ where: { revokedAt: null }, omit: { hash: true }, orderBy: { id: "desc" } });
+}
+
+/** Those that run out within two weeks. */
+export function expiringApiKeys(): Promise<ApiKeyView[]> {
+  return db().apiKey.findMany({
+    where: { revokedAt: null, expiresAt: { gt: new Date(), lt: fromNow(14 * DAY) } },
+    omit: { hash: true },
+  });
 }
 
 export async function revokeApiKey(actor: Actor, id: string): Promise<void> {

@@ -12,6 +12,8 @@ export const SEALED_FIELDS = {
   "invitations.token": "id",
   "attempts.code": "id",
   "webhook_endpoints.secret": "id",
+  "webhook_endpoints.previous_secret": "id",
+  "idempotent_calls.reply": "key",
   "mails.content": "id",
   "users.totp_secret": "id",
   "sessions.totp_draft": "id",

@@ -1,5 +1,5 @@
 import { DAY, fromNow } from "@/lib/domain/time";
-import { alertOfCertificateExpiry } from "@/lib/notifications/mail/alert-admins";
+import { alertOfCertificateExpiry, alertOfExpiringKeys } from "@/lib/notifications/mail/alert-admins";
 import { longDb } from "@/lib/platform/database";
 import { deleteExpiredEvents } from "@/lib/staff/audit";
 import { deleteExpiredSessions } from "@/lib/staff/sessions";
@@ -19,11 +19,18 @@ export async function housekeeping(): Promise<void> {
   await longDb().attempt.deleteMany({ where: { expiresAt: { lt: monthAgo } } });
   await longDb().invitation.deleteMany({ where: { expiresAt: { lt: fromNow(-365 * DAY) } } });
   await longDb().mail.deleteMany({ where: { createdAt: { lt: monthAgo } } });
-  await longDb().webhookDelivery.deleteMany({
-    where: { createdAt: { lt: monthAgo }, status: { not: "pending" } },
+  // One that was resent lately is still being tried.
+  const settled = [{ nextTryAt: null }, { nextTryAt: { lt: fromNow(-DAY) } }];
+  await longDb().webhookDelivery.deleteMany({ where: { createdAt: { lt: monthAgo }, OR: settled } });
+  await longDb().feedEvent.deleteMany({ where: { createdAt: { lt: monthAgo } } });
+  await longDb().idempotentCall.deleteMany({ where: { expiresAt: { lt: now } } });
+  await longDb().webhookEndpoint.updateMany({
+    where: { previousUntil: { lt: now } },
+    data: { previousSecret: null, previousUntil: null },
   });
   await longDb().$executeRaw`
     SELECT graphile_worker.complete_jobs(ARRAY(
       SELECT id FROM graphile_worker.jobs WHERE attempts >= max_attempts AND locked_at IS NULL))`;
   await alertOfCertificateExpiry();
+  await alertOfExpiringKeys();
 }

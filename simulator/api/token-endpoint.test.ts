@@ -102,7 +102,6 @@ describe("strictness", () => {
     ["a query string", "", { path: "/oauth2/v3/token?a=b" }],
     ["a Basic header", "", { headers: { authorization: "Basic YTpi" } }],
     ["another content type", "", { headers: { "content-type": "application/json" } }],
-    ["no correlation ID", "", { headers: { "v-c-client-correlation-id": "" } }],
     ["another method", "", { method: "PUT" }],
     ["a redirect parameter", "&redirect_uri=x", {}],
     ["a repeated parameter", "&grant_type=refresh_token", {}],

@@ -45,8 +45,8 @@ function findProtocolProblem({ calls }: Simulation, request: TokenRequest): stri
   if (request.url.search) return "Parameters belong in the body, not in the URL";
   if (request.headers.authorization) return "Send no Authorization header";
   if (!hasContentType(request, "application/x-www-form-urlencoded")) return "The body must be form-encoded";
-  if (!request.clientCorrelationId) return "Missing header: v-c-client-correlation-id";
-  if (calls.hasSeen(request.clientCorrelationId)) return "This v-c-client-correlation-id was used before";
+  if (request.clientCorrelationId && calls.hasSeen(request.clientCorrelationId))
+    return "This v-c-client-correlation-id was used before";
   if (!grantTypeSchema.safeParse(request.grantType).success) return "Missing or unsupported grant_type";
   const secretName = request.isRefresh ? "refresh_token" : "code";
   return findParameterProblem(request.form, ["grant_type", secretName, "client_id", "client_secret"]);

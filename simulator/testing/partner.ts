@@ -65,7 +65,11 @@ export class Partner {
     return this.send({ method: "POST", path: "/oauth2/v3/token", ...options, headers }, body);
   }
 
-  api(accessToken = "", method = "GET", path = "/reporting/v3/reports"): Promise<Answer> {
+  api(
+    accessToken = "",
+    method = "GET",
+    path = "/reporting/v3/reports?startTime=a&endTime=b&timeQueryType=executedTime",
+  ): Promise<Answer> {
     return this.send({ method, path, headers: { authorization: `Bearer ${accessToken}` } }, "");
   }
 

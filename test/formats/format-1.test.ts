@@ -94,7 +94,10 @@ test("every route and field of the release's OpenAPI file is still offered, and 
   const before = promisesOf(readFixture(1, "openapi.json").paths);
   const now = promisesOf((await (await fetch(`${site.url}/api/v1/openapi.json`)).json()).paths);
   expect(before.length).toBeGreaterThan(1000);
-  expect(before.filter((promise) => !now.includes(promise))).toEqual([]);
+  // A path's id need no longer be a UUID, which only allows more.
+  const kept = (promise: string) =>
+    now.includes(promise) || promise.endsWith("parameters[id].schema.format = uuid");
+  expect(before.filter((promise) => !kept(promise))).toEqual([]);
   const operationOf = (promise: string) => promise.split(/\.(requestBody|parameters|responses)/)[0];
   const released = new Set(before.map(operationOf));
   const demands = now.filter((promise) =>

@@ -25,10 +25,10 @@ export function scratchFolder() {
 
 /** Calls the API of a running server. */
 export function apiClient(base: string, key: string) {
-  return async (method: string, route: string, body?: unknown) => {
+  return async (method: string, route: string, body?: unknown, headers: Record<string, string> = {}) => {
     const response = await fetch(`${base}/api/v1${route}`, {
       method,
-      headers: { authorization: `Bearer ${key}`, "content-type": "application/json" },
+      headers: { authorization: `Bearer ${key}`, "content-type": "application/json", ...headers },
       body: typeof body === "string" || body === undefined ? body : JSON.stringify(body),
     });
     const text = await response.text();

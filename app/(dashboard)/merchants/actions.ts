@@ -3,9 +3,11 @@
 import { redirect } from "next/navigation";
 import { checkNow } from "@/lib/connections/refresh/check-now";
 import { disconnect } from "@/lib/connections/disconnect";
+import { testConnection } from "@/lib/connections/serving/test-connection";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { parseInput } from "@/lib/domain/input";
 import { merchantInput } from "@/lib/domain/merchant";
+import { tidy } from "@/lib/domain/tidy";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addSampleMerchants } from "@/samples/add-sample-merchants";
 import { checkMany } from "@/lib/merchants/bulk/check-many";
@@ -74,6 +76,22 @@ export const checkNowAction = staffAction("merchants.check", async (staff, { id 
   if (status === "active" || !condition) return { message: "Checked: the connection works." };
   return { error: `Checked: ${conditionInfo(condition.code).title}.` };
 });
+
+export const testCallAction = staffAction("merchants.check", async (staff, { id }) => {
+  const { ok, message } = await testConnection(staff, id);
+  return ok ? { message } : { error: message };
+});
+
+export const setMetadataAction = staffAction(
+  "merchants.write",
+  async (staff, { id, key = "", value = null }) => {
+    const { metadata } = parseInput(merchantForm.pick({ metadata: true }), {
+      metadata: { [value === null ? key : tidy(key)]: value && tidy(value) },
+    });
+    await updateMerchant(staff, id, { metadata });
+    return { message: value === null ? "Removed." : "Saved." };
+  },
+);
 
 export const checkManyAction = staffAction("merchants.check", async (staff, _, form) => {
   const count = await checkMany(staff, readSelection(form));

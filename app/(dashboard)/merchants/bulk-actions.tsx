@@ -1,10 +1,10 @@
 "use client";
 
-import { useRef, useState, useTransition, type ReactNode } from "react";
-import { perform } from "@/components/ui/action-button";
+import { useRef, useState, type ReactNode } from "react";
 import { buttonClass } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { Checkbox } from "@/components/ui/field";
+import { useAction } from "@/components/ui/use-action";
 import type { MerchantFilter } from "@/lib/domain/merchant";
 import { checkManyAction } from "./actions";
 
@@ -25,7 +25,7 @@ export function BulkActions({ filter, total, canMail, children }: Props): ReactN
   // Kept here, not read from the table: a ticked row may leave the page, and must not turn into "all".
   const [ids, setIds] = useState<string[]>([]);
   const [asking, setAsking] = useState<"invite" | "check" | null>(null);
-  const [pending, startTransition] = useTransition();
+  const { start, pending } = useAction();
   const count = ids.length || total;
   const whom =
     count === null
@@ -42,9 +42,7 @@ export function BulkActions({ filter, total, canMail, children }: Props): ReactN
     readTicks();
   }
   const check = (): void =>
-    startTransition(
-      async () => void (await perform(checkManyAction, new FormData(form.current ?? undefined))),
-    );
+    start({ action: checkManyAction, values: ids.length > 0 ? { ids } : (filter as Record<string, string>) });
 
   return (
     <>

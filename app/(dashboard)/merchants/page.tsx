@@ -52,7 +52,10 @@ export default async function MerchantsPage({
   searchParams: SearchParams;
 }): Promise<ReactNode> {
   const staff = await requireStaff("merchants.read");
-  const { cursor, ...filter } = await readPageQuery(merchantQuery.omit({ limit: true }), searchParams);
+  const { cursor, ...filter } = await readPageQuery(
+    merchantQuery.omit({ limit: true, metadata: true }),
+    searchParams,
+  );
   const [{ counts, conditions, partial }, overdue] = await Promise.all([
     countMerchants(staff, filter),
     countOverdue(staff),

@@ -17,6 +17,7 @@ import { countOverdue } from "@/lib/overview/get-warnings";
 import { listCases } from "@/lib/support/list-cases";
 import { OverdueNotice } from "../banners";
 import { NoMerchants } from "../merchants/no-merchants";
+import { BackendNotices } from "./backend-notices";
 import { BarList } from "./bar-list";
 import { Checklist } from "./checklist";
 import { DailyChart } from "./daily-chart";
@@ -95,6 +96,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       </PageHeader>
       {admin && !anyConnection && <Checklist done={overview.done} />}
       {!admin && !anyMerchant && <NoMerchants mayAdd={false} />}
+      {admin && <BackendNotices admin={staff} />}
       <OverdueNotice count={overdue} />
       {anyMerchant && (
         <>

@@ -33,6 +33,7 @@ export const tokenView = z.object({
   cybersourceMerchantId: z.string().nullable(),
 });
 
+type TokenRequest = z.output<typeof tokenRequest>;
 type TokenView = z.output<typeof tokenView>;
 
 function present(row: TokenRow & Grant): TokenView {
@@ -66,16 +67,18 @@ function isTooShort({ expiresAt, refreshedAt }: Grant, minTtlSeconds: number): b
   return expiresAt - now < minTtlSeconds * SECOND && !unreachable;
 }
 
-export async function getToken(
-  actor: Actor,
-  merchantId: string,
-  request: z.output<typeof tokenRequest>,
-): Promise<TokenView> {
+export async function getToken(actor: Actor, handle: string, request: TokenRequest): Promise<TokenView> {
   authorize(actor, "tokens.read");
-  const row = await loadTokenRow(merchantId);
+  const row = await loadTokenRow(handle);
+  if (row.version !== null && !isStandby()) noteTokenUse(row.id, row.usedAt);
+  return validToken(row, request);
+}
+
+/** The stored token, refreshed first if need be. */
+export async function validToken(row: TokenRow, request: TokenRequest = {}): Promise<TokenView> {
   if (isStandby()) throw standbyRefusal();
   if (row.version === null) throw refusal(row);
-  noteTokenUse(merchantId, row.usedAt);
+  const merchantId = row.id;
   const current = present(row);
   const rejected = request.rejectedToken?.trim() === current.accessToken;
   const acceptable =

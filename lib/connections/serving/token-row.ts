@@ -1,6 +1,7 @@
-import { notFound } from "@/lib/domain/errors";
+import { AppError, notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import type { Status } from "@/lib/domain/status";
+import { tidyIdentifier } from "@/lib/domain/tidy";
 import { batched } from "@/lib/platform/postgres/batched";
 import { quickQuery } from "@/lib/platform/postgres/readiness";
 import { epochMs } from "../state-rows";
@@ -20,6 +21,7 @@ export interface Grant {
 
 export type TokenRow = {
   id: string;
+  reference: string | null;
   status: Status;
   conditionCode: string | null;
   cybersourceMerchantId: string | null;
@@ -27,22 +29,38 @@ export type TokenRow = {
 
 // Plain SQL, prepared once and shared by simultaneous readers: this is the path that payments take.
 // The subquery hides the number of ids. Seeing it, PostgreSQL plans every call anew, which doubles the cost.
-const FIND = `
-  SELECT m.id, m.status, m.condition_code AS "conditionCode", m.cybersource_merchant_id AS "cybersourceMerchantId",
+const SELECT = `
+  SELECT m.reference, m.id, m.status, m.condition_code AS "conditionCode", m.cybersource_merchant_id AS "cybersourceMerchantId",
     c.version, c.access_token AS "sealedAccessToken", to_json(c.reply_scopes) AS "replyScopes",
     to_json(c.claim_scopes) AS "claimScopes", ${epochMs("c.access_expires_at")} AS "expiresAt",
     ${epochMs("c.renew_at")} AS "renewAt", ${epochMs("c.retry_at")} AS "retryAt",
     ${epochMs("c.last_refreshed_at")} AS "refreshedAt", ${epochMs("c.last_used_at")} AS "usedAt"
-  FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id
-  WHERE m.id = ANY(ARRAY(SELECT unnest($1::uuid[])))`;
+  FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id`;
 
-const find = batched(async (ids) => {
-  const rows = await quickQuery<TokenRow>({ name: "find-tokens", text: FIND, values: [ids] });
-  return new Map(rows.map((row) => [row.id, row]));
-});
+function finder(column: "id" | "reference", type: string): (key: string) => Promise<TokenRow | undefined> {
+  const text = `${SELECT} WHERE m.${column} = ANY(ARRAY(SELECT unnest($1::${type}[])))`;
+  return batched(async (keys) => {
+    const rows = await quickQuery<TokenRow>({ name: `find-tokens-by-${column}`, text, values: [keys] });
+    return new Map(rows.map((row) => [row[column] ?? "", row]));
+  });
+}
 
-export async function loadTokenRow(merchantId: string): Promise<TokenRow> {
-  const row = isId(merchantId) ? await find(merchantId) : undefined;
-  if (!row) throw notFound("merchant");
-  return row;
+const [findById, findByReference] = [finder("id", "uuid"), finder("reference", "text")];
+
+/** The reference is tried as it came before it is cleaned, since the first release stored some uncleaned. */
+async function findByHandle(reference: string): Promise<TokenRow | undefined> {
+  const clean = tidyIdentifier(reference);
+  // One NUL would fail the query for every reader that shares it.
+  const exact = reference.includes("\0") ? undefined : await findByReference(reference);
+  return exact ?? (clean === reference || clean.includes("\0") ? undefined : findByReference(clean));
+}
+
+/** Takes a merchant's id, or `ref:` and its reference. */
+export async function loadTokenRow(handle: string): Promise<TokenRow> {
+  const byReference = handle.startsWith("ref:");
+  const row = byReference ? await findByHandle(handle.slice(4)) : isId(handle) && (await findById(handle));
+  if (row) return row;
+  throw byReference
+    ? new AppError(404, "not_found", "No merchant has this reference.")
+    : notFound("merchant");
 }

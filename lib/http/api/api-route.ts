@@ -1,8 +1,11 @@
 import type { z } from "zod";
+import { loadTokenRow } from "@/lib/connections/serving/token-row";
 import { parseInput } from "@/lib/domain/input";
 import type { KeyActor, Permission } from "@/lib/domain/permissions";
 import { ADDRESS_HEADER } from "../server/request-facts";
 import { admit } from "./admit";
+import { answerOnce } from "./idempotency";
+import { readPathId } from "./path-id";
 import { parseJson, readBody } from "./read-json";
 import { errorResponse, json, toAppError } from "./respond";
 
@@ -16,6 +19,8 @@ export interface Operation<Body = unknown, Query = unknown> {
   query?: z.ZodType<Query>;
   /** The media type of a body that is not JSON; the handler then reads it. */
   accepts?: string;
+  /** It creates something, and so takes an Idempotency-Key. */
+  creates?: boolean;
   status?: 200 | 201 | 204;
   /** A schema, or the media type of a reply that is not JSON. */
   returns?: z.ZodType | string;
@@ -29,43 +34,54 @@ interface Call<Body, Query> {
   request: Request;
 }
 
-export type RouteHandler = (
-  request: Request,
-  context: { params: Promise<{ id?: string }> },
-) => Promise<Response>;
+export type RouteHandler = (request: Request) => Promise<Response>;
 
 // Dropped when empty, the first would import for real, and the second would find every merchant.
 const KEPT_WHEN_EMPTY = ["dryRun", "reference"];
 
 /** Any other empty parameter counts as not given. */
-export function queryOf(request: Request): Record<string, string> {
-  return Object.fromEntries(
-    [...new URL(request.url).searchParams].filter(
-      ([name, value]) => value !== "" || KEPT_WHEN_EMPTY.includes(name),
-    ),
-  );
+export function queryOf(request: Request): Record<string, unknown> {
+  const query: Record<string, unknown> = {};
+  const metadata: [string, string][] = [];
+  for (const [name, value] of new URL(request.url).searchParams) {
+    const key = /^metadata\[(.*)\]$/s.exec(name)?.[1];
+    if (key !== undefined) metadata.push([key, value]);
+    else if (value !== "" || KEPT_WHEN_EMPTY.includes(name)) query[name] = value;
+  }
+  return metadata.length > 0 ? { ...query, metadata: Object.fromEntries(metadata) } : query;
+}
+
+async function idOf({ path }: Operation, request: Request): Promise<string> {
+  const id = readPathId(new URL(request.url).pathname.split("/")[path.split("/").indexOf("{id}")] ?? "");
+  return id.startsWith("ref:") && path.includes("/merchants/") ? (await loadTokenRow(id)).id : id;
 }
 
 export function apiRoute<Body, Query>(
   operation: Operation<Body, Query>,
   handle: (call: Call<Body, Query>) => Promise<unknown>,
 ): RouteHandler {
-  return async (request, context) => {
+  async function answer(actor: KeyActor, request: Request): Promise<Response> {
+    const id = await idOf(operation, request);
+    const query = (operation.query && parseInput(operation.query, queryOf(request))) as Query;
+    const body = (operation.body && parseInput(operation.body, parseJson(await readBody(request)))) as Body;
+    const result = await handle({ actor, id, body, query, request });
+    if (result instanceof Response) return result;
+    return operation.status === 204 ? new Response(null, { status: 204 }) : json(result, operation.status);
+  }
+  return async (request) => {
+    const { headers } = request;
     try {
-      const { headers } = request;
       const actor = await admit(
         operation.permission,
         headers.get("authorization"),
         headers.get(ADDRESS_HEADER) ?? undefined,
       );
-      const id = (await context.params)?.id?.toLowerCase() ?? "";
-      const query = (operation.query && parseInput(operation.query, queryOf(request))) as Query;
-      const body = (operation.body && parseInput(operation.body, parseJson(await readBody(request)))) as Body;
-      const result = await handle({ actor, id, body, query, request });
-      if (result instanceof Response) return result;
-      return operation.status === 204 ? new Response(null, { status: 204 }) : json(result, operation.status);
+      const key = operation.creates ? headers.get("idempotency-key") : null;
+      return await (key === null
+        ? answer(actor, request)
+        : answerOnce(actor, key, request, (own) => answer(actor, own)));
     } catch (error) {
-      return errorResponse(await toAppError(error, request.headers));
+      return errorResponse(await toAppError(error, headers));
     }
   };
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { API_SCOPES, can } from "@/lib/domain/permissions";
-import { config } from "@/lib/platform/config";
+import { WEBHOOK_TYPES, WEBHOOKS, type WebhookType } from "@/lib/domain/webhooks";
 import type { Operation } from "./api-route";
 import { OPERATIONS } from "./operations";
 
@@ -18,14 +18,53 @@ function content(schema: z.ZodType | string, io: "input" | "output"): object {
     : { "application/json": { schema: schemaOf(schema, io) } };
 }
 
-function parameters({ path, query }: Operation): object[] {
+const IDEMPOTENCY_KEY = {
+  name: "Idempotency-Key",
+  in: "header",
+  description: "For 24 hours, the same request under this key gets the same reply.",
+  schema: { type: "string", maxLength: 255 },
+};
+
+function parameters({ path, query, creates }: Operation): object[] {
   const fields = Object.entries((query && schemaOf(query, "output").properties) ?? {});
+  const description = path.includes("/merchants/")
+    ? "The merchant's id, or ref: and its percent-encoded reference."
+    : undefined;
   return [
     ...(path.includes("{id}")
-      ? [{ name: "id", in: "path", required: true, schema: { type: "string", format: "uuid" } }]
+      ? [{ name: "id", in: "path", required: true, description, schema: { type: "string" } }]
       : []),
-    ...fields.map(([name, schema]) => ({ name, in: "query", schema })),
+    ...fields.map(([name, schema]) => ({
+      name,
+      in: "query",
+      ...(name === "metadata" && { style: "deepObject", explode: true }),
+      schema,
+    })),
+    ...(creates ? [IDEMPOTENCY_KEY] : []),
   ];
+}
+
+const ERRORS = {
+  "4XX": { $ref: "#/components/responses/Error" },
+  default: { $ref: "#/components/responses/Error" },
+};
+
+function describeWebhook(type: WebhookType): object {
+  const { when, data } = WEBHOOKS[type];
+  const headers = ["webhook-id", "webhook-timestamp", "webhook-signature"];
+  return {
+    post: {
+      operationId: type,
+      summary: when,
+      security: [],
+      parameters: headers.map((name) => ({ name, in: "header", required: true, schema: { type: "string" } })),
+      requestBody: {
+        required: true,
+        content: content(z.object({ type: z.literal(type), timestamp: z.iso.datetime(), data }), "output"),
+      },
+      responses: { "2XX": { description: "Taken" }, 410: { description: "Turns the endpoint off" } },
+    },
+  };
 }
 
 function describe(operationId: string, operation: Operation): object {
@@ -42,27 +81,28 @@ function describe(operationId: string, operation: Operation): object {
     requestBody: sent && { required: !body?.safeParse({}).success, content: content(sent, "output") },
     responses: {
       [status]: { description: "Success", content: returns && content(returns, "output") },
-      default: { $ref: "#/components/responses/Error" },
+      ...ERRORS,
     },
   };
 }
 
-export function openApiDocument(): object {
-  const health = (summary: string): object => ({
-    get: { summary, responses: { 200: { description: "Healthy" } } },
+export function openApiDocument(appUrl: string): object {
+  const health = (operationId: string, summary: string): object => ({
+    get: { operationId, summary, security: [], responses: { 200: { description: "Healthy" }, ...ERRORS } },
   });
   const paths: Record<string, object> = {
-    "/api/health/live": health("The process is up; does no I/O"),
-    "/api/health/ready": health("The database answers; 503 otherwise"),
+    "/api/health/live": health("live", "The process is up; does no I/O"),
+    "/api/health/ready": health("ready", "The database answers; 503 otherwise"),
   };
   for (const [id, operation] of Object.entries<Operation>(OPERATIONS)) {
     paths[operation.path] = { ...paths[operation.path], [operation.method]: describe(id, operation) };
   }
   return {
     openapi: "3.1.0",
-    info: { title: "Gangway", version: "1" },
-    servers: [{ url: config().appUrl }],
+    info: { title: "Gangway", version: "1", license: { name: "MIT", identifier: "MIT" } },
+    servers: [{ url: appUrl }],
     paths,
+    webhooks: Object.fromEntries(WEBHOOK_TYPES.map((type) => [type, describeWebhook(type)])),
     components: {
       securitySchemes: { apiKey: { type: "http", scheme: "bearer" } },
       responses: {

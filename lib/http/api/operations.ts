@@ -1,17 +1,19 @@
 import { z } from "zod";
 import { adoptionInput } from "@/lib/connections/grants/adopt-token";
 import { tokenRequest, tokenView } from "@/lib/connections/serving/get-token";
+import { testResult } from "@/lib/connections/serving/test-connection";
 import { caseQuery, caseView } from "@/lib/domain/cases";
 import { eventView } from "@/lib/domain/events";
 import {
+  apiMerchantFilter,
   merchantChanges,
-  merchantFilter,
   merchantInput,
   merchantQuery,
   merchantView,
 } from "@/lib/domain/merchant";
 import { pageQuery } from "@/lib/domain/paging";
-import { endpointInput } from "@/lib/notifications/webhooks/webhook-endpoints";
+import { feedPage, feedQuery } from "@/lib/events/read-feed";
+import { endpointChanges, endpointInput, endpointView } from "@/lib/notifications/webhooks/webhook-endpoints";
 import { importReport } from "@/lib/merchants/import/import-report";
 import { invitationInput } from "@/lib/onboarding/invitations";
 import type { Operation } from "./api-route";
@@ -19,7 +21,6 @@ import type { Operation } from "./api-route";
 const pageOf = (item: z.ZodType): z.ZodType =>
   z.object({ data: z.array(item), nextCursor: z.string().nullable() });
 const link = z.object({ url: z.url(), expiresAt: z.iso.datetime() });
-const endpoint = z.object({ id: z.string(), url: z.url() });
 
 const MERCHANTS = "/api/v1/merchants";
 const MERCHANT = `${MERCHANTS}/{id}`;
@@ -32,13 +33,14 @@ export const OPERATIONS = {
     summary: "Add a merchant",
     permission: "merchants.write",
     body: merchantInput,
+    creates: true,
     status: 201,
     returns: merchantView,
   },
   listMerchants: {
     method: "get",
     path: MERCHANTS,
-    summary: "List merchants, newest first",
+    summary: "List merchants, newest first unless sorted",
     permission: "merchants.read",
     query: merchantQuery,
     returns: pageOf(merchantView),
@@ -59,6 +61,7 @@ export const OPERATIONS = {
         .optional()
         .describe("A CSV file's encoding, such as windows-1250, in place of the guess."),
     }),
+    creates: true,
     accepts: "text/csv",
     returns: importReport,
   },
@@ -67,7 +70,7 @@ export const OPERATIONS = {
     path: `${MERCHANTS}/export`,
     summary: "Export the merchants that match as CSV",
     permission: "merchants.export",
-    query: merchantFilter,
+    query: apiMerchantFilter,
     returns: "text/csv",
   },
   getMerchant: {
@@ -98,6 +101,7 @@ export const OPERATIONS = {
     summary: "Make a link to connect, in place of any open one",
     permission: "merchants.invite",
     body: invitationInput,
+    creates: true,
     status: 201,
     returns: link,
   },
@@ -114,6 +118,7 @@ export const OPERATIONS = {
     summary: "Make a link with which the merchant sees the connection and can end it",
     permission: "merchants.invite",
     body: invitationInput.pick({ sendEmail: true }),
+    creates: true,
     status: 201,
     returns: link,
   },
@@ -131,6 +136,13 @@ export const OPERATIONS = {
     summary: "Refresh now, and return the merchant whatever Cybersource said",
     permission: "merchants.check",
     returns: merchantView,
+  },
+  testConnection: {
+    method: "post",
+    path: `${MERCHANT}/test`,
+    summary: "Make one harmless call to Cybersource with the token, and report the outcome",
+    permission: "merchants.check",
+    returns: testResult,
   },
   adoptToken: {
     method: "put",
@@ -155,6 +167,14 @@ export const OPERATIONS = {
     query: pageQuery,
     returns: pageOf(eventView),
   },
+  readFeed: {
+    method: "get",
+    path: "/api/v1/events",
+    summary: "Read what webhooks say, oldest first, whether or not an endpoint exists",
+    permission: "merchants.read",
+    query: feedQuery,
+    returns: feedPage,
+  },
   listCases: {
     method: "get",
     path: "/api/v1/cases",
@@ -176,15 +196,32 @@ export const OPERATIONS = {
     summary: "Add a webhook endpoint; the secret is shown once",
     permission: "webhooks.manage",
     body: endpointInput,
+    creates: true,
     status: 201,
-    returns: endpoint.extend({ secret: z.string() }),
+    returns: endpointView.extend({ secret: z.string() }),
   },
   listWebhooks: {
     method: "get",
     path: WEBHOOKS,
     summary: "List webhook endpoints",
     permission: "webhooks.manage",
-    returns: pageOf(endpoint.extend({ createdAt: z.iso.datetime() })),
+    returns: pageOf(endpointView),
+  },
+  updateWebhook: {
+    method: "patch",
+    path: `${WEBHOOKS}/{id}`,
+    summary: "Change a webhook endpoint, or pause it",
+    permission: "webhooks.manage",
+    body: endpointChanges,
+    returns: endpointView,
+  },
+  rotateWebhookSecret: {
+    method: "post",
+    path: `${WEBHOOKS}/{id}/rotate-secret`,
+    summary: "Make a new signing secret; the old one signs too for 24 hours",
+    permission: "webhooks.manage",
+    creates: true,
+    returns: z.object({ secret: z.string() }),
   },
   deleteWebhook: {
     method: "delete",

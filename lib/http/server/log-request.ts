@@ -4,9 +4,12 @@ import { BACKGROUND_HEADER } from "./request-facts";
 
 const ROUTINE = /^\/(_next\/|api\/health\/|api\/v1\/merchants\/[^/]+\/token$)/;
 
-/** Hides whatever in a path could be a link's token, wherever it stands. Ids are shorter. */
+/** Hides whatever in a path could be a link's token, wherever it stands. Ids are shorter. A reference may be a person's address. */
 function loggablePath(path: string): string {
-  return path.replace(/[\w%.-]{37,}/g, "[hidden]").slice(0, 200);
+  return path
+    .replace(/\/ref(:|%3A)[^/]*/i, "/ref:[hidden]")
+    .replace(/[\w%.-]{37,}/g, "[hidden]")
+    .slice(0, 200);
 }
 
 /** The query is never logged: the callback's holds the code. */

@@ -4,19 +4,21 @@ import { getToken } from "@/lib/connections/serving/get-token";
 import { parseInput } from "@/lib/domain/input";
 import { admit } from "../api/admit";
 import { OPERATIONS } from "../api/operations";
+import { readPathId } from "../api/path-id";
 import { MAX_BODY_BYTES, parseJson } from "../api/read-json";
 import { errorResponse, JSON_HEADERS, toAppError } from "../api/respond";
 import { ADDRESS_HEADER, REQUEST_ID_HEADER } from "./request-facts";
 
-const PATH = /^\/api\/v1\/merchants\/([0-9a-f-]{36})\/token$/;
+const PATH = /^\/api\/v1\/merchants\/([^/]+)\/token$/;
 
 async function answer(request: IncomingMessage, response: ServerResponse, merchantId: string): Promise<void> {
   const { headers } = request;
   const { permission, body } = OPERATIONS.getToken;
   try {
     const actor = await admit(permission, headers.authorization, String(headers[ADDRESS_HEADER]));
-    const input = parseInput(body, parseJson(await text(request)));
-    const reply = JSON.stringify(await getToken(actor, merchantId, input));
+    const input =
+      Number(headers["content-length"]) > 0 ? parseInput(body, parseJson(await text(request))) : {};
+    const reply = JSON.stringify(await getToken(actor, readPathId(merchantId), input));
     response.writeHead(200, { ...JSON_HEADERS, "content-length": Buffer.byteLength(reply) }).end(reply);
   } catch (error) {
     if (response.destroyed) return;

@@ -17,7 +17,7 @@ export function describeSelection(selection: Selection): string {
   if ("ids" in selection) return `${selection.ids.length} selected`;
   // A search is often a merchant's name or address, and the trail outlives those.
   const terms = Object.entries(selection.filter).map(([name, value]) =>
-    name === "q" ? "a search" : `${name} ${value}`,
+    name === "q" ? "a search" : name === "metadata" ? name : `${name} ${value}`,
   );
   return terms.length > 0 ? `Filtered by ${terms.join(", ")}` : "All merchants";
 }

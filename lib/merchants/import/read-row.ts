@@ -24,7 +24,9 @@ export type ReadRow = { values: RowValues; warning?: string } | { error: string 
 
 export const ID_FIELDS = ["reference", "cybersourceMerchantId"] as const;
 
-const newMerchant = merchantInput.extend({ refreshToken: refreshTokenText.optional() });
+const newMerchant = merchantInput
+  .omit({ metadata: true })
+  .extend({ refreshToken: refreshTokenText.optional() });
 const knownMerchant = newMerchant.partial();
 
 const WITH_DECIMALS = /^(\d+)[.,]00?$/;

@@ -2,20 +2,50 @@ import { explain } from "@/lib/domain/conditions";
 import { queueMail, type MailContent } from "@/lib/events/queue-mail";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { appLink, config } from "@/lib/platform/config";
-import { db, transaction } from "@/lib/platform/database";
+import { db, transaction, type Tx } from "@/lib/platform/database";
 import { countUse } from "@/lib/platform/rate-limit";
+import { expiringApiKeys } from "@/lib/staff/api-keys";
 import { incidentCaseKey } from "@/lib/support/track-cases";
 
 /** One mail, addressed to all admins. */
-function mailAdmins(content: Omit<MailContent, "to" | "locale">): Promise<void> {
-  return transaction(async (tx) => {
-    const admins = await tx.user.findMany({
-      where: { role: "admin", disabledAt: null, invitedAt: null },
-      select: { email: true },
-    });
-    const subject = `[Gangway ${config().cybersource.environment}] ${content.subject}`;
-    await queueMail(tx, { ...content, subject, locale: "en", to: admins.map((admin) => admin.email) });
+async function mailAdmins(content: Omit<MailContent, "to" | "locale">, tx?: Tx): Promise<void> {
+  if (!tx) return transaction((own) => mailAdmins(content, own));
+  const admins = await tx.user.findMany({
+    where: { role: "admin", disabledAt: null, invitedAt: null },
+    select: { email: true },
   });
+  const subject = `[Gangway ${config().cybersource.environment}] ${content.subject}`;
+  await queueMail(tx, { ...content, subject, locale: "en", to: admins.map((admin) => admin.email) });
+}
+
+export function alertOfEndpoint(tx: Tx, url: string, turnedOff: boolean, lastResult: string): Promise<void> {
+  const { host } = new URL(url);
+  const advice = turnedOff
+    ? "It answered 410 Gone, so Gangway has turned it off. Its events are kept for 30 days, and are sent when you turn it on again."
+    : `The last try gave: ${lastResult}. Gangway keeps trying for more than a day. After a longer outage, resend all that failed.`;
+  const subject = `The webhook endpoint at ${host} ${turnedOff ? "was turned off" : "keeps failing"}`;
+  return mailAdmins(
+    {
+      subject,
+      paragraphs: [advice],
+      button: { label: "Open the webhooks", url: appLink("/settings/webhooks") },
+    },
+    tx,
+  );
+}
+
+/** Once for each key, two weeks ahead. */
+export async function alertOfExpiringKeys(): Promise<void> {
+  for (const { id, name, expiresAt } of await expiringApiKeys()) {
+    if (await countUse({ name: "key-alert", max: 1, windowSeconds: 15 * 86_400 }, id)) continue;
+    await mailAdmins({
+      subject: `The API key "${name}" expires on ${expiresAt?.toISOString().slice(0, 10)}`,
+      paragraphs: [
+        "After that, every program that uses it is refused. Create a new key, change over, and then revoke this one.",
+      ],
+      button: { label: "Open the API keys", url: appLink("/settings/api-keys") },
+    });
+  }
 }
 
 export async function alertOfIncident(incidentId: string, change: "opened" | "ended"): Promise<void> {

@@ -1,12 +1,16 @@
 import { Webhook } from "standardwebhooks";
-import { backoff, fromNow, HOUR, SECOND } from "@/lib/domain/time";
-import { db, transaction } from "@/lib/platform/database";
+import type { Prisma, WebhookDelivery, WebhookEndpoint } from "@/generated/prisma/client";
+import { backoff, fromNow, hasPassed, HOUR, SECOND } from "@/lib/domain/time";
+import { db, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
-import { postWebhook } from "./post-webhook";
+import { alertOfEndpoint } from "../mail/alert-admins";
+import { postWebhook, type WebhookResult } from "./post-webhook";
 
 export const MAX_TRIES = 60;
+/** About a minute of failures. */
+const KEEPS_FAILING_AFTER = 6;
 
 export const DELIVERIES_AT_ONCE = 16;
 // Fewer than all, so that an endpoint that hangs leaves room for the others.
@@ -22,39 +26,71 @@ export function retryDelay(tries: number): number {
   return backoff(tries, 2 * SECOND, HOUR);
 }
 
-export async function deliverWebhook(id: string): Promise<void> {
-  const delivery = await db().webhookDelivery.findFirst({
-    where: { id, status: "pending" },
-    include: { endpoint: true },
-  });
-  if (!delivery) return;
-  await refuseInStandby();
-  const { endpoint, body } = delivery;
-  if ((inFlight.get(endpoint.id) ?? 0) >= TO_ONE_ENDPOINT)
-    return addJob(db(), "deliver-webhook", { deliveryId: id }, fromNow(5 * SECOND));
-  const now = new Date();
-  const messageId = `msg_${id}`;
-  const headers = {
+function headersFor(
+  { id, eventId, body }: WebhookDelivery,
+  endpoint: WebhookEndpoint,
+): Record<string, string> {
+  const [messageId, now] = [`msg_${eventId ?? id}`, new Date()];
+  const secrets = [open("webhook_endpoints.secret", endpoint.id, endpoint.secret)];
+  if (endpoint.previousSecret && endpoint.previousUntil && !hasPassed(endpoint.previousUntil))
+    secrets.push(open("webhook_endpoints.previous_secret", endpoint.id, endpoint.previousSecret));
+  return {
     "content-type": "application/json",
     "user-agent": "Gangway",
     "webhook-id": messageId,
     "webhook-timestamp": String(Math.floor(now.getTime() / SECOND)),
-    "webhook-signature": new Webhook(open("webhook_endpoints.secret", endpoint.id, endpoint.secret)).sign(
-      messageId,
-      now,
-      body,
-    ),
+    "webhook-signature": secrets.map((secret) => new Webhook(secret).sign(messageId, now, body)).join(" "),
   };
+}
+
+/** Admins are told once when an endpoint keeps failing, and once when it says that it is gone. */
+async function judgeEndpoint(
+  tx: Tx,
+  { id, url }: WebhookEndpoint,
+  result: WebhookResult,
+  tries: number,
+): Promise<void> {
+  const update = async (
+    where: Prisma.WebhookEndpointWhereInput,
+    data: Prisma.WebhookEndpointUpdateInput,
+  ): Promise<boolean> =>
+    (await tx.webhookEndpoint.updateMany({ where: { id, url, ...where }, data })).count > 0;
+  if (result.delivered) return void (await update({ failingSince: { not: null } }, { failingSince: null }));
+  if (result.retryAfterMs) await update({}, { notBefore: fromNow(result.retryAfterMs) });
+  const [gone, failingSince] = [result.status === 410, new Date()];
+  const news = gone
+    ? await update({ enabled: true }, { enabled: false, failingSince })
+    : tries >= KEEPS_FAILING_AFTER && (await update({ failingSince: null }, { failingSince }));
+  if (news) await alertOfEndpoint(tx, url, gone, result.summary);
+}
+
+export async function deliverWebhook(id: string): Promise<void> {
+  // A paused endpoint's deliveries wait, and are queued again when it is turned on.
+  const delivery = await db().webhookDelivery.findFirst({
+    where: { id, status: "pending", endpoint: { enabled: true } },
+    include: { endpoint: true },
+  });
+  if (!delivery) return;
+  await refuseInStandby();
+  const { endpoint } = delivery;
+  const busyUntil =
+    (inFlight.get(endpoint.id) ?? 0) >= TO_ONE_ENDPOINT ? fromNow(5 * SECOND) : endpoint.notBefore;
+  if (busyUntil && !hasPassed(busyUntil))
+    return addJob(db(), "deliver-webhook", { deliveryId: id }, busyUntil);
+  const [headers, lastTryAt] = [headersFor(delivery, endpoint), new Date()];
   countInFlight(endpoint.id, 1);
-  const { delivered, summary } = await postWebhook(new URL(endpoint.url), headers, body);
+  const result = await postWebhook(new URL(endpoint.url), headers, delivery.body);
   countInFlight(endpoint.id, -1);
+  const { delivered, summary, retryAfterMs = 0 } = result;
   const tries = delivery.tries + 1;
-  const nextTryAt = delivered || tries >= MAX_TRIES ? null : fromNow(retryDelay(tries));
+  const nextTryAt =
+    delivered || tries >= MAX_TRIES ? null : fromNow(Math.max(retryAfterMs, retryDelay(tries)));
   const status = delivered ? "delivered" : nextTryAt ? "pending" : "failed";
   await transaction(async (tx) => {
+    await judgeEndpoint(tx, endpoint, result, tries);
     await tx.webhookDelivery.updateMany({
       where: { id },
-      data: { status, tries, nextTryAt, lastTryAt: now, lastResult: summary.slice(0, 300) },
+      data: { status, tries, nextTryAt, lastTryAt, lastResult: summary.slice(0, 300) },
     });
     if (nextTryAt) await addJob(tx, "deliver-webhook", { deliveryId: id }, nextTryAt);
   });

@@ -3,7 +3,7 @@ import { lookup as resolve } from "node:dns/promises";
 import type { RequestOptions } from "node:https";
 import type { LookupFunction } from "node:net";
 import { messageOf } from "@/lib/domain/errors";
-import { SECOND } from "@/lib/domain/time";
+import { DAY, readRetryAfter, SECOND } from "@/lib/domain/time";
 import { config, isSimulator } from "@/lib/platform/config";
 import { chooseProxy } from "@/lib/platform/outbound/choose-proxy";
 import { sendRequest, viaProxy } from "@/lib/platform/outbound/proxy-agent";
@@ -21,6 +21,8 @@ const TIMEOUT_SECONDS = 10;
 export interface WebhookResult {
   delivered: boolean;
   summary: string;
+  status?: number;
+  retryAfterMs?: number;
 }
 
 function reach(): Reach {
@@ -78,7 +80,12 @@ export async function postWebhook(
   try {
     const reply = await sendRequest(url, { method: "POST", headers, signal, ...(await routeTo(url)) }, body);
     reply.destroy();
-    return summarise(reply.statusCode ?? 0);
+    const status = reply.statusCode ?? 0;
+    return {
+      ...summarise(status),
+      status,
+      retryAfterMs: readRetryAfter(reply.headers["retry-after"], new Date(), DAY),
+    };
   } catch (error) {
     return {
       delivered: false,

@@ -3,9 +3,9 @@ import { notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import { olderThan, toPage, type Page, type PageQuery } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { queueWebhook } from "@/lib/events/queue-webhooks";
+import { queueDelivery, webhookBody } from "@/lib/events/queue-webhooks";
 import { recordEvent } from "@/lib/events/record-event";
-import { db, transaction } from "@/lib/platform/database";
+import { db, longTransaction, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 
 export type DeliveryView = WebhookDelivery & { endpoint: { url: string } };
@@ -39,12 +39,44 @@ export async function resendDelivery(actor: Actor, id: string): Promise<void> {
   });
 }
 
+/** Queues an endpoint's undelivered events at once, with their tries reset, and returns how many there are. */
+export async function requeueUndelivered(tx: Tx, endpointId: string, failedSince?: Date): Promise<number> {
+  await tx.webhookEndpoint.updateMany({ where: { id: endpointId }, data: { notBefore: null } });
+  const undelivered = await tx.webhookDelivery.updateManyAndReturn({
+    where: {
+      endpointId,
+      ...(failedSince
+        ? { status: { not: "delivered" }, createdAt: { gte: failedSince } }
+        : { status: "pending" }),
+    },
+    data: { status: "pending", tries: 0, nextTryAt: new Date() },
+    select: { id: true },
+  });
+  for (const id of undelivered.map((delivery) => delivery.id).sort())
+    await addJob(tx, "deliver-webhook", { deliveryId: id });
+  return undelivered.length;
+}
+
+/** Recovers from an outage of the receiver. */
+export function resendFailedSince(actor: Actor, endpointId: string, since: Date): Promise<number> {
+  authorize(actor, "webhooks.manage");
+  if (!isId(endpointId)) throw notFound("webhook endpoint");
+  return longTransaction(async (tx) => {
+    const count = await requeueUndelivered(tx, endpointId, since);
+    await recordEvent(tx, actor, {
+      type: "webhook.resent",
+      details: { description: `${count} that failed since ${since.toISOString()}` },
+    });
+    return count;
+  });
+}
+
 export async function sendTestEvent(actor: Actor, endpointId: string): Promise<void> {
   authorize(actor, "webhooks.manage");
   await transaction(async (tx) => {
     if (!isId(endpointId) || !(await tx.webhookEndpoint.count({ where: { id: endpointId } })))
       throw notFound("webhook endpoint");
-    await queueWebhook(tx, [{ id: endpointId }], { type: "webhook.test", data: {} });
+    await queueDelivery(tx, endpointId, { type: "webhook.test", body: webhookBody("webhook.test", {}) });
     await recordEvent(tx, actor, { type: "webhook.resent", details: { description: "webhook.test" } });
   });
 }

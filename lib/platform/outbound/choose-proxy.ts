@@ -1,4 +1,5 @@
 import ipaddr from "ipaddr.js";
+import { isInRange } from "@/lib/domain/address-ranges";
 
 export interface Proxies {
   https?: string;
@@ -8,12 +9,6 @@ export interface Proxies {
 }
 
 const unbracket = (host: string): string => host.replace(/^\[|\]$/g, "");
-
-function isInRange(host: string, range: string): boolean {
-  if (!ipaddr.isValid(host) || !ipaddr.isValidCIDR(range)) return false;
-  const [address, network] = [ipaddr.process(host), ipaddr.parseCIDR(range)];
-  return address.kind() === network[0].kind() && address.match(network);
-}
 
 /** As curl reads it: a name also covers its subdomains, with or without a dot or a star in front. */
 function covers(entry: string, url: URL): boolean {

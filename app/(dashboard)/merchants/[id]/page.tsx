@@ -16,10 +16,11 @@ import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { getMerchantDetail } from "@/lib/merchants/get-merchant";
 import { openCasesOf } from "@/lib/support/get-case";
-import { checkNowAction } from "../actions";
+import { checkNowAction, testCallAction } from "../actions";
 import { LinkCard, StatusLinkCard } from "./link-cards";
 import { ConnectionCard, DetailsCard, ScopesCard } from "./fact-cards";
 import { MerchantProblems } from "./merchant-problems";
+import { MetadataCard } from "./metadata-card";
 import { RemovalCard } from "./removal-card";
 
 export const metadata: Metadata = { title: "Merchant" };
@@ -58,6 +59,11 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
             Check now
           </ActionButton>
         )}
+        {connected && (
+          <ActionButton action={testCallAction} values={{ id }}>
+            Test call
+          </ActionButton>
+        )}
         {can(staff, "merchants.write") && <ButtonLink href={`/merchants/${id}/edit`}>Edit</ButtonLink>}
       </PageHeader>
       <MerchantProblems merchant={merchant} events={events.data} cases={cases} />
@@ -67,6 +73,7 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
           {connected && <ConnectionCard merchant={merchant} />}
           {connected && <ScopesCard merchant={merchant} />}
           <DetailsCard merchant={merchant} />
+          <MetadataCard merchant={merchant} mayEdit={can(staff, "merchants.write")} />
           {connected && <StatusLinkCard merchant={merchant} mayCopy={can(staff, "merchants.disconnect")} />}
           {can(staff, "merchants.delete") && <RemovalCard merchant={merchant} />}
         </div>

@@ -4,8 +4,11 @@ import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { apiKeyInput, createApiKey, revokeApiKey } from "@/lib/staff/api-keys";
 
-export const createKeyAction = staffAction("keys.manage", async (staff, { name }, form) => {
-  const secret = await createApiKey(staff, parseInput(apiKeyInput, { name, scopes: form.getAll("scopes") }));
+export const createKeyAction = staffAction("keys.manage", async (staff, fields, form) => {
+  const secret = await createApiKey(
+    staff,
+    parseInput(apiKeyInput, { ...fields, scopes: form.getAll("scopes") }),
+  );
   return { secret, message: "Copy the key now. It is not shown again." };
 });
 

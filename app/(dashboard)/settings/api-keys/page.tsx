@@ -7,8 +7,10 @@ import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Checkbox, Field, FieldGroup } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
+import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
 import { API_SCOPES, type ApiScope } from "@/lib/domain/permissions";
+import { hasPassed } from "@/lib/domain/time";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { listApiKeys } from "@/lib/staff/api-keys";
 import { createKeyAction, revokeKeyAction } from "./actions";
@@ -28,9 +30,9 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
       <Card
         title="API keys"
         action={
-          <a className="link" href="/api/v1/openapi.json">
-            OpenAPI file
-          </a>
+          <Link className="link" href="/api-reference">
+            API reference
+          </Link>
         }
         flush
       >
@@ -42,7 +44,7 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
           />
         )}
         <ul className="divide-y divide-line">
-          {keys.map(({ id, name, hint, scopes, lastUsedAt }) => (
+          {keys.map(({ id, name, hint, scopes, lastUsedAt, expiresAt, allowedRanges }) => (
             <li key={id} className="flex items-center justify-between gap-3 px-4 py-3">
               <div className="min-w-0">
                 <p className="font-medium wrap-anywhere">
@@ -60,6 +62,13 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
                   ) : (
                     "Never used"
                   )}
+                  {expiresAt && (
+                    <>
+                      {" "}
+                      · {hasPassed(expiresAt) ? "Expired" : "Expires"} <Time value={expiresAt} />
+                    </>
+                  )}
+                  {allowedRanges.length > 0 && ` · Only from ${allowedRanges.join(", ")}`}
                 </p>
               </div>
               <ActionButton
@@ -93,6 +102,18 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
               />
             ))}
           </FieldGroup>
+          <Field
+            name="expires"
+            label="Last day"
+            type="date"
+            hint="Optional. Admins are warned two weeks before."
+          />
+          <Field
+            name="allowedRanges"
+            label="Allowed addresses"
+            placeholder="203.0.113.7, 10.0.0.0/8"
+            hint="Optional. The key is refused from anywhere else."
+          />
           <Submit>Create key</Submit>
         </Form>
       </Card>

@@ -1,17 +1,60 @@
 "use server";
 
+import { z } from "zod";
 import { parseInput } from "@/lib/domain/input";
+import { WEBHOOK_TYPES } from "@/lib/domain/webhooks";
 import { staffAction } from "@/lib/http/staff/form-action";
-import { resendDelivery, sendTestEvent } from "@/lib/notifications/webhooks/webhook-deliveries";
+import {
+  resendDelivery,
+  resendFailedSince,
+  sendTestEvent,
+} from "@/lib/notifications/webhooks/webhook-deliveries";
 import {
   createEndpoint,
   deleteEndpoint,
   endpointInput,
+  rotateSecret,
+  updateEndpoint,
 } from "@/lib/notifications/webhooks/webhook-endpoints";
 
+/** With every box ticked, the endpoint gets future types too. */
+function typesOf(form: FormData): unknown {
+  const ticked = form.getAll("types");
+  return ticked.length === WEBHOOK_TYPES.length ? null : ticked;
+}
+
+const SHOWN_ONCE = "Copy the signing secret now. It is not shown again.";
+
 export const addEndpointAction = staffAction("webhooks.manage", async (staff, { url }) => {
-  const { secret } = await createEndpoint(staff, parseInput(endpointInput, { url }).url);
-  return { secret, message: "Copy the signing secret now. It is not shown again." };
+  const { secret } = await createEndpoint(staff, parseInput(endpointInput, { url }));
+  return { secret, message: SHOWN_ONCE };
+});
+
+export const editEndpointAction = staffAction("webhooks.manage", async (staff, { id, url }, form) => {
+  await updateEndpoint(staff, id, parseInput(endpointInput, { url, types: typesOf(form) }));
+  return { message: "Saved." };
+});
+
+export const pauseEndpointAction = staffAction("webhooks.manage", async (staff, { id, enabled }) => {
+  await updateEndpoint(staff, id, { enabled: Boolean(enabled) });
+  return {
+    message: enabled
+      ? "Turned on. The events that waited are being sent."
+      : "Paused. Its events wait for up to 30 days.",
+  };
+});
+
+export const rotateSecretAction = staffAction("webhooks.manage", async (staff, { id }) => ({
+  ...(await rotateSecret(staff, id)),
+  message: `${SHOWN_ONCE} The old one signs too for 24 hours.`,
+}));
+
+export const resendFailedAction = staffAction("webhooks.manage", async (staff, fields) => {
+  const { since } = parseInput(z.object({ since: z.iso.date("Choose a day.") }), fields);
+  const count = await resendFailedSince(staff, fields.id, new Date(since));
+  return {
+    message: count > 0 ? `Queued again: ${count.toLocaleString("en")}.` : "Nothing has failed since then.",
+  };
 });
 
 export const removeEndpointAction = staffAction("webhooks.manage", async (staff, { id }) => {

@@ -37,7 +37,9 @@ export function DeliveryList({ deliveries }: { deliveries: DeliveryView[] }): Re
               )}
             </p>
             <details className="text-xs">
-              <summary className="w-fit py-1 text-muted">Body of msg_{delivery.id}</summary>
+              <summary className="w-fit py-1 text-muted">
+                Body of msg_{delivery.eventId ?? delivery.id}
+              </summary>
               <pre className="rounded-md bg-page p-3 whitespace-pre-wrap">
                 {JSON.stringify(JSON.parse(delivery.body), null, 2)}
               </pre>

@@ -1,7 +1,5 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { ActionButton } from "@/components/ui/action-button";
-import { Code } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Field } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
@@ -11,8 +9,9 @@ import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { listDeliveries } from "@/lib/notifications/webhooks/webhook-deliveries";
 import { listEndpoints } from "@/lib/notifications/webhooks/webhook-endpoints";
-import { addEndpointAction, removeEndpointAction, testEndpointAction } from "./actions";
+import { addEndpointAction } from "./actions";
 import { DeliveryList } from "./delivery-list";
+import { EndpointRow } from "./endpoint-row";
 
 export const metadata: Metadata = { title: "Webhooks" };
 
@@ -29,31 +28,9 @@ export default async function WebhooksPage({
   ]);
   return (
     <>
-      <Card
-        title="Endpoints"
-        description="Each gets every event, signed by the Standard Webhooks specification."
-      >
-        {endpoints.map(({ id, url }) => (
-          <div key={id} className="flex flex-wrap items-center gap-2 border-b border-line pb-4">
-            <span className="min-w-48 flex-1">
-              <Code>{url}</Code>
-            </span>
-            <ActionButton action={testEndpointAction} values={{ id }}>
-              Send test event
-            </ActionButton>
-            <ActionButton
-              action={removeEndpointAction}
-              values={{ id }}
-              variant="danger"
-              confirm={{
-                title: "Remove this endpoint?",
-                text: "Its deliveries are deleted too, including those that still wait.",
-                button: "Remove endpoint",
-              }}
-            >
-              Remove
-            </ActionButton>
-          </div>
+      <Card title="Endpoints" description="Events are signed as the Standard Webhooks specification says.">
+        {endpoints.map((endpoint) => (
+          <EndpointRow key={endpoint.id} endpoint={endpoint} />
         ))}
         <Form action={addEndpointAction} clears className="max-w-xl space-y-4">
           <Field

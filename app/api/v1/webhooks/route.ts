@@ -7,4 +7,4 @@ export const GET = apiRoute(OPERATIONS.listWebhooks, async ({ actor }) => ({
   nextCursor: null,
 }));
 
-export const POST = apiRoute(OPERATIONS.createWebhook, ({ actor, body }) => createEndpoint(actor, body.url));
+export const POST = apiRoute(OPERATIONS.createWebhook, ({ actor, body }) => createEndpoint(actor, body));

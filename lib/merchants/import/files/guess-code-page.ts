@@ -11,6 +11,7 @@ const ODDITIES = [
   /(?<=\p{Ll})[“”«»…–—®™](?=\p{Ll})/gu,
   /(?<=\p{Ll}{3})’(?=[aeiou]\b)/gu,
   /(?<=\p{Ll})[^\P{Lu}A-Z]|(?<=\p{Lu}{2})[^\P{Ll}a-zß]/gu,
+  /(?<=\p{L})[^\P{Lu}A-Z](?=\p{Ll})|£(?=\p{L}{2})/gu,
   /[ƒˆ˜ˇªºµ]|[þðÞÐ]|(?<=\p{L})ý(?=\p{L})/gu,
   /[^\P{Script=Latin}A-Za-z]{4}/gu,
 ];
@@ -34,7 +35,7 @@ export function guessCodePage(sample: Buffer): string {
         iconv.encodingExists(name) && !/^(utf|ascii|iso-2022|iso-8859-[129]$|windows-125[024])/.test(name),
     );
   const candidates = otherScript
-    ? [...suggested, ...LATIN]
+    ? [...suggested, "windows-1251", ...LATIN]
     : [...LATIN, ...suggested.filter((name) => /jis|gb|big5|euc/.test(name))];
   const scores = candidates.map((encoding) => oddness(sample, encoding));
   return candidates[scores.indexOf(Math.min(...scores))] ?? "windows-1252";

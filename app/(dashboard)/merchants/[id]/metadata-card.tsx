@@ -1,0 +1,56 @@
+import { X } from "lucide-react";
+import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
+import { Code } from "@/components/ui/badge";
+import { Card } from "@/components/ui/card";
+import { Field, FieldGroup } from "@/components/ui/field";
+import { Form, Submit } from "@/components/ui/form";
+import type { MerchantView } from "@/lib/domain/merchant";
+import { setMetadataAction } from "../actions";
+
+export function MetadataCard({
+  merchant: { id, metadata },
+  mayEdit,
+}: {
+  merchant: MerchantView;
+  mayEdit: boolean;
+}): ReactNode {
+  const entries = Object.entries(metadata).sort();
+  if (entries.length === 0 && !mayEdit) return null;
+  return (
+    <Card
+      title="Metadata"
+      description="Your own data about this merchant. The API returns it and can filter by it."
+    >
+      {entries.length > 0 && (
+        <ul>
+          {entries.map(([key, value]) => (
+            <li key={key} className="grid min-h-9 grid-cols-[8.5rem_minmax(0,1fr)_auto] items-center gap-3">
+              <Code>{key}</Code>
+              <span className="wrap-anywhere">{value}</span>
+              {mayEdit && (
+                <ActionButton action={setMetadataAction} values={{ id, key }} variant="quiet">
+                  <X aria-hidden /> <span className="sr-only">Remove {key}</span>
+                </ActionButton>
+              )}
+            </li>
+          ))}
+        </ul>
+      )}
+      {mayEdit && (
+        <details>
+          <summary className="w-fit py-1 text-muted">Add or change a value</summary>
+          <Form action={setMetadataAction} values={{ id }} clears className="space-y-3 pt-2">
+            <FieldGroup name="metadata" label="New value" hint="It replaces the value of a key that exists.">
+              <div className="grid grid-cols-2 gap-3">
+                <Field name="key" label="Key" maxLength={40} />
+                <Field name="value" label="Value" maxLength={500} />
+              </div>
+            </FieldGroup>
+            <Submit variant="secondary">Save value</Submit>
+          </Form>
+        </details>
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,99 @@
+import type { ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
+import { Badge, Code } from "@/components/ui/badge";
+import { Checkbox, Field, FieldGroup } from "@/components/ui/field";
+import { Form, Submit } from "@/components/ui/form";
+import { Menu } from "@/components/ui/menu";
+import { DAY, fromNow } from "@/lib/domain/time";
+import { WEBHOOK_TYPES, WEBHOOKS } from "@/lib/domain/webhooks";
+import type { EndpointView } from "@/lib/notifications/webhooks/webhook-endpoints";
+import {
+  editEndpointAction,
+  pauseEndpointAction,
+  removeEndpointAction,
+  resendFailedAction,
+  rotateSecretAction,
+  testEndpointAction,
+} from "./actions";
+
+const ROTATE = {
+  title: "Rotate the signing secret?",
+  text: "You get a new secret. The old one signs too for 24 hours.",
+  button: "Rotate secret",
+};
+const REMOVE = {
+  title: "Remove this endpoint?",
+  text: "Its deliveries are deleted too, including those that still wait.",
+  button: "Remove endpoint",
+};
+
+function EndpointBadge({ enabled, failingSince }: EndpointView): ReactNode {
+  if (failingSince) return <Badge tone="bad">{enabled ? "Failing" : "Turned off"}</Badge>;
+  return enabled ? <Badge tone="good">On</Badge> : <Badge>Paused</Badge>;
+}
+
+export function EndpointRow({ endpoint }: { endpoint: EndpointView }): ReactNode {
+  const { id, url, types, enabled, failingSince } = endpoint;
+  const values = { id };
+  const since = fromNow(-2 * DAY)
+    .toISOString()
+    .slice(0, 10);
+  const toggle = { action: pauseEndpointAction, values: { id, enabled: enabled ? "" : "on" } };
+  return (
+    <div className="space-y-2 border-b border-line pb-4">
+      <div className="flex flex-wrap items-center gap-2">
+        <p className="min-w-48 flex-1">
+          <EndpointBadge {...endpoint} /> <Code>{url}</Code>
+          <span className="block text-xs text-muted">
+            {types.length === WEBHOOK_TYPES.length ? "All events" : types.join(", ")}
+          </span>
+        </p>
+        {enabled ? (
+          <ActionButton action={testEndpointAction} values={values}>
+            Send test event
+          </ActionButton>
+        ) : (
+          <ActionButton {...toggle}>Turn on</ActionButton>
+        )}
+        <Menu
+          items={[
+            enabled && { label: "Pause", ...toggle },
+            { label: "Rotate secret", action: rotateSecretAction, values, confirm: ROTATE },
+            { label: "Remove", action: removeEndpointAction, values, confirm: REMOVE, danger: true },
+          ]}
+        />
+      </div>
+      <details open={failingSince !== null}>
+        <summary className="w-fit py-1 text-muted">Edit or resend</summary>
+        <div className="grid items-start gap-6 pt-2 md:grid-cols-2">
+          <Form action={editEndpointAction} values={values}>
+            <Field name="url" label="Address" type="url" defaultValue={url} />
+            <FieldGroup name="types" label="Events">
+              {WEBHOOK_TYPES.map((type) => (
+                <Checkbox
+                  key={type}
+                  name="types"
+                  value={type}
+                  label={type}
+                  hint={WEBHOOKS[type].when}
+                  defaultChecked={types.includes(type)}
+                />
+              ))}
+            </FieldGroup>
+            <Submit variant="secondary">Save</Submit>
+          </Form>
+          <Form action={resendFailedAction} values={values}>
+            <Field
+              name="since"
+              label="Resend all that failed since"
+              type="date"
+              defaultValue={since}
+              hint="From the start of that day, in UTC."
+            />
+            <Submit variant="secondary">Resend all</Submit>
+          </Form>
+        </div>
+      </details>
+    </div>
+  );
+}

@@ -1,0 +1,129 @@
+import { randomUUID } from "node:crypto";
+import { setTimeout as delay } from "node:timers/promises";
+import { isPassing } from "./error.js";
+import type { components } from "./schema.js";
+import { TokenCache, type Token } from "./tokens.js";
+import { createTransport, merchantPath, type Call, type GangwayOptions, type Send } from "./transport.js";
+import type { GangwayEvent } from "./verify-webhook.js";
+
+export { GangwayError } from "./error.js";
+export { verifyWebhook } from "./verify-webhook.js";
+export type { GangwayEvent, GangwayOptions, Token };
+
+type Schemas = components["schemas"];
+export type Merchant = Schemas["Merchant"];
+export type Link = Schemas["Link"];
+
+/** Give a key of your own to make retries safe across restarts of your program too. */
+interface Once {
+  idempotencyKey?: string;
+}
+
+export interface FeedOptions {
+  /** The `cursor` of the last event that you have handled. */
+  cursor?: string;
+  /** Keeps polling at the end of the feed, and through outages, until the signal aborts. */
+  follow?: boolean;
+  pollMs?: number;
+  signal?: AbortSignal;
+}
+
+const isUnauthorized = (outcome: unknown): boolean =>
+  (outcome as { status?: unknown } | null | undefined)?.status === 401;
+
+/** Wherever a method takes a merchant, give its id, or `ref:` and your own reference. */
+export class Gangway {
+  readonly #send: Send;
+  readonly #tokens: TokenCache;
+
+  constructor(options: GangwayOptions) {
+    this.#send = createTransport(options);
+    this.#tokens = new TokenCache(this.#send);
+  }
+
+  /** A valid access token. It is held for up to a minute, and until it expires while Gangway is down. */
+  token(merchant: string): Promise<Token> {
+    return this.#tokens.get(merchant);
+  }
+
+  /**
+   * Calls `use` with a valid token. If its result or its error has `status` 401, it is called once more with a new
+   * token. Nothing else repeats it, because the call may be a payment.
+   */
+  async withToken<Result>(
+    merchant: string,
+    use: (accessToken: string) => Result | Promise<Result>,
+  ): Promise<Result> {
+    const { accessToken } = await this.token(merchant);
+    try {
+      const result = await use(accessToken);
+      if (!isUnauthorized(result)) return result;
+    } catch (error) {
+      if (!isUnauthorized(error)) throw error;
+    }
+    return use((await this.#tokens.get(merchant, accessToken)).accessToken);
+  }
+
+  readonly merchants = {
+    create: (body: Schemas["MerchantInput"], once?: Once): Promise<Merchant> =>
+      this.#create("/merchants", body, once),
+    get: (merchant: string): Promise<Merchant> => this.#send({ method: "GET", path: merchantPath(merchant) }),
+    update: (merchant: string, body: Partial<Schemas["MerchantInput"]>): Promise<Merchant> =>
+      this.#send({ method: "PATCH", path: merchantPath(merchant), body }),
+    /** Every merchant that matches, a page at a time. */
+    list: (query: Schemas["MerchantQuery"] = {}): AsyncGenerator<Merchant> => this.#list(query),
+    /** Refreshes now, and returns the merchant whatever Cybersource said. */
+    refresh: (merchant: string): Promise<Merchant> =>
+      this.#send({ method: "POST", path: `${merchantPath(merchant)}/refresh` }),
+    /** Makes one harmless call to Cybersource with the token. */
+    test: (merchant: string): Promise<Schemas["TestResult"]> =>
+      this.#send({ method: "POST", path: `${merchantPath(merchant)}/test` }),
+    disconnect: (merchant: string): Promise<Merchant> => this.#remove(merchant, "/connection"),
+    delete: (merchant: string): Promise<void> => this.#remove(merchant, ""),
+  };
+
+  readonly invitations = {
+    /** A link to connect, in place of any open one. */
+    create: (merchant: string, body: Schemas["InvitationInput"] = {}, once?: Once): Promise<Link> =>
+      this.#create(`${merchantPath(merchant)}/invitations`, body, once),
+    withdraw: (merchant: string): Promise<void> =>
+      this.#send({ method: "DELETE", path: `${merchantPath(merchant)}/invitations` }),
+  };
+
+  /** What webhooks say, oldest first. Store each event's `cursor` once you have handled it. */
+  async *events({ cursor, follow = false, pollMs = 2000, signal }: FeedOptions = {}): AsyncGenerator<
+    GangwayEvent & { cursor: string }
+  > {
+    while (!signal?.aborted) {
+      const call: Call = { method: "GET", path: "/events", query: { cursor, limit: 200 } };
+      const page = await this.#send<Schemas["FeedPage"]>(call).catch((error: Error) =>
+        follow && isPassing(error) ? null : Promise.reject(error),
+      );
+      yield* (page?.data ?? []) as unknown as (GangwayEvent & { cursor: string })[];
+      cursor = page?.nextCursor ?? cursor;
+      if (page?.hasMore) continue;
+      if (!follow) return;
+      await delay(pollMs, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  #create<Reply>(path: string, body: object, { idempotencyKey = randomUUID() }: Once = {}): Promise<Reply> {
+    return this.#send({ method: "POST", path, body, idempotencyKey });
+  }
+
+  #remove<Reply>(merchant: string, part: string): Promise<Reply> {
+    return this.#send<Reply>({ method: "DELETE", path: merchantPath(merchant) + part }).finally(() =>
+      this.#tokens.forget(merchant),
+    );
+  }
+
+  async *#list(query: Schemas["MerchantQuery"]): AsyncGenerator<Merchant> {
+    let cursor = query.cursor ?? null;
+    do {
+      const call: Call = { method: "GET", path: "/merchants", query: { limit: 200, ...query, cursor } };
+      const page = await this.#send<{ data: Merchant[]; nextCursor: string | null }>(call);
+      yield* page.data;
+      cursor = page.nextCursor;
+    } while (cursor);
+  }
+}

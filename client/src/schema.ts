@@ -1,0 +1,252 @@
+// Made from the OpenAPI file by lib/http/api/openapi.test.ts. Do not edit.
+export interface components {
+  schemas: {
+    Merchant: {
+      id: string;
+      name: string;
+      email: string | null;
+      reference: string | null;
+      cybersourceMerchantId: string | null;
+      locale: string | null;
+      /** @enum {string} */
+      status: "pending" | "active" | "degraded" | "blocked" | "reauthorization_required" | "disconnected";
+      /** @description How far a pending merchant has got. */
+      step: ("not_invited" | "invited" | "opened" | "declined" | "link_expired" | "failed") | null;
+      condition: {
+        code: string;
+        /** @enum {string} */
+        scope: "merchant" | "partner";
+        /** Format: date-time */
+        since: string;
+      } | null;
+      scopes: string[];
+      /** @description Whether the token named its merchant. */
+      identityConfirmed: boolean | null;
+      accessTokenExpiresAt: string | null;
+      refreshTokenExpiresAt: string | null;
+      connectedAt: string | null;
+      lastRefreshedAt: string | null;
+      /** @description When its token was last read, to within 15 minutes. */
+      lastUsedAt: string | null;
+      /** Format: date-time */
+      createdAt: string;
+      metadata: {
+        [key: string]: string;
+      };
+    };
+    MerchantInput: {
+      name: string;
+      email?: string | null;
+      /** @description Your own id for the merchant. Unique. */
+      reference?: string | null;
+      /** @description The only account that may be connected. Unique. */
+      cybersourceMerchantId?: string | null;
+      /** @description The language of pages and mails. None: the browser's. */
+      locale?: ("en" | "es" | "fr" | "pt") | null;
+      /** @description Your own data: up to 20 keys of 40 characters, with values of 500. A change merges, and null removes a key. */
+      metadata?: {
+        [key: string]: string | null;
+      } | null;
+    };
+    MerchantQuery: {
+      /** @enum {string} */
+      status?: "pending" | "active" | "degraded" | "blocked" | "reauthorization_required" | "disconnected";
+      /** @description A condition code, such as merchant_not_active. */
+      condition?: string;
+      reference?: string;
+      /** @description Words found in the name, email, reference or merchant ID. */
+      q?: string;
+      /**
+       * @description Merchants that got at least this far.
+       * @enum {string}
+       */
+      reached?: "added" | "invited" | "opened" | "sent" | "connected";
+      /**
+       * @description Connections with no good check in 48 hours.
+       * @constant
+       */
+      overdue?: "true";
+      /** @description Merchants that granted this scope. */
+      scope?: string;
+      /**
+       * @description Working connections whose refresh token expires within 30 days.
+       * @constant
+       */
+      expiring?: "true";
+      /**
+       * @description Connections whose token has never been read.
+       * @constant
+       */
+      unused?: "true";
+      /**
+       * @description A minus sign sorts descending. Nulls come last. Default: newest first.
+       * @enum {string}
+       */
+      sort?:
+        | "name"
+        | "-name"
+        | "createdAt"
+        | "-createdAt"
+        | "connectedAt"
+        | "-connectedAt"
+        | "refreshTokenExpiresAt"
+        | "-refreshTokenExpiresAt";
+      /** @description As metadata[KEY]=VALUE. */
+      metadata?: {
+        [key: string]: string;
+      };
+      limit?: number;
+      cursor?: string;
+    };
+    InvitationInput: {
+      /** @description Where the merchant is sent, with the outcome, after Cybersource. */
+      returnUrl?: string | null;
+      /** @description Also mail the link to the merchant. */
+      sendEmail?: boolean | null;
+    };
+    Link: {
+      /** Format: uri */
+      url: string;
+      /** Format: date-time */
+      expiresAt: string;
+    };
+    Token: {
+      accessToken: string;
+      /** Format: date-time */
+      expiresAt: string;
+      scopes: string[];
+      cybersourceMerchantId: string | null;
+    };
+    TestResult: {
+      ok: boolean;
+      /** @description Cybersource's. Null if it did not answer, or there was no token to try. */
+      httpStatus: number | null;
+      /** @description Null on success. */
+      code: string | null;
+      message: string;
+    };
+    FeedPage: {
+      data: {
+        /** @description The same as the webhook's webhook-id header. */
+        id: string;
+        type: string;
+        /** Format: date-time */
+        timestamp: string;
+        data: {
+          [key: string]: unknown;
+        };
+        /** @description Goes on after this event. */
+        cursor: string;
+      }[];
+      /** @description Never null. Keep it, and ask again later. */
+      nextCursor: string;
+      hasMore: boolean;
+    };
+    Event:
+      | {
+          /** @constant */
+          type: "merchant.connected";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            merchant: components["schemas"]["Merchant"];
+          };
+        }
+      | {
+          /** @constant */
+          type: "merchant.connection_failed";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            merchant: components["schemas"]["Merchant"];
+            failure: {
+              code: string;
+              reference: string | null;
+            };
+          };
+        }
+      | {
+          /** @constant */
+          type: "merchant.blocked";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            merchant: components["schemas"]["Merchant"];
+          };
+        }
+      | {
+          /** @constant */
+          type: "merchant.reauthorization_required";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            merchant: components["schemas"]["Merchant"];
+          };
+        }
+      | {
+          /** @constant */
+          type: "merchant.recovered";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            merchant: components["schemas"]["Merchant"];
+          };
+        }
+      | {
+          /** @constant */
+          type: "merchant.disconnected";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            merchant: components["schemas"]["Merchant"];
+          };
+        }
+      | {
+          /** @constant */
+          type: "merchant.deleted";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            merchant: {
+              id: string;
+              reference: string | null;
+            };
+          };
+        }
+      | {
+          /** @constant */
+          type: "partner.blocked";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            condition: {
+              code: string;
+              /** @enum {string} */
+              scope: "merchant" | "partner";
+              /** Format: date-time */
+              since: string;
+            };
+          };
+        }
+      | {
+          /** @constant */
+          type: "partner.recovered";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            condition: {
+              code: string;
+              /** @enum {string} */
+              scope: "merchant" | "partner";
+              /** Format: date-time */
+              since: string;
+            };
+          };
+        };
+  };
+  responses: never;
+  parameters: never;
+  requestBodies: never;
+  headers: never;
+  pathItems: never;
+}

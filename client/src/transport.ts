@@ -1,0 +1,111 @@
+import { GangwayError, isPassing } from "./error.js";
+
+export interface GangwayOptions {
+  /** Gangway's APP_URL. */
+  url: string;
+  apiKey: string;
+  /** For each try. The default, 20 seconds, leaves Gangway the time to refresh a token. */
+  timeoutMs?: number;
+  /** How often a request is tried again when Gangway is away or busy. The default is 2. */
+  retries?: number;
+}
+
+export interface Call {
+  method: "GET" | "POST" | "PATCH" | "DELETE";
+  path: string;
+  query?: object;
+  body?: object;
+  idempotencyKey?: string;
+  timeoutMs?: number;
+  retries?: number;
+}
+
+export type Send = <Reply>(call: Call) => Promise<Reply>;
+
+/** A longer Retry-After is not waited for. It comes back in the error instead. */
+const LONGEST_WAIT_MS = 10_000;
+
+function queryString(query: object = {}): string {
+  const { metadata = {}, ...plain } = query as { metadata?: Record<string, string> };
+  const entries = [
+    ...Object.entries(plain),
+    ...Object.entries(metadata).map(([key, value]) => [`metadata[${key}]`, value]),
+  ];
+  const text = new URLSearchParams(
+    entries.filter(([, value]) => value != null) as [string, string][],
+  ).toString();
+  return text && `?${text}`;
+}
+
+function retryAfterOf({ headers }: Response): number {
+  const header = headers.get("retry-after") ?? "";
+  return Math.max(0, (/^\d+$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now()) || 0);
+}
+
+function parse(text: string): { error?: { code?: string; message?: string } } | undefined {
+  try {
+    return JSON.parse(text) as object;
+  } catch {
+    return undefined;
+  }
+}
+
+async function sendOnce(url: string, init: RequestInit, timeoutMs: number): Promise<unknown> {
+  let response: Response, text: string;
+  try {
+    response = await fetch(url, { ...init, redirect: "manual", signal: AbortSignal.timeout(timeoutMs) });
+    text = await response.text();
+  } catch (cause) {
+    const late = (cause as Error).name === "TimeoutError";
+    const message = late
+      ? `Gangway did not answer in ${timeoutMs} ms.`
+      : `Gangway cannot be reached at ${new URL(url).origin}.`;
+    throw new GangwayError(0, late ? "timeout" : "unreachable", message, 0, { cause });
+  }
+  const { status, ok } = response;
+  const body = parse(text);
+  if (status === 204 || (ok && body)) return body;
+  // A page in place of JSON comes from whatever stands in for Gangway while it is down.
+  const { code = "unexpected_reply", message = `The reply was HTTP ${status}, and not one of Gangway's.` } =
+    body?.error ?? {};
+  throw new GangwayError(ok ? 0 : status, code, message, retryAfterOf(response));
+}
+
+export function createTransport(options: GangwayOptions): Send {
+  if (!URL.canParse(options.url) || !options.apiKey?.trim())
+    throw new GangwayError(
+      0,
+      "invalid_options",
+      "Give both `url`, which is Gangway's APP_URL, and `apiKey`.",
+    );
+  const base = `${options.url.trim().replace(/(\/api\/v1)?\/*$/, "")}/api/v1`;
+  return async <Reply>(call: Call): Promise<Reply> => {
+    const { method, body, timeoutMs = options.timeoutMs ?? 20_000, retries = options.retries ?? 2 } = call;
+    const headers = {
+      authorization: `Bearer ${options.apiKey.trim()}`,
+      ...(body && { "content-type": "application/json" }),
+      ...(call.idempotencyKey && { "idempotency-key": call.idempotencyKey }),
+    };
+    const url = base + call.path + queryString(call.query);
+    for (let tries = 0; ; tries++) {
+      try {
+        return (await sendOnce(
+          url,
+          { method, headers, body: body && JSON.stringify(body) },
+          timeoutMs,
+        )) as Reply;
+      } catch (error) {
+        const { status, retryAfterMs } = error as GangwayError;
+        if (!(isPassing(error) || status === 429) || tries >= retries || retryAfterMs > LONGEST_WAIT_MS)
+          throw error;
+        const waitMs = Math.max(retryAfterMs, 250 * 2 ** tries * (1 + Math.random()));
+        await new Promise((resolve) => setTimeout(resolve, waitMs));
+      }
+    }
+  };
+}
+
+/** Takes an id, or `ref:` and a reference as it is. */
+export function merchantPath(merchant: string): string {
+  return `/merchants/${encodeURIComponent(merchant).replace(/^ref%3A/, "ref:")}`;
+}

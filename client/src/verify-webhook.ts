@@ -1,0 +1,46 @@
+import { createHmac, timingSafeEqual } from "node:crypto";
+import { GangwayError } from "./error.js";
+import type { components } from "./schema.js";
+
+export type GangwayEvent = components["schemas"]["Event"] & { id: string };
+
+/** As Node.js, Express or `fetch` gives them. */
+export type WebhookHeaders =
+  { get(name: string): string | null } | Record<string, string | string[] | undefined>;
+
+const TOLERANCE_SECONDS = 300;
+
+function headerOf(headers: WebhookHeaders, name: string): string {
+  if (typeof headers.get === "function") return headers.get(name) ?? "";
+  return String(Object.entries(headers).find(([key]) => key.toLowerCase() === name)?.[1] ?? "");
+}
+
+/** Returns the event, or throws if it is forged or more than five minutes old. Give the body as it came, not parsed. */
+export function verifyWebhook(
+  rawBody: string | Uint8Array,
+  headers: WebhookHeaders,
+  secret: string,
+): GangwayEvent {
+  const refuse = (message: string): GangwayError => new GangwayError(400, "invalid_webhook", message);
+  if (typeof rawBody !== "string" && !ArrayBuffer.isView(rawBody))
+    throw refuse("Give the raw body, not the parsed one.");
+  const key = Buffer.from(
+    String(secret ?? "")
+      .trim()
+      .replace(/^whsec_/, ""),
+    "base64",
+  );
+  if (key.length < 24) throw refuse("Give the endpoint's signing secret, which starts with whsec_.");
+  const [id, timestamp] = [headerOf(headers, "webhook-id"), headerOf(headers, "webhook-timestamp")];
+  if (!(Math.abs(Date.now() / 1000 - Number(timestamp)) <= TOLERANCE_SECONDS))
+    throw refuse("The webhook's timestamp is missing or too far from now.");
+  const expected = Buffer.from(
+    `v1,${createHmac("sha256", key).update(`${id}.${timestamp}.`).update(rawBody).digest("base64")}`,
+  );
+  const signatures = headerOf(headers, "webhook-signature")
+    .split(" ")
+    .map((signature) => Buffer.from(signature));
+  if (!signatures.some((given) => given.length === expected.length && timingSafeEqual(given, expected)))
+    throw refuse("The webhook's signature does not match.");
+  return { id, ...(JSON.parse(Buffer.from(rawBody).toString()) as components["schemas"]["Event"]) };
+}

@@ -1,0 +1,99 @@
+"use client";
+
+import { Menu as Base } from "@base-ui/react/menu";
+import { clsx } from "clsx";
+import { ChevronDown, LoaderCircle } from "lucide-react";
+import type { ReactNode } from "react";
+import { ActionButton } from "./action-button";
+import { buttonClass } from "./button";
+import { CopyButton, copyText } from "./copy-button";
+import { toast } from "./toaster";
+import { useAction, type ActionCall } from "./use-action";
+
+/** Something that staff can do: call a server action, copy a text or follow a link. */
+export type Command = { label: string } & (
+  ActionCall | { copy: string } | { href: string; newTab?: boolean }
+);
+
+type Commands = (Command | false | null | undefined)[];
+
+export function Menu({ items }: { items: Commands }): ReactNode {
+  const { start, pending, dialogs } = useAction();
+  function render(item: Command): ReactNode {
+    const key = item.label;
+    if ("href" in item)
+      return (
+        <Base.LinkItem
+          key={key}
+          href={item.href}
+          target={item.newTab ? "_blank" : undefined}
+          closeOnClick
+          className="option"
+        >
+          {item.label}
+        </Base.LinkItem>
+      );
+    const run = async (): Promise<void> => {
+      if ("action" in item) start(item);
+      else if (await copyText(item.copy)) toast("Copied.", "good");
+    };
+    return (
+      <Base.Item
+        key={key}
+        className={clsx("option", "danger" in item && "text-bad")}
+        onClick={() => void run()}
+      >
+        {item.label}
+      </Base.Item>
+    );
+  }
+  return (
+    <>
+      <Base.Root>
+        <Base.Trigger className={buttonClass()}>
+          More {pending ? <LoaderCircle className="animate-spin" aria-hidden /> : <ChevronDown aria-hidden />}
+        </Base.Trigger>
+        <Base.Portal>
+          <Base.Positioner align="end" sideOffset={4} className="z-30">
+            <Base.Popup className="popup min-w-48 p-1">
+              {items.map((item) => item && render(item))}
+            </Base.Popup>
+          </Base.Positioner>
+        </Base.Portal>
+      </Base.Root>
+      {dialogs}
+    </>
+  );
+}
+
+function Primary({ label, ...command }: Command): ReactNode {
+  if ("copy" in command) return <CopyButton text={command.copy} label={label} variant="primary" />;
+  if ("href" in command)
+    return (
+      <a href={command.href} className={buttonClass("primary")}>
+        {label}
+      </a>
+    );
+  return (
+    <ActionButton {...command} variant="primary">
+      {label}
+    </ActionButton>
+  );
+}
+
+/** The next step as the one primary button, and every other command in a menu. */
+export function Commands<Name extends string>({
+  commands,
+  next,
+}: {
+  commands: Record<Name, Commands[number]>;
+  next: NoInfer<Name>;
+}): ReactNode {
+  const primary: Commands[number] = commands[next];
+  return (
+    <>
+      {primary && <Primary {...primary} />}
+      <Menu items={Object.values<Commands[number]>(commands).filter((command) => command !== primary)} />
+    </>
+  );
+}

@@ -1,0 +1,64 @@
+"use client";
+
+import { unstable_rethrow } from "next/navigation";
+import { useState, useTransition, type ReactNode } from "react";
+import type { FormAction, FormState } from "@/lib/domain/form-state";
+import { Dialog } from "./dialog";
+import { Secret } from "./secret";
+import { toast } from "./toaster";
+
+export interface ActionCall {
+  action: FormAction;
+  values?: Record<string, string | string[]>;
+  /** Says what will happen, and asks first. */
+  confirm?: { title: string; text: string; button: string };
+  danger?: boolean;
+}
+
+/** Reports the outcome, or returns it if it holds a secret that must stay on the screen. */
+async function perform({ action, values = {} }: ActionCall): Promise<FormState | undefined> {
+  const form = new FormData();
+  for (const [name, value] of Object.entries(values))
+    for (const item of [value].flat()) form.append(name, item);
+  try {
+    const { error, fields, message, secret } = await action({}, form);
+    if (error) toast(Object.values(fields ?? {})[0] ?? error, "bad");
+    else if (secret) return { message, secret };
+    else if (message) toast(message, "good");
+  } catch (error) {
+    unstable_rethrow(error);
+    toast("The server did not answer. Reload the page to see whether it was done.", "bad");
+  }
+}
+
+/** Calls server actions from a button, a menu or a select. Render `dialogs` beside the control. */
+export function useAction(): { start: (call: ActionCall) => void; pending: boolean; dialogs: ReactNode } {
+  const [pending, startTransition] = useTransition();
+  const [asked, setAsked] = useState<ActionCall>();
+  const [result, setResult] = useState<FormState>();
+  const run = (call: ActionCall): void => startTransition(async () => setResult(await perform(call)));
+  const dialogs = (
+    <>
+      {asked?.confirm && (
+        <Dialog
+          title={asked.confirm.title}
+          onClose={() => setAsked(undefined)}
+          action={{
+            label: asked.confirm.button,
+            variant: asked.danger ? "danger" : "primary",
+            run: () => run(asked),
+          }}
+        >
+          <p className="text-muted">{asked.confirm.text}</p>
+        </Dialog>
+      )}
+      {result?.secret && (
+        <Dialog title="Shown once" onClose={() => setResult(undefined)}>
+          <p className="text-muted">{result.message}</p>
+          <Secret value={result.secret} />
+        </Dialog>
+      )}
+    </>
+  );
+  return { start: (call) => (call.confirm ? setAsked(call) : run(call)), pending, dialogs };
+}

@@ -1,0 +1,60 @@
+import { z } from "zod";
+import { tryToken } from "@/lib/cybersource/try-token";
+import { isAppError } from "@/lib/domain/errors";
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { recordEvent } from "@/lib/events/record-event";
+import { db, newId } from "@/lib/platform/database";
+import { refuseInStandby } from "@/lib/platform/standby";
+import { refusal, validToken } from "./get-token";
+import { loadTokenRow } from "./token-row";
+
+export const testResult = z.object({
+  ok: z.boolean(),
+  httpStatus: z
+    .number()
+    .nullable()
+    .describe("Cybersource's. Null if it did not answer, or there was no token to try."),
+  code: z.string().nullable().describe("Null on success."),
+  message: z.string(),
+});
+
+const WORDS: Record<string, string> = {
+  ACCESS_TOKEN_EXPIRED:
+    "Cybersource says that the token has expired. Check this machine's clock, then choose Check now.",
+  UNAUTHORIZED_PARTNER:
+    "Cybersource refused the token. The merchant may have revoked access or lack the transactions scope, or an account may be inactive. Check now tells which.",
+  cybersource_unreachable: "Cybersource could not be reached. An admin can look at Settings, System check.",
+};
+
+/** Makes one harmless call with the token, which it gets as a read would. The call's outcome changes no status. */
+export async function testConnection(actor: Actor, merchantId: string): Promise<z.output<typeof testResult>> {
+  authorize(actor, "merchants.check");
+  await refuseInStandby();
+  const row = await loadTokenRow(merchantId);
+  if (row.version === null) throw refusal(row);
+  const token = await validToken(row).catch((error: Error) =>
+    isAppError(error) ? error : Promise.reject(error),
+  );
+  if (isAppError(token))
+    return {
+      ok: false,
+      httpStatus: null,
+      code: token.code,
+      message: `There is no token to try. ${token.message}`,
+    };
+  const { code, trace } = await tryToken(token.accessToken, newId());
+  const { httpStatus } = trace;
+  const failure =
+    code &&
+    (Object.hasOwn(WORDS, code)
+      ? WORDS[code]
+      : `Cybersource answered the search with HTTP ${httpStatus} (${code}).`);
+  const message = failure || "Cybersource accepted the token for a transaction search.";
+  await recordEvent(db(), actor, {
+    type: "merchant.tested",
+    merchantId,
+    trace,
+    details: { description: message },
+  });
+  return { ok: code === null, httpStatus, code, message };
+}

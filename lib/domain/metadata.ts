@@ -1,0 +1,36 @@
+import { z } from "zod";
+import { invalidField } from "./errors";
+
+const MAX_KEYS = 20;
+const TOO_MANY = `Use at most ${MAX_KEYS} keys.`;
+
+// Metadata is the backend's own, so it is kept to the letter. PostgreSQL takes neither a NUL nor half a character.
+const storable = (text: string): boolean => !text.includes("\0") && !/\p{Cs}/u.test(text);
+
+const KEY = "A key has 1 to 40 characters, and no square brackets.";
+const key = z.string().refine((text) => /^[^[\]]{1,40}$/u.test(text) && storable(text));
+const value = z
+  .string("Values must be text.")
+  .max(500, "A value has at most 500 characters.")
+  .refine(storable, "Remove the control characters.");
+const keyError = { error: (issue: { code: string }) => (issue.code === "invalid_key" ? KEY : undefined) };
+
+export const metadataFilter = z.record(key, value, keyError);
+
+export const metadataChanges = z
+  .record(key, value.nullable(), keyError)
+  .nullish()
+  .describe(
+    "Your own data: up to 20 keys of 40 characters, with values of 500. A change merges, and null removes a key.",
+  );
+
+export type Metadata = Record<string, string>;
+
+/** Null in place of the whole object removes every key. */
+export function mergeMetadata(stored: Metadata, changes: z.output<typeof metadataChanges>): Metadata {
+  const kept = Object.entries(changes === null ? {} : { ...stored, ...changes }).filter(
+    (entry): entry is [string, string] => entry[1] !== null,
+  );
+  if (kept.length > MAX_KEYS) throw invalidField("metadata", TOO_MANY);
+  return Object.fromEntries(kept);
+}

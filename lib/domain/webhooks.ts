@@ -1,0 +1,31 @@
+import { z } from "zod";
+import { conditionView, merchantView } from "./merchant";
+
+const merchant = z.object({ merchant: merchantView });
+const partner = z.object({ condition: conditionView });
+
+/** Every type of event that webhooks and the feed carry: when it is sent, and its data. */
+export const WEBHOOKS = {
+  "merchant.connected": { when: "A grant is stored", data: merchant },
+  "merchant.connection_failed": {
+    when: "An attempt to connect fails",
+    data: merchant.extend({ failure: z.object({ code: z.string(), reference: z.string().nullable() }) }),
+  },
+  "merchant.blocked": { when: "A merchant is blocked for a cause of its own", data: merchant },
+  "merchant.reauthorization_required": { when: "Cybersource refuses a merchant's grant", data: merchant },
+  "merchant.recovered": {
+    when: "A blocked or refused merchant works again without a new consent",
+    data: merchant,
+  },
+  "merchant.disconnected": { when: "Gangway's copy of a grant is erased", data: merchant },
+  "merchant.deleted": {
+    when: "A merchant is deleted",
+    data: z.object({ merchant: merchantView.pick({ id: true, reference: true }) }),
+  },
+  "partner.blocked": { when: "An incident that meets every merchant opens", data: partner },
+  "partner.recovered": { when: "That incident ends", data: partner },
+};
+
+export type WebhookType = keyof typeof WEBHOOKS;
+
+export const WEBHOOK_TYPES = Object.keys(WEBHOOKS) as WebhookType[];

@@ -1,0 +1,69 @@
+import { z } from "zod";
+import { pageQuery } from "@/lib/domain/paging";
+import { authorize, type Actor } from "@/lib/domain/permissions";
+import { db, transaction, type Tx } from "@/lib/platform/database";
+
+const FEED_LOCK = 7_426_004;
+
+export const feedQuery = pageQuery.extend({
+  cursor: z
+    .string()
+    .regex(/^\d{1,18}$/, "Use the nextCursor of the previous page.")
+    .optional()
+    .describe("Without one, the feed starts at its oldest event."),
+});
+
+export const feedPage = z.object({
+  data: z.array(
+    z.object({
+      id: z.string().describe("The same as the webhook's webhook-id header."),
+      type: z.string(),
+      timestamp: z.iso.datetime(),
+      data: z.record(z.string(), z.unknown()),
+      cursor: z.string().describe("Goes on after this event."),
+    }),
+  ),
+  nextCursor: z.string().describe("Never null. Keep it, and ask again later."),
+  hasMore: z.boolean(),
+});
+
+type FeedPage = z.output<typeof feedPage>;
+
+/**
+ * Transactions commit in another order than they write, so a feed ordered by ids would skip events. Instead, events
+ * get their positions after they have committed, one reader at a time. Counting from the clock keeps positions
+ * rising across a restore.
+ */
+async function placeNewEvents(tx: Tx): Promise<void> {
+  await tx.$executeRaw`SELECT pg_advisory_xact_lock(${FEED_LOCK})`;
+  await tx.$executeRaw`
+    UPDATE feed_events f SET position = fresh.turn + greatest(
+      (SELECT max(position) FROM feed_events), (extract(epoch FROM now()) * 1000000)::bigint)
+    FROM (SELECT id, row_number() OVER (ORDER BY written) AS turn FROM feed_events WHERE position IS NULL ORDER BY written LIMIT 5000) fresh
+    WHERE f.id = fresh.id`;
+}
+
+/** What webhooks say, oldest first. */
+export async function readFeed(
+  actor: Actor,
+  { cursor = "0", limit }: z.output<typeof feedQuery>,
+): Promise<FeedPage> {
+  authorize(actor, "merchants.read");
+  if (await db().feedEvent.findFirst({ where: { position: null }, select: { id: true } }))
+    await transaction(placeNewEvents);
+  const rows = await db().feedEvent.findMany({
+    where: { position: { gt: BigInt(cursor) } },
+    orderBy: { position: "asc" },
+    take: limit + 1,
+  });
+  const shown = rows.slice(0, limit);
+  return {
+    data: shown.map(({ id, body, position }) => ({
+      id: `msg_${id}`,
+      ...(JSON.parse(body) as Omit<FeedPage["data"][number], "id" | "cursor">),
+      cursor: String(position),
+    })),
+    nextCursor: shown.at(-1)?.position?.toString() ?? cursor,
+    hasMore: rows.length > limit,
+  };
+}
