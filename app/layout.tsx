@@ -5,7 +5,11 @@ import "./globals.css";
 // Each response has its own CSP nonce, so no page can be made ahead of time.
 export const dynamic = "force-dynamic";
 
-export const metadata: Metadata = { title: { default: "Gangway", template: "%s · Gangway" } };
+export const metadata: Metadata = {
+  title: { default: "Gangway", template: "%s · Gangway" },
+  icons: { icon: "/icon.svg", apple: "/apple-touch-icon.png" },
+  manifest: "/manifest.webmanifest",
+};
 
 export default function RootLayout({ children }: { children: ReactNode }): ReactNode {
   return (

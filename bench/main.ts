@@ -4,12 +4,12 @@ import {
   measureImport,
   measureInvitation,
   measurePages,
-  measureReads,
   measureRefreshes,
 } from "./measure";
 import { report } from "./report";
 import { idsOf, seed } from "./seed";
 import { startSubject, withMemory } from "./subject";
+import { measureClient, measureReads } from "./token-reads";
 
 const [small, large] = [await startSubject(10_000), await startSubject(100_000)];
 const subjects = [small, large];
@@ -26,7 +26,8 @@ try {
   console.error("Reading tokens, pages and the export…");
   await withMemory(subjects, "memory", async () => {
     for (const subject of subjects) await measureFirstReads(subject);
-    await measureReads(subjects);
+    for (const subject of subjects) await measureReads(subject);
+    for (const subject of subjects) await measureClient(subject);
     await measurePages(subjects);
     for (const subject of subjects) await measureExport(subject);
   });
@@ -34,7 +35,6 @@ try {
   for (const subject of subjects) {
     await measureRefreshes(subject);
     await measureInvitation(subject);
-    subject.figures.readShare = (subject.figures.reads ?? NaN) / (subject.figures.live ?? NaN);
   }
   report(small, large);
 } finally {

@@ -36,25 +36,13 @@ export async function measureFirstReads(subject: Subject): Promise<void> {
   subject.figures.firstReads = (await load(next, 16, { calls: unread.length })).perSecond;
 }
 
-/** Both routes and both sizes take turns, so that whatever else the machine does falls on all alike. */
-export async function measureReads(subjects: Subject[]): Promise<void> {
-  const series = subjects.flatMap((subject) =>
-    Object.entries({
-      live: (): Call => ({ url: `${subject.site.url}/api/health/live` }),
-      reads: (): Call => anyToken(subject),
-    }).map(([name, next]) => ({ subject, name, next, rates: [] as number[] })),
-  );
-  for (let round = 0; round < 35; round++) {
-    for (const { next, rates } of series) rates.push((await load(next, 16, { seconds: 1 })).perSecond);
-  }
-  for (const { subject, name, rates } of series) subject.figures[name] = percentile(rates.slice(5), 0.5);
-}
-
 const anyName = ({ size }: Subject): string => nameOf(Math.floor(Math.random() * size));
 
 const PAGES: Record<string, (subject: Subject) => string> = {
   list: ({ ids }) =>
     `/merchants${anyOf(["", "?status=active", "?status=blocked", "?condition=merchant_not_active", `?cursor=${anyOf(ids)}`])}`,
+  sorted: () =>
+    `/merchants?${anyOf(["sort=name", "sort=-name&status=blocked", "sort=refreshTokenExpiresAt", "sort=-connectedAt", "scope=reporting&sort=name", "scope=payouts", "expiring=true", "unused=true"])}`,
   search: (subject) => `/merchants?q=${encodeURIComponent(anyName(subject))}`,
   broadSearch: (subject) => `/merchants?q=${anyName(subject).split(" ")[1]}`,
   fullSearch: () => `/merchants?q=${anyOf(["shop", "zz"])}`,
@@ -107,7 +95,9 @@ export async function measureRefreshes(subject: Subject): Promise<void> {
 export async function measureInvitation({ site, figures }: Subject): Promise<void> {
   const page = await (await fetch((await site.invite()).link)).text();
   let bytes = Buffer.byteLength(page);
-  for (const [, address = ""] of page.matchAll(/<(?:script|link|img)[^>]*(?:src|href)="([^"]+)"/g)) {
+  for (const [, address = ""] of page.matchAll(
+    /(?:<(?:script|link|img)[^>]*(?:src|href)="|url\()([^")]+)/g,
+  )) {
     bytes += (await (await fetch(new URL(address, site.url))).arrayBuffer()).byteLength;
   }
   figures.invitationKb = bytes / 1024;

@@ -18,11 +18,16 @@ const file = (name: string, label: string): Row => [
 ];
 
 const ROWS: Row[] = [
-  ["live", "/api/health/live a second"],
+  ["bare", "Bare node:http server, replies a second"],
   ["reads", "Token reads a second", "at least 0.9×", (a, b) => b >= 0.9 * a],
-  ["readShare", "Token reads ÷ live", "at least 0.7", (a, b) => Math.min(a, b) >= 0.7],
+  ["readShare", "Token reads by id ÷ bare", "at least 0.3", (a, b) => Math.min(a, b) >= 0.3],
+  ["refShare", "Token reads by ref: ÷ bare", "at least 0.3", (a, b) => Math.min(a, b) >= 0.3],
+  ["readP99", "Token read, p99 ms"],
+  ["clientCold", "Client, tokens a second from Gangway"],
+  ["clientWarm", "Client, tokens a second from its memory"],
   ["firstReads", "First read of each token, a second"],
   page("list", "List"),
+  page("sorted", "List, sorted or filtered"),
   page("search", "Search for one merchant"),
   page("broadSearch", "Search that a tenth match"),
   page("fullSearch", "Search that no index narrows"),
@@ -40,7 +45,7 @@ const ROWS: Row[] = [
     "under 450, at most 1.1×",
     (a, b) => Math.max(a, b) < 450 && b <= 1.1 * a,
   ],
-  ["importMemory", "Web memory during the import, peak MB", "under 450", (a, b) => Math.max(a, b) < 450],
+  ["importMemory", "Web memory during the import, peak MB", "at most 350", (a, b) => Math.max(a, b) <= 350],
   ["invitationKb", "Invitation page, KB", "under 200", (_, b) => b < 200],
   ["invitationScripts", "Scripts on the invitation page", "none", (_, b) => b === 0],
 ];

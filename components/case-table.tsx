@@ -1,12 +1,14 @@
+import { clsx } from "clsx";
 import type { ReactNode } from "react";
 import type { CaseView } from "@/lib/domain/cases";
 import { explain } from "@/lib/domain/conditions";
 import { CaseBadge } from "./status-badge";
 import { Code } from "./ui/badge";
 import { Link } from "./ui/link";
+import { RowTick } from "./ui/selection";
 import { Time } from "./ui/time";
 
-export function CaseTable({ cases }: { cases: CaseView[] }): ReactNode {
+export function CaseTable({ cases, selectable }: { cases: CaseView[]; selectable?: boolean }): ReactNode {
   return (
     <table className="data-table stacks">
       <thead>
@@ -20,20 +22,25 @@ export function CaseTable({ cases }: { cases: CaseView[] }): ReactNode {
       </thead>
       <tbody>
         {cases.map((item) => (
-          <tr key={item.id} className="relative hover:bg-page">
+          <tr key={item.id} className={clsx("relative hover:bg-page", selectable && "ticked")}>
             <td>
-              <Link
-                href={`/support/${item.id}`}
-                className="font-medium wrap-anywhere after:absolute after:inset-0"
-              >
-                {item.merchantName ?? "Partner incident"}
-              </Link>
-              <p className="text-xs text-muted">
-                {explain(item.code, item.scope).title}{" "}
-                <span className="max-sm:hidden">
-                  · <Code>{item.code}</Code>
-                </span>
-              </p>
+              <div className="flex items-center gap-2">
+                {selectable && <RowTick id={item.id} name={item.merchantName ?? "Partner incident"} />}
+                <div>
+                  <Link
+                    href={`/support/${item.id}`}
+                    className="font-medium wrap-anywhere after:absolute after:inset-0"
+                  >
+                    {item.merchantName ?? "Partner incident"}
+                  </Link>
+                  <p className="text-xs text-muted">
+                    {explain(item.code, item.scope).title}{" "}
+                    <span className="max-sm:hidden">
+                      · <Code>{item.code}</Code>
+                    </span>
+                  </p>
+                </div>
+              </div>
             </td>
             <td>
               <CaseBadge {...item} />

@@ -20,14 +20,17 @@ function Evidence({ event }: { event: EventView }): ReactNode {
   }).filter(([, value]) => value);
   if (facts.length === 0) return null;
   return (
-    <dl className="mt-1 grid grid-cols-[7.5rem_minmax(0,1fr)] items-baseline gap-x-2 text-xs leading-6">
-      {facts.map(([label, value]) => (
-        <div key={label} className="contents">
-          <dt className="text-muted">{label}</dt>
-          <dd>{value}</dd>
-        </div>
-      ))}
-    </dl>
+    <details>
+      <summary className="w-fit py-1 text-xs text-muted hover:text-ink">Details</summary>
+      <dl className="mt-1 grid grid-cols-[7.5rem_minmax(0,1fr)] items-baseline gap-x-2 text-xs leading-6">
+        {facts.map(([label, value]) => (
+          <div key={label} className="contents">
+            <dt className="text-muted">{label}</dt>
+            <dd>{value}</dd>
+          </div>
+        ))}
+      </dl>
+    </details>
   );
 }
 

@@ -1,6 +1,16 @@
 import { apiClient } from "../test/support/site";
 import { webhookReceiver } from "../test/support/receivers";
-import { confirm, consentAs, copyWith, expect, expectAccessible, heading, test } from "./fixtures";
+import {
+  choose,
+  confirm,
+  consentAs,
+  copyWith,
+  expect,
+  expectAccessible,
+  fromMenu,
+  heading,
+  test,
+} from "./fixtures";
 
 test("the list has tabs with counts, search, a condition filter and pages", async ({ ownSite, signedIn }) => {
   const site = await ownSite({}, ["start", "--no-worker"]);
@@ -15,20 +25,20 @@ test("the list has tabs with counts, search, a condition filter and pages", asyn
     stale.id,
   ]);
 
-  const rows = page.getByRole("row").filter({ has: page.getByRole("link") });
+  const rows = page.getByRole("row").filter({ has: page.getByRole("cell") });
   await expect(page.getByRole("link", { name: "Active 26" })).toBeVisible();
   await expect(rows).toHaveCount(25);
   await expectAccessible(page);
   await page.getByRole("link", { name: "Next" }).click();
   await expect(rows).toHaveCount(2);
-  await page.getByLabel("Condition").selectOption("merchant_not_active");
+  await choose(page, "Condition", "merchant_not_active");
   await expect(rows).toHaveText([new RegExp(`${blocked.account}.*Blocked.*merchant_not_active`)]);
   await page.getByRole("searchbox").fill("nobody by this name");
   await expect(page.getByText("No merchants match")).toBeVisible();
   await page.getByRole("link", { name: "1 connection has" }).click();
   await rows.getByRole("link", { name: stale.account }).click();
   await expect(page.getByText("No good check in 48 hours.")).toBeVisible();
-  await page.getByRole("button", { name: "Check now" }).click();
+  await fromMenu(page, "Check now");
   await expect(page.getByText("No good check in 48 hours.")).toBeHidden();
 });
 
@@ -44,15 +54,15 @@ test("a merchant is edited, disconnected, reconnected and deleted", async ({ sit
   await page.getByRole("button", { name: "Save" }).click();
   await expect(heading(page)).toHaveText("<i>Renamed</i> & Sons");
 
-  await confirm(page, "Disconnect");
+  await fromMenu(page, "Disconnect", "Disconnect");
   await expect(page.getByText("There is no open link.")).toBeVisible();
-  await page.getByRole("button", { name: "Reconnect" }).click();
+  await page.getByRole("button", { name: "Make a new link" }).click();
   await expect(page.getByText("Mail is not set up")).toBeVisible();
-  await confirm(page, "Withdraw", "Withdraw link");
-  await page.getByRole("button", { name: "Reconnect" }).click();
+  await fromMenu(page, "Withdraw the link", "Withdraw link");
+  await page.getByRole("button", { name: "Make a new link" }).click();
   await consentAs(await newPage(), await copyWith(page, "Copy link"), account);
   await expect(page.getByText("Active", { exact: true })).toBeVisible();
-  await confirm(page, "Delete", "Delete merchant");
+  await fromMenu(page, "Delete", "Delete merchant");
   await expect(heading(page)).toHaveText("Merchants");
   expect((await site.token(id)).status).toBe(404);
 });
@@ -111,6 +121,9 @@ test("an API key is shown once, shows its use, and is revoked", async ({ ownSite
     (await api("GET", "/merchants")).status,
     (await api("POST", "/merchants", { name: "x" })).status,
   ]).toEqual([200, 403]);
+  await expect
+    .poll(() => site.sql("SELECT FROM api_keys WHERE name = 'Reporting' AND last_used_at IS NOT NULL"))
+    .toHaveLength(1);
   await page.reload();
   expect(await page.content()).not.toContain(key);
   const row = page.getByRole("listitem").filter({ hasText: "Reporting" });
@@ -131,7 +144,7 @@ test("a webhook endpoint gets a test event, and a delivery is sent again", async
   await expectAccessible(page);
   await delivery.getByRole("button", { name: "Resend" }).click();
   await expect.poll(() => hook.types("webhook.test")).toHaveLength(2);
-  await confirm(page, "Remove", "Remove endpoint");
+  await fromMenu(page, "Remove", "Remove endpoint");
   await expect.poll(async () => (await site.api("GET", "/webhooks")).body.data).toEqual([]);
   await hook.down();
 });

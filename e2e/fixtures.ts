@@ -104,8 +104,22 @@ export async function copyWith(page: Page, button: string) {
   return page.evaluate(() => navigator.clipboard.readText());
 }
 
+export async function choose(page: Page, select: string, option: string | RegExp) {
+  await page.getByRole("combobox", { name: select, exact: true }).click();
+  await page.getByRole("option", { name: option, exact: true }).click();
+  await expect(page.getByRole("listbox")).toBeHidden();
+}
+
+/** Picks a command from the More menu, and agrees if it asks first. */
+export async function fromMenu(page: Page, command: string, agree?: string) {
+  await page.getByRole("button", { name: "More", exact: true }).click();
+  await page.getByRole("menuitem", { name: command, exact: true }).click();
+  if (agree) await page.getByRole("dialog").getByRole("button", { name: agree, exact: true }).click();
+}
+
 /** Presses a button that asks first, and agrees. */
 export async function confirm(within: Page | Locator, button: string, agree = button) {
-  await within.getByRole("button", { name: button, exact: true }).click();
-  await within.getByRole("dialog").getByRole("button", { name: agree, exact: true }).click();
+  const control = within.getByRole("button", { name: button, exact: true });
+  await control.click();
+  await control.page().getByRole("dialog").getByRole("button", { name: agree, exact: true }).click();
 }

@@ -3,7 +3,7 @@ import type { Page } from "@playwright/test";
 import { parse } from "csv-parse/sync";
 import { mailReceiver } from "../test/support/receivers";
 import { workbook } from "../test/support/workbook";
-import { confirm, expect, expectAccessible, test } from "./fixtures";
+import { choose, confirm, expect, expectAccessible, test } from "./fixtures";
 
 async function download(page: Page, press: () => Promise<void>) {
   const [file] = await Promise.all([page.waitForEvent("download"), press()]);
@@ -98,7 +98,7 @@ test("a workbook with unknown headers is imported by assigning its columns", asy
   await expect(page.getByText('Only "Kunden" was read')).toBeVisible();
   await expectAccessible(page);
   for (const [title, field] of Object.entries({ "Kd.-Nr.": "Your reference", Firma: "Name", Post: "Email" }))
-    await page.getByLabel(title).selectOption({ label: field });
+    await choose(page, title, field);
   await page.getByRole("button", { name: "Update the preview" }).click();
   await page.getByRole("button", { name: "Import", exact: true }).click();
   await expect(page.getByText("Imported: 2 added")).toBeVisible();

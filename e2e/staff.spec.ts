@@ -3,12 +3,12 @@ import { TOTP } from "otpauth";
 import { identityProvider } from "../test/support/identity-provider";
 import { freePort } from "../test/support/processes";
 import { PASSWORD } from "../test/support/staff";
-import { confirm, copyWith, expect, expectAccessible, heading, test } from "./fixtures";
+import { choose, confirm, copyWith, expect, expectAccessible, heading, test } from "./fixtures";
 
 async function invite(admin: Page, email: string, role: string) {
   await admin.goto("/settings/team");
   await admin.getByLabel("Email").fill(email);
-  await admin.getByLabel("Role").selectOption(role);
+  await choose(admin, "Role", new RegExp(role, "i"));
   await admin.getByRole("button", { name: "Invite" }).click();
   return copyWith(admin, "Copy");
 }

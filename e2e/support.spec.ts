@@ -1,5 +1,15 @@
 import { mailReceiver, webhookReceiver } from "../test/support/receivers";
-import { consentAs, copyWith, expect, expectAccessible, heading, PHONE, test } from "./fixtures";
+import {
+  choose,
+  consentAs,
+  copyWith,
+  expect,
+  expectAccessible,
+  fromMenu,
+  heading,
+  PHONE,
+  test,
+} from "./fixtures";
 
 test("support finds a failed merchant by the reference, and the case closes on a retry", async ({
   site,
@@ -27,13 +37,21 @@ test("support finds a failed merchant by the reference, and the case closes on a
   for (const q of [call.correlationId, call.clientCorrelationId])
     expect(await site.cases(`q=${q}`)).toMatchObject([{ merchantName: name }]);
 
-  await support.getByRole("button", { name: "Take it" }).click();
-  await expect(support.getByRole("button", { name: "Take it" })).toBeHidden();
+  await choose(support, "Assignee", /\(you\)/);
+  await expect(support.getByText("Case assigned.")).toBeVisible();
   await support.getByLabel("New note").fill("Rang the bank.");
   await support.getByRole("button", { name: "Add note" }).click();
   await expect(support.getByRole("paragraph").filter({ hasText: "Rang the bank." })).toBeVisible();
   expect(await copyWith(support, "Copy message for the merchant")).toContain(link);
-  const report = await copyWith(support, "Copy report for Cybersource");
+  await fromMenu(support, "Mark the merchant as told");
+  await expect(support.getByText("By staff")).toBeVisible();
+  await expect(support.getByRole("button", { name: "Copy link" })).toBeVisible();
+  await expect(support.getByText(call.correlationId)).toBeHidden();
+  await support.getByText("Details").first().click();
+  await expect(support.getByText(call.correlationId)).toBeVisible();
+  await fromMenu(support, "Copy report for Cybersource");
+  await expect(support.getByText("Copied.")).toBeVisible();
+  const report = await support.evaluate(() => navigator.clipboard.readText());
   for (const fact of [
     "Environment: test",
     site.settings.clientId,
@@ -44,9 +62,10 @@ test("support finds a failed merchant by the reference, and the case closes on a
     expect(report).toContain(fact);
   expect(report).not.toContain(site.settings.clientSecret);
   await expectAccessible(support);
-  await support.getByRole("button", { name: "Resolve" }).click();
-  await support.getByRole("button", { name: "Reopen" }).click();
-  await expect(support.getByRole("button", { name: "Resolve" })).toBeVisible();
+  await fromMenu(support, "Resolve");
+  await expect(support.getByText("Resolved by")).toBeVisible();
+  await fromMenu(support, "Reopen");
+  await expect(support.getByText("Resolved by")).toBeHidden();
   await support.goto("/support?status=mine");
   await support.getByRole("link", { name }).click();
 

@@ -25,10 +25,16 @@ export function findPgBouncer() {
 /** Says whether it could. @param {string} name */
 function installFromDebian(name) {
   if (process.getuid?.() !== 0 || !onPath("apt-get")) return false;
-  console.error(`Installing ${name} for the tests…`);
+  console.error(`Installing ${name}…`);
   run("apt-get", ["update"], { quiet: true });
   run("apt-get", ["install", "--yes", name], { quiet: true, env: { DEBIAN_FRONTEND: "noninteractive" } });
   return true;
+}
+
+export function installWrk() {
+  if (onPath("wrk") || installFromDebian("wrk")) return;
+  console.error('The benchmark needs wrk. Install it, with "sudo apt-get install wrk" or the like.');
+  process.exit(1);
 }
 
 export async function installTestTools() {

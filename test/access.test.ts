@@ -52,6 +52,7 @@ const ADDRESSES: Table = {
     "GET /merchants/export",
     "POST /merchants/links",
     "GET /api-reference",
+    "GET /search",
     "GET /support",
     "GET /support/[id]",
   ],
@@ -115,6 +116,7 @@ const SERVER_ACTIONS: Table = {
     "statusLink",
     "checkNow",
     "testCall",
+    "markTold",
     "checkMany",
     "checkIncident",
     "assign",
@@ -189,7 +191,7 @@ async function whoGetsIn(getsIn: (browser: ReturnType<typeof staffBrowser>) => P
 
 test("every page, route and server action in the build is classified", () => {
   const built = Object.entries(ROUTES)
-    .filter(([, route]) => !/^\/(_|icon\.svg)/.test(route))
+    .filter(([, route]) => !route.startsWith("/_"))
     .flatMap(([file, route]) => {
       if (file.endsWith("/page")) return [`GET ${route}`];
       const methods = readFileSync(`app${file}.ts`, "utf8").match(

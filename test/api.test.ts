@@ -74,7 +74,7 @@ test.each([
   ["GET", "/merchants?limit=201", undefined, 400, /limit/],
   ["GET", "/merchants?status=happy", undefined, 400, /status/],
   ["GET", "/merchants?cursor=x", undefined, 400, /cursor/],
-  ["GET", "/cases?q=%00", undefined, 400, /control characters/],
+  ["GET", "/cases?q=a%00b", undefined, 400, /control characters/],
   ["GET", "/merchants/x/events", undefined, 404, /No merchant/],
   ["POST", `/merchants/${randomUUID()}/token`, undefined, 404, /No merchant/],
   ["POST", `/merchants/${randomUUID()}/token`, "{", 400, /not valid JSON/],

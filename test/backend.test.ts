@@ -76,7 +76,7 @@ describe("an idempotency key", () => {
   test("gives retries that arrive at once the same link, which is stored sealed", async () => {
     const { id } = await create({ name: "Shop" });
     const replies = await times(12, () => once(id, `/merchants/${id}/invitations`));
-    expect(new Set(replies.map(({ status, body }) => status + body.url)).size).toBe(1);
+    expect(replies.map(({ body }) => body)).toEqual(Array(12).fill(replies[0].body));
     expect(replies.filter(({ headers }) => headers.has("idempotent-replayed"))).toHaveLength(11);
     expect((await fetch(replies[0].body.url)).status).toBe(200);
     expect(await site.dump()).not.toContain(replies[0].body.url.split("/").at(-1));
@@ -123,7 +123,7 @@ describe("the event feed", () => {
       site.api("PUT", `/merchants/${ids[index]}/connection`, { refreshToken: grants[index].refreshToken }),
     );
     connecting = false;
-    expect(new Set(replies.map(({ status }) => status))).toEqual(new Set([200]));
+    expect(replies.flatMap(({ body }) => body.error?.code ?? [])).toEqual([]);
     for (const seen of await Promise.all(polling))
       expect(seen.map(({ type, data }) => `${type} ${data.merchant.id}`).sort()).toEqual(
         ids.map((id) => `merchant.connected ${id}`).sort(),

@@ -148,7 +148,7 @@ test.each([
     "a limit of 20 connections",
     "ALTER ROLE NAME CONNECTION LIMIT 20",
     "",
-    /up to 23 connections.*limit is 20.*DATABASE_POOL_SIZE/s,
+    /up to 25 connections.*limit is 20.*DATABASE_POOL_SIZE/s,
   ],
 ])("doctor names the cure for %s", async (_, setUp, query, cure) => {
   const { url } = await newDatabase(setUp);

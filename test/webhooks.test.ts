@@ -121,7 +121,7 @@ test("admins are warned once, two weeks before an API key expires", async () => 
     await expect
       .poll(() =>
         site.sql(
-          "SELECT FROM graphile_worker.jobs WHERE task_identifier = 'housekeeping' UNION ALL SELECT FROM mails",
+          "SELECT FROM graphile_worker.jobs WHERE task_identifier = 'housekeeping' AND run_at <= now() UNION ALL SELECT FROM mails",
         ),
       )
       .toEqual([]);

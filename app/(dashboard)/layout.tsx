@@ -38,10 +38,11 @@ export default async function DashboardLayout({ children }: { children: ReactNod
       <main
         id="content"
         aria-label="Dashboard"
-        className="mx-auto w-full max-w-7xl space-y-5 px-4 py-6 lg:px-8"
+        className="mx-auto w-full max-w-7xl space-y-3 px-4 py-4 sm:space-y-5 sm:py-6 lg:px-8"
       >
         <Banners warnings={warnings} admin={admin} />
         {children}
+        <div id="popups" />
       </main>
       <Toaster />
       <LiveRefresh />

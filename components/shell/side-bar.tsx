@@ -17,6 +17,7 @@ import { Badge } from "../ui/badge";
 import { buttonClass } from "../ui/button";
 import { Logo } from "./logo";
 import { NAV_ITEM, NavLink } from "./nav-link";
+import { Palette } from "./palette";
 
 const ENVIRONMENTS = {
   simulator: { label: "Simulator", tone: "warn" },
@@ -39,14 +40,17 @@ export function SideBar({ environment, simulatorUrl, name, admin, openCases, sig
   return (
     <header
       aria-label="Side bar"
-      className="flex flex-col border-b border-line bg-card p-3 lg:sticky lg:top-0 lg:h-dvh lg:border-r lg:border-b-0"
+      className="flex flex-col border-b border-line bg-card px-3 py-2 lg:sticky lg:top-0 lg:h-dvh lg:border-r lg:border-b-0 lg:py-3"
     >
-      <div className="flex items-center gap-2 px-1.5 lg:h-10">
-        <Logo />
-        <Badge tone={tone}>{label}</Badge>
-        <span className="ml-auto lg:hidden">
+      <div className="flex flex-wrap items-center">
+        <span className="flex items-center gap-2 px-1.5 lg:h-10">
+          <Logo />
+          <Badge tone={tone}>{label}</Badge>
+        </span>
+        <Palette admin={admin} />
+        <span className="lg:hidden">
           <button className={buttonClass("quiet")} aria-expanded={open} onClick={() => setOpen(!open)}>
-            <Menu aria-hidden /> Menu
+            <Menu aria-hidden /> <span className="sr-only">Menu</span>
           </button>
         </span>
       </div>

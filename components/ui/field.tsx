@@ -3,6 +3,7 @@
 import { clsx } from "clsx";
 import { use, useId, type ComponentProps, type ReactNode } from "react";
 import { FormContext } from "./form";
+import { Picker, type PickerProps } from "./picker";
 
 interface Labelled {
   name: string;
@@ -66,28 +67,8 @@ export function TextArea({ name, label, hint, ...area }: Labelled & ComponentPro
   );
 }
 
-export function Select({
-  name,
-  label,
-  hint,
-  options,
-  ...select
-}: Labelled & ComponentProps<"select"> & { options: Record<string, string> }): ReactNode {
-  const choices = Object.entries(options).map(([value, text]) => (
-    <option key={value} value={value}>
-      {text}
-    </option>
-  ));
-  return (
-    <Labelling
-      {...{ name, label, hint }}
-      control={(props) => (
-        <select className="input" {...select} {...props}>
-          {choices}
-        </select>
-      )}
-    />
-  );
+export function Select({ name, label, hint, ...picker }: Labelled & PickerProps): ReactNode {
+  return <Labelling {...{ name, label, hint }} control={(props) => <Picker {...picker} {...props} />} />;
 }
 
 export function Checkbox({ label, hint, ...input }: Labelled & ComponentProps<"input">): ReactNode {

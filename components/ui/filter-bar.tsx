@@ -1,24 +1,32 @@
 "use client";
 
-import { Search } from "lucide-react";
+import { clsx } from "clsx";
+import { Search, SlidersHorizontal } from "lucide-react";
 import { usePathname, useRouter } from "next/navigation";
-import { useEffect, useRef, type ReactNode } from "react";
+import { useEffect, useOptimistic, useRef, useState, startTransition, type ReactNode } from "react";
 import { href, type Query } from "@/lib/domain/href";
 import { tidy } from "@/lib/domain/tidy";
+import { buttonClass } from "./button";
+import { Picker } from "./picker";
 
 interface Props {
   /** The page's present filters. Those that have no control here are kept. */
   query: Query;
   searchLabel: string;
-  selects: { name: string; label: string; any: string; options: [value: string, label: string][] }[];
+  /** The first option of each is its default. */
+  selects: { name: string; label: string; options: Record<string, string> }[];
   /** Labels by parameter name. */
   dates?: Record<string, string>;
+  switches?: Record<string, string>;
 }
 
 /** Search and filters that live in the URL, and apply as they are typed. */
-export function FilterBar({ query, searchLabel, selects, dates = {} }: Props): ReactNode {
+export function FilterBar({ query, searchLabel, selects, dates = {}, switches = {} }: Props): ReactNode {
   const [router, path] = [useRouter(), usePathname()];
   const search = useRef<HTMLInputElement>(null);
+  const [unfolded, setUnfolded] = useState(false);
+  // A second change must build on the first, even before the first has loaded.
+  const [shown, show] = useOptimistic(query);
   const timer = useRef<number>(undefined);
   useEffect(() => () => clearTimeout(timer.current), []);
   useEffect(() => {
@@ -26,11 +34,19 @@ export function FilterBar({ query, searchLabel, selects, dates = {} }: Props): R
     if (input && input !== document.activeElement) input.value = String(query.q ?? "");
   }, [query.q]);
 
+  const latest = useRef(shown);
+  useEffect(() => void (latest.current = shown));
+  const active = [...selects.map(({ name }) => name), ...Object.keys({ ...dates, ...switches })].filter(
+    (name) => shown[name],
+  );
+
   function apply(changes: Query): void {
     clearTimeout(timer.current);
-    router.replace(
-      href(path, { ...query, cursor: undefined, q: tidy(search.current?.value ?? ""), ...changes }),
-    );
+    const next = { ...latest.current, cursor: undefined, q: tidy(search.current?.value ?? ""), ...changes };
+    startTransition(() => {
+      show(next);
+      router.replace(href(path, next));
+    });
   }
 
   return (
@@ -42,7 +58,7 @@ export function FilterBar({ query, searchLabel, selects, dates = {} }: Props): R
         apply({});
       }}
     >
-      <div className="relative min-w-56 flex-1">
+      <div className="relative min-w-40 flex-1 sm:min-w-96">
         <Search className="absolute top-2.5 left-3 size-4 text-muted" aria-hidden />
         <input
           ref={search}
@@ -52,41 +68,58 @@ export function FilterBar({ query, searchLabel, selects, dates = {} }: Props): R
           aria-label={searchLabel}
           placeholder={searchLabel}
           defaultValue={query.q}
-          className="input pl-9"
+          className="input pl-9 text-ellipsis"
           onChange={() => {
             clearTimeout(timer.current);
             timer.current = window.setTimeout(() => apply({}), 250);
           }}
         />
       </div>
-      {selects.map(({ name, label, any, options }) => (
-        <select
-          key={name}
-          name={name}
-          aria-label={label}
-          value={query[name] ?? ""}
-          className="input sm:w-52"
-          onChange={(event) => apply({ [name]: event.target.value })}
-        >
-          <option value="">{any}</option>
-          {options.map(([value, text]) => (
-            <option key={value} value={value}>
-              {text}
-            </option>
-          ))}
-        </select>
-      ))}
-      {Object.entries(dates).map(([name, label]) => (
-        <label key={name} className="flex items-center gap-2 text-muted">
-          {label}
-          <input
-            type="date"
-            defaultValue={query[name]}
-            className="input w-36 text-ink"
-            onChange={(event) => apply({ [name]: event.target.value })}
+      <button
+        type="button"
+        className={clsx(buttonClass(), "sm:hidden")}
+        aria-expanded={unfolded}
+        onClick={() => setUnfolded(!unfolded)}
+      >
+        <SlidersHorizontal aria-hidden /> Filters {active.length > 0 && `(${active.length})`}
+      </button>
+      <div className={clsx("w-full flex-wrap gap-2 sm:contents", unfolded ? "flex" : "hidden")}>
+        {selects.map(({ name, label, options }) => (
+          <Picker
+            key={name}
+            aria-label={label}
+            options={options}
+            value={String(shown[name] ?? Object.keys(options)[0])}
+            className="sm:w-48"
+            onChange={(value) => apply({ [name]: value })}
           />
-        </label>
-      ))}
+        ))}
+        {Object.entries(switches).map(([name, label]) => (
+          <label
+            key={name}
+            className="flex h-8 items-center gap-2 rounded-full border border-line bg-card px-3 text-muted has-checked:border-accent has-checked:text-accent"
+          >
+            <input
+              type="checkbox"
+              className="size-4"
+              checked={Boolean(shown[name])}
+              onChange={(event) => apply({ [name]: event.target.checked ? "true" : undefined })}
+            />
+            {label}
+          </label>
+        ))}
+        {Object.entries(dates).map(([name, label]) => (
+          <label key={name} className="flex items-center gap-2 text-muted">
+            {label}
+            <input
+              type="date"
+              defaultValue={query[name]}
+              className="input w-36 text-ink"
+              onChange={(event) => apply({ [name]: event.target.value })}
+            />
+          </label>
+        ))}
+      </div>
     </form>
   );
 }

@@ -7,13 +7,12 @@ import type { ReactNode } from "react";
 import { ActionButton } from "./action-button";
 import { buttonClass } from "./button";
 import { CopyButton, copyText } from "./copy-button";
+import { POPUPS } from "./popups";
 import { toast } from "./toaster";
 import { useAction, type ActionCall } from "./use-action";
 
 /** Something that staff can do: call a server action, copy a text or follow a link. */
-export type Command = { label: string } & (
-  ActionCall | { copy: string } | { href: string; newTab?: boolean }
-);
+export type Command = { label: string } & (ActionCall | { copy: string } | { href: string });
 
 type Commands = (Command | false | null | undefined)[];
 
@@ -23,13 +22,7 @@ export function Menu({ items }: { items: Commands }): ReactNode {
     const key = item.label;
     if ("href" in item)
       return (
-        <Base.LinkItem
-          key={key}
-          href={item.href}
-          target={item.newTab ? "_blank" : undefined}
-          closeOnClick
-          className="option"
-        >
+        <Base.LinkItem key={key} href={item.href} closeOnClick className="option">
           {item.label}
         </Base.LinkItem>
       );
@@ -53,7 +46,7 @@ export function Menu({ items }: { items: Commands }): ReactNode {
         <Base.Trigger className={buttonClass()}>
           More {pending ? <LoaderCircle className="animate-spin" aria-hidden /> : <ChevronDown aria-hidden />}
         </Base.Trigger>
-        <Base.Portal>
+        <Base.Portal container={POPUPS}>
           <Base.Positioner align="end" sideOffset={4} className="z-30">
             <Base.Popup className="popup min-w-48 p-1">
               {items.map((item) => item && render(item))}
@@ -81,19 +74,19 @@ function Primary({ label, ...command }: Command): ReactNode {
   );
 }
 
+interface Props {
+  commands: Record<string, Commands[number]>;
+  /** The first of these that is on offer is the next step. */
+  next?: string[];
+}
+
 /** The next step as the one primary button, and every other command in a menu. */
-export function Commands<Name extends string>({
-  commands,
-  next,
-}: {
-  commands: Record<Name, Commands[number]>;
-  next: NoInfer<Name>;
-}): ReactNode {
-  const primary: Commands[number] = commands[next];
+export function Commands({ commands, next = [] }: Props): ReactNode {
+  const primary = next.map((name) => commands[name]).find(Boolean);
   return (
     <>
       {primary && <Primary {...primary} />}
-      <Menu items={Object.values<Commands[number]>(commands).filter((command) => command !== primary)} />
+      <Menu items={Object.values(commands).filter((command) => command !== primary)} />
     </>
   );
 }

@@ -1,3 +1,5 @@
+"use client";
+
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
 import { Link } from "./link";
@@ -11,16 +13,25 @@ export interface Tab {
   more?: boolean;
 }
 
+/** On a phone the tabs scroll sideways. */
+function bringIntoView(tab: HTMLElement | null): void {
+  tab?.parentElement?.scrollTo({ left: tab.offsetLeft + tab.offsetWidth + 48 - innerWidth });
+}
+
 export function Tabs({ label, tabs }: { label: string; tabs: Tab[] }): ReactNode {
   return (
-    <nav aria-label={label} className="flex flex-wrap gap-x-5 border-b border-line">
+    <nav
+      aria-label={label}
+      className="flex [scrollbar-width:none] gap-x-5 overflow-x-auto shadow-[inset_0_-1px_var(--color-line)] max-sm:-mx-4 max-sm:px-4"
+    >
       {tabs.map((tab) => (
         <Link
           key={tab.label}
+          ref={tab.current ? bringIntoView : undefined}
           href={tab.href}
           aria-current={tab.current ? "page" : undefined}
           className={clsx(
-            "-mb-px border-b-2 py-2 font-medium whitespace-nowrap",
+            "border-b-2 py-2 font-medium whitespace-nowrap -outline-offset-2",
             tab.current ? "border-accent text-accent" : "border-transparent text-muted hover:text-ink",
           )}
         >

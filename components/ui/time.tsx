@@ -2,6 +2,7 @@
 
 import { useSyncExternalStore, type ReactNode } from "react";
 import { DAY, HOUR, MINUTE, SECOND } from "@/lib/domain/time";
+import { Tip } from "./tip";
 
 const WORDS = new Intl.RelativeTimeFormat("en", { numeric: "always" });
 
@@ -24,6 +25,10 @@ function everyFewSeconds(notify: () => void): () => void {
   return () => clearInterval(timer);
 }
 
+function ExactTime({ time }: { time: Date }): ReactNode {
+  return time.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "long" });
+}
+
 /** A relative time, with the exact one in the viewer's zone on hover and focus. */
 export function Time({ value }: { value: Date | string }): ReactNode {
   const time = new Date(value);
@@ -32,22 +37,11 @@ export function Time({ value }: { value: Date | string }): ReactNode {
     () => relative(time),
     () => relative(time),
   );
-  const exact = useSyncExternalStore(
-    everyFewSeconds,
-    () => time.toLocaleString(undefined, { dateStyle: "medium", timeStyle: "long" }),
-    () => time.toISOString(),
-  );
   return (
-    <span tabIndex={0} className="group/time relative z-1 whitespace-nowrap hover:z-10 focus:z-10">
+    <Tip tip={<ExactTime time={time} />}>
       <time dateTime={time.toISOString()} suppressHydrationWarning>
         {words}
       </time>
-      <span
-        role="tooltip"
-        className="absolute right-0 bottom-full mb-1 hidden rounded bg-ink px-2 py-1 text-xs font-normal text-page group-hover/time:block group-focus/time:block max-sm:w-28 max-sm:whitespace-normal"
-      >
-        {exact}
-      </span>
-    </span>
+    </Tip>
   );
 }

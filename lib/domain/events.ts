@@ -15,6 +15,7 @@ export const EVENT_LABELS = {
   "merchant.disconnected": "Disconnected",
   "merchant.checked": "Checked on request",
   "merchant.tested": "Test call made",
+  "merchant.told": "Merchant told",
   "merchants.imported": "Merchants imported",
   "merchants.exported": "Merchants exported",
   "merchants.invited": "Merchants invited in bulk",

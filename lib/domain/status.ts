@@ -23,8 +23,8 @@ export const STATUS_LABELS: Record<Status, string> = {
 };
 
 export const STEP_LABELS = {
-  not_invited: "Not invited",
-  invited: "Invited",
+  not_invited: "No link yet",
+  invited: "Link sent",
   opened: "Link opened",
   declined: "Declined",
   link_expired: "Link expired",

@@ -16,7 +16,8 @@ export interface MerchantDetail extends MerchantView {
   onlyInReply: string[];
   onlyInClaims: string[];
   missingScopes: string[];
-  link: (Link & { emailedAt: Date | null }) | null;
+  link: (Link & { emailedAt: Date | null; openedAt: Date | null }) | null;
+  markedToldAt: Date | null;
   manageLink: Link | null;
   awaitingProof: boolean;
 }
@@ -28,13 +29,15 @@ export function getMerchant(actor: Actor, id: string): Promise<MerchantView> {
 
 export async function getMerchantDetail(actor: Actor, id: string): Promise<MerchantDetail> {
   authorize(actor, "merchants.read");
+  if (!isId(id)) throw notFound("merchant");
   const include = {
     ...WITH_CONNECTION_FACTS,
     invitations: { where: stillOpen() },
     adoption: { select: { createdAt: true } },
   };
-  const [merchant, brand] = await Promise.all([
-    isId(id) ? db().merchant.findUnique({ where: { id }, include }) : null,
+  const [merchant, told, brand] = await Promise.all([
+    db().merchant.findUnique({ where: { id }, include }),
+    db().event.findFirst({ where: { merchantId: id, type: "merchant.told" }, orderBy: { id: "desc" } }),
     getBrand(),
   ]);
   if (!merchant) throw notFound("merchant");
@@ -58,7 +61,8 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
     onlyInReply: comparable ? missingScopes(replyScopes, claimScopes) : [],
     onlyInClaims: comparable ? missingScopes(claimScopes, replyScopes) : [],
     missingScopes: connection ? missingScopes(brand.scopes, view.scopes) : [],
-    link: link ? { ...linkOf(link), emailedAt: link.emailedAt } : null,
+    link: link ? { ...linkOf(link), emailedAt: link.emailedAt, openedAt: link.openedAt } : null,
+    markedToldAt: told?.at ?? null,
     manageLink: manageLink ? linkOf(manageLink) : null,
     awaitingProof: merchant.adoption !== null,
   };

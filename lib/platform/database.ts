@@ -25,8 +25,8 @@ export function processId(): string {
   return processWide("process-id", newId);
 }
 
-/** Connections beyond DATABASE_POOL_SIZE: for long work in any process, and for a worker's job queue. */
-export const EXTRA_CONNECTIONS = { longWork: 2, jobQueue: 8 };
+/** Connections beyond DATABASE_POOL_SIZE: for token reads and long work in any process, and for a worker's job queue. */
+export const EXTRA_CONNECTIONS = { quickReads: 2, longWork: 2, jobQueue: 8 };
 
 const DEADLINE = 10 * SECOND;
 const LONG_DEADLINE = 2 * MINUTE;
@@ -69,6 +69,11 @@ export function pool(): pg.Pool {
   return processWide("pool", () => createPool(config().poolSize));
 }
 
+/** Key checks, token reads and probes have connections of their own, so that a burst of writes cannot starve them. */
+export function quickPool(): pg.Pool {
+  return processWide("quick-pool", () => createPool(EXTRA_CONNECTIONS.quickReads));
+}
+
 export function db(): PrismaClient {
   return processWide("prisma", () => new PrismaClient({ adapter: new PrismaPg(pool()) }));
 }
@@ -92,7 +97,7 @@ export function longTransaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
 
 /** A silent connection never confirms that it has closed, so this does not wait for long. */
 export async function closeDatabase(): Promise<void> {
-  await waitAtMost(Promise.all([pool().end(), longPool().end()]), 2 * SECOND);
+  await waitAtMost(Promise.all([pool(), quickPool(), longPool()].map((each) => each.end())), 2 * SECOND);
 }
 
 export function isUniqueViolation(error: unknown): boolean {

@@ -21,7 +21,8 @@ export interface Presented {
 
 /** The most connections that such a process opens. */
 export function connectionsOf(worker: boolean): number {
-  return config().poolSize + EXTRA_CONNECTIONS.longWork + (worker ? EXTRA_CONNECTIONS.jobQueue : 0);
+  const { quickReads, longWork, jobQueue } = EXTRA_CONNECTIONS;
+  return config().poolSize + quickReads + longWork + (worker ? jobQueue : 0);
 }
 
 /** Tells other processes that this one is alive, and which keys, certificate and job pools it has. */

@@ -12,7 +12,6 @@ import { toCaseView, WITH_NAMES } from "./list-cases";
 export interface CaseDetail extends CaseView {
   attempts: EventView[];
   notes: { id: string; author: string; text: string; createdAt: Date }[];
-  team: { id: string; name: string }[];
   report: string;
 }
 
@@ -46,20 +45,13 @@ export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
   const row = isId(id) ? await db().case.findUnique({ where: { id }, include }) : null;
   if (!row) throw notFound("case");
   const during = { gte: new Date(row.openedAt.getTime() - MINUTE), lte: row.resolvedAt ?? fromNow(MINUTE) };
-  const [events, team] = await Promise.all([
-    db().event.findMany({
-      where: row.merchantId
-        ? { merchantId: row.merchantId, OR: [{ code: { not: null } }, { type: "merchant.connected" }] }
-        : { type: { in: FAILED_CALLS }, code: row.code, at: during, clientCorrelationId: { not: null } },
-      orderBy: { id: "desc" },
-      take: 20,
-    }),
-    db().user.findMany({
-      where: { disabledAt: null, invitedAt: null },
-      select: { id: true, name: true },
-      orderBy: { name: "asc" },
-    }),
-  ]);
+  const events = await db().event.findMany({
+    where: row.merchantId
+      ? { merchantId: row.merchantId, OR: [{ code: { not: null } }, { type: "merchant.connected" }] }
+      : { type: { in: FAILED_CALLS }, code: row.code, at: during, clientCorrelationId: { not: null } },
+    orderBy: { id: "desc" },
+    take: 20,
+  });
   const attempts = events.map(toEventView);
   const merchantId = row.merchant ? row.merchant.cybersourceMerchantId : "all of the partner's merchants";
   const report = reportOn(
@@ -67,10 +59,23 @@ export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
     merchantId,
     attempts.filter((event) => event.code),
   );
-  return { ...toCaseView(row), attempts, notes: row.notes, team, report };
+  return { ...toCaseView(row), attempts, notes: row.notes, report };
 }
 
 export function openCasesOf(actor: Actor, merchantId: string): Promise<{ id: string; code: string }[]> {
   authorize(actor, "cases.read");
   return db().case.findMany({ where: { merchantId, open: true }, select: { id: true, code: true } });
+}
+
+/** Names by id, with the asker first. */
+export async function listAssignees(actor: Actor): Promise<Record<string, string>> {
+  authorize(actor, "cases.read");
+  const team = await db().user.findMany({
+    where: { disabledAt: null, invitedAt: null },
+    select: { id: true, name: true },
+    orderBy: { name: "asc" },
+  });
+  const names = Object.fromEntries(team.map(({ id, name }) => [id, name]));
+  const me = actor.type === "staff" ? { [actor.id]: `${actor.label} (you)` } : {};
+  return { ...me, ...names, ...me };
 }

@@ -51,6 +51,8 @@ export async function addNote(actor: Actor, id: string, text: string): Promise<v
 
 export async function resolveCase(actor: Actor, id: string): Promise<void> {
   authorize(actor, "cases.work");
+  // It may have closed itself since the list was shown.
+  if (isId(id) && (await db().case.count({ where: { id, open: false } }))) return;
   await change(actor, id, "case.resolved", {
     open: false,
     resolvedAt: new Date(),
@@ -61,4 +63,12 @@ export async function resolveCase(actor: Actor, id: string): Promise<void> {
 export async function reopenCase(actor: Actor, id: string): Promise<void> {
   authorize(actor, "cases.work");
   await change(actor, id, "case.reopened", { open: true, resolvedAt: null, resolvedBy: null });
+}
+
+/** Staff have reached the merchant outside Gangway, by phone or with the copied message. */
+export async function markTold(actor: Actor, merchantId: string): Promise<void> {
+  authorize(actor, "cases.work");
+  if (!isId(merchantId) || !(await db().merchant.count({ where: { id: merchantId } })))
+    throw notFound("merchant");
+  await recordEvent(db(), actor, { type: "merchant.told", merchantId });
 }

@@ -21,6 +21,7 @@ import {
 } from "@/lib/onboarding/invitations";
 import { getMerchant } from "@/lib/merchants/get-merchant";
 import { createMerchant, updateMerchant } from "@/lib/merchants/save-merchant";
+import { markTold } from "@/lib/support/work-case";
 
 const merchantForm = merchantInput.strip();
 
@@ -67,8 +68,13 @@ export const withdrawLinkAction = staffAction("merchants.invite", async (staff, 
 export const statusLinkAction = staffAction("merchants.invite", async (staff, { id, sendEmail }) => {
   await createManageLink(staff, id, Boolean(sendEmail));
   return {
-    message: sendEmail ? "A status link is on its way to the merchant." : "A status link is ready to copy.",
+    message: `${sendEmail ? "A status link is on its way" : "A status link is ready to copy under More"}. With it, the merchant can see and end the connection.`,
   };
+});
+
+export const markToldAction = staffAction("cases.work", async (staff, { id }) => {
+  await markTold(staff, id);
+  return { message: "Noted that the merchant has been told." };
 });
 
 export const checkNowAction = staffAction("merchants.check", async (staff, { id }) => {

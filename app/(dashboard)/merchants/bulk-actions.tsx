@@ -1,10 +1,11 @@
 "use client";
 
 import { useRef, useState, type ReactNode } from "react";
+import { ActionButton } from "@/components/ui/action-button";
 import { buttonClass } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
 import { Checkbox } from "@/components/ui/field";
-import { useAction } from "@/components/ui/use-action";
+import { Selection } from "@/components/ui/selection";
 import type { MerchantFilter } from "@/lib/domain/merchant";
 import { checkManyAction } from "./actions";
 
@@ -13,91 +14,51 @@ interface Props {
   /** Null when there are too many to count. */
   total: number | null;
   canMail: boolean;
-  /** The table, whose ticked rows are the selection. */
-  children: ReactNode;
 }
 
-const FORM = "bulk";
+function inWords(count: number | null): string {
+  if (count === null) return "all matching merchants";
+  return count === 1 ? "1 merchant" : `${count.toLocaleString("en")} merchants`;
+}
 
-export function BulkActions({ filter, total, canMail, children }: Props): ReactNode {
-  const table = useRef<HTMLDivElement>(null);
+function Buttons({ filter, total, canMail, ids }: Props & { ids: string[] }): ReactNode {
   const form = useRef<HTMLFormElement>(null);
-  // Kept here, not read from the table: a ticked row may leave the page, and must not turn into "all".
-  const [ids, setIds] = useState<string[]>([]);
-  const [asking, setAsking] = useState<"invite" | "check" | null>(null);
-  const { start, pending } = useAction();
-  const count = ids.length || total;
-  const whom =
-    count === null
-      ? "all matching merchants"
-      : count === 1
-        ? "1 merchant"
-        : `${count.toLocaleString("en")} merchants`;
-  const fields = ids.length > 0 ? ids.map((id) => ["ids", id]) : Object.entries(filter);
-
-  const boxes = (): HTMLInputElement[] => [...(table.current?.querySelectorAll("input") ?? [])];
-  const readTicks = (): void => setIds(boxes().flatMap((box) => (box.checked ? [box.value] : [])));
-  function tickAll(checked: boolean): void {
-    for (const box of boxes()) box.checked = checked;
-    readTicks();
-  }
-  const check = (): void =>
-    start({ action: checkManyAction, values: ids.length > 0 ? { ids } : (filter as Record<string, string>) });
-
+  const [inviting, setInviting] = useState(false);
+  const whom = inWords(ids.length || total);
+  const values = ids.length > 0 ? { ids } : (filter as Record<string, string>);
+  const which = <span className="max-sm:sr-only">{ids.length > 0 ? "selected" : "all"}</span>;
   return (
-    <>
-      <form
-        id={FORM}
-        ref={form}
-        method="post"
-        action="/merchants/links"
-        className="flex flex-wrap items-center gap-2 border-b border-line px-4 py-2"
+    <form id="bulk" ref={form} method="post" action="/merchants/links" className="contents">
+      {Object.entries(values).flatMap(([name, value]) =>
+        [value].flat().map((item) => <input key={name + item} type="hidden" name={name} value={item} />),
+      )}
+      <button type="button" className={buttonClass()} onClick={() => setInviting(true)}>
+        Invite {which}
+      </button>
+      <ActionButton
+        action={checkManyAction}
+        values={values}
+        confirm={{
+          title: `Check ${whom}?`,
+          text: "Gangway refreshes the tokens of each one that is connected, up to 50 a second.",
+          button: "Check them",
+        }}
       >
-        {fields.map(([name, value]) => (
-          <input key={`${name}${value}`} type="hidden" name={name} value={value} />
-        ))}
-        <label className="-ml-2 grid size-8 place-items-center">
-          <input
-            type="checkbox"
-            aria-label="Select this page"
-            className="size-4"
-            checked={ids.length > 0}
-            onChange={(event) => tickAll(event.target.checked)}
-          />
-        </label>
-        <span className="flex-1 whitespace-nowrap text-muted" aria-live="polite">
-          {ids.length > 0 ? `${ids.length} selected` : whom}
-        </span>
-        <div className="flex gap-2">
-          {(["invite", "check"] as const).map((verb) => (
-            <button
-              key={verb}
-              type="button"
-              className={buttonClass()}
-              disabled={pending}
-              onClick={() => setAsking(verb)}
-            >
-              {verb === "invite" ? "Invite" : "Check"} {ids.length > 0 ? "selected" : "all"}
-            </button>
-          ))}
-        </div>
-      </form>
-      <div ref={table} onChange={readTicks}>
-        {children}
-      </div>
-      {asking === "invite" && (
+        Check {which}
+      </ActionButton>
+      {inviting && (
         <Dialog
           title={`Invite ${whom}?`}
-          onClose={() => setAsking(null)}
+          onClose={() => setInviting(false)}
           action={{ label: "Download links", variant: "primary", run: () => form.current?.submit() }}
         >
           <p className="text-muted">
-            You get a CSV file with a link for each. An open link is kept, and a connection keeps working
-            until its link is used.
+            You get a CSV file with a link for each merchant. Open links are kept, and an existing connection
+            keeps working until its merchant connects again.
           </p>
           {canMail ? (
             <Checkbox
-              form={FORM}
+              form="bulk"
               name="sendEmail"
               label="Also send each link by mail"
               hint="No link is mailed twice, and none to a merchant whose connection works."
@@ -107,15 +68,18 @@ export function BulkActions({ filter, total, canMail, children }: Props): ReactN
           )}
         </Dialog>
       )}
-      {asking === "check" && (
-        <Dialog
-          title={`Check ${whom}?`}
-          onClose={() => setAsking(null)}
-          action={{ label: "Check them", variant: "primary", run: check }}
-        >
-          <p className="text-muted">The worker refreshes each one that is connected, 50 a second at most.</p>
-        </Dialog>
-      )}
-    </>
+    </form>
+  );
+}
+
+/** Acts on the ticked rows, or else on every merchant that the filter matches. */
+export function BulkActions({ children, ...props }: Props & { children: ReactNode }): ReactNode {
+  return (
+    <Selection
+      idle={props.total === null ? "1,000+ merchants" : inWords(props.total)}
+      actions={(ids) => <Buttons {...props} ids={ids} />}
+    >
+      {children}
+    </Selection>
   );
 }

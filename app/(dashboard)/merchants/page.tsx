@@ -4,16 +4,14 @@ import type { ReactNode } from "react";
 import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
-import { FilterBar } from "@/components/ui/filter-bar";
-import { ButtonLink, Link } from "@/components/ui/link";
-import { Notice } from "@/components/ui/notice";
+import { ButtonLink } from "@/components/ui/link";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { Tabs } from "@/components/ui/tabs";
 import { href } from "@/lib/domain/href";
-import { merchantQuery, type MerchantFilter } from "@/lib/domain/merchant";
+import { merchantQuery } from "@/lib/domain/merchant";
 import { can } from "@/lib/domain/permissions";
-import { STAGE_LABELS, STATUS_LABELS, STATUSES } from "@/lib/domain/status";
+import { STATUS_LABELS, STATUSES } from "@/lib/domain/status";
 import { mailMode } from "@/lib/events/queue-mail";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
@@ -22,29 +20,11 @@ import { countOverdue } from "@/lib/overview/get-warnings";
 import { listMerchants } from "@/lib/merchants/list-merchants";
 import { OverdueNotice } from "../banners";
 import { BulkActions } from "./bulk-actions";
+import { MerchantFilters } from "./merchant-filters";
 import { MerchantTable } from "./merchant-table";
 import { NoMerchants } from "./no-merchants";
 
 export const metadata: Metadata = { title: "Merchants" };
-
-/** Filters that come by link and have no control of their own. */
-function LinkedFilter({ filter }: { filter: MerchantFilter }): ReactNode {
-  const { reached, overdue, reference } = filter;
-  const words = [
-    reached && `got as far as “${STAGE_LABELS[reached]}”`,
-    overdue && "have had no good check in 48 hours",
-    reference && `have the reference “${reference}”`,
-  ].filter(Boolean);
-  if (words.length === 0) return null;
-  return (
-    <Notice tone="info">
-      Only merchants that {words.join(" and ")}.{" "}
-      <Link className="link" href="/merchants">
-        Show all
-      </Link>
-    </Notice>
-  );
-}
 
 export default async function MerchantsPage({
   searchParams,
@@ -74,23 +54,22 @@ export default async function MerchantsPage({
     href: href("/merchants", { ...filter, status }),
     current: filter.status === status,
   }));
-  const codes = [...new Set([...conditions, filter.condition ?? []].flat())];
   return (
     <>
       <PageHeader title="Merchants">
         {counts.all > 0 && (
           <a href={href("/merchants/export", filter)} className={buttonClass()}>
-            <Download aria-hidden /> Export
+            <Download aria-hidden /> <span className="max-sm:sr-only">Export</span>
           </a>
         )}
         {mayAdd && (
           <ButtonLink href="/merchants/import">
-            <Upload aria-hidden /> Import
+            <Upload aria-hidden /> <span className="max-sm:sr-only">Import</span>
           </ButtonLink>
         )}
         {mayAdd && (
           <ButtonLink variant="primary" href="/merchants/new">
-            <Plus aria-hidden /> Add merchant
+            <Plus aria-hidden /> <span className="max-sm:sr-only">Add merchant</span>
           </ButtonLink>
         )}
       </PageHeader>
@@ -100,19 +79,7 @@ export default async function MerchantsPage({
         <>
           {!filter.overdue && <OverdueNotice count={overdue} />}
           <Tabs label="Status" tabs={tabs} />
-          <FilterBar
-            query={filter}
-            searchLabel="Search by name, email, reference or merchant ID"
-            selects={[
-              {
-                name: "condition",
-                label: "Condition",
-                any: "Any condition",
-                options: codes.map((code) => [code, code]),
-              },
-            ]}
-          />
-          <LinkedFilter filter={filter} />
+          <MerchantFilters filter={filter} conditions={conditions} />
           <Card flush>
             {page.data.length > 0 ? (
               <BulkActions
@@ -121,7 +88,7 @@ export default async function MerchantsPage({
                 total={partial ? null : total}
                 canMail={mailMode() !== "off"}
               >
-                <MerchantTable merchants={page.data} selectable />
+                <MerchantTable merchants={page.data} filter={filter} />
               </BulkActions>
             ) : (
               <EmptyState icon={SearchX} title="No merchants match" text="Try fewer words, or another tab.">

@@ -3,7 +3,7 @@ import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { Checkbox, Field, FieldGroup } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
-import { KNOWN_SCOPES, missingScopes } from "@/lib/domain/scopes";
+import { KNOWN_SCOPES, missingScopes, scopeInWords } from "@/lib/domain/scopes";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { getBrand } from "@/lib/platform/installation";
 import { saveBrandAction } from "./actions";
@@ -40,15 +40,16 @@ export default async function BrandingPage(): Promise<ReactNode> {
           <FieldGroup
             name="scopes"
             label="Scopes you registered"
-            hint="Tick those of your application in the Business Center. A connection that lacks one is flagged."
+            hint="Tick the scopes that your application has in the Business Center. Merchants see them in these words, and Gangway flags a connection that lacks one."
           >
-            <div className="grid gap-x-4 gap-y-1 font-mono text-xs leading-5 sm:grid-cols-[auto_auto]">
+            <div className="grid gap-x-4 gap-y-2 sm:grid-cols-2">
               {KNOWN_SCOPES.map((scope) => (
                 <Checkbox
                   key={scope}
                   name="scopes"
                   value={scope}
                   label={scope}
+                  hint={scopeInWords(scope)}
                   defaultChecked={brand.scopes.includes(scope)}
                 />
               ))}

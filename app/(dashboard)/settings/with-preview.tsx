@@ -2,6 +2,7 @@
 
 import { useRef, useState, type ReactNode, type SyntheticEvent } from "react";
 import { Card } from "@/components/ui/card";
+import { Picker } from "@/components/ui/picker";
 import { LOCALE_LABELS } from "@/lib/domain/locale";
 
 /** Shows the real invitation page beside a form, with the values typed so far. */
@@ -21,18 +22,13 @@ export function WithPreview({ version, children }: { version: string; children: 
 
   const source = `/settings/preview?locale=${locale}&${draft}`;
   const language = (
-    <select
+    <Picker
       aria-label="Preview language"
-      className="input w-36"
+      className="w-36"
+      options={LOCALE_LABELS}
       value={locale}
-      onChange={(event) => setLocale(event.target.value)}
-    >
-      {Object.entries(LOCALE_LABELS).map(([value, label]) => (
-        <option key={value} value={value}>
-          {label}
-        </option>
-      ))}
-    </select>
+      onChange={setLocale}
+    />
   );
   return (
     <div className="grid items-start gap-5 xl:grid-cols-[minmax(0,1fr)_26rem]">

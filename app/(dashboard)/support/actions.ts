@@ -7,9 +7,16 @@ import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addNote, assignCase, noteText, reopenCase, resolveCase } from "@/lib/support/work-case";
 
-export const assignAction = staffAction("cases.work", async (staff, { id, assigneeId }) => {
-  await assignCase(staff, id, assigneeId || null);
-  return { message: assigneeId ? "Assigned." : "Unassigned." };
+/** Works on one case, or on those ticked in the list, and returns what to call them. */
+async function forEachCase(form: FormData, work: (id: string) => Promise<void>): Promise<string> {
+  const ids = parseInput(z.array(z.string()).min(1).max(100), form.getAll("id"));
+  for (const id of ids) await work(id);
+  return ids.length === 1 ? "Case" : `${ids.length} cases`;
+}
+
+export const assignAction = staffAction("cases.work", async (staff, { assigneeId }, form) => {
+  const cases = await forEachCase(form, (id) => assignCase(staff, id, assigneeId || null));
+  return { message: `${cases} ${assigneeId ? "assigned" : "unassigned"}.` };
 });
 
 export const noteAction = staffAction("cases.work", async (staff, fields) => {
@@ -17,9 +24,8 @@ export const noteAction = staffAction("cases.work", async (staff, fields) => {
   return { message: "Note added." };
 });
 
-export const resolveAction = staffAction("cases.work", async (staff, { id }) => {
-  await resolveCase(staff, id);
-  return { message: "Case resolved." };
+export const resolveAction = staffAction("cases.work", async (staff, _, form) => {
+  return { message: `${await forEachCase(form, (id) => resolveCase(staff, id))} resolved.` };
 });
 
 export const reopenAction = staffAction("cases.work", async (staff, { id }) => {

@@ -16,8 +16,10 @@ import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { listMerchants } from "@/lib/merchants/list-merchants";
 import { countCases } from "@/lib/support/count-cases";
+import { listAssignees } from "@/lib/support/get-case";
 import { listCases } from "@/lib/support/list-cases";
 import { MerchantTable } from "../merchants/merchant-table";
+import { CaseSelection } from "./case-selection";
 
 export const metadata: Metadata = { title: "Support" };
 
@@ -29,9 +31,11 @@ const VIEW_LABELS = {
   all: "All",
 };
 
-const CODES = Object.keys(CONDITIONS)
-  .sort()
-  .map((code): [string, string] => [code, code]);
+const CODES = Object.fromEntries(
+  Object.keys(CONDITIONS)
+    .sort()
+    .map((code) => [code, code]),
+);
 
 const supportQuery = caseQuery
   .omit({ limit: true })
@@ -47,9 +51,10 @@ export default async function SupportPage({
   const { q, code } = filter;
   // Somebody who quotes a reference wants its case, open or not.
   const status = filter.status ?? (q ? "all" : "open");
-  const [page, counts] = await Promise.all([
+  const [page, counts, team] = await Promise.all([
     listCases(staff, { q, code, status, cursor, limit: 25 }),
     countCases(staff),
+    listAssignees(staff),
   ]);
   const merchants = q && page.data.length === 0 ? (await listMerchants(staff, { q, limit: 5 })).data : [];
   const shownCounts: Record<string, number | undefined> = q || code ? {} : { ...counts };
@@ -66,11 +71,13 @@ export default async function SupportPage({
       <FilterBar
         query={filter}
         searchLabel="Search by reference, merchant, merchant ID or correlation ID"
-        selects={[{ name: "code", label: "Code", any: "Any code", options: CODES }]}
+        selects={[{ name: "code", label: "Code", options: { "": "Any code", ...CODES } }]}
       />
       <Card flush>
         {page.data.length > 0 ? (
-          <CaseTable cases={page.data} />
+          <CaseSelection key={href("", { ...filter, cursor })} team={team}>
+            <CaseTable cases={page.data} selectable />
+          </CaseSelection>
         ) : q || code ? (
           <EmptyState
             icon={SearchX}

@@ -13,6 +13,7 @@ import { JSON_HEADERS } from "./respond";
 /** How long a request keeps its key after its process last extended it. */
 const HOLD = 15 * SECOND;
 const WAIT_FOR_FIRST = 30 * SECOND;
+const POLL = SECOND / 10;
 
 type Answer = (request: Request) => Promise<Response>;
 
@@ -87,7 +88,8 @@ export async function answerOnce(
 ): Promise<Response> {
   if (given === "" || given.length > 255) throw invalidField("Idempotency-Key", "Use 1 to 255 characters.");
   const [key, owner] = [hashSecret(`${actor.id} ${given}`), newId()];
-  for (const deadline = Date.now() + WAIT_FOR_FIRST; Date.now() < deadline; await delay(100)) {
+  for (let waited = 0; waited < WAIT_FOR_FIRST; waited += POLL) {
+    if (waited > 0) await delay(POLL);
     if (await take(key, owner)) return finishBeforeExit(answerFirst(key, owner, request, answer));
     const first = await db().idempotentCall.findUnique({ where: { key } });
     if (!first?.reply) continue;

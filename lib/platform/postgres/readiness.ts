@@ -1,6 +1,6 @@
 import type pg from "pg";
 import { AppError } from "@/lib/domain/errors";
-import { pool } from "../database";
+import { quickPool } from "../database";
 import { log } from "../log";
 import { waitAtMost } from "../wait-at-most";
 import type { Query } from "./guarded-client";
@@ -15,7 +15,7 @@ export function databaseUnavailable(): AppError {
 /** For what a payment or a probe waits for: the rows, or a 503 within four seconds, the wait for a connection included. */
 export async function quickQuery<Row extends pg.QueryResultRow>(query: pg.QueryConfig): Promise<Row[]> {
   const quick: Query = { ...query, deadlineMs: QUICK_DEADLINE_MS };
-  const asked = pool()
+  const asked = quickPool()
     .query<Row>(quick)
     .catch((err: unknown) => log().warn({ err }, "a quick query failed"));
   const result = await waitAtMost(asked, QUICK_DEADLINE_MS + 500);

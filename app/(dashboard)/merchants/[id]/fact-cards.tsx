@@ -8,8 +8,9 @@ import { USE_RECORDED_EVERY } from "@/lib/domain/lifecycle/schedule";
 import { chooseLocale, LOCALE_LABELS } from "@/lib/domain/locale";
 import { scopeInWords } from "@/lib/domain/scopes";
 import { fromNow, hasPassed, MINUTE } from "@/lib/domain/time";
+import { tokenStates } from "@/lib/domain/token-state";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
-import { AccessExpiry } from "../access-expiry";
+import { TokenLife } from "./token-life";
 
 interface Props {
   merchant: MerchantDetail;
@@ -25,7 +26,14 @@ function lastUse(recorded: Date | null | undefined): ReactNode {
 }
 
 export function ConnectionCard({ merchant }: Props): ReactNode {
-  const { checks } = merchant;
+  const { checks, connectedAt } = merchant;
+  const tokens = tokenStates(merchant);
+  if (!tokens || !checks || !connectedAt) return null;
+  const life = {
+    issuedAt: merchant.lastRefreshedAt ?? connectedAt,
+    nextRefresh: checks.next,
+    now: new Date(),
+  };
   const facts = {
     Connected: when(merchant.connectedAt),
     Identity: !merchant.identityConfirmed && (
@@ -33,15 +41,16 @@ export function ConnectionCard({ merchant }: Props): ReactNode {
         <Badge tone="warn">Identity not confirmed</Badge> The token did not name its merchant.
       </>
     ),
-    "Access expires": <AccessExpiry merchant={merchant} />,
-    "Refresh expires": when(merchant.refreshTokenExpiresAt),
-    "Last check": when(checks?.last),
-    "Last good check": merchant.status !== "active" && when(checks?.lastGood),
-    "Next check": checks && (hasPassed(checks.next) ? "Due now" : when(checks.next)),
-    "Token last used": lastUse(checks?.lastUsed),
+    "Last check": when(checks.last),
+    "Last good check": merchant.status !== "active" && when(checks.lastGood),
+    "Next check": hasPassed(checks.next) ? "Due now" : when(checks.next),
+    "Token last used": lastUse(checks.lastUsed),
   };
   return (
     <Card title="Connection">
+      <TokenLife name="Access token" state={tokens.access} {...life} />
+      <TokenLife name="Refresh token" state={tokens.refresh} {...life} />
+      <hr className="border-line" />
       <Facts facts={facts} />
     </Card>
   );
@@ -82,6 +91,11 @@ export function DetailsCard({ merchant }: Props): ReactNode {
     "Your reference": reference && <Id value={reference} label="reference" />,
     "Gangway ID": <Id value={id} label="Gangway ID" />,
     Language: locale && LOCALE_LABELS[chooseLocale(locale)],
+    "Status link": merchant.manageLink && (
+      <>
+        Expires <Time value={merchant.manageLink.expiresAt} />
+      </>
+    ),
     Added: when(merchant.createdAt),
   };
   return (

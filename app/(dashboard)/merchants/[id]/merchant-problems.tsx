@@ -1,13 +1,13 @@
 import type { ReactNode } from "react";
 import { identityFacts, Problem } from "@/components/problem";
 import { Code } from "@/components/ui/badge";
-import { ButtonLink, Link } from "@/components/ui/link";
+import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { EventView } from "@/lib/domain/events";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
-import { SendNewLink } from "./link-cards";
+import { contactFacts } from "./link-card";
 
 interface Props {
   merchant: MerchantDetail;
@@ -18,18 +18,22 @@ interface Props {
 export function MerchantProblems({ merchant, events, cases }: Props): ReactNode {
   const { condition, status, checks, missingScopes } = merchant;
   const mainCase = cases.find(({ code }) => code === condition?.code);
-  const needsLink = status === "reauthorization_required" && !merchant.link;
   return (
     <>
       {condition && (
         <Problem
           {...condition}
           tone={status === "degraded" || status === "pending" ? "warn" : "bad"}
-          facts={identityFacts(events.find(({ code }) => code === condition.code)?.details)}
-        >
-          {needsLink && <SendNewLink merchant={merchant} variant="primary" />}
-          {mainCase && <ButtonLink href={`/support/${mainCase.id}`}>Open the case</ButtonLink>}
-        </Problem>
+          facts={{
+            ...identityFacts(events.find(({ code }) => code === condition.code)?.details),
+            ...(condition.scope === "merchant" && status !== "degraded" && contactFacts(merchant, condition)),
+            Case: mainCase && (
+              <Link className="link" href={`/support/${mainCase.id}`}>
+                Open the case
+              </Link>
+            ),
+          }}
+        />
       )}
       {cases
         .filter((other) => other !== mainCase && other.code !== "scope_missing")
@@ -53,7 +57,7 @@ export function MerchantProblems({ merchant, events, cases }: Props): ReactNode 
         </Notice>
       )}
       {merchant.awaitingProof && (
-        <Notice tone="info">An imported refresh token is waiting to be proved with Cybersource.</Notice>
+        <Notice tone="info">Gangway has not yet checked the imported refresh token with Cybersource.</Notice>
       )}
     </>
   );

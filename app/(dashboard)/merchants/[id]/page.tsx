@@ -2,10 +2,9 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { StatusBadge } from "@/components/status-badge";
 import { Timeline } from "@/components/timeline";
-import { ActionButton } from "@/components/ui/action-button";
 import { Badge } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
-import { ButtonLink } from "@/components/ui/link";
+import { Commands } from "@/components/ui/menu";
 import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { pageQuery } from "@/lib/domain/paging";
@@ -15,13 +14,14 @@ import { listEvents } from "@/lib/events/list-events";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { getMerchantDetail } from "@/lib/merchants/get-merchant";
+import { getBrand } from "@/lib/platform/installation";
 import { openCasesOf } from "@/lib/support/get-case";
-import { checkNowAction, testCallAction } from "../actions";
-import { LinkCard, StatusLinkCard } from "./link-cards";
+import { messageForMerchant } from "@/lib/support/message-for-merchant";
+import { LinkCard } from "./link-card";
+import { nextStepFor, recordCommands, supportCommands } from "./merchant-commands";
 import { ConnectionCard, DetailsCard, ScopesCard } from "./fact-cards";
 import { MerchantProblems } from "./merchant-problems";
 import { MetadataCard } from "./metadata-card";
-import { RemovalCard } from "./removal-card";
 
 export const metadata: Metadata = { title: "Merchant" };
 
@@ -40,7 +40,10 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
     openCasesOf(staff, id),
   ]);
   const connected = merchant.connectedAt !== null;
-  const linkFirst = !connected || merchant.link !== null;
+  const { condition } = merchant;
+  const message = condition
+    ? messageForMerchant(condition.code, (await getBrand()).name, merchant)
+    : undefined;
   return (
     <>
       <PageHeader
@@ -54,28 +57,19 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
           </>
         }
       >
-        {connected && (
-          <ActionButton action={checkNowAction} values={{ id }}>
-            Check now
-          </ActionButton>
-        )}
-        {connected && (
-          <ActionButton action={testCallAction} values={{ id }}>
-            Test call
-          </ActionButton>
-        )}
-        {can(staff, "merchants.write") && <ButtonLink href={`/merchants/${id}/edit`}>Edit</ButtonLink>}
+        <Commands
+          commands={{ ...supportCommands(merchant, message), ...recordCommands(staff, merchant) }}
+          next={[nextStepFor(merchant, condition), connected ? "check" : "newLink"]}
+        />
       </PageHeader>
       <MerchantProblems merchant={merchant} events={events.data} cases={cases} />
-      {linkFirst && <LinkCard merchant={merchant} />}
+      <LinkCard merchant={merchant} />
       <div className="grid items-start gap-5 xl:grid-cols-2">
         <div className="min-w-0 space-y-5">
-          {connected && <ConnectionCard merchant={merchant} />}
+          <ConnectionCard merchant={merchant} />
           {connected && <ScopesCard merchant={merchant} />}
           <DetailsCard merchant={merchant} />
           <MetadataCard merchant={merchant} mayEdit={can(staff, "merchants.write")} />
-          {connected && <StatusLinkCard merchant={merchant} mayCopy={can(staff, "merchants.disconnect")} />}
-          {can(staff, "merchants.delete") && <RemovalCard merchant={merchant} />}
         </div>
         <Card title="Timeline" flush>
           <Timeline events={events.data} />

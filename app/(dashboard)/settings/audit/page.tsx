@@ -21,14 +21,15 @@ const SELECTS = [
   {
     name: "by",
     label: "Who",
-    any: "Staff, keys and visitors",
-    options: Object.entries({ ...ACTOR_LABELS, anybody: "Anybody" }),
+    options: { "": "Staff, keys and visitors", ...ACTOR_LABELS, anybody: "Anybody" },
   },
   {
     name: "type",
     label: "What",
-    any: "Any event",
-    options: Object.entries(EVENT_LABELS).sort(([, a], [, b]) => a.localeCompare(b)),
+    options: {
+      "": "Any event",
+      ...Object.fromEntries(Object.entries(EVENT_LABELS).sort(([, a], [, b]) => a.localeCompare(b))),
+    },
   },
 ];
 

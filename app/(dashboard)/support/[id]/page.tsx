@@ -3,33 +3,34 @@ import type { ReactNode } from "react";
 import { identityFacts, Problem } from "@/components/problem";
 import { CaseBadge, StatusBadge } from "@/components/status-badge";
 import { Timeline } from "@/components/timeline";
-import { ActionButton } from "@/components/ui/action-button";
 import { Card } from "@/components/ui/card";
-import { CopyButton } from "@/components/ui/copy-button";
 import { Link } from "@/components/ui/link";
+import { Commands } from "@/components/ui/menu";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
-import { isRefusal } from "@/lib/domain/conditions";
+import { conditionInfo, isRefusal } from "@/lib/domain/conditions";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
-import { getMerchantDetail } from "@/lib/merchants/get-merchant";
+import { getMerchantDetail, type MerchantDetail } from "@/lib/merchants/get-merchant";
 import { getBrand } from "@/lib/platform/installation";
-import { getCase } from "@/lib/support/get-case";
+import { getCase, listAssignees, type CaseDetail } from "@/lib/support/get-case";
 import { messageForMerchant } from "@/lib/support/message-for-merchant";
-import { SendNewLink } from "../../merchants/[id]/link-cards";
-import { checkNowAction } from "../../merchants/actions";
+import { contactFacts } from "../../merchants/[id]/link-card";
+import { nextStepFor, supportCommands } from "../../merchants/[id]/merchant-commands";
 import { checkIncidentAction, reopenAction, resolveAction } from "../actions";
-import { AssigneeCard, NotesCard } from "./work-cards";
+import { AssigneePicker } from "../case-selection";
+import { NotesCard } from "./notes-card";
 
 export const metadata: Metadata = { title: "Case" };
 
-export default async function CasePage({ params }: { params: Promise<{ id: string }> }): Promise<ReactNode> {
-  const staff = await requireStaff("cases.read");
-  const item = await orNotFound(getCase(staff, (await params).id));
-  const { id, code, scope, count, resolvedAt } = item;
-  const merchant = item.merchantId ? await getMerchantDetail(staff, item.merchantId) : null;
-  const message = messageForMerchant(code, (await getBrand()).name, merchant);
-  const facts = {
+interface Subject {
+  item: CaseDetail;
+  merchant: MerchantDetail | null;
+}
+
+function caseFacts({ item, merchant }: Subject): Record<string, ReactNode> {
+  const { code, count, resolvedAt } = item;
+  return {
     Seen: (
       <>
         {count === 1 ? "Once, " : `${count} times, last `}
@@ -51,7 +52,39 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
       )
     ),
     ...identityFacts(item.attempts.find((attempt) => attempt.code === code)?.details),
+    ...(merchant && !resolvedAt && contactFacts(merchant, { code, since: item.openedAt })),
   };
+}
+
+function CaseCommands({ item, merchant, message }: Subject & { message: string }): ReactNode {
+  const { id, code, openedAt: since, resolvedAt } = item;
+  const report = { label: "Copy report for Cybersource", copy: item.report };
+  if (resolvedAt)
+    return (
+      <Commands commands={{ report, reopen: { label: "Reopen", action: reopenAction, values: { id } } }} />
+    );
+  const own = merchant
+    ? supportCommands(merchant, message)
+    : {
+        check: { label: "Check now", action: checkIncidentAction },
+        message: { label: "Copy message for the merchant", copy: message },
+      };
+  const forIncident = conditionInfo(code).who === "cybersource" ? "report" : "check";
+  return (
+    <Commands
+      commands={{ ...own, report, resolve: { label: "Resolve", action: resolveAction, values: { id } } }}
+      next={[merchant ? nextStepFor(merchant, { code, since }) : forIncident]}
+    />
+  );
+}
+
+export default async function CasePage({ params }: { params: Promise<{ id: string }> }): Promise<ReactNode> {
+  const staff = await requireStaff("cases.read");
+  const item = await orNotFound(getCase(staff, (await params).id));
+  const { id, code, scope, resolvedAt, assignee } = item;
+  const merchant = item.merchantId ? await getMerchantDetail(staff, item.merchantId) : null;
+  const message = messageForMerchant(code, (await getBrand()).name, merchant);
+  const team = { ...(assignee && { [assignee.id]: assignee.name }), ...(await listAssignees(staff)) };
   return (
     <>
       <PageHeader
@@ -59,9 +92,12 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
         badge={<CaseBadge {...item} />}
         back={{ href: "/support", label: "Support" }}
       >
-        <ActionButton action={resolvedAt ? reopenAction : resolveAction} values={{ id }}>
-          {resolvedAt ? "Reopen" : "Resolve"}
-        </ActionButton>
+        <span className="flex w-64 items-center gap-2">
+          <span className="text-muted" aria-hidden>
+            Assignee
+          </span>
+          <AssigneePicker id={id} assigneeId={assignee?.id ?? ""} team={team} />
+        </span>
       </PageHeader>
       {resolvedAt && (
         <Notice tone="good">
@@ -70,20 +106,12 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
         </Notice>
       )}
       <Problem
-        {...{ code, scope, facts }}
+        {...{ code, scope }}
+        facts={caseFacts({ item, merchant })}
         since={item.openedAt}
         tone={resolvedAt ? "past" : ["incident", "stopped"].includes(item.severity) ? "bad" : "warn"}
       >
-        {merchant?.connectedAt && (
-          <ActionButton action={checkNowAction} values={{ id: merchant.id }}>
-            Check now
-          </ActionButton>
-        )}
-        {!merchant && !resolvedAt && <ActionButton action={checkIncidentAction}>Check now</ActionButton>}
-        {merchant && !resolvedAt && <SendNewLink merchant={merchant} />}
-        {merchant?.link && <CopyButton text={merchant.link.url} label="Copy link" variant="secondary" />}
-        <CopyButton text={message} label="Copy message for the merchant" variant="secondary" />
-        <CopyButton text={item.report} label="Copy report for Cybersource" variant="secondary" />
+        <CaseCommands {...{ item, merchant, message }} />
       </Problem>
       <div className="grid items-start gap-5 xl:grid-cols-2">
         <Card title="Attempts" flush>
@@ -94,7 +122,6 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
           )}
         </Card>
         <div className="min-w-0 space-y-5">
-          <AssigneeCard item={item} me={staff.id} />
           <NotesCard item={item} />
           <Card title="Message for the merchant">
             <p lang={merchant?.locale ?? "en"} className="wrap-anywhere whitespace-pre-line text-muted">

@@ -1,0 +1,75 @@
+import { toString as renderQrCode } from "qrcode";
+import type { ReactNode } from "react";
+import { Card } from "@/components/ui/card";
+import { CopyButton } from "@/components/ui/copy-button";
+import { Facts } from "@/components/ui/facts";
+import { Time } from "@/components/ui/time";
+import { mailMode } from "@/lib/events/queue-mail";
+import type { MerchantDetail } from "@/lib/merchants/get-merchant";
+import { nextStepFor, toldAt, type Trouble } from "./merchant-commands";
+
+function whyNotMailed({ email }: MerchantDetail): string {
+  if (mailMode() === "off") return "Mail is not set up, so contact the merchant yourself.";
+  return email ? "" : "This merchant has no email address, so contact them yourself.";
+}
+
+/** Whether the merchant has been told, when, and whether the link was opened. */
+export function contactFacts(merchant: MerchantDetail, trouble?: Trouble | null): Record<string, ReactNode> {
+  const [told, { link }] = [toldAt(merchant, trouble), merchant];
+  const mailed = Number(told) === Number(link?.emailedAt);
+  return {
+    "Merchant told": told ? (
+      <>
+        {mailed ? "Link mailed" : "By staff"} <Time value={told} />
+        {mailed && mailMode() === "inbox" && ", to the simulator inbox"}
+      </>
+    ) : (
+      `Not yet. ${whyNotMailed(merchant)}`
+    ),
+    "Link opened": link && (link.openedAt ? <Time value={link.openedAt} /> : "Not yet"),
+  };
+}
+
+export async function LinkCard({ merchant }: { merchant: MerchantDetail }): Promise<ReactNode> {
+  const { link, condition, connectedAt } = merchant;
+  if (!link)
+    return (
+      connectedAt === null && (
+        <Card title="Link to connect">
+          <p className="text-muted">There is no open link. A new one lasts 14 days.</p>
+        </Card>
+      )
+    );
+  const qrCode = await renderQrCode(link.url, { type: "svg", margin: 3, errorCorrectionLevel: "L" });
+  const kept = connectedAt ? " The present tokens are kept until then." : "";
+  return (
+    <Card title="Link to connect" description={`The merchant can use it until a connection succeeds.${kept}`}>
+      <div className="flex gap-5 max-sm:flex-col">
+        <div className="min-w-0 flex-1 space-y-3">
+          <div className="flex items-center gap-2">
+            <input
+              readOnly
+              aria-label="Invitation link"
+              value={link.url}
+              className="input font-mono text-xs"
+            />
+            {nextStepFor(merchant, condition) !== "copyLink" && (
+              <CopyButton text={link.url} label="Copy link" />
+            )}
+            <a href={link.url} target="_blank" className="link whitespace-nowrap">
+              Connect now
+            </a>
+          </div>
+          <Facts
+            facts={{ ...(condition ? {} : contactFacts(merchant)), Expires: <Time value={link.expiresAt} /> }}
+          />
+        </div>
+        <img
+          src={`data:image/svg+xml,${encodeURIComponent(qrCode)}`}
+          alt="QR code of the link"
+          className="size-36 self-center rounded-md border border-line"
+        />
+      </div>
+    </Card>
+  );
+}

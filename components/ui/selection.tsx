@@ -1,0 +1,55 @@
+"use client";
+
+import { useRef, useState, type ReactNode } from "react";
+
+export function RowTick({ id, name }: { id: string; name: string }): ReactNode {
+  return (
+    <label className="relative z-1 -ml-2 grid size-8 shrink-0 place-items-center">
+      <input type="checkbox" name="ids" value={id} aria-label={`Select ${name}`} className="size-4" />
+    </label>
+  );
+}
+
+interface Props {
+  /** What the bar says while no row is ticked. */
+  idle: string;
+  actions: (ids: string[], clear: () => void) => ReactNode;
+  /** A table with a RowTick in each row. */
+  children: ReactNode;
+}
+
+/** A bar of actions for the ticked rows, above their table. */
+export function Selection({ idle, actions, children }: Props): ReactNode {
+  const table = useRef<HTMLDivElement>(null);
+  // Kept here, not read from the table: a ticked row may leave the page, and must not turn into "all".
+  const [ids, setIds] = useState<string[]>([]);
+  const boxes = (): HTMLInputElement[] => [...(table.current?.querySelectorAll("input") ?? [])];
+  const readTicks = (): void => setIds(boxes().flatMap((box) => (box.checked ? [box.value] : [])));
+  function tickAll(checked: boolean): void {
+    for (const box of boxes()) box.checked = checked;
+    readTicks();
+  }
+  return (
+    <>
+      <div className="flex min-h-13 flex-wrap items-center gap-2 border-b border-line px-4 py-2">
+        <label className="-ml-2 grid size-8 place-items-center">
+          <input
+            type="checkbox"
+            aria-label="Select this page"
+            className="size-4"
+            checked={ids.length > 0}
+            onChange={(event) => tickAll(event.target.checked)}
+          />
+        </label>
+        <span className="min-w-16 flex-1 truncate text-muted" aria-live="polite">
+          {ids.length > 0 ? `${ids.length} selected` : idle}
+        </span>
+        {/* eslint-disable-next-line react-hooks/refs -- the second argument runs only in event handlers */}
+        <div className="flex gap-2">{actions(ids, () => tickAll(false))}</div>
+      </div>
+      <div ref={table} onChange={readTicks}>
+        {children}
+      </div>
+    </>
+  );
+}

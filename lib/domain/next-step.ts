@@ -1,0 +1,31 @@
+import { conditionInfo } from "./conditions";
+
+export type NextStep =
+  "newLink" | "mailLink" | "copyLink" | "message" | "report" | "check" | "test" | "resolve";
+
+export interface Situation {
+  /** The condition or case to be dealt with, if any. */
+  code?: string;
+  hasTokens: boolean;
+  hasLink: boolean;
+  canMail: boolean;
+  /** Whether the merchant has been told since the problem began. */
+  told: boolean;
+}
+
+function linkStep({ hasLink, canMail, told }: Situation): NextStep {
+  if (!hasLink) return "newLink";
+  return canMail && !told ? "mailLink" : "copyLink";
+}
+
+/** What staff should do next for a merchant, given what has been done already. */
+export function nextStep(situation: Situation): NextStep {
+  const { code, hasTokens, told } = situation;
+  const tryAgain = hasTokens ? "check" : linkStep(situation);
+  if (!code) return hasTokens && !situation.hasLink ? "test" : linkStep(situation);
+  if (code === "identity_unconfirmed") return told ? "resolve" : "message";
+  const { class: fault, who } = conditionInfo(code);
+  if (who === "cybersource") return "report";
+  if (fault === "merchant") return told ? tryAgain : "message";
+  return fault === "grant" || fault === "visit" ? linkStep(situation) : tryAgain;
+}

@@ -1,0 +1,7 @@
+/** One option of the Ctrl-K search. */
+export interface SearchHit {
+  kind: string;
+  title: string;
+  detail?: string;
+  href: string;
+}
