@@ -41,7 +41,7 @@ program
   .description("make this database the live one under this APP_URL, which ends a copy's standby")
   .action(takeOverCommand);
 
-program.command("doctor").description("check the set-up, and say how to mend what is wrong").action(doctor);
+program.command("doctor").description("check the set-up, and say how to fix what is wrong").action(doctor);
 program
   .command("backup <file>")
   .description("save the embedded database, while it serves or not")

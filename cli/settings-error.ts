@@ -3,7 +3,7 @@ import type { Problem } from "@/lib/platform/settings/environment";
 export class SettingsError extends Error {
   constructor(readonly problems: Problem[]) {
     const lines = problems.map(({ setting, message }) => `  ${setting}: ${message}`);
-    super(["Gangway cannot start until these settings are mended:", ...lines].join("\n"));
+    super(["Gangway cannot start until these settings are fixed:", ...lines].join("\n"));
   }
 }
 

@@ -70,7 +70,7 @@ export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolea
       {incident && <IncidentBanner incident={incident} admin={admin} />}
       {!workerAlive && !standby && (
         <Notice tone="warn">
-          <strong>No worker is running.</strong> Tokens are renewed only when asked for, and no mail or
+          <strong>No worker is running.</strong> Tokens are refreshed only when asked for, and no mail or
           webhook is sent. Start one with <Code>gangway worker</Code>.
         </Notice>
       )}
@@ -80,7 +80,7 @@ export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolea
             The Cybersource certificate{" "}
             {days < 0 ? "has expired" : `expires in ${days} day${days === 1 ? "" : "s"}`}.
           </strong>{" "}
-          No token can be renewed or used without it.{" "}
+          No token can be refreshed or used without it.{" "}
           <Link className="link" href="/settings/system">
             Open the system check
           </Link>

@@ -51,7 +51,7 @@ export async function startServer(launch: Launch): Promise<number> {
     if (attempt === MAX_ATTEMPTS || !PASSING_FAILURE.test(logEnd)) {
       throw new Error(
         `The embedded database did not start:\n${logEnd}\n` +
-          `Mend that and try again, or restore a backup into a new DATA_DIR. The log is ${logPath(launch.dataDir)}.`,
+          `Fix that and try again, or restore a backup into a new DATA_DIR. The log is ${logPath(launch.dataDir)}.`,
       );
     }
     await sleep(250);

@@ -1,6 +1,6 @@
-/** Sent inside the page, so that a merchant's phone can show it after one request. The font is optional. */
+/** Sent inside the page, so that a merchant's phone can show it after one request. The font follows. */
 export const MERCHANT_STYLES = `
-@font-face { font-family: Inter; font-weight: 100 900; font-display: optional; src: url(/fonts/inter-latin.woff2) }
+@font-face { font-family: Inter; font-weight: 100 900; font-display: swap; src: url(/fonts/inter-latin.woff2) }
 :root { color-scheme: light dark; --page: #f5f6f8; --card: #fff; --ink: #1a1f2b; --muted: #565e70; --line: #e1e4ea;
   --good: #14703f; --bad: #b3261e; --waiting: #8a5600 }
 @media (prefers-color-scheme: dark) {

@@ -58,7 +58,7 @@ export function FilterBar({ query, searchLabel, selects, dates = {}, switches = 
         apply({});
       }}
     >
-      <div className="relative min-w-40 flex-1 sm:min-w-96">
+      <div className={clsx("relative min-w-40 flex-1", Object.keys(switches).length > 0 && "sm:min-w-96")}>
         <Search className="absolute top-2.5 left-3 size-4 text-muted" aria-hidden />
         <input
           ref={search}
@@ -90,7 +90,7 @@ export function FilterBar({ query, searchLabel, selects, dates = {}, switches = 
             aria-label={label}
             options={options}
             value={String(shown[name] ?? Object.keys(options)[0])}
-            className="sm:w-48"
+            className="sm:w-52"
             onChange={(value) => apply({ [name]: value })}
           />
         ))}

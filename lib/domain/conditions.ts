@@ -44,7 +44,7 @@ const PROVIDER_CONDITIONS = {
     title: "Merchant account is not active",
     meaning: "Cybersource says that this merchant's account is inactive.",
     nextStep:
-      "Ask the merchant to have Cybersource or their bank reactivate the account. A connected merchant then recovers unaided; any other opens the link again.",
+      "Ask the merchant to have Cybersource or their bank reactivate the account. A connected merchant then recovers automatically. One who was still connecting can use the same link.",
     merchant: {
       title: "Your Cybersource account is not active",
       body: "Ask Cybersource or your bank to reactivate your account, then try again.",
@@ -56,7 +56,7 @@ const PROVIDER_CONDITIONS = {
     title: "Partner account is not active",
     meaning: "Cybersource has made the partner account inactive, so it issues no tokens for any merchant.",
     nextStep:
-      "Send the report to Cybersource support and ask them to reactivate the partner account. Connected merchants then recover unaided.",
+      "Send the report to Cybersource support and ask them to reactivate the partner account. Connected merchants then recover automatically.",
     merchant: { title: "{partner} cannot accept connections right now", body: OUR_SIDE },
   },
   invalid_client: {
@@ -72,7 +72,8 @@ const PROVIDER_CONDITIONS = {
     class: "partner",
     who: "admin",
     title: "Client ID not found",
-    meaning: "Cybersource has no application with this client ID. Test and production are registered apart.",
+    meaning:
+      "Cybersource has no application with this client ID. Test and production have separate client IDs.",
     nextStep: "Check CYBERSOURCE_CLIENT_ID and CYBERSOURCE_ENVIRONMENT, correct them and restart.",
     merchant: { title: "Cybersource could not find {partner}", body: OUR_SIDE },
   },
@@ -97,7 +98,7 @@ const PROVIDER_CONDITIONS = {
     who: "admin",
     title: "Redirect URL refused",
     meaning: "The redirect URL differs from the one registered at Cybersource.",
-    nextStep: "Register the URL shown under Settings, System check, to the letter, or correct APP_URL.",
+    nextStep: "Register the exact URL shown under Settings, System check, or correct APP_URL.",
     merchant: { title: "Cybersource could not send you back to {partner}", body: OUR_SIDE },
   },
   invalid_scope: {
@@ -148,7 +149,7 @@ const PROVIDER_CONDITIONS = {
     title: "Fault at Cybersource",
     meaning: "Cybersource reported a fault of its own.",
     nextStep:
-      "Stored tokens are retried unaided; a merchant who was connecting opens the link again. If it lasts, send Cybersource the report.",
+      "Gangway retries connected merchants automatically. A merchant who was still connecting can use the same link. If it lasts, send Cybersource the report.",
     merchant: CYBERSOURCE_TROUBLE,
   },
 } satisfies Record<string, ConditionInfo>;
@@ -161,7 +162,7 @@ const OWN_CONDITIONS = {
     title: "Cybersource unreachable",
     meaning: "The connection to Cybersource failed, or no answer came in time.",
     nextStep:
-      "Stored tokens are retried unaided; a merchant who was connecting opens the link again. If it lasts, an admin should open Settings, System check.",
+      "Gangway retries connected merchants automatically. A merchant who was still connecting can use the same link. If it lasts, an admin should open Settings, System check.",
     merchant: {
       title: "We could not reach Cybersource",
       body: "Nothing is wrong with your account. Please try again in a few minutes.",
@@ -173,7 +174,7 @@ const OWN_CONDITIONS = {
     title: "Unexpected reply from Cybersource",
     meaning: "The reply held neither tokens nor a documented error code.",
     nextStep:
-      "Stored tokens are retried unaided; a merchant who was connecting opens the link again. If it lasts, send Cybersource the report.",
+      "Gangway retries connected merchants automatically. A merchant who was still connecting can use the same link. If it lasts, send Cybersource the report.",
     merchant: {
       title: "Cybersource gave an unexpected answer",
       body: "Nothing is wrong with your account. Please try again in a few minutes.",
@@ -321,7 +322,7 @@ const OWN_CONDITIONS = {
   link_unknown: {
     class: "visit",
     who: "support",
-    title: "Link not known",
+    title: "Unknown link",
     meaning: "The link was cut short, or its merchant was deleted.",
     nextStep: "Find the merchant by name and send a new link.",
     merchant: {

@@ -3,7 +3,7 @@ const INVISIBLE =
   /[\u00ad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u2064\u2066-\u2069\ufeff]|\u034f/g;
 const SPACES = /[\s\u0085\u2800\u3164]+/g;
 // Databases and fixed-width exports pad with NULs.
-// eslint-disable-next-line no-control-regex
+
 const EDGES = /^(?:[ \0\u200c]|\u200d)+|(?:[ \0\u200c]|\u200d)+$/g;
 const ALREADY_TIDY = /^[!-~]+(?: [!-~]+)*$/;
 

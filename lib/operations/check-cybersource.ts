@@ -29,7 +29,7 @@ function cureFor(reason: string, proxied: boolean): string {
   if (/ENOTFOUND|EAI_AGAIN/.test(reason))
     return "The name does not resolve. Check CYBERSOURCE_API_URL and this machine's DNS.";
   if (/ALERT|ECONNRESET|EPIPE/.test(reason))
-    return "The server probably refused the certificate. Mend anything above, and ask Cybersource to allow-list its common name in this environment.";
+    return "The server probably refused the certificate. Fix anything above, and ask Cybersource to allow-list its common name in this environment.";
   if (/CERT|VERIFY|ISSUER/.test(reason))
     return "The server's own certificate is not trusted. Check CYBERSOURCE_API_URL and CYBERSOURCE_CA_FILE, and let this host bypass any proxy that inspects TLS.";
   return "Check CYBERSOURCE_API_URL, and that the firewall lets this machine reach it.";
@@ -51,7 +51,7 @@ export async function checkHandshake(client: CybersourceConfig): Promise<Finding
   return [
     ok(
       "TLS handshake",
-      `${host} answers over mutual TLS${client.proxy ? `, through the proxy at ${new URL(client.proxy).host}` : ""}. The client ID and secret are first proved when a merchant connects.`,
+      `${host} answers over mutual TLS${client.proxy ? `, through the proxy at ${new URL(client.proxy).host}` : ""}. The client ID and secret are first checked when a merchant connects.`,
     ),
     ...(Number.isNaN(theirs) ? [] : [judgeClock("Clock", "Cybersource's", skewOf(theirs, sent))]),
   ];

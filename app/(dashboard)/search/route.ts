@@ -2,7 +2,7 @@ import { parseInput } from "@/lib/domain/input";
 import { merchantFilter } from "@/lib/domain/merchant";
 import { queryOf } from "@/lib/http/api/api-route";
 import { staffRoute } from "@/lib/http/staff/staff-route";
-import { findAnything } from "@/lib/support/find-anything";
+import { findAnything } from "@/lib/merchants/find-anything";
 
 export const GET = staffRoute("merchants.read", async (staff, request) => {
   const { q } = parseInput(merchantFilter.pick({ q: true }), queryOf(request));

@@ -43,7 +43,7 @@ async function adopt(actor: Actor, merchantId: string, token: string): Promise<M
   if (offer && !offer.stored) throw refused(offer.code ?? "unexpected_reply", answer.retryAfterMs);
   const merchant = await viewMerchant(merchantId);
   if (merchant.connectedAt) return merchant;
-  throw conflict("disconnected", "The merchant was disconnected while the token was being proved.");
+  throw conflict("disconnected", "The merchant was disconnected while the token was being checked.");
 }
 
 /** Proves a refresh token by refreshing with it, and stores what comes back. Throws the reason when it cannot. */

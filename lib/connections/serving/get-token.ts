@@ -22,7 +22,7 @@ export const tokenRequest = z.strictObject({
     .min(0, TTL)
     .max(900, TTL)
     .nullish()
-    .describe("Renew first if less than this is left."),
+    .describe("Refreshes first if less than this is left."),
   rejectedToken: z.string().max(16_384).nullish().describe("A token that Cybersource answered with 401."),
 });
 
@@ -52,7 +52,7 @@ export function refusal(row: TokenRow): AppError {
   const info = row.conditionCode ? conditionInfo(row.conditionCode) : null;
   if (row.version !== null && isWorking(row)) {
     const retryAfterSeconds = Math.max(1, Math.ceil(((row.retryAt ?? 0) - Date.now()) / SECOND));
-    const message = `${info?.meaning ?? "The token is being renewed."} Try again in ${retryAfterSeconds} s.`;
+    const message = `${info?.meaning ?? "The token is being refreshed."} Try again in ${retryAfterSeconds} s.`;
     return new AppError(503, row.conditionCode ?? "refresh_in_progress", message, { retryAfterSeconds });
   }
   const message = info ? `${info.meaning} ${info.nextStep}` : "This merchant has not connected yet.";

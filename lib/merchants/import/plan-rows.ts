@@ -149,7 +149,7 @@ function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolea
   const changed = Object.keys(changes).map(snakeCase);
   const notes = [
     changed.length > 0 && `Changes ${changed.join(", ")}.`,
-    offersToken && "Has a refresh token to prove.",
+    offersToken && "Has a refresh token to check.",
   ];
   const message = notes.filter(Boolean).join(" ") || null;
   const warnings = [row.warning, match.warning, merchant && renameWarning(merchant, changes)];

@@ -90,7 +90,7 @@ export async function alertOfCertificateExpiry(): Promise<void> {
         ? "The Cybersource certificate has expired"
         : `The Cybersource certificate expires in ${days} days`,
     paragraphs: [
-      "Without a valid certificate no token can be renewed or used. Renew it with the same common name, and replace the file that CYBERSOURCE_CERT_FILE names. Gangway takes it up within a minute.",
+      "Without a valid certificate no token can be refreshed or used. Renew it with the same common name, and replace the file that CYBERSOURCE_CERT_FILE names. Gangway takes it up within a minute.",
     ],
     button: { label: "Open the system check", url: appLink("/settings/system") },
   });

@@ -14,7 +14,7 @@ export async function insertRows(
   const list = columns.map((column) => `"${column}"`).join(", ");
   const records = rows.map((row) => {
     const record: Record<string, unknown> = {};
-    fields.forEach((field, at) => (record[columns[at] ?? field] = Reflect.get(row, field)));
+    for (const [at, field] of fields.entries()) record[columns[at] ?? field] = Reflect.get(row, field);
     return record;
   });
   const sql = `INSERT INTO ${table} (${list}) SELECT ${list} FROM json_populate_recordset(NULL::${table}, $1::json)`;

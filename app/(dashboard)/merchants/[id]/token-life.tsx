@@ -42,7 +42,7 @@ export function TokenLife({ name, state, issuedAt, nextRefresh, now }: Props): R
             Next refresh {nextRefresh <= now ? "is due" : <Time value={nextRefresh} />}
           </span>
         ) : (
-          <span>Then refreshes on use</span>
+          <span>Refreshes when your backend asks</span>
         )}
         <span>
           Expires <Time value={state.expiresAt} />

@@ -17,7 +17,7 @@ const COLUMNS = {
     "Your own id. A row with a known reference updates that merchant; an empty cell changes nothing.",
   cybersource_merchant_id: "The only Cybersource account that may be connected.",
   refresh_token:
-    "From your own integration. Gangway proves it by refreshing, so stop refreshing it yourself first.",
+    "From your own integration. Gangway checks it by refreshing it, so stop refreshing it yourself first.",
 };
 
 export default async function ImportPage(): Promise<ReactNode> {

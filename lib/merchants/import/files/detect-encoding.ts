@@ -14,7 +14,7 @@ const UTF8_IN_A_WORD =
   /(^|[ -~])([\xc3-\xc5][\x80-\xbf]|\xe2\x80.)([ -~]|$)|([\xd0\xd1][\x80-\xbf]){3}|([\xe3-\xed][\x80-\xbf]{2}){2}/;
 
 export async function* decoded(bytes: Bytes, encoding: string): AsyncGenerator<string> {
-  const decoder = iconv.getDecoder(encoding as iconv.Encoding);
+  const decoder = iconv.getDecoder(encoding);
   for await (const chunk of bytes())
     yield decoder.write(Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length));
   yield decoder.end() ?? "";

@@ -41,7 +41,7 @@ function Summary({ state, counts, applied, tokensToProve, layout }: ImportView):
       <Notice tone="good" role="status">
         Imported: {number(counts.create)} added, {number(counts.update)} updated.{" "}
         {tokensToProve > 0 &&
-          `Refresh tokens still to be proved in the background: ${number(tokensToProve)}.`}
+          `Refresh tokens still to be checked in the background: ${number(tokensToProve)}.`}
       </Notice>
     );
   }

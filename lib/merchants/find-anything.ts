@@ -2,9 +2,9 @@ import { explain } from "@/lib/domain/conditions";
 import type { SearchHit } from "@/lib/domain/search-hit";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUS_LABELS } from "@/lib/domain/status";
-import { listMerchants, viewMerchants } from "@/lib/merchants/list-merchants";
+import { listMerchants, viewMerchants } from "./list-merchants";
 import { db } from "@/lib/platform/database";
-import { listCases, tracedBy } from "./list-cases";
+import { listCases, tracedBy } from "@/lib/support/list-cases";
 
 async function exactMatches(q: string): Promise<string[]> {
   const where = { OR: [{ cybersourceMerchantKey: q.toLowerCase() }, { reference: q }] };
