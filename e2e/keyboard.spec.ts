@@ -79,6 +79,8 @@ for (const [screen, colorScheme, size] of SCREENS) {
     await expect.poll(() => smtp.to("owner@shop.example")).toHaveLength(1);
     await page.goto(`/merchants/${(await site.cases("status=all"))[0].merchantId}`);
     await expect(page.getByText("Link mailed")).toBeVisible();
+    await page.goto("/merchants");
+    await expect(page.getByText("Link sent")).toBeVisible();
     await smtp.close();
   });
 

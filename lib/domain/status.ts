@@ -22,7 +22,7 @@ export const STATUS_LABELS: Record<Status, string> = {
   disconnected: "Disconnected",
 };
 
-export const STEP_LABELS = {
+const STEP_LABELS = {
   not_invited: "No link yet",
   invited: "Link sent",
   opened: "Link opened",
@@ -32,6 +32,11 @@ export const STEP_LABELS = {
 } as const;
 
 export type Step = keyof typeof STEP_LABELS;
+
+/** A link that Gangway has not mailed may or may not have reached the merchant. */
+export function stepLabel(step: Step, mailed: boolean): string {
+  return step === "invited" && !mailed ? "Link ready" : STEP_LABELS[step];
+}
 
 /** The funnel, as stored in `merchants.stage`. */
 export const STAGES = { added: 0, invited: 1, opened: 2, sent: 3, connected: 4 } as const;

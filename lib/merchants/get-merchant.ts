@@ -67,3 +67,15 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
     awaitingProof: merchant.adoption !== null,
   };
 }
+
+/** The ids of those invited merchants whose open link Gangway has mailed. */
+export async function withMailedLink(actor: Actor, merchants: MerchantView[]): Promise<string[]> {
+  authorize(actor, "merchants.read");
+  const invited = merchants.filter(({ step }) => step === "invited").map(({ id }) => id);
+  if (invited.length === 0) return [];
+  const links = await db().invitation.findMany({
+    where: { ...stillOpen(), merchantId: { in: invited }, kind: "connect", emailedAt: { not: null } },
+    select: { merchantId: true },
+  });
+  return links.map(({ merchantId }) => merchantId);
+}

@@ -25,8 +25,7 @@ function Buttons({ filter, total, canMail, ids }: Props & { ids: string[] }): Re
   const form = useRef<HTMLFormElement>(null);
   const [inviting, setInviting] = useState(false);
   const whom = inWords(ids.length || total);
-  const values: Record<string, string | string[]> =
-    ids.length > 0 ? { ids } : (filter as Record<string, string>);
+  const values: Record<string, string | string[]> = ids.length > 0 ? { ids } : filter;
   const which = <span className="max-sm:sr-only">{ids.length > 0 ? "selected" : "all"}</span>;
   return (
     <form id="bulk" ref={form} method="post" action="/merchants/links" className="contents">

@@ -9,8 +9,10 @@ import { Time } from "@/components/ui/time";
 import { Tip } from "@/components/ui/tip";
 import { href } from "@/lib/domain/href";
 import type { MerchantFilter, MerchantView, SortField } from "@/lib/domain/merchant";
-import { STEP_LABELS } from "@/lib/domain/status";
+import { stepLabel } from "@/lib/domain/status";
 import { tokenStates, type TokenState } from "@/lib/domain/token-state";
+import { requireStaff } from "@/lib/http/staff/current-staff";
+import { withMailedLink } from "@/lib/merchants/get-merchant";
 
 interface HeaderProps {
   field: SortField;
@@ -60,7 +62,15 @@ function TokenCell({ label, state }: { label: string; state: TokenState }): Reac
   );
 }
 
-function Row({ merchant, selectable }: { merchant: MerchantView; selectable: boolean }): ReactNode {
+function Row({
+  merchant,
+  mailed,
+  selectable,
+}: {
+  merchant: MerchantView;
+  mailed: boolean;
+  selectable: boolean;
+}): ReactNode {
   const { id, name, status, step, condition, cybersourceMerchantId } = merchant;
   const tokens = tokenStates(merchant);
   return (
@@ -79,7 +89,7 @@ function Row({ merchant, selectable }: { merchant: MerchantView; selectable: boo
       <td className="max-sm:w-full">
         <StatusBadge status={status} />
         <p className="mt-0.5 text-xs whitespace-nowrap text-muted max-sm:ml-2 max-sm:inline">
-          {step ? STEP_LABELS[step] : condition && <Code>{condition.code}</Code>}
+          {step ? stepLabel(step, mailed) : condition && <Code>{condition.code}</Code>}
           {step === "failed" && condition && (
             <span className="sm:block">
               {" "}
@@ -110,13 +120,14 @@ function Row({ merchant, selectable }: { merchant: MerchantView; selectable: boo
 }
 
 /** With the list's filter, its columns sort and its rows can be ticked. */
-export function MerchantTable({
+export async function MerchantTable({
   merchants,
   filter,
 }: {
   merchants: MerchantView[];
   filter?: MerchantFilter;
-}): ReactNode {
+}): Promise<ReactNode> {
+  const mailed = await withMailedLink(await requireStaff("merchants.read"), merchants);
   return (
     <div className="overflow-x-auto">
       <table className="data-table stacks">
@@ -139,7 +150,12 @@ export function MerchantTable({
         </thead>
         <tbody>
           {merchants.map((merchant) => (
-            <Row key={merchant.id} merchant={merchant} selectable={Boolean(filter)} />
+            <Row
+              key={merchant.id}
+              merchant={merchant}
+              mailed={mailed.includes(merchant.id)}
+              selectable={Boolean(filter)}
+            />
           ))}
         </tbody>
       </table>

@@ -210,7 +210,7 @@ test("a workbook's first sheet with a header is read, with numbers as they are s
       [],
       ["Company", "Reference", "MID"],
       ["Łódź & Co", { value: 123, format: "00000" }, 4711],
-      ["Long", 1.2345678901234568e19],
+      ["Long", Number("12345678901234567890")],
     ],
   });
   expect(await read(file)).toMatchObject([

@@ -24,7 +24,7 @@ export function contactFacts(merchant: MerchantDetail, trouble?: Trouble | null)
         {mailed && mailMode() === "inbox" && ", to the simulator inbox"}
       </>
     ) : (
-      `Not yet. ${whyNotMailed(merchant)}`
+      ["Not yet", whyNotMailed(merchant)].filter(Boolean).join(". ")
     ),
     "Link opened": link && (link.openedAt ? <Time value={link.openedAt} /> : "Not yet"),
   };

@@ -9,7 +9,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { pageQuery } from "@/lib/domain/paging";
 import { can } from "@/lib/domain/permissions";
-import { STEP_LABELS } from "@/lib/domain/status";
+import { stepLabel } from "@/lib/domain/status";
 import { listEvents } from "@/lib/events/list-events";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
@@ -53,7 +53,7 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
         badge={
           <>
             <StatusBadge status={merchant.status} />
-            {merchant.step && <Badge>{STEP_LABELS[merchant.step]}</Badge>}
+            {merchant.step && <Badge>{stepLabel(merchant.step, Boolean(merchant.link?.emailedAt))}</Badge>}
           </>
         }
       >
