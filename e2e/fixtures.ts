@@ -60,25 +60,30 @@ export const test = base.extend<Fixtures, { site: Site }>({
   },
 });
 
-/** No axe violation and no sideways scrolling: light on a desktop, and dark on a phone. */
+/** No axe violation and no sideways scrolling, in the page's present size and colours. */
+export async function expectAccessibleAsItIs(page: Page) {
+  await expect(page).toHaveTitle(/./);
+  // The usual mode opens a second page for every run, which is needed only for frames from other origins.
+  const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ preload: false }).analyze();
+  expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(" | ")}`)).toEqual(
+    [],
+  );
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(
+    page.viewportSize()!.width,
+  );
+}
+
+export const SCREENS = [
+  ["a light desktop", "light", DESKTOP],
+  ["a dark phone", "dark", PHONE],
+] as const;
+
 export async function expectAccessible(page: Page) {
   const before = page.viewportSize()!;
-  await expect(page).toHaveTitle(/./);
-  for (const [colorScheme, size] of [
-    ["light", DESKTOP],
-    ["dark", PHONE],
-  ] as const) {
+  for (const [, colorScheme, size] of SCREENS) {
     await page.emulateMedia({ colorScheme });
     await page.setViewportSize(size);
-    // The usual mode opens a second page for every run, which is needed only for frames from other origins.
-    const { violations } = await new AxeBuilder({ page })
-      .setLegacyMode()
-      .options({ preload: false })
-      .analyze();
-    expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(" | ")}`)).toEqual(
-      [],
-    );
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(size.width);
+    await expectAccessibleAsItIs(page);
   }
   await page.emulateMedia({ colorScheme: "light" });
   await page.setViewportSize(before);

@@ -3,7 +3,7 @@ import { readFile } from "node:fs/promises";
 import type { Locator, Page } from "@playwright/test";
 import { unique } from "../test/support/site";
 import { mailReceiver } from "../test/support/receivers";
-import { choose, expect, expectAccessible, heading, PHONE, test } from "./fixtures";
+import { choose, expect, expectAccessibleAsItIs, heading, PHONE, SCREENS, test } from "./fixtures";
 
 async function tabTo(target: Locator) {
   await expect(target).toBeVisible();
@@ -27,11 +27,6 @@ async function find(page: Page, text: string) {
   await page.keyboard.type(text);
 }
 
-const SCREENS = [
-  ["a light desktop", "light", { width: 1360, height: 860 }],
-  ["a dark phone", "dark", PHONE],
-] as const;
-
 for (const [screen, colorScheme, size] of SCREENS) {
   test(`on ${screen}, a merchant is found by its merchant ID from any page`, async ({ site, signedIn }) => {
     const { name, account } = await site.connect();
@@ -42,7 +37,7 @@ for (const [screen, colorScheme, size] of SCREENS) {
     await page.goto("/settings/team");
     await find(page, account.toUpperCase());
     await expect(page.getByRole("option").first()).toContainText(name);
-    await expectAccessible(page);
+    await expectAccessibleAsItIs(page);
     await page.keyboard.press("ArrowDown");
     await page.keyboard.press("ArrowUp");
     await page.keyboard.press("Enter");
@@ -74,7 +69,7 @@ for (const [screen, colorScheme, size] of SCREENS) {
     await page.keyboard.press("Enter");
     await expect(heading(page)).toHaveText(name);
     await expect(page.locator("main .bg-accent")).toHaveText(["Send a new link"]);
-    await expectAccessible(page);
+    await expectAccessibleAsItIs(page);
     await press(page.getByRole("button", { name: "Send a new link" }));
     await expect.poll(() => smtp.to("owner@shop.example")).toHaveLength(1);
     await page.goto(`/merchants/${(await site.cases("status=all"))[0].merchantId}`);
@@ -116,7 +111,7 @@ for (const [screen, colorScheme, size] of SCREENS) {
         .locator(".."),
     );
     await expect(page.getByRole("tooltip")).toContainText("transactions");
-    await expectAccessible(page);
+    await expectAccessibleAsItIs(page);
     const download = page.waitForEvent("download");
     await press(page.getByRole("link", { name: "Export" }));
     const file = await readFile(await (await download).path(), "utf8");

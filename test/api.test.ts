@@ -132,7 +132,9 @@ test("a revoked key stops at once on every instance", async () => {
   await expect
     .poll(() => site.sql("SELECT FROM api_keys WHERE hint = $1 AND last_used_at IS NULL", [key.slice(-4)]))
     .toEqual([]);
-  const listed = (await site.cli(["api-key", "list"])).stdout.split("\n")[0];
+  const listed = (await site.cli(["api-key", "list"])).stdout
+    .split("\n")
+    .find((line) => line.includes(`…${key.slice(-4)}`))!;
   expect(listed).toContain("last used");
   await site.cli(["api-key", "revoke", listed.split("\t")[0]]);
   expect(await both()).toEqual([401, 401]);

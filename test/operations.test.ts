@@ -134,7 +134,9 @@ test("a backup taken while serving restores into an empty folder, with its token
   const file = path.join(old.dir, "gangway.backup");
   await old.api("POST", "/webhooks", { url: hook.url });
   const { id } = await old.connect({ name: 'Ünï "quoted"\\ 😀' });
-  const [merchant, { accessToken }] = [await old.merchant(id), (await old.token(id)).body];
+  const { accessToken } = (await old.token(id)).body;
+  await expect.poll(() => old.merchant(id)).toMatchObject({ lastUsedAt: expect.any(String) });
+  const merchant = await old.merchant(id);
   expect((await old.cli(["backup", file], { DATABASE_URL: "", DATA_DIR: old.dir })).code).toBe(0);
   await old.server.stop();
   expect(statSync(file).mode & 0o777).toBe(0o600);

@@ -116,16 +116,11 @@ test("admins are warned once, two weeks before an API key expires", async () => 
     "UPDATE api_keys SET expires_at = now() + CASE WHEN hint = $1 THEN interval '15 days' ELSE interval '13 days' END",
     [site.key.slice(-4)],
   );
-  for (let run = 0; run < 2; run++) {
-    await site.sql("SELECT graphile_worker.add_job('housekeeping')");
-    await expect
-      .poll(() =>
-        site.sql(
-          "SELECT FROM graphile_worker.jobs WHERE task_identifier = 'housekeeping' AND run_at <= now() UNION ALL SELECT FROM mails",
-        ),
-      )
-      .toEqual([]);
-  }
+  // Each worker looks as it starts.
+  await Promise.all([site.serve(["worker"]), site.serve(["worker"])]);
+  await expect.poll(() => site.sql("SELECT FROM rate_limits WHERE hits = 2")).toHaveLength(1);
+  await expect.poll(() => mailsAbout(/API key/)).not.toEqual([]);
+  await expect.poll(() => site.sql("SELECT FROM mails")).toEqual([]);
   expect(mailsAbout(/API key/)).toHaveLength(1);
   expect(await overview()).toContain("The API key");
 });

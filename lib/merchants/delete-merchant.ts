@@ -1,3 +1,4 @@
+import { Prisma } from "@/generated/prisma/client";
 import { lockMerchantOrFail } from "@/lib/connections/merchant-record";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { announceDeletion } from "@/lib/events/queue-webhooks";
@@ -10,6 +11,10 @@ export async function deleteMerchant(actor: Actor, id: string): Promise<void> {
   await transaction(async (tx) => {
     const { reference, cybersourceMerchantId } = await lockMerchantOrFail(tx, id);
     await tx.merchant.delete({ where: { id } });
+    // A recent import keeps its file, and quotes from it in the preview.
+    const listed = { rows: { some: { merchantId: id } } };
+    await tx.import.updateMany({ where: listed, data: { layout: Prisma.DbNull, warnings: [] } });
+    await tx.importChunk.deleteMany({ where: { import: listed } });
     await tx.importRow.deleteMany({ where: { merchantId: id } });
     const description = `Reference: ${reference ?? "none"}. Merchant ID: ${cybersourceMerchantId ?? "none"}.`;
     await announceDeletion(tx, { id, reference });
