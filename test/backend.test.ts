@@ -116,7 +116,7 @@ describe("the event feed", () => {
     const polls = [await poller(), await poller()];
     let connecting = true;
     const polling = polls.map(async (poll) => {
-      while (connecting) await poll();
+      await expect.poll(() => poll().then(() => connecting), { interval: 50, timeout: 150_000 }).toBe(false);
       return poll();
     });
     // On a busy machine some are told to ask again while their turn is still to come.
