@@ -70,7 +70,11 @@ export async function measureRefreshes(subject: Subject): Promise<void> {
   const due = ids.slice(0, REFRESHED);
   for (let at = 0; at < due.length; at += 1000) {
     const batch = due.slice(at, at + 1000);
-    const grants = await site.simulator.issueGrants(batch);
+    // Gangway refuses a token that names another account.
+    const accounts =
+      "SELECT cybersource_merchant_id AS account FROM unnest($1::uuid[]) WITH ORDINALITY v(id, n) JOIN merchants USING (id) ORDER BY n";
+    const { rows } = await site.pool.query<{ account: string }>(accounts, [batch]);
+    const grants = await site.simulator.issueGrants(rows.map(({ account }) => account));
     await site.sql(
       "UPDATE connections SET refresh_token = v.token, next_check_at = now() FROM unnest($1::uuid[], $2::text[]) v(id, token) WHERE merchant_id = v.id",
       [batch, batch.map((id, n) => sealFor(site, "refresh_token", id, grants[n]?.refreshToken ?? ""))],

@@ -37,7 +37,8 @@ export async function filterSql(filter: ApiMerchantFilter): Promise<Prisma.Sql> 
     reference !== undefined && sql`m.reference IN (${reference}, ${tidyIdentifier(reference)})`,
     reached && sql`m.stage >= ${STAGES[reached]}`,
     overdue && sql`c.last_good_at < ${fromNow(-OVERDUE_AFTER)}`,
-    scope && sql`(c.reply_scopes || c.claim_scopes) @> ARRAY[${scope}]::text[]`,
+    // Without the first test PostgreSQL keeps the outer join, and cannot start from the index of scopes.
+    scope && sql`c.merchant_id IS NOT NULL AND (c.reply_scopes || c.claim_scopes) @> ARRAY[${scope}]::text[]`,
     expiring && sql`c.refresh_expires_at < ${fromNow(30 * DAY)} AND m.status <> 'reauthorization_required'`,
     unused && sql`c.merchant_id IS NOT NULL AND c.last_used_at IS NULL`,
     filter.metadata && sql`m.metadata @> ${JSON.stringify(filter.metadata)}::jsonb`,
