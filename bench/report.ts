@@ -10,11 +10,11 @@ const page = (name: string, label: string): Row => [
   "under 150, at most 2×",
   (a, b) => b < 150 && b <= 2 * a,
 ];
-const file = (name: string, label: string): Row => [
+const file = (name: string, label: string, seconds: number): Row => [
   name,
   `${label}, s`,
-  "under 60, at most 12×",
-  (a, b) => b < 60 && b <= 12 * a,
+  `under ${seconds}, at most 12×`,
+  (a, b) => b < seconds && b <= 12 * a,
 ];
 
 const ROWS: Row[] = [
@@ -37,8 +37,8 @@ const ROWS: Row[] = [
   ["refreshes", "Background refreshes a second", "at least 120", (a, b) => Math.min(a, b) >= 120],
   ["readsMeanwhile", "Token reads a second meanwhile, 1 connection"],
   ["readP95Meanwhile", "Token read meanwhile, p95 ms"],
-  file("import", "Import"),
-  file("export", "Export"),
+  file("import", "Import", 20),
+  file("export", "Export", 60),
   [
     "memory",
     "Web memory under load, peak MB",
