@@ -41,7 +41,7 @@ test("a spreadsheet is previewed and imported, and its merchants are invited, ch
     /2Alder.*001New/,
     /3Birch/,
     /4.*Error email: Enter one/,
-    /5Moved.*refresh token to prove/,
+    /5Moved.*refresh token to check/,
   ]);
   expect(await page.content()).not.toContain(refreshToken.slice(-20));
   await expectAccessible(page);
