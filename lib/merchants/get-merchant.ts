@@ -11,7 +11,7 @@ import { getBrand } from "@/lib/platform/installation";
 import { linkOf, stillOpen, type Link } from "@/lib/onboarding/links";
 
 export interface MerchantDetail extends MerchantView {
-  checks: { last: Date; lastGood: Date; next: Date; lastUsed: Date | null; overdue: boolean } | null;
+  checks: { last: Date; lastGood: Date; next: Date; overdue: boolean } | null;
   /** Scopes on which the reply and the token's claims disagree. */
   onlyInReply: string[];
   onlyInClaims: string[];
@@ -55,7 +55,6 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
       last: connection.lastCheckAt,
       lastGood: connection.lastGoodAt,
       next: connection.nextCheckAt,
-      lastUsed: connection.lastUsedAt,
       overdue: connection.lastGoodAt < fromNow(-OVERDUE_AFTER),
     },
     onlyInReply: comparable ? missingScopes(replyScopes, claimScopes) : [],

@@ -18,9 +18,9 @@ interface Props {
 
 const when = (value: Date | string | null | undefined): ReactNode => value && <Time value={value} />;
 
-function lastUse(recorded: Date | null | undefined): ReactNode {
+function lastUse(recorded: string | null): ReactNode {
   if (!recorded) return "Never";
-  return recorded > fromNow(-USE_RECORDED_EVERY)
+  return new Date(recorded) > fromNow(-USE_RECORDED_EVERY)
     ? `In the last ${USE_RECORDED_EVERY / MINUTE} minutes`
     : when(recorded);
 }
@@ -44,7 +44,7 @@ export function ConnectionCard({ merchant }: Props): ReactNode {
     "Last check": when(checks.last),
     "Last good check": merchant.status !== "active" && when(checks.lastGood),
     "Next check": hasPassed(checks.next) ? "Due now" : when(checks.next),
-    "Token last used": lastUse(checks.lastUsed),
+    "Token last used": lastUse(merchant.lastUsedAt),
   };
   return (
     <Card title="Connection">
