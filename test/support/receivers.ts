@@ -11,7 +11,8 @@ export async function webhookReceiver() {
   const requests: { path?: string; headers: Record<string, string>; body: string; type: string }[] = [];
   const reply = { status: 200, headers: {} };
   const server = createServer(async (request, response) => {
-    const body = await text(request);
+    const body = await text(request).catch(() => null);
+    if (body === null) return;
     requests.push({
       path: request.url,
       headers: request.headers as Record<string, string>,
@@ -47,10 +48,13 @@ export async function mailReceiver() {
     closeTimeout: 1,
     onMailFrom: (_address, _session, done) =>
       done(state.refusals-- > 0 ? Object.assign(new Error("Later"), { responseCode: 451 }) : undefined),
-    onData: async (stream, session, done) => {
+    // A process that a test stops may hang up in the middle of a mail.
+    onData: (stream, session, done) => {
       const recipients = session.envelope.rcptTo.map(({ address }) => address);
-      mails.push({ ...(await simpleParser(stream)), recipients });
-      done();
+      simpleParser(stream).then((mail) => {
+        mails.push({ ...mail, recipients });
+        done();
+      }, done);
     },
   }).on("error", () => {});
   await once(server.listen(port, "127.0.0.1"), "listening");
