@@ -18,12 +18,12 @@ import {
 
 const ROTATE = {
   title: "Rotate the signing secret?",
-  text: "You get a new secret. The old one signs too for 24 hours.",
+  text: "You get a new secret. For 24 hours, webhooks are signed with both the old and the new secret.",
   button: "Rotate secret",
 };
 const REMOVE = {
   title: "Remove this endpoint?",
-  text: "Its deliveries are deleted too, including those that still wait.",
+  text: "Its deliveries are deleted too, including those that are still queued.",
   button: "Remove endpoint",
 };
 
@@ -42,19 +42,21 @@ export function EndpointRow({ endpoint }: { endpoint: EndpointView }): ReactNode
   return (
     <div className="space-y-2 border-b border-line pb-4">
       <div className="flex flex-wrap items-center gap-2">
-        <p className="min-w-48 flex-1">
+        <p className="min-w-0 flex-1">
           <EndpointBadge {...endpoint} /> <Code>{url}</Code>
           <span className="block text-xs text-muted">
             {types.length === WEBHOOK_TYPES.length ? "All events" : types.join(", ")}
           </span>
         </p>
-        {enabled ? (
-          <ActionButton action={testEndpointAction} values={values}>
-            Send test event
-          </ActionButton>
-        ) : (
-          <ActionButton {...toggle}>Turn on</ActionButton>
-        )}
+        <div className="max-sm:order-last max-sm:w-full">
+          {enabled ? (
+            <ActionButton action={testEndpointAction} values={values}>
+              Send test event
+            </ActionButton>
+          ) : (
+            <ActionButton {...toggle}>Turn on</ActionButton>
+          )}
+        </div>
         <Menu
           items={[
             enabled && { label: "Pause", ...toggle },
