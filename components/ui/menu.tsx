@@ -11,12 +11,14 @@ import { POPUPS } from "./popups";
 import { toast } from "./toaster";
 import { useAction, type ActionCall } from "./use-action";
 
+type ButtonCommand = { label: string } & (ActionCall | { copy: string });
+
 /** Something that staff can do: call a server action, copy a text or follow a link. */
-export type Command = { label: string } & (ActionCall | { copy: string } | { href: string });
+export type Command = ButtonCommand | { label: string; href: string };
 
-type Commands = (Command | false | null | undefined)[];
+type OptionalCommand = Command | false | null | undefined;
 
-export function Menu({ items }: { items: Commands }): ReactNode {
+export function Menu({ items }: { items: OptionalCommand[] }): ReactNode {
   const { start, pending, dialogs } = useAction();
   function render(item: Command): ReactNode {
     const key = item.label;
@@ -59,14 +61,8 @@ export function Menu({ items }: { items: Commands }): ReactNode {
   );
 }
 
-function Primary({ label, ...command }: Command): ReactNode {
+function Primary({ label, ...command }: ButtonCommand): ReactNode {
   if ("copy" in command) return <CopyButton text={command.copy} label={label} variant="primary" />;
-  if ("href" in command)
-    return (
-      <a href={command.href} className={buttonClass("primary")}>
-        {label}
-      </a>
-    );
   return (
     <ActionButton {...command} variant="primary">
       {label}
@@ -75,14 +71,16 @@ function Primary({ label, ...command }: Command): ReactNode {
 }
 
 interface Props {
-  commands: Record<string, Commands[number]>;
-  /** The first of these that is on offer is the next step. */
+  commands: Record<string, OptionalCommand>;
+  /** Keys of `commands`, in order of preference. The first available one becomes the primary button. */
   next?: string[];
 }
 
 /** The next step as the one primary button, and every other command in a menu. */
 export function Commands({ commands, next = [] }: Props): ReactNode {
-  const primary = next.map((name) => commands[name]).find(Boolean);
+  const primary = next
+    .map((name) => commands[name])
+    .find((command): command is ButtonCommand => !!command && !("href" in command));
   return (
     <>
       {primary && <Primary {...primary} />}
