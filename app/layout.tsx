@@ -2,7 +2,7 @@ import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import "./globals.css";
 
-// Each response has its own CSP nonce, so no page can be made ahead of time.
+// Each response has its own CSP nonce, so no page can be prerendered.
 export const dynamic = "force-dynamic";
 
 export const metadata: Metadata = {

@@ -18,7 +18,7 @@ interface Props {
 
 const EDGES = { bad: "border-l-bad", warn: "border-l-warn", past: "border-l-edge" };
 
-/** Both merchant IDs of a refused identity, for staff to compare. */
+/** The expected and actual merchant IDs when a token was for the wrong account, for staff to compare. */
 export function identityFacts({
   actualMerchantId,
   expectedMerchantId,

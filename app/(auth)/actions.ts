@@ -22,7 +22,10 @@ async function goOn(next?: string): Promise<never> {
   return (await findStaff()) ? redirect(localPath(next)) : redirectToSignIn(localPath(next));
 }
 
-/** Whoever holds a one-time link is no stranger, and is not kept waiting by strangers' guesses. */
+/**
+ * Marks the browser as known first, so that other people's failed sign-ins cannot rate-limit the link's
+ * holder.
+ */
 async function signInAfterLink(email: string, password: string): Promise<never> {
   await rememberDevice(email);
   await signIn("credentials", { email, password });
@@ -60,7 +63,7 @@ export const forgotAction = publicAction(async (fields) => {
     parseInput(signInInput.pick({ email: true }), fields).email,
     (await currentClient()).address,
   );
-  return { message: "If that address has an account, a link is on its way. It works for 30 minutes." };
+  return { message: "If that address has an account, a reset link is on its way. It works for 30 minutes." };
 });
 
 export const enrolAction = publicAction(async ({ code = "", currentPassword = "" }) => ({

@@ -10,7 +10,7 @@ import { declareRefusalsAction } from "./support/actions";
 
 const DECLARE = {
   title: "Declare the refusals real?",
-  text: "Each merchant that Cybersource still refuses stops being served, gets a case, and is asked to reconnect if its grant was refused. Do this only if you have checked the client secret and know that these merchants lost access.",
+  text: "For each merchant that Cybersource still refuses, Gangway stops serving tokens and opens a case. Merchants whose grant was refused are asked to reconnect. Do this only if you have checked the client secret and know that these merchants lost access.",
   button: "Declare them real",
 };
 
@@ -31,7 +31,7 @@ function IncidentBanner({
       </p>
       <p>
         {meaning} {inDoubt && "Check the client secret first. "}
-        {paused && "Refreshes are paused until a test call succeeds. "}
+        {paused && "Refreshes are paused until a retry succeeds. "}
         {code !== "client_not_active" && "Valid tokens are still served. "}
         <Link className="link" href={`/support/${caseId}`}>
           See what to do
@@ -54,7 +54,8 @@ export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolea
     <>
       {standby && (
         <Notice tone="warn" role="status">
-          <strong>Standby.</strong> Gangway serves no token, calls nobody and sends nothing.{" "}
+          <strong>Standby.</strong> Gangway serves no tokens, makes no calls to Cybersource, and sends no mail
+          or webhooks.{" "}
           {standby.reason === "setting" ? (
             <>
               To go live, remove the <Code>STANDBY</Code> setting and restart.
@@ -70,8 +71,8 @@ export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolea
       {incident && <IncidentBanner incident={incident} admin={admin} />}
       {!workerAlive && !standby && (
         <Notice tone="warn">
-          <strong>No worker is running.</strong> Tokens are refreshed only when asked for, and no mail or
-          webhook is sent. Start one with <Code>gangway worker</Code>.
+          <strong>No worker is running.</strong> Tokens are refreshed only on request, and no mail or webhooks
+          are sent. Start a worker with <Code>gangway worker</Code>.
         </Notice>
       )}
       {admin && days <= 30 && (
@@ -97,7 +98,7 @@ export function OverdueNotice({ count }: { count: number }): ReactNode {
       <Link className="link" href="/merchants?overdue=true">
         {count === 1 ? "1 connection has" : `${count.toLocaleString("en")} connections have`}
       </Link>{" "}
-      gone 48 hours without a good check.
+      gone 48 hours without a successful check.
     </Notice>
   );
 }

@@ -9,7 +9,7 @@ export default function NotFound(): ReactNode {
       icon={SearchX}
       heading="h1"
       title="There is nothing here"
-      text="The address may be mistyped, or what it named was deleted."
+      text="The URL may be mistyped, or the item may have been deleted."
     >
       <ButtonLink href="/">Go to the home page</ButtonLink>
     </EmptyState>

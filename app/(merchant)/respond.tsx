@@ -22,7 +22,10 @@ const STATUS_OF: Record<string, number> = {
   too_many_attempts: 429,
 };
 
-/** Merchant pages are plain HTML with no script, so they are small, work anywhere, and have their own status. */
+/**
+ * Renders a merchant page as plain HTML without scripts, so that it is small, works in any browser and can
+ * set its own HTTP status.
+ */
 export async function show(
   request: NextRequest,
   screen: Screen,
@@ -55,7 +58,7 @@ export function seeOther(location: string, headers: Record<string, string> = {})
 
 type Params = { token: string; id: string };
 
-/** Whatever goes wrong, the merchant gets a page. */
+/** Wraps a route handler so that any error shows the merchant an error page. */
 export function merchantRoute(
   handle: (request: NextRequest, params: Params) => Promise<Response>,
 ): (request: NextRequest, context: { params: Promise<object> }) => Promise<Response> {

@@ -1,4 +1,4 @@
-/** Sent inside the page, so that a merchant's phone can show it after one request. The font follows. */
+/** Inlined in the page, so that it renders after a single request. The font loads afterwards. */
 export const MERCHANT_STYLES = `
 @font-face { font-family: Inter; font-weight: 100 900; font-display: swap; src: url(/fonts/inter-latin.woff2) }
 :root { color-scheme: light dark; --page: #f5f6f8; --card: #fff; --ink: #1a1f2b; --muted: #565e70; --line: #e1e4ea;

@@ -4,7 +4,7 @@ import type { Messages } from "@/lib/domain/messages/en";
 import { fill, MESSAGES } from "@/lib/domain/messages/messages";
 import type { Screen } from "@/lib/domain/screens";
 
-/** The messages of one language, with this partner's and this merchant's names to put in them. */
+/** The messages of one language. `say` fills in the partner's and the merchant's names. */
 export interface Speaker {
   locale: Locale;
   brand: Brand;

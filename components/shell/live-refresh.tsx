@@ -6,7 +6,7 @@ import { SECOND } from "@/lib/domain/time";
 
 const LIVE_PAGES = /^\/(overview|merchants|support|inbox|settings\/webhooks)/;
 
-/** Keeps the page's data current while it is in view. What has been typed stays. */
+/** Reloads the page's data periodically while the tab is visible, without clearing form fields. */
 export function LiveRefresh(): null {
   const [router, path] = [useRouter(), usePathname()];
   const [pending, startTransition] = useTransition();
@@ -16,14 +16,14 @@ export function LiveRefresh(): null {
     let left = false;
     async function refresh(): Promise<void> {
       if (document.hidden) return;
-      // A refresh that fails makes Next.js load the page anew, so ask first whether the server is there.
+      // Next.js does a full page load when a refresh fails, so check first that the server is up.
       const ready = await fetch("/api/health/ready").then(
         (reply) => reply.ok,
         () => false,
       );
       if (ready && !left) startTransition(() => router.refresh());
     }
-    // Other pages only need their banners kept up.
+    // Other pages refresh less often, only to keep their banners current.
     const timer = setInterval(() => void refresh(), (LIVE_PAGES.test(path) ? 3 : 30) * SECOND);
     return () => {
       left = true;

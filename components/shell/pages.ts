@@ -1,4 +1,4 @@
-/** Titles by address. */
+/** Page titles by path. */
 export const SETTINGS_PAGES = {
   "/settings": "Branding",
   "/settings/team": "Team",

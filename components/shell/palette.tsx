@@ -10,7 +10,7 @@ import type { SearchHit } from "@/lib/domain/search-hit";
 import { tidy } from "@/lib/domain/tidy";
 import { pagesFor } from "./pages";
 
-/** Undefined while the answer for this very text is on its way, and null if the search failed. */
+/** Returns undefined while the results for `q` are loading, and null if the search failed. */
 function useHits(q: string): SearchHit[] | null | undefined {
   const [answer, setAnswer] = useState<{ q: string; hits: SearchHit[] | null }>();
   useEffect(() => {
@@ -85,7 +85,10 @@ function Finder({ admin, onChoose }: { admin: boolean; onChoose: (href: string) 
   );
 }
 
-/** Ctrl-K or Cmd-K finds anything. A slash goes to the page's own search, if it has one. */
+/**
+ * The global search, opened with Ctrl-K or Cmd-K. The `/` key focuses the page's own search box if it has
+ * one, and otherwise opens this.
+ */
 export function Palette({ admin }: { admin: boolean }): ReactNode {
   const [open, setOpen] = useState(false);
   const router = useRouter();

@@ -15,7 +15,7 @@ export function ActionButton({ variant, children, ...call }: Props): ReactNode {
       <button
         type="button"
         className={buttonClass(variant)}
-        // A disabled button would lose the keyboard's focus.
+        // The `disabled` attribute would make the button lose keyboard focus.
         aria-disabled={pending}
         onClick={() => pending || start({ ...call, danger: variant === "danger" })}
       >

@@ -3,7 +3,7 @@
 import type { ReactNode } from "react";
 import { buttonClass } from "./button";
 
-/** A cursor only leads forward; the browser's history holds the pages before it. */
+/** Cursors only page forward, so going back uses the browser's history. */
 export function BackButton(): ReactNode {
   return (
     <button type="button" className={buttonClass()} onClick={() => history.back()}>

@@ -5,7 +5,7 @@ interface Props {
   title?: string;
   description?: ReactNode;
   action?: ReactNode;
-  /** For tables and lists that run to the edges. */
+  /** Removes the padding, for tables and lists that run to the card's edges. */
   flush?: boolean;
   children: ReactNode;
 }

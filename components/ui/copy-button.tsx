@@ -8,11 +8,11 @@ import { buttonClass, type ButtonVariant } from "./button";
 interface Props {
   text: string;
   label: string;
-  /** Without a variant it is a small icon. */
+  /** Without a variant, the button is a small icon. */
   variant?: ButtonVariant;
 }
 
-/** Where the browser refuses, it shows the text for copying by hand and returns false. */
+/** If the browser denies clipboard access, shows the text for copying by hand and returns false. */
 export async function copyText(text: string): Promise<boolean> {
   try {
     await navigator.clipboard.writeText(text);

@@ -11,7 +11,10 @@ interface Props {
   children: ReactNode;
 }
 
-/** A modal that is open for as long as it is rendered. A stray click must not close it over a secret. */
+/**
+ * A modal that is open while it is rendered. Clicking outside does not close it, because it may show a secret
+ * that cannot be shown again.
+ */
 export function Dialog({ title, onClose, action, children }: Props): ReactNode {
   return (
     <Base.Root open onOpenChange={onClose} disablePointerDismissal>

@@ -10,7 +10,7 @@ import { buttonClass } from "./button";
 import { Picker } from "./picker";
 
 interface Props {
-  /** The page's present filters. Those that have no control here are kept. */
+  /** The page's current filters. Those that have no control here are kept. */
   query: Query;
   searchLabel: string;
   /** The first option of each is its default. */
@@ -25,7 +25,7 @@ export function FilterBar({ query, searchLabel, selects, dates = {}, switches = 
   const [router, path] = [useRouter(), usePathname()];
   const search = useRef<HTMLInputElement>(null);
   const [unfolded, setUnfolded] = useState(false);
-  // A second change must build on the first, even before the first has loaded.
+  // Optimistic, so that a second change builds on the first even before the first has loaded.
   const [shown, show] = useOptimistic(query);
   const timer = useRef<number>(undefined);
   useEffect(() => () => clearTimeout(timer.current), []);

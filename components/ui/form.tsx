@@ -41,7 +41,7 @@ export function Form({ action, values = {}, clears, className = "space-y-4", chi
       noValidate
       className={className}
       onSubmit={(event) => {
-        // Left to itself, React would empty the fields even when the server refuses them.
+        // By default, React resets the fields even when the server rejects them.
         event.preventDefault();
         const data = new FormData(event.currentTarget, event.nativeEvent.submitter);
         if (!pending) startTransition(() => submit(data));
@@ -53,7 +53,7 @@ export function Form({ action, values = {}, clears, className = "space-y-4", chi
       <FormContext value={{ ...state, pending }}>{children}</FormContext>
       {state.error && (
         <Notice tone="bad" role="alert">
-          {state.fields ? "That did not go through. See the notes above." : state.error}
+          {state.fields ? "That did not go through. Correct the marked fields and try again." : state.error}
         </Notice>
       )}
       {state.message && (

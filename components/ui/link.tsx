@@ -4,7 +4,7 @@ import { buttonClass, type ButtonVariant } from "./button";
 
 type LinkProps = ComponentProps<typeof NextLink>;
 
-/** No prefetching: every page is live data, and a list would ask for one page per row. */
+/** Prefetching is off, because every page shows live data and a list would request one page per row. */
 export function Link(props: LinkProps): ReactNode {
   return <NextLink prefetch={false} {...props} />;
 }

@@ -9,7 +9,10 @@ export const POPUPS: RefObject<HTMLElement | null> = {
 
 const never = (): (() => void) => () => {};
 
-/** Base UI renders style attributes, which the content security policy allows only when a script sets them. */
+/**
+ * False during server rendering. Base UI uses style attributes, which the content security policy allows only
+ * when a script sets them, so its components must render in the browser.
+ */
 export function useInBrowser(): boolean {
   return useSyncExternalStore(
     never,

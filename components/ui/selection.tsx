@@ -21,7 +21,7 @@ interface Props {
 /** A bar of actions for the ticked rows, above their table. */
 export function Selection({ idle, actions, children }: Props): ReactNode {
   const table = useRef<HTMLDivElement>(null);
-  // Kept here, not read from the table: a ticked row may leave the page, and must not turn into "all".
+  // Kept in state, because a refresh can remove a ticked row, and an empty selection would mean "all".
   const [ids, setIds] = useState<string[]>([]);
   const boxes = (): HTMLInputElement[] => [...(table.current?.querySelectorAll("input") ?? [])];
   const readTicks = (): void => setIds(boxes().flatMap((box) => (box.checked ? [box.value] : [])));

@@ -9,11 +9,11 @@ export interface Tab {
   href: string;
   current: boolean;
   count?: number;
-  /** There are more than the count says. */
+  /** The count is a lower bound, and is shown with a plus sign. */
   more?: boolean;
 }
 
-/** On a phone the tabs scroll sideways. */
+/** Scrolls the current tab into view, because the tabs overflow on a phone. */
 function bringIntoView(tab: HTMLElement | null): void {
   tab?.parentElement?.scrollTo({ left: tab.offsetLeft + tab.offsetWidth + 48 - innerWidth });
 }

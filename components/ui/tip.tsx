@@ -6,7 +6,7 @@ import { POPUPS, useInBrowser } from "./popups";
 
 const TRIGGER = "relative z-1 whitespace-nowrap";
 
-/** Shows more on hover, focus and tap. */
+/** A tooltip that opens on hover, focus and tap. */
 export function Tip({ tip, children }: { tip: ReactNode; children: ReactNode }): ReactNode {
   const [open, setOpen] = useState(false);
   const id = useId();

@@ -10,12 +10,12 @@ import { toast } from "./toaster";
 export interface ActionCall {
   action: FormAction;
   values?: Record<string, string | string[]>;
-  /** Says what will happen, and asks first. */
+  /** If set, a dialog explains the action and asks for confirmation first. */
   confirm?: { title: string; text: string; button: string };
   danger?: boolean;
 }
 
-/** Reports the outcome, or returns it if it holds a secret that must stay on the screen. */
+/** Shows the outcome in a toast. An outcome with a secret is returned instead, to be shown in a dialog. */
 async function perform({ action, values = {} }: ActionCall): Promise<FormState | undefined> {
   const form = new FormData();
   for (const [name, value] of Object.entries(values))
@@ -27,7 +27,7 @@ async function perform({ action, values = {} }: ActionCall): Promise<FormState |
     else if (message) toast(message, "good");
   } catch (error) {
     unstable_rethrow(error);
-    toast("The server did not answer. Reload the page to see whether it was done.", "bad");
+    toast("The server did not answer. Reload the page to see whether the action succeeded.", "bad");
   }
 }
 

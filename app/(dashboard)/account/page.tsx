@@ -21,7 +21,7 @@ function SecondFactorCard({ recoveryCodesLeft: left, totpRequired, usesPassword 
       <p className="text-muted">
         {on
           ? `Recovery codes left: ${left}. Setting it up again gives you ten new ones.`
-          : "A code from an authenticator app, asked for each time you sign in."}
+          : "With a second factor, you also enter a code from an authenticator app each time you sign in."}
       </p>
       <ButtonLink variant={on ? "secondary" : "primary"} href="/sign-in/second-factor?next=/account">
         {on ? "Set up again" : "Set up"}

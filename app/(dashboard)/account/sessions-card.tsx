@@ -6,7 +6,7 @@ import { Time } from "@/components/ui/time";
 import type { Account } from "@/lib/staff/account";
 import { endSessionsAction } from "./actions";
 
-// Browsers also name those that they descend from, so the order matters.
+// The order matters: Edge's user agent also contains "Chrome", and Chrome's contains "Safari".
 const BROWSERS = { Edg: "Edge", Firefox: "Firefox", Chrome: "Chrome", Safari: "Safari" };
 const SYSTEMS = {
   iPhone: "iOS",
@@ -31,7 +31,7 @@ export function SessionsCard({
   return (
     <Card
       title="Sessions"
-      description="Each ends after an hour of no use, or after 12 hours."
+      description="A session ends after an hour of inactivity, or 12 hours after sign-in."
       action={sessions.length > 1 && <ActionButton action={endSessionsAction}>End all others</ActionButton>}
       flush
     >

@@ -70,7 +70,7 @@ function Entry({
         <div className="min-w-0 space-y-4">
           {security[0] && (
             <p>
-              Needs a key with the scope <Code>{security[0].apiKey.join(" or ")}</Code>.
+              Needs an API key with the scope <Code>{security[0].apiKey.join(" or ")}</Code>.
             </p>
           )}
           {parameters.length > 0 && (
@@ -114,8 +114,8 @@ export default async function ApiReferencePage(): Promise<ReactNode> {
         title="Routes"
         description={
           <>
-            An error is <Code>{'{"error": {"code", "message"}}'}</Code>. 409 means that somebody must act, and
-            503 that waiting will do.
+            Errors have the form <Code>{'{"error": {"code", "message"}}'}</Code>. Status 409 means that
+            somebody must fix the cause, and 503 means that you can retry later.
           </>
         }
         flush
@@ -124,7 +124,7 @@ export default async function ApiReferencePage(): Promise<ReactNode> {
       </Card>
       <Card
         title="Webhooks"
-        description="Gangway posts these to your endpoints. The event feed carries the same."
+        description="Gangway posts these to your endpoints. The event feed has the same events."
         flush
       >
         <Entries paths={webhooks} />

@@ -25,7 +25,7 @@ export default async function InboxPage(): Promise<ReactNode> {
         subtitle={
           mailMode() === "smtp"
             ? "Copies of the newest 50 mails. They also went to your SMTP server."
-            : "The newest 50 mails. None of them has left this machine."
+            : "The newest 50 mails. They were not sent to their recipients."
         }
       />
       <Card flush>

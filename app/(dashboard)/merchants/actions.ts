@@ -33,7 +33,7 @@ export const addMerchantAction = staffAction("merchants.write", async (staff, fi
 
 export const editMerchantAction = staffAction("merchants.write", async (staff, fields) => {
   const stored: Record<string, unknown> = await getMerchant(staff, fields.id);
-  // A field that was not touched is not cleaned either, since the backend may know it just as it is.
+  // Unchanged fields are skipped, because cleaning them could alter a value that the backend relies on.
   const touched = Object.entries(fields).filter(([name, value]) => value !== stored[name]);
   const { id } = await updateMerchant(
     staff,
@@ -105,13 +105,13 @@ export const checkManyAction = staffAction("merchants.check", async (staff, _, f
     message:
       count > 0
         ? `Checks queued: ${count.toLocaleString("en")}. The list updates as they run.`
-        : "None of these is connected, so there is nothing to check.",
+        : "None of these merchants is connected, so there is nothing to check.",
   };
 });
 
 export const disconnectAction = staffAction("merchants.disconnect", async (staff, { id }) => {
   await disconnect(staff, id);
-  return { message: "Disconnected. Our copy of the tokens is erased." };
+  return { message: "Disconnected. Gangway's copy of the tokens is erased." };
 });
 
 export const deleteMerchantAction = staffAction("merchants.delete", async (staff, { id }) => {

@@ -40,7 +40,7 @@ function Buttons({ filter, total, canMail, ids }: Props & { ids: string[] }): Re
         values={values}
         confirm={{
           title: `Check ${whom}?`,
-          text: "Gangway refreshes the tokens of each one that is connected, up to 50 a second.",
+          text: "Gangway refreshes the tokens of each connected merchant, at up to 50 merchants a second.",
           button: "Check them",
         }}
       >
@@ -53,15 +53,15 @@ function Buttons({ filter, total, canMail, ids }: Props & { ids: string[] }): Re
           action={{ label: "Download links", variant: "primary", run: () => form.current?.submit() }}
         >
           <p className="text-muted">
-            You get a CSV file with a link for each merchant. Open links are kept, and an existing connection
-            keeps working until its merchant connects again.
+            You get a CSV file with a link for each merchant. Links that are still valid are reused, and an
+            existing connection keeps working until its merchant connects again.
           </p>
           {canMail ? (
             <Checkbox
               form="bulk"
               name="sendEmail"
               label="Also send each link by mail"
-              hint="No link is mailed twice, and none to a merchant whose connection works."
+              hint="Skips links that were already mailed, and merchants whose connection works."
             />
           ) : (
             <p className="text-muted">Mail is not set up, so pass the links on yourself.</p>

@@ -13,13 +13,13 @@ export function MerchantFields({ merchant }: { merchant?: MerchantView }): React
         label="Email"
         type="email"
         defaultValue={merchant?.email ?? ""}
-        hint="Optional. Where links and reminders go."
+        hint="Optional. Links and reminders are mailed to this address."
       />
       <Field
         name="reference"
         label="Your reference"
         defaultValue={merchant?.reference ?? ""}
-        hint="Optional. The merchant's id in your own system."
+        hint="Optional. The merchant's ID in your own system."
       />
       <Field
         name="cybersourceMerchantId"
@@ -28,7 +28,7 @@ export function MerchantFields({ merchant }: { merchant?: MerchantView }): React
         readOnly={confirmed}
         hint={
           confirmed
-            ? "Confirmed by the connected account. Disconnect first to change it."
+            ? "The connected account confirmed this ID. To change it, disconnect the merchant first."
             : "Optional. If given, no other account can be connected."
         }
       />

@@ -28,10 +28,10 @@ export function MerchantFilters({
   conditions: string[];
 }): ReactNode {
   const { reached, overdue, reference } = filter;
-  // These filters come by link and have no control of their own.
+  // These filters have no control on the page. They are set only by following a link.
   const linked = [
     reached && `got as far as “${STAGE_LABELS[reached]}”`,
-    overdue && "have had no good check in 48 hours",
+    overdue && "have had no successful check in 48 hours",
     reference && `have the reference “${reference}”`,
   ].filter(Boolean);
   return (

@@ -119,7 +119,7 @@ function Row({
   );
 }
 
-/** With the list's filter, its columns sort and its rows can be ticked. */
+/** When `filter` is given, the columns are sortable and the rows are selectable. */
 export async function MerchantTable({
   merchants,
   filter,

@@ -12,7 +12,7 @@ export function SamplesButton(): ReactNode {
 
 export function NoMerchants({ mayAdd }: { mayAdd: boolean }): ReactNode {
   const text = mayAdd
-    ? "Add a merchant to get a link with which they connect their Cybersource account."
+    ? "Add a merchant to get a link that they open to connect their Cybersource account."
     : "Merchants appear here once an admin adds them.";
   return (
     <Card flush>

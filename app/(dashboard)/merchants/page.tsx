@@ -41,7 +41,7 @@ export default async function MerchantsPage({
     countOverdue(staff),
   ]);
   const total = counts[filter.status ?? "all"];
-  // A search that matches nothing can be the slowest of all, so it is not run twice.
+  // A search with no matches can be the slowest query, so the list is skipped when the count is zero.
   const page =
     total > 0 || partial
       ? await listMerchants(staff, { ...filter, cursor, limit: 25 })

@@ -6,7 +6,7 @@ import type { Actor } from "@/lib/domain/permissions";
 import { listEndpoints } from "@/lib/notifications/webhooks/webhook-endpoints";
 import { expiringApiKeys } from "@/lib/staff/api-keys";
 
-/** What is about to cut the partner's backend off, for admins. */
+/** Warns admins about failing webhook endpoints and API keys that expire soon. */
 export async function BackendNotices({ admin }: { admin: Actor }): Promise<ReactNode> {
   const [endpoints, keys] = await Promise.all([listEndpoints(admin), expiringApiKeys()]);
   return (
@@ -16,7 +16,8 @@ export async function BackendNotices({ admin }: { admin: Actor }): Promise<React
           failingSince && (
             <Notice key={id} tone="warn">
               The webhook endpoint at <strong>{new URL(url).host}</strong>{" "}
-              {enabled ? "keeps failing. This was noticed" : "was turned off"} <Time value={failingSince} />.{" "}
+              {enabled ? "keeps failing. Gangway noticed this" : "was turned off"}{" "}
+              <Time value={failingSince} />.{" "}
               <Link className="link" href="/settings/webhooks">
                 Open the webhooks
               </Link>

@@ -10,7 +10,7 @@ const STEPS = [
   {
     key: "merchant",
     title: "Add your first merchant",
-    text: "You get a link to copy, a QR code, or “Connect now”.",
+    text: "You get a link and a QR code for the merchant. “Connect now” opens the link in your own browser.",
     href: "/merchants/new",
     button: "Add merchant",
   },
@@ -24,21 +24,21 @@ const STEPS = [
   {
     key: "branding",
     title: "Make the invitation yours",
-    text: "Your logo, colour, support contact and the scopes you registered.",
+    text: "Add your logo, colour and support contact, and the scopes that you registered at Cybersource.",
     href: "/settings",
     button: "Open branding",
   },
   {
     key: "apiKey",
     title: "Give your backend a key",
-    text: "It asks Gangway for a valid token before each call to Cybersource.",
+    text: "Your backend uses an API key to get a valid access token from Gangway before each call to Cybersource.",
     href: "/settings/api-keys",
     button: "Create a key",
   },
   {
     key: "mail",
     title: "Set up mail",
-    text: "Optional. Without SMTP_URL you pass links on yourself.",
+    text: "Optional. Set SMTP_URL so that Gangway can mail links. Otherwise you send them yourself.",
     href: "/settings/system",
     button: "System check",
   },
@@ -51,7 +51,7 @@ export function Checklist({ done }: Pick<Overview, "done">): ReactNode {
   return (
     <Card
       title="Get started"
-      description="A few steps, and your backend has its first token."
+      description="Follow these steps to get your backend its first access token."
       action={!done.merchant && <SamplesButton />}
       flush
     >

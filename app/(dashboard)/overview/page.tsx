@@ -43,7 +43,7 @@ function Figures({ overview: { counts, days, funnel, causes } }: { overview: Ove
       </nav>
       <DailyChart days={days} />
       <div className="grid items-start gap-5 md:grid-cols-2">
-        <Card title="Funnel" description="Merchants that ever got this far.">
+        <Card title="Funnel" description="How many merchants have ever reached each step.">
           <BarList
             color="fill-accent"
             bars={funnel.map(({ stage, n }) => ({

@@ -5,7 +5,9 @@ import { Field } from "@/components/ui/field";
 import { Notice } from "@/components/ui/notice";
 import { MAX_LOGO_KB } from "@/lib/domain/brand";
 
-/** Checks the size here too, because Next.js drops a very large form before our code can say why. */
+/**
+ * Checks the size in the browser too, because Next.js rejects a very large form before our validation runs.
+ */
 export function LogoField(): ReactNode {
   const [refusedKb, setRefusedKb] = useState(0);
   return (

@@ -17,7 +17,10 @@ export default async function BrandingPage(): Promise<ReactNode> {
   const brand = await getBrand();
   return (
     <WithPreview version={brand.logoUrl ?? ""}>
-      <Card title="What merchants see" description="On the invitation, the result pages and in mail.">
+      <Card
+        title="What merchants see"
+        description="These details appear on the invitation page, on the result pages and in mail."
+      >
         <Form action={saveBrandAction}>
           <Field name="name" label="Company name" defaultValue={brand.name} />
           <Field
@@ -40,7 +43,7 @@ export default async function BrandingPage(): Promise<ReactNode> {
           <FieldGroup
             name="scopes"
             label="Scopes you registered"
-            hint="Tick the scopes that your application has in the Business Center. Merchants see them in these words, and Gangway flags a connection that lacks one."
+            hint="Tick the scopes that your application has in the Business Center. Merchants see the descriptions below, and Gangway flags a connection that lacks one."
           >
             <div className="grid gap-x-4 gap-y-2 sm:grid-cols-2">
               {KNOWN_SCOPES.map((scope) => (
@@ -59,7 +62,7 @@ export default async function BrandingPage(): Promise<ReactNode> {
             name="scopes"
             label="Other scopes"
             defaultValue={missingScopes(brand.scopes, KNOWN_SCOPES).join(", ")}
-            hint="Any that are not listed, with commas between."
+            hint="Scopes that are not listed above, separated by commas."
           />
           <Submit>Save</Submit>
         </Form>

@@ -7,7 +7,7 @@ import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addNote, assignCase, noteText, reopenCase, resolveCase } from "@/lib/support/work-case";
 
-/** Works on one case, or on those ticked in the list, and returns what to call them. */
+/** Runs `work` on each submitted case, and returns the subject for the message: "Case" or "3 cases". */
 async function forEachCase(form: FormData, work: (id: string) => Promise<void>): Promise<string> {
   const ids = parseInput(z.array(z.string()).min(1).max(100), form.getAll("id"));
   for (const id of ids) await work(id);
@@ -42,5 +42,8 @@ export const checkIncidentAction = staffAction("merchants.check", async (staff) 
 
 export const declareRefusalsAction = staffAction("incidents.declare", async (staff) => {
   await declareRefusalsReal(staff);
-  return { message: "The refusals now stand. Each merchant is tried once more, and then told." };
+  return {
+    message:
+      "The refusals now stand as final. Gangway retries each merchant once, and asks those whose grant is still refused to reconnect.",
+  };
 });

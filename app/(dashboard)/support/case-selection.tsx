@@ -8,7 +8,7 @@ import { useAction } from "@/components/ui/use-action";
 import type { FormAction } from "@/lib/domain/form-state";
 import { assignAction, resolveAction } from "./actions";
 
-/** Names by id. */
+/** Staff names by user ID. */
 type Team = Record<string, string>;
 
 /** Choosing somebody assigns the case at once. */

@@ -49,7 +49,7 @@ export default async function SupportPage({
   const staff = await requireStaff("cases.read");
   const { cursor, ...filter } = await readPageQuery(supportQuery, searchParams);
   const { q, code } = filter;
-  // Somebody who quotes a reference wants its case, open or not.
+  // A search includes resolved cases by default, so that a support reference always finds its case.
   const status = filter.status ?? (q ? "all" : "open");
   const [page, counts, team] = await Promise.all([
     listCases(staff, { q, code, status, cursor, limit: 25 }),
@@ -66,7 +66,10 @@ export default async function SupportPage({
   }));
   return (
     <>
-      <PageHeader title="Support" subtitle="Failures that need a person, worst and oldest first." />
+      <PageHeader
+        title="Support"
+        subtitle="Failures that need action, sorted by severity and then oldest first."
+      />
       <Tabs label="Cases" tabs={tabs} />
       <FilterBar
         query={filter}
@@ -84,7 +87,7 @@ export default async function SupportPage({
             title="No cases match"
             text={
               merchants.length > 0
-                ? "The timeline of a merchant below shows what happened."
+                ? "Open one of the matching merchants below to see its timeline."
                 : "Check the reference, or search by the merchant's name."
             }
           >
@@ -94,7 +97,7 @@ export default async function SupportPage({
           <EmptyState
             icon={CircleCheck}
             title={status === "open" ? "Nothing needs attention" : "No cases here"}
-            text="A case opens when a failure needs a person, and closes itself on recovery."
+            text="A case opens when a failure needs action, and closes automatically when the connection recovers."
           />
         )}
         <Pager path="/support" query={{ ...filter, cursor }} nextCursor={page.nextCursor} />

@@ -18,7 +18,8 @@ export default async function SetupPage({
   if (!(await isSetupLinkOpen(token))) {
     return (
       <SpentLink>
-        It has been used, or is more than a day old. While there is no admin, each start prints a new one.
+        It has been used, or is more than a day old. Until the first admin exists, Gangway prints a new link
+        each time it starts.
       </SpentLink>
     );
   }

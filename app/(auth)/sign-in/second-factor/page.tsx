@@ -34,8 +34,8 @@ export default async function SecondFactorPage({
       <Form action={enrolAction}>
         <UntilEnrolled next={localPath((await searchParams).next)}>
           <p className="text-muted">
-            {staff.owes && "Everybody here needs one. "}Scan this with an authenticator app, or type the key
-            into it.
+            {staff.owes && "Your admin requires a second factor. "}Scan this QR code with an authenticator
+            app, or type the key into the app.
           </p>
           <div className="space-y-2 text-center">
             <img

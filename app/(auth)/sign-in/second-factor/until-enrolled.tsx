@@ -13,8 +13,8 @@ export function UntilEnrolled({ next, children }: { next: string; children: Reac
   return (
     <>
       <Notice tone="good" role="status">
-        Your second factor is on. Keep these recovery codes somewhere safe: each gets you in once without your
-        phone, and they are not shown again.
+        Your second factor is on. Keep these recovery codes somewhere safe, because they are not shown again.
+        Each one lets you sign in once without your phone.
       </Notice>
       <ul
         aria-label="Recovery codes"

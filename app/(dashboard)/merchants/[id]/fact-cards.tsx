@@ -38,7 +38,7 @@ export function ConnectionCard({ merchant }: Props): ReactNode {
     Connected: when(merchant.connectedAt),
     Identity: !merchant.identityConfirmed && (
       <>
-        <Badge tone="warn">Identity not confirmed</Badge> The token did not name its merchant.
+        <Badge tone="warn">Identity not confirmed</Badge> The token did not confirm the merchant ID.
       </>
     ),
     "Last check": when(checks.last),
@@ -61,9 +61,11 @@ export function ScopesCard({ merchant: { scopes, onlyInClaims, onlyInReply } }: 
   return (
     <Card
       title="Scopes"
-      description={differ && "Cybersource's reply and the token's claims name different scopes."}
+      description={
+        differ && "Cybersource's token response and the access token's claims list different scopes."
+      }
     >
-      {scopes.length === 0 && <p className="text-muted">Cybersource named no scopes.</p>}
+      {scopes.length === 0 && <p className="text-muted">Cybersource listed no scopes for this token.</p>}
       <ul className="space-y-2">
         {scopes.map((scope) => (
           <li key={scope} className="flex items-start justify-between gap-3">

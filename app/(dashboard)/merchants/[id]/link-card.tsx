@@ -13,7 +13,7 @@ function whyNotMailed({ email }: MerchantDetail): string {
   return email ? "" : "This merchant has no email address, so contact them yourself.";
 }
 
-/** Whether the merchant has been told, when, and whether the link was opened. */
+/** Whether and when the merchant was contacted, and whether they opened the link. */
 export function contactFacts(merchant: MerchantDetail, trouble?: Trouble | null): Record<string, ReactNode> {
   const [told, { link }] = [toldAt(merchant, trouble), merchant];
   const mailed = Number(told) === Number(link?.emailedAt);
@@ -36,12 +36,12 @@ export async function LinkCard({ merchant }: { merchant: MerchantDetail }): Prom
     return (
       connectedAt === null && (
         <Card title="Link to connect">
-          <p className="text-muted">There is no open link. A new one lasts 14 days.</p>
+          <p className="text-muted">There is no open link. A new link lasts 14 days.</p>
         </Card>
       )
     );
   const qrCode = await renderQrCode(link.url, { type: "svg", margin: 3, errorCorrectionLevel: "L" });
-  const kept = connectedAt ? " The present tokens are kept until then." : "";
+  const kept = connectedAt ? " The current tokens are kept until then." : "";
   return (
     <Card title="Link to connect" description={`The merchant can use it until a connection succeeds.${kept}`}>
       <div className="flex gap-5 max-sm:flex-col">

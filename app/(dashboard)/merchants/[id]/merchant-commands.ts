@@ -24,7 +24,7 @@ export interface Trouble {
 
 const canMail = ({ email }: MerchantDetail): boolean => email !== null && mailMode() !== "off";
 
-/** When the merchant was last mailed a link or told by staff, unless that was before the trouble began. */
+/** When the merchant was last mailed a link or told by staff. Null if not since the problem began. */
 export function toldAt({ link, markedToldAt }: MerchantDetail, trouble?: Trouble | null): Date | null {
   const latest = Math.max(Number(link?.emailedAt ?? 0), Number(markedToldAt));
   return latest > 0 && (!trouble || latest >= Date.parse(trouble.since)) ? new Date(latest) : null;
@@ -40,13 +40,15 @@ export function nextStepFor(merchant: MerchantDetail, trouble?: Trouble | null):
   });
 }
 
-/** What both a case and the merchant's page offer. `message` is there when something is wrong. */
+/**
+ * The commands on both the case page and the merchant page. `message` is set only when there is a problem.
+ */
 export function supportCommands(merchant: MerchantDetail, message?: string): Record<string, Offer> {
   const { id, link, connectedAt } = merchant;
   const [values, mail] = [{ id }, canMail(merchant)];
   const replacing = {
     title: "Replace the open link?",
-    text: "The present link stops working, and a new one takes its place.",
+    text: "The current link stops working, and a new one takes its place.",
     button: "Replace link",
   };
   return {
@@ -71,9 +73,9 @@ export function supportCommands(merchant: MerchantDetail, message?: string): Rec
 }
 
 const PAYMENTS_STOP =
-  "Your backend gets no more tokens for this merchant, so their payments stop. This erases only Gangway's copy of the tokens. To revoke the grant itself, the merchant uses Cybersource's Business Center.";
+  "Your backend gets no more tokens for this merchant, so their payments stop. This erases only Gangway's copy of the tokens. To revoke the grant itself, the merchant must use Cybersource's Business Center.";
 
-/** What only the merchant's page offers. */
+/** The commands that appear only on the merchant page. */
 export function recordCommands(staff: Actor, merchant: MerchantDetail): Record<string, Offer> {
   const { id, name, link, manageLink } = merchant;
   const [values, connected] = [{ id }, merchant.connectedAt !== null];
@@ -85,7 +87,7 @@ export function recordCommands(staff: Actor, merchant: MerchantDetail): Record<s
       values,
       confirm: {
         title: "Withdraw this link?",
-        text: "It stops working at once, even for somebody who is on Cybersource's page now.",
+        text: "The link stops working immediately, even for a merchant who is already on Cybersource's consent page.",
         button: "Withdraw link",
       },
     },
@@ -115,7 +117,7 @@ export function recordCommands(staff: Actor, merchant: MerchantDetail): Record<s
       danger: true,
       confirm: {
         title: `Delete ${name}?`,
-        text: `The record, its links and its cases are erased for good. The audit trail stays. ${connected ? PAYMENTS_STOP : ""}`,
+        text: `This permanently deletes the merchant, its links and its cases. The audit trail is kept. ${connected ? PAYMENTS_STOP : ""}`,
         button: "Delete merchant",
       },
     },

@@ -53,7 +53,7 @@ export function MerchantProblems({ merchant, events, cases }: Props): ReactNode 
       )}
       {checks?.overdue && (
         <Notice tone="warn">
-          <strong>No good check in 48 hours.</strong> The last one was <Time value={checks.lastGood} />.
+          <strong>No successful check in 48 hours.</strong> The last one was <Time value={checks.lastGood} />.
         </Notice>
       )}
       {merchant.awaitingProof && (

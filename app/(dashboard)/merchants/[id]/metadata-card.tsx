@@ -41,7 +41,11 @@ export function MetadataCard({
         <details>
           <summary className="w-fit py-1 text-muted">Add or change a value</summary>
           <Form action={setMetadataAction} values={{ id }} clears className="space-y-3 pt-2">
-            <FieldGroup name="metadata" label="New value" hint="It replaces the value of a key that exists.">
+            <FieldGroup
+              name="metadata"
+              label="New value"
+              hint="If the key already exists, its value is replaced."
+            >
               <div className="grid grid-cols-2 gap-3">
                 <Field name="key" label="Key" maxLength={40} />
                 <Field name="value" label="Value" maxLength={500} />

@@ -10,7 +10,10 @@ interface Props {
   now: Date;
 }
 
-/** A token's life as a bar: filled up to now, with a mark at the next refresh if that comes before it expires. */
+/**
+ * Draws a token's lifetime as a bar, filled up to now. A dot marks the next refresh if it comes before
+ * expiry.
+ */
 export function TokenLife({ name, state, issuedAt, nextRefresh, now }: Props): ReactNode {
   const title = <h3 className="font-medium">{name}</h3>;
   if ("words" in state)
@@ -42,7 +45,7 @@ export function TokenLife({ name, state, issuedAt, nextRefresh, now }: Props): R
             Next refresh {nextRefresh <= now ? "is due" : <Time value={nextRefresh} />}
           </span>
         ) : (
-          <span>Refreshes when your backend asks</span>
+          <span>Refreshes when your backend requests it</span>
         )}
         <span>
           Expires <Time value={state.expiresAt} />

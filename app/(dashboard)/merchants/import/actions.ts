@@ -12,9 +12,7 @@ import { log } from "@/lib/platform/log";
 export const startImportAction = staffAction("merchants.write", async (staff, { id }) => {
   await startImport(staff, id);
   // Not awaited: the page shows the progress.
-  runImport(id).catch((err: unknown) =>
-    log().warn({ err }, "an import stopped; the worker will go on with it"),
-  );
+  runImport(id).catch((err: unknown) => log().warn({ err }, "an import stopped; the worker will resume it"));
 });
 
 export const discardImportAction = staffAction("merchants.write", async (staff, { id }) => {
@@ -22,13 +20,14 @@ export const discardImportAction = staffAction("merchants.write", async (staff, 
   redirect("/merchants/import");
 });
 
-/** The form has one select for each of the file's columns, named by its place. */
+/** The form has one select for each column of the file, named `column0`, `column1` and so on. */
 function readColumns(fields: Record<string, string | undefined>): Columns {
   const columns: Columns = {};
   for (const [name, chosen = ""] of Object.entries(fields)) {
     const place = /^column(\d{1,3})$/.exec(name)?.[1];
     if (!place || !Object.hasOwn(COLUMN_LABELS, chosen)) continue;
-    if (chosen in columns) throw invalidField(name, "Another column is already taken for this.");
+    if (chosen in columns)
+      throw invalidField(name, "Another column is already assigned to this field. Leave one of them out.");
     columns[chosen as Column] = Number(place);
   }
   return columns;

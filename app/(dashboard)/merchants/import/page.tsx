@@ -11,13 +11,13 @@ import { UploadForm } from "./upload-form";
 export const metadata: Metadata = { title: "Import merchants" };
 
 const COLUMNS = {
-  name: "The only one that is required.",
-  email: "Where links and reminders go.",
+  name: "The merchant's name. This is the only required column.",
+  email: "The address that links and reminders are mailed to.",
   reference:
-    "Your own id. A row with a known reference updates that merchant; an empty cell changes nothing.",
-  cybersource_merchant_id: "The only Cybersource account that may be connected.",
+    "The merchant's ID in your own system. A row with a known reference updates that merchant; an empty cell changes nothing.",
+  cybersource_merchant_id: "If given, the merchant can connect only this Cybersource account.",
   refresh_token:
-    "From your own integration. Gangway checks it by refreshing it, so stop refreshing it yourself first.",
+    "A refresh token from your existing integration. Gangway checks it by using it, so stop using it in your own code first.",
 };
 
 export default async function ImportPage(): Promise<ReactNode> {
@@ -35,7 +35,7 @@ export default async function ImportPage(): Promise<ReactNode> {
       </Card>
       <Card
         title="Columns"
-        description="In any order and letter case. If yours have other names, you can assign them in the preview."
+        description="Columns can be in any order, in upper or lower case. If yours have other names, you can assign them in the preview."
         action={template}
       >
         <dl className="space-y-2.5">

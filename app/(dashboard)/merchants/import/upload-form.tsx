@@ -29,7 +29,8 @@ export function UploadForm(): ReactNode {
     if (!id)
       return {
         error:
-          error?.message ?? "The file did not arrive. If you changed it after choosing it, choose it again.",
+          error?.message ??
+          "The upload failed. Try again. If you changed the file after choosing it, choose it again.",
       };
     router.push(`/merchants/import/${id}`);
     return {};

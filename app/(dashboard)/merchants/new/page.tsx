@@ -17,7 +17,7 @@ export default async function NewMerchantPage(): Promise<ReactNode> {
     <div className="max-w-xl space-y-5">
       <PageHeader
         title="Add a merchant"
-        subtitle="You get a link with which they connect their Cybersource account."
+        subtitle="You get a link that the merchant opens to connect their Cybersource account."
         back={{ href: "/merchants", label: "Merchants" }}
       />
       <Card>
@@ -31,7 +31,7 @@ export default async function NewMerchantPage(): Promise<ReactNode> {
             <Checkbox
               name="sendEmail"
               label="Send the link by mail now"
-              hint="Needs an address above. Up to two reminders follow."
+              hint="Needs an email address above. Gangway also sends up to two reminders."
             />
           )}
           <Submit>Add merchant</Submit>

@@ -18,7 +18,7 @@ import { createKeyAction, revokeKeyAction } from "./actions";
 export const metadata: Metadata = { title: "API keys" };
 
 const SCOPE_HINTS: Record<ApiScope, string> = {
-  read: "Merchants, events, cases and metrics.",
+  read: "Read merchants, events, cases and metrics.",
   write: "Add, invite, check, disconnect and delete merchants; manage webhooks.",
   tokens: "Get merchants' access tokens.",
 };
@@ -40,7 +40,7 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
           <EmptyState
             icon={KeyRound}
             title="No keys yet"
-            text="Your backend needs a key to ask for tokens."
+            text="Your backend needs an API key to request access tokens."
           />
         )}
         <ul className="divide-y divide-line">
@@ -77,7 +77,7 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
                 variant="danger"
                 confirm={{
                   title: `Revoke “${name}”?`,
-                  text: "Every program that uses this key is refused from this moment.",
+                  text: "All requests with this API key are refused from now on.",
                   button: "Revoke key",
                 }}
               >
@@ -89,7 +89,7 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
       </Card>
       <Card title="New key">
         <Form action={createKeyAction} clears>
-          <Field name="name" label="Name" hint="What it is for, like “Payments service”." />
+          <Field name="name" label="Name" hint="What the key is for, such as “Payments service”." />
           <FieldGroup name="scopes" label="Scopes">
             {API_SCOPES.map((scope) => (
               <Checkbox
@@ -106,13 +106,13 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
             name="expires"
             label="Last day"
             type="date"
-            hint="Optional. Admins are warned two weeks before."
+            hint="Optional. The key works until the end of this day, in UTC. Admins are warned two weeks before."
           />
           <Field
             name="allowedRanges"
             label="Allowed addresses"
             placeholder="203.0.113.7, 10.0.0.0/8"
-            hint="Optional. The key is refused from anywhere else."
+            hint="Optional. IP addresses or CIDR ranges. The key is refused from any other address."
           />
           <Submit>Create key</Submit>
         </Form>

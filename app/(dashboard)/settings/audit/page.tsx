@@ -56,7 +56,7 @@ export default async function AuditPage({
       />
       <Card
         title="Audit trail"
-        description={`Kept for ${config().auditRetentionDays} days, and cannot be edited. Dates are UTC.`}
+        description={`Events are kept for ${config().auditRetentionDays} days, and cannot be edited. Dates are UTC.`}
         action={download}
         flush
       >

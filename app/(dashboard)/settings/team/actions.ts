@@ -69,5 +69,5 @@ export const savePolicyAction = staffAction("staff.manage", async (staff, fields
     totpRequired: Boolean(fields.totpRequired),
     passwordsOff: Boolean(fields.passwordsOff),
   });
-  return { message: "Saved. It applies from everybody's next request." };
+  return { message: "Saved. The change applies to everybody from their next request." };
 });

@@ -28,7 +28,7 @@ function Resets({ member: { id, name, hasSecondFactor } }: Pick<Props, "member">
         values={{ id }}
         confirm={{
           title: `Reset the password of ${name}?`,
-          text: "Their password and sessions end at once, and you get a one-time link for them. Their second factor stays.",
+          text: "Their password stops working and they are signed out immediately. You get a one-time reset link to give them. Their second factor is kept.",
           button: "Reset password",
         }}
       >
@@ -40,7 +40,7 @@ function Resets({ member: { id, name, hasSecondFactor } }: Pick<Props, "member">
           values={{ id }}
           confirm={{
             title: `Remove the second factor of ${name}?`,
-            text: "First make sure that it is really they who ask, in person or on a call that you placed.",
+            text: "First confirm that the request really comes from them, either in person or by calling them yourself.",
             button: "Remove second factor",
           }}
         >

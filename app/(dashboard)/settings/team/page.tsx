@@ -35,7 +35,7 @@ export default async function TeamPage(): Promise<ReactNode> {
               label="Role"
               defaultValue="support"
               options={ROLE_LABELS}
-              hint="Support sees all merchants, works cases and sends links. Only admins change or remove anything."
+              hint="Support staff can see all merchants, work on cases and send links. Only admins change or remove anything."
             />
             <Submit>Invite</Submit>
           </Form>
@@ -45,7 +45,7 @@ export default async function TeamPage(): Promise<ReactNode> {
             <Checkbox
               name="totpRequired"
               label="Require a second factor"
-              hint="Those without one must set it up before they go on. It applies after single sign-on too."
+              hint="Staff without one must set it up before they can continue. It applies after single sign-on too."
               defaultChecked={policy.totpRequired}
             />
             <Checkbox
@@ -53,8 +53,8 @@ export default async function TeamPage(): Promise<ReactNode> {
               label="Turn passwords off"
               hint={
                 sso
-                  ? "Only single sign-on is left. Sessions that began with a password end."
-                  : "Needs single sign-on: set OIDC_ISSUER, its client ID and its secret."
+                  ? "Staff can then use only single sign-on. Anyone who signed in with a password is signed out."
+                  : "Needs single sign-on. Set OIDC_ISSUER, OIDC_CLIENT_ID and OIDC_CLIENT_SECRET first."
               }
               defaultChecked={policy.passwordsOff}
               disabled={!sso}

@@ -17,7 +17,7 @@ import {
   updateEndpoint,
 } from "@/lib/notifications/webhooks/webhook-endpoints";
 
-/** With every box ticked, the endpoint gets future types too. */
+/** Returns null when every box is ticked, which also subscribes the endpoint to event types added later. */
 function typesOf(form: FormData): unknown {
   const ticked = form.getAll("types");
   return ticked.length === WEBHOOK_TYPES.length ? null : ticked;
@@ -39,21 +39,22 @@ export const pauseEndpointAction = staffAction("webhooks.manage", async (staff, 
   await updateEndpoint(staff, id, { enabled: Boolean(enabled) });
   return {
     message: enabled
-      ? "Turned on. The events that waited are being sent."
-      : "Paused. Its events wait for up to 30 days.",
+      ? "Turned on. The queued events are being sent."
+      : "Paused. Events for this endpoint stay queued for up to 30 days.",
   };
 });
 
 export const rotateSecretAction = staffAction("webhooks.manage", async (staff, { id }) => ({
   ...(await rotateSecret(staff, id)),
-  message: `${SHOWN_ONCE} The old one signs too for 24 hours.`,
+  message: `${SHOWN_ONCE} For 24 hours, webhooks are signed with both the old and the new secret.`,
 }));
 
 export const resendFailedAction = staffAction("webhooks.manage", async (staff, fields) => {
   const { since } = parseInput(z.object({ since: z.iso.date("Choose a day.") }), fields);
   const count = await resendFailedSince(staff, fields.id, new Date(since));
   return {
-    message: count > 0 ? `Queued again: ${count.toLocaleString("en")}.` : "Nothing has failed since then.",
+    message:
+      count > 0 ? `Queued again: ${count.toLocaleString("en")}.` : "No delivery has failed since that day.",
   };
 });
 
@@ -69,5 +70,5 @@ export const testEndpointAction = staffAction("webhooks.manage", async (staff, {
 
 export const resendAction = staffAction("webhooks.manage", async (staff, { id }) => {
   await resendDelivery(staff, id);
-  return { message: "Queued again, with the same id." };
+  return { message: "Queued again, with the same webhook ID." };
 });

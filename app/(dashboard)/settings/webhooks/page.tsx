@@ -28,7 +28,10 @@ export default async function WebhooksPage({
   ]);
   return (
     <>
-      <Card title="Endpoints" description="Events are signed as the Standard Webhooks specification says.">
+      <Card
+        title="Endpoints"
+        description="Webhooks are signed according to the Standard Webhooks specification."
+      >
         {endpoints.map((endpoint) => (
           <EndpointRow key={endpoint.id} endpoint={endpoint} />
         ))}
@@ -42,7 +45,11 @@ export default async function WebhooksPage({
           <Submit>Add endpoint</Submit>
         </Form>
       </Card>
-      <Card title="Deliveries" description="Retried for more than a day, and kept for 30." flush>
+      <Card
+        title="Deliveries"
+        description="A failed delivery is retried for more than a day. Deliveries are kept for 30 days."
+        flush
+      >
         <DeliveryList deliveries={deliveries.data} />
         <Pager path="/settings/webhooks" query={{ cursor }} nextCursor={deliveries.nextCursor} />
       </Card>

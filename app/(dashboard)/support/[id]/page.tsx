@@ -118,7 +118,7 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
           {item.attempts.length > 0 ? (
             <Timeline events={item.attempts} />
           ) : (
-            <p className="p-4 text-muted">No call to Cybersource is on record for this case.</p>
+            <p className="p-4 text-muted">No calls to Cybersource are recorded for this case.</p>
           )}
         </Card>
         <div className="min-w-0 space-y-5">

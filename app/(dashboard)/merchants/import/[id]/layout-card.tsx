@@ -8,7 +8,7 @@ interface Props {
   id: string;
   layout: Layout;
   encoding: string;
-  /** Shown open when something needs deciding. */
+  /** Starts expanded when the admin has columns to assign. */
   open: boolean;
 }
 

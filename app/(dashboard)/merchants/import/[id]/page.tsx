@@ -125,12 +125,12 @@ export default async function ImportPreviewPage({ params, searchParams }: Props)
           {counts.error === 1
             ? "One row has an error and is"
             : `${number(counts.error)} rows have errors and are`}{" "}
-          skipped. Fix the file and import all of it again; nobody will be added twice.
+          skipped. Fix the file and import all of it again; no merchant will be added twice.
         </Notice>
       )}
       {ignoredColumns.length > 0 && layout?.columns.name !== undefined && (
         <Notice tone="warn">
-          These columns are not known, and are left out: {ignoredColumns.join(", ")}.
+          These columns were not recognised, and are left out: {ignoredColumns.join(", ")}.
         </Notice>
       )}
       {state === "previewed" && layout && (

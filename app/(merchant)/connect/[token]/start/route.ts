@@ -9,7 +9,7 @@ export const POST = merchantRoute(async (request, { token }) => {
   return typeof next === "string" ? seeOther(next, { "set-cookie": header }) : show(request, next);
 });
 
-/** For a browser that restores this address from its history. */
+/** Redirects to the invitation when a browser reopens this URL from its history. */
 export const GET = merchantRoute((_, { token }) =>
   Promise.resolve(seeOther(appLink(`/connect/${encodeURIComponent(token)}`))),
 );

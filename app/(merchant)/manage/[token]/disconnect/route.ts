@@ -4,7 +4,7 @@ import { disconnectByLink } from "@/lib/onboarding/flow/manage-connection";
 import { appLink } from "@/lib/platform/config";
 
 export const POST = merchantRoute(async (request, { token }) => {
-  // A mail scanner that posts the form leaves the box unticked.
+  // The checkbox is required so that a mail scanner that submits the form cannot disconnect the merchant.
   if (new URLSearchParams(await readBody(request)).get("confirm") === "yes") await disconnectByLink(token);
   return seeOther(appLink(`/manage/${encodeURIComponent(token)}`));
 });
