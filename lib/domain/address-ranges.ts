@@ -1,9 +1,9 @@
 import ipaddr from "ipaddr.js";
 
-/** An address alone is a range of one. Null if the text is neither. */
+/** Parses a CIDR range or a single IP address. Returns null for anything else. */
 export function parseRange(text: string): [ipaddr.IPv4 | ipaddr.IPv6, number] | null {
   const [address = "", bits, ...rest] = text.split("/");
-  // The library would also read "10" or "10.1" as an address, which nobody means.
+  // ipaddr.js also accepts shorthand such as "10" or "10.1", which here would be a typo.
   if (rest.length > 0 || !(ipaddr.IPv4.isValidFourPartDecimal(address) || ipaddr.IPv6.isValid(address)))
     return null;
   const range = `${address}/${bits ?? (address.includes(":") ? 128 : 32)}`;

@@ -18,7 +18,7 @@ function luminance(color: string): number {
   return 0.2126 * red + 0.7152 * green + 0.0722 * blue;
 }
 
-/** Black or white, whichever is easier to read; one of them always reaches WCAG's 4.5 to 1. */
+/** Black or white, whichever has more contrast. One of them always reaches WCAG's ratio of 4.5:1. */
 export function textColorOn(color: string): string {
   return luminance(color) > 0.179 ? "#000000" : "#ffffff";
 }

@@ -19,9 +19,12 @@ export const SEVERITY_LABELS: Record<Severity, string> = {
 export const CASE_VIEWS = ["open", "mine", "unassigned", "resolved", "all"] as const;
 
 export const caseQuery = pageQuery.extend({
-  status: z.enum(CASE_VIEWS).default("open").describe("`mine` is for staff; for an API key it is empty."),
+  status: z
+    .enum(CASE_VIEWS)
+    .default("open")
+    .describe("`mine` applies to staff only, and returns no cases for an API key."),
   code: line(64).optional(),
-  q: line(200).optional().describe("A merchant, merchant ID, correlation ID or reference."),
+  q: line(200).optional().describe("Searches by merchant, merchant ID, correlation ID or support reference."),
 });
 
 export type CaseQuery = z.output<typeof caseQuery>;
@@ -39,7 +42,7 @@ export const caseView = z.object({
   openedAt: z.iso.datetime(),
   lastSeenAt: z.iso.datetime(),
   resolvedAt: z.iso.datetime().nullable(),
-  resolvedBy: z.string().nullable().describe("Null when the case closed itself."),
+  resolvedBy: z.string().nullable().describe("Null when the case closed automatically."),
 });
 
 export type CaseView = z.output<typeof caseView>;

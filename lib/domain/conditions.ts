@@ -1,6 +1,10 @@
 /**
- * merchant: the merchant's Cybersource account. partner: the partner's account or settings.
- * grant: this consent only. temporary: passes by itself. visit: this link or browser only.
+ * What a failure concerns:
+ * - merchant: the merchant's Cybersource account.
+ * - partner: the partner's account or settings.
+ * - grant: this consent only.
+ * - temporary: a fault that clears without action.
+ * - visit: this link or browser only.
  */
 export type FaultClass = "merchant" | "partner" | "grant" | "temporary" | "visit";
 
@@ -124,7 +128,8 @@ const PROVIDER_CONDITIONS = {
     class: "grant",
     who: "merchant",
     title: "Request refused",
-    meaning: "Cybersource called the request invalid, as it may for a used code or a revoked grant.",
+    meaning:
+      "Cybersource rejected the request as invalid. The cause may be a used authorization code or a revoked grant.",
     nextStep:
       "Send a link and ask the merchant to connect again. If it repeats, send Cybersource the report.",
     merchant: {
@@ -136,7 +141,8 @@ const PROVIDER_CONDITIONS = {
     class: "grant",
     who: "merchant",
     title: "Grant no longer valid",
-    meaning: "The merchant revoked access in the Business Center, or the code or token ran out.",
+    meaning:
+      "The merchant revoked access in the Business Center, or the authorization code or refresh token expired.",
     nextStep: "Send a link and ask the merchant to connect again.",
     merchant: {
       title: "Your approval is no longer valid",
@@ -147,14 +153,14 @@ const PROVIDER_CONDITIONS = {
     class: "temporary",
     who: "nobody",
     title: "Fault at Cybersource",
-    meaning: "Cybersource reported a fault of its own.",
+    meaning: "Cybersource reported an internal error.",
     nextStep:
       "Gangway retries connected merchants automatically. A merchant who was still connecting can use the same link. If it lasts, send Cybersource the report.",
     merchant: CYBERSOURCE_TROUBLE,
   },
 } satisfies Record<string, ConditionInfo>;
 
-/** The codes that Gangway gives to what it sees itself. */
+/** The codes for failures that Gangway detects itself. */
 const OWN_CONDITIONS = {
   cybersource_unreachable: {
     class: "temporary",
@@ -172,7 +178,7 @@ const OWN_CONDITIONS = {
     class: "temporary",
     who: "nobody",
     title: "Unexpected reply from Cybersource",
-    meaning: "The reply held neither tokens nor a documented error code.",
+    meaning: "The reply contained neither tokens nor a documented error code.",
     nextStep:
       "Gangway retries connected merchants automatically. A merchant who was still connecting can use the same link. If it lasts, send Cybersource the report.",
     merchant: {
@@ -187,7 +193,7 @@ const OWN_CONDITIONS = {
     meaning:
       "Cybersource refused a call, and no other merchant's call has succeeded since. The fault may not be this merchant's.",
     nextStep:
-      "Gangway tries again by itself, and still serves a valid token. Do not ask the merchant to reconnect yet.",
+      "Gangway retries automatically, and serves the access token while it is valid. Do not ask the merchant to reconnect yet.",
     merchant: CYBERSOURCE_TROUBLE,
   },
   replies_missing: {
@@ -197,7 +203,7 @@ const OWN_CONDITIONS = {
     meaning:
       "Three calls in a row were sent and never answered. Each such call can use up a merchant's refresh token.",
     nextStep:
-      "Open Settings, System check: a refused certificate looks the same. Then check any proxy or firewall on the way to Cybersource. Refreshes resume after the first one that succeeds.",
+      "Open Settings, System check, because a refused client certificate can also cause this. Then check any proxy or firewall between Gangway and Cybersource. Refreshes resume as soon as a retry succeeds.",
     merchant: CYBERSOURCE_TROUBLE,
   },
   token_rejected: {
@@ -224,7 +230,7 @@ const OWN_CONDITIONS = {
     who: "merchant",
     title: "A refresh was interrupted",
     meaning:
-      "The reply to a refresh was lost, to a crash or a broken connection, and Cybersource now refuses the earlier token.",
+      "A crash or a broken connection lost the reply to a refresh, and Cybersource now refuses the old refresh token.",
     nextStep: "Send a link and ask the merchant to connect again. The merchant did nothing wrong.",
     merchant: {
       title: "Your connection needs renewing",
@@ -235,11 +241,12 @@ const OWN_CONDITIONS = {
     class: "grant",
     who: "support",
     title: "Declined, or not allowed to approve",
-    meaning: "The person chose Deny, or lacks the role to allow. Cybersource reports both in the same way.",
+    meaning:
+      "The person chose Deny, or their Cybersource role cannot allow access. Cybersource reports both in the same way.",
     nextStep: "Ask who signed in. An Account Owner or Administrator can use the same link.",
     merchant: {
       title: "Access was not approved",
-      body: "Either Deny was chosen, or this sign-in may not approve. An Account Owner or Administrator can try again with the same link.",
+      body: "Either Deny was chosen, or the user who signed in is not allowed to approve. An Account Owner or Administrator can try again with the same link.",
     },
   },
   merchant_id_mismatch: {
@@ -262,7 +269,7 @@ const OWN_CONDITIONS = {
     nextStep: "Delete whichever record is the duplicate, or ask the merchant to use the right account.",
     merchant: {
       title: "This Cybersource account is already in use",
-      body: "{partner} knows it under another record. Try again with another account, or contact {partner}.",
+      body: "{partner} already has this account under another merchant record. Try again with another account, or contact {partner}.",
     },
   },
   identity_unconfirmed: {
@@ -283,7 +290,8 @@ const OWN_CONDITIONS = {
     who: "support",
     title: "A permission is missing",
     meaning: "The connection works, but lacks a permission that the partner registered.",
-    nextStep: "Compare Settings with the Business Center's Authorized Applications, then send a new link.",
+    nextStep:
+      "Compare the scopes in Settings with those under Authorized Applications in the Business Center, then send a new link.",
     merchant: {
       title: "A permission is missing",
       body: "Please approve the connection again, so that {partner} has all the permissions it needs.",
@@ -293,7 +301,7 @@ const OWN_CONDITIONS = {
     class: "visit",
     who: "support",
     title: "Link expired",
-    meaning: "The merchant opened a link that had run out.",
+    meaning: "The merchant opened a link that had expired.",
     nextStep: "Send a new link.",
     merchant: { title: "This link has expired", body: "Ask {partner} to send you a new one." },
   },
@@ -312,8 +320,8 @@ const OWN_CONDITIONS = {
     class: "visit",
     who: "nobody",
     title: "Link already used",
-    meaning: "Somebody opened a link that had already made a connection.",
-    nextStep: "Nothing, unless the merchant must connect again: then send a new link.",
+    meaning: "Somebody opened a link that had already been used to connect.",
+    nextStep: "No action is needed. If the merchant must connect again, send a new link.",
     merchant: {
       title: "This link has already been used",
       body: "An account was connected with it. To connect again, ask {partner} for a new link.",
@@ -323,7 +331,7 @@ const OWN_CONDITIONS = {
     class: "visit",
     who: "support",
     title: "Unknown link",
-    meaning: "The link was cut short, or its merchant was deleted.",
+    meaning: "The link was incomplete, or its merchant was deleted.",
     nextStep: "Find the merchant by name and send a new link.",
     merchant: {
       title: "We do not recognise this link",
@@ -356,7 +364,7 @@ const OWN_CONDITIONS = {
     class: "visit",
     who: "merchant",
     title: "Too many attempts",
-    meaning: "The link was started more than 60 times in a minute.",
+    meaning: "The link was used for more than 60 attempts to connect in one minute.",
     nextStep: "Ask the merchant to wait a minute and use the same link.",
     merchant: { title: "Too many attempts", body: "Wait a minute, then open your link again." },
   },
@@ -368,7 +376,9 @@ export type KnownCode = keyof typeof CONDITIONS;
 
 export const PROVIDER_CODES: string[] = Object.keys(PROVIDER_CONDITIONS);
 
-/** The entry that explains a code. One that nobody documented is temporary. */
+/**
+ * The key in CONDITIONS for a code. An undocumented code counts as `unexpected_reply`, which is temporary.
+ */
 export function knownCode(code: string): KnownCode {
   return Object.hasOwn(CONDITIONS, code) ? (code as KnownCode) : "unexpected_reply";
 }
@@ -377,7 +387,7 @@ export function conditionInfo(code: string): ConditionInfo {
   return CONDITIONS[knownCode(code)];
 }
 
-/** Cybersource's word against one merchant's grant or account. */
+/** Whether the code is a refusal: an error from Cybersource about one merchant's grant or account. */
 export function isRefusal(code: string): boolean {
   return PROVIDER_CODES.includes(code) && ["grant", "merchant"].includes(conditionInfo(code).class);
 }
@@ -388,18 +398,22 @@ const EVERYONE_REFUSED: Explanation = {
   who: "admin",
   title: "Cybersource is refusing every merchant",
   meaning:
-    "Several merchants in a row were refused and none succeeded, so the cause is probably not theirs. No merchant has been told.",
+    "Several merchants in a row were refused and none succeeded, so the cause is probably your settings or an outage. No merchant has been told.",
   nextStep:
     "Check CYBERSOURCE_CLIENT_SECRET first, because Cybersource has no error code for a wrong secret. Then ask Cybersource support about an outage. If these merchants really did lose access, an admin can declare the refusals real.",
 };
 
 const FAILS_ALONE: Omit<Explanation, "title"> = {
   who: "cybersource",
-  meaning: "Cybersource gives this partner error for this merchant alone; other merchants succeed.",
+  meaning:
+    "This error normally concerns the partner account, but Cybersource returns it for this merchant alone. Other merchants succeed.",
   nextStep: "Send Cybersource support the report from the case, and ask what is wrong with this merchant.",
 };
 
-/** A code in words for staff. It means something else when it meets everybody, or one merchant alone. */
+/**
+ * Explains a code to staff. The explanation differs when a refusal affects every merchant, or when a partner
+ * error affects only one.
+ */
 export function explain(code: string, scope: "merchant" | "partner"): Explanation {
   const info = conditionInfo(code);
   if (scope === "partner") return isRefusal(code) ? EVERYONE_REFUSED : info;

@@ -3,7 +3,7 @@ export type TextEncoding = "utf-8" | "utf-16le" | "utf-16be" | "windows-1252";
 export function utf16Order(bytes: Uint8Array): TextEncoding | null {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
-  // Without a mark, UTF-16 shows itself by the zero half of each ASCII character.
+  // Without a byte order mark, UTF-16 is recognised by the zero byte in each ASCII character.
   const head = bytes.subarray(0, 64);
   const zeros = (parity: number): number => head.filter((byte, at) => byte === 0 && at % 2 === parity).length;
   if (zeros(1) > head.length / 4) return "utf-16le";

@@ -5,7 +5,7 @@ interface Details {
   retryAfterSeconds?: number;
 }
 
-/** A refusal that the caller can understand and act on. Its message is safe to show. */
+/** An expected error that the caller can act on. Its message is safe to show. */
 export class AppError extends Error {
   override readonly name = "AppError";
 
@@ -19,7 +19,8 @@ export class AppError extends Error {
   }
 }
 
-// The server and the pages are bundled apart, so each has its own copy of the class.
+// `instanceof AppError` would fail, because the server and the pages are bundled separately and each has its
+// own copy of the class.
 export function isAppError(error: unknown): error is AppError {
   return error instanceof Error && error.name === "AppError";
 }

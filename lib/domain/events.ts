@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-/** Every type of event, with its words on the timeline and the audit page. */
+/** Every event type, with its label on the timeline and the audit page. */
 export const EVENT_LABELS = {
   "merchant.created": "Merchant added",
   "merchant.updated": "Merchant edited",
@@ -71,12 +71,18 @@ export const EVENT_LABELS = {
 
 export type EventType = keyof typeof EVENT_LABELS;
 
-/** All that an event may say. Events outlive a merchant, so there is no field for a contact or a secret. */
+/**
+ * The only details that an event may hold. Events are kept after a merchant is deleted, so there is no field
+ * for contact details or secrets.
+ */
 const eventDetails = z.object({
   description: z.string().nullish(),
   expectedMerchantId: z.string().nullish(),
   actualMerchantId: z.string().nullish(),
-  otherRecordId: z.string().optional().describe("The record that already has actualMerchantId."),
+  otherRecordId: z
+    .string()
+    .optional()
+    .describe("The ID of the merchant record that already has actualMerchantId."),
 });
 
 export type EventDetails = z.output<typeof eventDetails>;
@@ -88,7 +94,7 @@ export const eventView = z.object({
   merchantId: z.string().nullable(),
   actor: z.object({ type: z.string(), label: z.string().nullable() }),
   code: z.string().nullable(),
-  reference: z.string().nullable().describe("The reference that the merchant was shown."),
+  reference: z.string().nullable().describe("The support reference that the merchant was shown."),
   httpStatus: z.number().nullable(),
   clientCorrelationId: z.string().nullable(),
   correlationId: z.string().nullable(),

@@ -1,6 +1,6 @@
 import type { FieldErrors } from "./errors";
 
-/** What a server action tells its form. */
+/** The result that a server action returns to its form. */
 export interface FormState {
   code?: string;
   error?: string;

@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-/** The fields that a file's columns can be taken for. */
+/** The merchant fields that a file's columns can be mapped to. */
 export const COLUMN_LABELS = {
   name: "Name",
   email: "Email",
@@ -15,7 +15,7 @@ export type Column = keyof typeof COLUMN_LABELS;
 
 export type Columns = Partial<Record<Column, number>>;
 
-/** Those that the preview offers. The API takes other names too. */
+/** The encodings that the preview offers. The API accepts others too. */
 export const ENCODING_LABELS: Record<string, string> = {
   "utf-8": "UTF-8",
   "utf-16le": "UTF-16",
@@ -31,13 +31,13 @@ export const ENCODING_LABELS: Record<string, string> = {
   gb18030: "GB18030 (Chinese)",
 };
 
-/** What an admin can decide in place of Gangway's guesses. */
+/** Options with which an admin overrides what Gangway detected. */
 export interface ReadOptions {
   encoding?: string;
   columns?: Columns;
-  /** The first row is a merchant too. */
+  /** The first row holds a merchant, not column titles. */
   noHeader?: boolean;
-  /** A file whose columns are unclear is not refused, because the preview will ask. */
+  /** Accepts a file whose columns are unclear, because the preview asks the admin to assign them. */
   mayAsk?: boolean;
 }
 
@@ -51,7 +51,7 @@ export interface Layout {
 }
 
 export const importWarning = z.object({
-  row: z.number().nullable().describe("Null when it is about the whole file."),
+  row: z.number().nullable().describe("Null when the warning is about the whole file."),
   message: z.string(),
 });
 

@@ -34,7 +34,10 @@ export function optional<T extends z.ZodType<string>>(
 
 const EMAIL = /^[^\s@<>(),;:"\\[\]]+@[\p{L}\p{N}-]+(\.[\p{L}\p{N}-]+)+$/u;
 
-/** The address in `Name <address>`, a mailto link or a sentence's end. Text with several is left, and so refused. */
+/**
+ * Extracts the address from `Name <address>` or a mailto link, and drops quotes and trailing punctuation.
+ * Text with several addresses is not reduced to one, so that validation rejects it.
+ */
 function bareAddress(given: string): string {
   const text = tidyIdentifier(given)
     .toLowerCase()

@@ -11,7 +11,7 @@ export const LOCALE_LABELS: Record<Locale, string> = {
   pt: "Portuguese",
 };
 
-/** Takes `pt`, `pt-BR`, `en_US.UTF-8` and "Portuguese". */
+/** Accepts forms such as `pt`, `pt-BR`, `en_US.UTF-8` and "Portuguese". */
 export function asLocale(tag: string): Locale | undefined {
   const language = tidy(tag).toLowerCase().split(/[-_ ]/)[0];
   return LOCALES.find((locale) => language === locale || language === LOCALE_LABELS[locale].toLowerCase());

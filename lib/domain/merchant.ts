@@ -9,13 +9,13 @@ import { STAGES, STATUSES, type Stage, type Status, type Step } from "./status";
 export const merchantInput = z.strictObject({
   name: requiredLine(200),
   email: optional(emailAddress),
-  reference: optional(identifier(200)).describe("Your own id for the merchant. Unique."),
+  reference: optional(identifier(200)).describe("Your own ID for the merchant. Must be unique."),
   cybersourceMerchantId: optional(identifier(100)).describe(
-    "The only account that may be connected. Unique.",
+    "If set, the merchant can connect only this Cybersource account. Must be unique.",
   ),
   locale: optional(
     z.preprocess((tag) => (typeof tag === "string" && asLocale(tag)) || tag, z.enum(LOCALES)),
-  ).describe("The language of pages and mails. None: the browser's."),
+  ).describe("The language of the merchant's pages and mail. If unset, pages use the browser's language."),
   metadata: metadataChanges,
 });
 
@@ -32,14 +32,14 @@ const SORTS = SORT_FIELDS.flatMap((field) => [field, `-${field}` as const]);
 export const merchantFilter = z.object({
   status: z.enum(STATUSES).optional(),
   condition: line(64).optional().describe("A condition code, such as merchant_not_active."),
-  // Kept as it came, so that a reference stored with an invisible mark is still found.
+  // Not cleaned, so that a reference stored with an invisible character is still found.
   reference: line(200, (text) => text).optional(),
   q: line(200).optional().describe("Words found in the name, email, reference or merchant ID."),
   reached: z
     .enum(Object.keys(STAGES) as Stage[])
     .optional()
-    .describe("Merchants that got at least this far."),
-  overdue: z.literal("true").optional().describe("Connections with no good check in 48 hours."),
+    .describe("Merchants that reached at least this onboarding stage."),
+  overdue: z.literal("true").optional().describe("Connections with no successful check in 48 hours."),
   scope: line(100).optional().describe("Merchants that granted this scope."),
   expiring: z
     .literal("true")
@@ -56,7 +56,7 @@ export type MerchantFilter = z.output<typeof merchantFilter>;
 
 /** The API can filter by metadata too. */
 export const apiMerchantFilter = merchantFilter.extend({
-  metadata: metadataFilter.optional().describe("As metadata[KEY]=VALUE."),
+  metadata: metadataFilter.optional().describe("Filters by metadata. Write it as metadata[KEY]=VALUE."),
 });
 
 export type ApiMerchantFilter = z.output<typeof apiMerchantFilter>;
@@ -84,10 +84,13 @@ export const merchantView = z.object({
   step: z
     .enum(["not_invited", "invited", "opened", "declined", "link_expired", "failed"])
     .nullable()
-    .describe("How far a pending merchant has got."),
+    .describe("The onboarding step of a pending merchant."),
   condition: conditionView.nullable(),
   scopes: z.array(z.string()),
-  identityConfirmed: z.boolean().nullable().describe("Whether the token named its merchant."),
+  identityConfirmed: z
+    .boolean()
+    .nullable()
+    .describe("Whether the token's merchant ID confirmed the account."),
   accessTokenExpiresAt: time,
   refreshTokenExpiresAt: time,
   connectedAt: time,
@@ -123,7 +126,7 @@ export interface StoredMerchant extends Pick<
   connection: StoredConnection | null;
 }
 
-/** What a query selects of a connection to show it. It leaves the sealed tokens in the database. */
+/** Selects a connection's fields for display, without the encrypted tokens. */
 export const WITH_CONNECTION_FACTS = {
   connection: { omit: { accessToken: true, refreshToken: true } },
 } as const;

@@ -4,14 +4,14 @@ import { invalidField } from "./errors";
 const MAX_KEYS = 20;
 const TOO_MANY = `Use at most ${MAX_KEYS} keys.`;
 
-// Metadata is the backend's own, so it is kept to the letter. PostgreSQL takes neither a NUL nor half a character.
+// Metadata is stored exactly as the backend sent it, but PostgreSQL rejects NULs and unpaired surrogates.
 const storable = (text: string): boolean => !text.includes("\0") && !/\p{Cs}/u.test(text);
 
-const KEY = "A key has 1 to 40 characters, and no square brackets.";
+const KEY = "A key must have 1 to 40 characters, and no square brackets.";
 const key = z.string().refine((text) => /^[^[\]]{1,40}$/u.test(text) && storable(text));
 const value = z
   .string("Values must be text.")
-  .max(500, "A value has at most 500 characters.")
+  .max(500, "A value can have at most 500 characters.")
   .refine(storable, "Remove the control characters.");
 const keyError = { error: (issue: { code: string }) => (issue.code === "invalid_key" ? KEY : undefined) };
 
@@ -21,7 +21,7 @@ export const metadataChanges = z
   .record(key, value.nullable(), keyError)
   .nullish()
   .describe(
-    "Your own data: up to 20 keys of 40 characters, with values of 500. A change merges, and null removes a key.",
+    "Your own data: up to 20 keys of at most 40 characters, with values of at most 500. An update is merged with the stored keys, and null removes a key.",
   );
 
 export type Metadata = Record<string, string>;

@@ -27,7 +27,7 @@ export function toPage<Row extends { id: string }, T>(
   return { data: shown.map(view), nextCursor: rows.length > limit ? (shown.at(-1)?.id ?? null) : null };
 }
 
-/** Ids are ordered by time, so "older than the cursor" is a comparison of ids. */
+/** IDs are ordered by time, so comparing IDs finds the rows older than the cursor. */
 export function olderThan(cursor: string | undefined): { id?: { lt: string } } {
   return cursor ? { id: { lt: cursor } } : {};
 }

@@ -1,17 +1,17 @@
-// Crockford's alphabet: no letter that is mistaken for a digit when read aloud or typed on a phone.
+// Crockford's Base32 alphabet, which omits letters that are easily mistaken for digits.
 const ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ";
 
 function hyphenate(characters: string): string {
   return `${characters.slice(0, 4)}-${characters.slice(4)}`;
 }
 
-/** A short name for one attempt or link, which a merchant quotes to support. It grants nothing. */
+/** A short ID for one attempt or link, which a merchant quotes to support. It gives no access. */
 export function newReference(): string {
   const bytes = crypto.getRandomValues(new Uint8Array(8));
   return hyphenate(Array.from(bytes, (byte) => ALPHABET[byte % 32]).join(""));
 }
 
-/** The reference that somebody meant by what they typed or pasted, or null if it cannot be one. */
+/** Normalises a typed or pasted support reference. Returns null if the text cannot be one. */
 export function readReference(typed: string): string | null {
   const characters = typed
     .normalize("NFKC")

@@ -1,4 +1,4 @@
-/** Cybersource publishes the names only; the words are our reading of them. */
+/** Cybersource publishes only the scope names. The descriptions are our interpretation of them. */
 export const SCOPE_WORDS = {
   alternate_payments: "Take payments by wallets and other non-card methods",
   bank_transfers: "Take payments by bank transfer",
@@ -30,7 +30,10 @@ export interface GrantedScopes {
   claimScopes: string[];
 }
 
-/** It is not known whether the reply or the token's claims rule, so a scope named by either counts. */
+/**
+ * It is not known whether the token response or the token's claims take precedence, so a scope in either
+ * counts.
+ */
 export function grantedScopes({ replyScopes, claimScopes }: GrantedScopes): string[] {
   return [...new Set([...replyScopes, ...claimScopes])].sort();
 }

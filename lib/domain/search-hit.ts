@@ -1,4 +1,4 @@
-/** One option of the Ctrl-K search. */
+/** One result of the Ctrl-K search. */
 export interface SearchHit {
   kind: string;
   title: string;

@@ -1,6 +1,8 @@
 import { tidy } from "./tidy";
 
-/** Letters that have no accent to drop. The SQL function fold_letters has the same list. */
+/**
+ * Letters that removing accents does not reduce to ASCII. The SQL function fold_letters has the same list.
+ */
 const FOLDS: Record<string, string> = {
   ß: "ss",
   æ: "ae",
@@ -15,7 +17,7 @@ const FOLDS: Record<string, string> = {
   ŧ: "t",
 };
 
-/** Text as it is stored for searching and searched for: lower case, in plain letters. */
+/** Normalises both stored text and queries for search: lower case, without accents. */
 export function searchText(...parts: (string | null | undefined)[]): string {
   const text = tidy(parts.filter(Boolean).join(" "));
   if (/^[ -~]*$/.test(text)) return text.toLowerCase();

@@ -1,4 +1,4 @@
-/** A field's name as a column of a table or a CSV file has it. */
+/** Converts a field name to the column name used in database tables and CSV files. */
 export function snakeCase(field: string): string {
   return field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }

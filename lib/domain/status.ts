@@ -33,7 +33,9 @@ const STEP_LABELS = {
 
 export type Step = keyof typeof STEP_LABELS;
 
-/** A link that Gangway has not mailed may or may not have reached the merchant. */
+/**
+ * Says "Link ready" unless Gangway mailed the link, because otherwise the merchant may not have received it.
+ */
 export function stepLabel(step: Step, mailed: boolean): string {
   return step === "invited" && !mailed ? "Link ready" : STEP_LABELS[step];
 }

@@ -11,13 +11,15 @@ export function hasPassed(time: Date): boolean {
   return time.getTime() <= Date.now();
 }
 
-/** Doubles with each failure up to the cap; the jitter keeps merchants that failed together apart. */
+/** The delay doubles with each failure, up to the cap. Jitter spreads out retries that failed together. */
 export function backoff(failures: number, first: number, cap: number, random = Math.random()): number {
   const full = Math.min(cap, first * 2 ** Math.max(0, failures - 1));
   return Math.round(full * (0.75 + random / 4));
 }
 
-/** RFC 9110, section 10.2.3: seconds or a date. Capped, so that a wild value cannot stop the work for good. */
+/**
+ * RFC 9110, section 10.2.3: seconds or a date. Capped, so that a huge value cannot stop retries indefinitely.
+ */
 export function readRetryAfter(header: string | undefined, now: Date, cap = HOUR): number {
   if (!header) return 0;
   const wait = /^\d+$/.test(header.trim()) ? Number(header) * SECOND : Date.parse(header) - now.getTime();

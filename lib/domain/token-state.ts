@@ -1,7 +1,7 @@
 import type { MerchantView } from "./merchant";
 import { hasPassed } from "./time";
 
-/** An expiry that means something, or else the words to show in its place. */
+/** A token's expiry, or the text to show instead when the expiry no longer applies. */
 export type TokenState = { expiresAt: string } | { words: string };
 
 /** Null when the merchant has no tokens. */

@@ -6,12 +6,15 @@ const partner = z.object({ condition: conditionView });
 
 /** Every type of event that webhooks and the feed carry: when it is sent, and its data. */
 export const WEBHOOKS = {
-  "merchant.connected": { when: "A grant is stored", data: merchant },
+  "merchant.connected": { when: "A merchant connects and the tokens are stored", data: merchant },
   "merchant.connection_failed": {
     when: "An attempt to connect fails",
     data: merchant.extend({ failure: z.object({ code: z.string(), reference: z.string().nullable() }) }),
   },
-  "merchant.blocked": { when: "A merchant is blocked for a cause of its own", data: merchant },
+  "merchant.blocked": {
+    when: "A merchant is blocked by a problem with its own account or tokens",
+    data: merchant,
+  },
   "merchant.reauthorization_required": { when: "Cybersource refuses a merchant's grant", data: merchant },
   "merchant.recovered": {
     when: "A blocked or refused merchant works again without a new consent",
@@ -22,8 +25,8 @@ export const WEBHOOKS = {
     when: "A merchant is deleted",
     data: z.object({ merchant: merchantView.pick({ id: true, reference: true }) }),
   },
-  "partner.blocked": { when: "An incident that meets every merchant opens", data: partner },
-  "partner.recovered": { when: "That incident ends", data: partner },
+  "partner.blocked": { when: "An incident that affects every merchant opens", data: partner },
+  "partner.recovered": { when: "An incident that affected every merchant ends", data: partner },
 };
 
 export type WebhookType = keyof typeof WEBHOOKS;

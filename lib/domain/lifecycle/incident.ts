@@ -1,10 +1,15 @@
 import { conditionInfo, isRefusal } from "../conditions";
 import type { Decision, EventOf, Failure, Incident, State, Surroundings } from "./model";
 
-/** This many merchants in a row make a pattern: of partner faults, of refusals or of lost replies. */
+/**
+ * How many merchants in a row must get a partner error, a refusal or a lost reply to show a general fault.
+ */
 export const PATTERN = 3;
 
-/** Refusals and lost replies open an incident only once they are a pattern, so theirs pauses at once. */
+/**
+ * Whether refreshes are paused. A partner error pauses them once PATTERN merchants have had it. Refusals and
+ * lost replies open an incident only at that count, so their incidents pause immediately.
+ */
 export function isPaused(incident: Pick<Incident, "code" | "streak"> | null): boolean {
   if (!incident) return false;
   return incident.streak.length >= PATTERN || conditionInfo(incident.code).class !== "partner";
@@ -18,10 +23,10 @@ export function incidentCodeOf({ code, witnesses, replyLost }: Failure): string 
     : null;
 }
 
-/** Opens the one incident, or adds this merchant to it. The latest evidence gives it its code. */
+/** Opens an incident, or adds this merchant to the open one. The latest failure sets the incident's code. */
 export function noteIncident(state: State, failure: Failure, around: Surroundings): Decision {
   const code = incidentCodeOf(failure);
-  // An incident that ended during the call makes its answer out of date. The next call decides.
+  // If the incident ended during the call, this failure is out of date and must not open another.
   if (!code || (failure.duringIncident && !state.incident)) return { state, effects: [] };
   const current = state.incident ?? { id: around.newId, since: around.now, streak: [] };
   const streak = [...new Set([...current.streak, around.merchantId])].slice(0, PATTERN);
@@ -32,7 +37,10 @@ export function noteIncident(state: State, failure: Failure, around: Surrounding
   };
 }
 
-/** A merchant that the incident kept from connecting is pending again. One with a grant is rechecked first. */
+/**
+ * A merchant that the incident kept from connecting returns to pending. One with a grant keeps its status
+ * until its next check.
+ */
 export function incidentEnded(
   state: State,
   { incidentId, declaredReal }: EventOf<"incident_ended">,

@@ -2,36 +2,36 @@ import type { Severity } from "../cases";
 import type { EventType } from "../events";
 import type { Status, Step } from "../status";
 
-// The vocabulary of the state machine. Times are milliseconds since 1970.
+// The state machine's types. Times are milliseconds since the Unix epoch.
 
 export type Scope = "merchant" | "partner";
 
-/** What decisions need to know of a stored grant. The tokens themselves stay outside. */
+/** What the state machine needs to know about a stored grant. It never sees the tokens. */
 export interface Grant {
   /** Failed refreshes in a row. */
   failures: number;
   checkedAt: number;
   goodAt: number;
   nextCheckAt: number;
-  /** Token reads make no call before this time. */
+  /** Token reads do not trigger a refresh before this time. */
   retryAt: number | null;
   usedAt: number | null;
   identityConfirmed: boolean;
   /** A reply may have been lost since the last success. */
   interrupted: boolean;
-  /** Another merchant has succeeded since this one got a partner fault. */
+  /** Another merchant has succeeded since this one got a partner error. */
   singledOut: boolean;
   /** Recent refreshes that were made because Cybersource's API had rejected the token. */
   rejections: number;
   rejectedAt: number | null;
 }
 
-/** A fault that meets every merchant. At most one is open. */
+/** A fault that affects every merchant. At most one is open at a time. */
 export interface Incident {
   id: string;
   code: string;
   since: number;
-  /** The first merchants that met it. */
+  /** The IDs of the first merchants that it affected. */
   streak: string[];
 }
 
@@ -43,14 +43,16 @@ export interface State {
   incident: Incident | null;
 }
 
-/** Whose account the new tokens name. The two codes mean another merchant's. */
+/** Which account the new tokens are for. The two error codes mean that it is another merchant's. */
 export type Identity = "confirmed" | "unknown" | "merchant_id_mismatch" | "merchant_id_taken";
 
 /**
- * What other merchants' refreshes say about a refusal.
- * succeeded: one worked, and the refusal then came again. refused: two more were refused as well.
- * unclear: they gave no answer either way. absent: there are too few to ask.
- * waived: an admin has declared the refusals real.
+ * The result of confirming a refusal by refreshing other merchants, called witnesses:
+ * - succeeded: a witness succeeded, and the retried call was refused again.
+ * - refused: two witnesses were refused as well.
+ * - unclear: the witnesses' results were inconclusive.
+ * - absent: there are too few other merchants to try.
+ * - waived: an admin has declared the refusals real.
  */
 export type Witnesses = "succeeded" | "refused" | "unclear" | "absent" | "waived";
 
@@ -64,7 +66,10 @@ export interface Failure {
   duringIncident?: boolean;
 }
 
-/** How a code or a refresh token is offered for a new grant, or how an attempt ended without a call. */
+/**
+ * An offer is an attempt to obtain a new grant: by exchanging an authorization code, or by adopting or
+ * importing a refresh token. `redirect` and `expired_code` are attempts that ended without a token request.
+ */
 export type Offer = "exchange" | "adoption" | "import" | "redirect" | "expired_code";
 
 export type LifecycleEvent =
@@ -79,27 +84,29 @@ export type LifecycleEvent =
       partnerFault?: Failure;
     }
   | { type: "refresh_failed"; failure: Failure; watched: boolean }
-  /** The caller's time is up, and the call is still open. */
+  /** The caller has timed out, but the request to Cybersource is still open. */
   | { type: "reply_overdue" }
-  /** A read needed a refresh, and none was made because an incident has paused them. */
+  /** A token read needed a refresh, but an incident has paused refreshes. */
   | { type: "held" }
   | { type: "disconnected"; consentUnderWay: boolean }
   | { type: "incident_ended"; incidentId: string; declaredReal: boolean };
 
 export type EventOf<Type extends LifecycleEvent["type"]> = Extract<LifecycleEvent, { type: Type }>;
 
-/** All that a transition knows of the world, so that it needs no clock, database or random number. */
+/**
+ * A transition's outside inputs, passed in so that it needs no clock, database or random number generator.
+ */
 export interface Surroundings {
   merchantId: string;
   now: number;
   /** From 0 up to 1, for jitter. */
   random: number;
-  /** For an incident, if one opens. */
+  /** The ID to use if an incident opens. */
   newId: string;
   checkIntervalMs: number;
-  /** A number fixed for each merchant, which places its routine check in the interval. */
+  /** A fixed number for each merchant, which sets the offset of its routine check within the interval. */
   phase: number;
-  /** The incidents of the last day that only this merchant met. */
+  /** How many incidents in the last day affected only this merchant. */
   loneIncidents: number;
 }
 
@@ -110,7 +117,9 @@ export type Effect =
   | { kind: "store_grant" }
   | { kind: "store_tokens"; accessToken: boolean }
   | { kind: "erase_grant" }
-  /** A `bare` event is Gangway's own conclusion, and carries neither the actor nor the call's evidence. */
+  /**
+   * A `bare` event is Gangway's own conclusion, so it is recorded without the actor or the call's details.
+   */
   | { kind: "record"; type: EventType; code?: string; description?: string; bare?: boolean }
   | { kind: "webhook"; type: MerchantWebhook; failureCode?: string }
   | { kind: "open_case"; code: string; severity: Severity; recheck?: boolean }
@@ -120,10 +129,13 @@ export type Effect =
   | { kind: "incident_seen"; incident: Incident; opened: boolean }
   | { kind: "incident_over"; incident: Incident; declaredReal: boolean };
 
-/** What becomes of an offered code or token. One that failed is tried again at `retryAt`, or else dropped. */
+/**
+ * The outcome for an authorization code or refresh token. A failed one is retried at `retryAt`, or dropped if
+ * that is null.
+ */
 export interface OfferOutcome {
   stored: boolean;
-  /** May be set beside `stored`, when the tokens came with a partner fault. */
+  /** Can be set even when `stored` is true, if the tokens came with a partner error. */
   code: string | null;
   retryAt: number | null;
 }
@@ -135,6 +147,6 @@ export interface Decision {
 }
 
 export interface Transition extends Decision {
-  /** When the worker next refreshes the grant. Null without one. */
+  /** When the worker next refreshes the grant. Null if there is no grant. */
   nextCheck: number | null;
 }

@@ -7,7 +7,10 @@ import { enter, isInDoubt } from "./standing";
 
 type OfferFailed = EventOf<"offer_failed">;
 
-/** Null drops the offer. The partner may have no other copy of an imported token, so only proof drops that. */
+/**
+ * When to retry the offer, or null to drop it. The partner may have no other copy of an imported refresh
+ * token, so that is dropped only once it is confirmed to be unusable.
+ */
 function retryTime({ way, failure, tries }: OfferFailed, code: string, around: Surroundings): number | null {
   const fault = conditionInfo(code).class;
   const after = (first: number, cap: number): number =>
@@ -18,7 +21,7 @@ function retryTime({ way, failure, tries }: OfferFailed, code: string, around: S
   return way === "import" && (fault !== "grant" || unproved) ? after(5 * SECOND, 6 * HOUR) : null;
 }
 
-/** A connection that the merchant already has stays as it was, and so does a disconnection. */
+/** Records a failed attempt in the merchant's status, unless the merchant has a grant or is disconnected. */
 function markNeverConnected(state: State, code: string, scope: Scope, now: number): State {
   if (state.grant || state.status === "disconnected") return state;
   const status = ["merchant", "partner"].includes(conditionInfo(code).class) ? "blocked" : "pending";
@@ -29,9 +32,10 @@ export function offerFailed(before: State, event: OfferFailed, around: Surroundi
   const { way, failure } = event;
   const code = isInDoubt(failure) ? "refusal_in_doubt" : failure.code;
   const fault = conditionInfo(code).class;
-  // A merchant whose attempts have opened two incidents today, each ended by another's success, fails alone.
+  // If this merchant alone caused two incidents in the last day, and another merchant's success ended each,
+  // the error is specific to this merchant.
   const alone = fault === "partner" && !before.incident && around.loneIncidents >= 2;
-  // Nothing would recheck an offer that outlived its incident, so it opens the next one.
+  // If the incident ended during the call, nothing would recheck this offer, so its failure opens a new one.
   const evidence = fault === "partner" ? { ...failure, duringIncident: false } : failure;
   const noted = alone ? { state: before, effects: [] } : noteIncident(before, evidence, around);
   const offer = { stored: false, code, retryAt: retryTime(event, code, around) };

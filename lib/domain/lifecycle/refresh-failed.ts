@@ -9,7 +9,9 @@ export type Connected = State & { grant: Grant };
 
 const IN_DOUBT: Trouble = { status: "degraded", code: "refusal_in_doubt", scope: "partner" };
 
-/** A partner error is the merchant's own if it goes on after another merchant has succeeded. */
+/**
+ * A partner error counts as specific to this merchant if it continues after another merchant has succeeded.
+ */
 function failsAlone(state: Connected, code: string): boolean {
   if (conditionInfo(code).class !== "partner" || !state.grant.singledOut) return false;
   return !state.incident || (hasOwnProblem(state) && state.condition?.code === code);
@@ -22,7 +24,9 @@ function believe(state: Connected, code: string): Trouble {
   return { status: "reauthorization_required", code: cause, scope: "merchant" };
 }
 
-/** The trouble that this failure means, or null when it says nothing new about a merchant already stopped. */
+/**
+ * The status and condition that this failure leads to, or null if an already stopped merchant keeps its own.
+ */
 function judge(state: Connected, failure: Failure): Trouble | null {
   const { code } = failure;
   if (isRefusal(code) && (!isInDoubt(failure) || repeatsRefusal(state, code))) return believe(state, code);
@@ -35,7 +39,7 @@ function judge(state: Connected, failure: Failure): Trouble | null {
   return isRefusal(code) ? IN_DOUBT : { status: "degraded", code, scope: "merchant" };
 }
 
-/** When this trouble needs a person. Null while an incident's one case covers it. */
+/** When to open a case for the condition. Null while the incident's case covers it. */
 function caseTime({ status, condition, incident }: State): number | null {
   if (!condition || (condition.scope === "partner" && (incident || status === "blocked"))) return null;
   return condition.since + (status === "degraded" ? LASTING_FAULT : 0);
@@ -64,7 +68,7 @@ function reschedule(state: Connected, failure: Failure, around: Surroundings): G
 
 const isPowerOfTwo = (count: number): boolean => (count & (count - 1)) === 0;
 
-/** No failure touches the stored tokens. */
+/** Handles a failed refresh. It never changes the stored tokens. */
 export function refreshFailed(
   before: Connected,
   { failure, watched }: Pick<EventOf<"refresh_failed">, "failure" | "watched">,
@@ -89,7 +93,7 @@ export function refreshFailed(
   return { state, effects };
 }
 
-/** Shows the trouble, and keeps reads from asking again at once. */
+/** Sets the condition, if any, and stops token reads from retrying immediately. */
 function wait(state: Connected, trouble: Trouble | null, now: number): Decision {
   const grant = { ...state.grant, failures: Math.max(1, state.grant.failures), retryAt: now + 2 * SECOND };
   return { state: { ...(trouble ? enter(state, trouble, now) : state), grant }, effects: [] };
@@ -99,7 +103,7 @@ export function replyOverdue(state: Connected, { now }: Surroundings): Decision 
   return wait(state, judge(state, { code: "cybersource_unreachable" }), now);
 }
 
-/** The check falls due at once, so that the worker makes it as soon as the pause is over. */
+/** Makes the check due now, so that the worker runs it as soon as the pause ends. */
 export function held(before: Connected, { now }: Surroundings): Decision {
   const state = {
     ...before,

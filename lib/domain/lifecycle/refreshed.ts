@@ -11,7 +11,10 @@ const REJECTIONS_COUNT_FOR = 10 * MINUTE;
 
 const FOREIGN = ["merchant_id_mismatch", "merchant_id_taken"];
 
-/** The old refresh token may be spent, so the new one is kept. The access token is never stored. */
+/**
+ * Handles a refresh that returned another account's tokens. The new refresh token is kept, because the old
+ * one may be used up. The access token is never stored.
+ */
 function keepForeignTokens(
   before: Connected,
   code: string,
@@ -78,7 +81,7 @@ function judgeOwnTokens(state: Connected, event: EventOf<"refreshed">, around: S
 }
 
 export function refreshed(before: Connected, event: EventOf<"refreshed">, around: Surroundings): Decision {
-  // A token that names nobody cannot clear the suspicion that an earlier one raised.
+  // A token without a merchant ID does not clear an earlier merchant ID conflict.
   const named = event.identity === "unknown" ? before.condition?.code : event.identity;
   if (named && FOREIGN.includes(named)) return keepForeignTokens(before, named, around);
   const identityConfirmed = before.grant.identityConfirmed || event.identity === "confirmed";

@@ -2,25 +2,27 @@ import type { FaultClass } from "../conditions";
 import { backoff, HOUR, MINUTE, SECOND } from "../time";
 import type { Surroundings } from "./model";
 
-/** How long a temporary fault may last before a person is asked to look. */
+/** How long a temporary fault may last before a case opens. */
 export const LASTING_FAULT = 15 * MINUTE;
 
 export const OVERDUE_AFTER = 48 * HOUR;
 
-/** A token's use is written down no more often than this, so that most reads write nothing. */
+/** A token's use is recorded at most this often, so that most reads need no database write. */
 export const USE_RECORDED_EVERY = 15 * MINUTE;
 
-/** A token is kept fresh for an hour after its last use, which may be that much later than the record. */
+/** A token is kept fresh for an hour after its last use. The recorded use can lag by USE_RECORDED_EVERY. */
 const WARM_FOR = HOUR + USE_RECORDED_EVERY;
 
-/** When less than 120 s or a quarter of the token's life is left, whichever is shorter. */
+/**
+ * When to refresh a token: 120 seconds or a quarter of its lifetime before it expires, whichever is shorter.
+ */
 export function renewalTime(issuedAt: number, expiresAt: number): number {
   return expiresAt - Math.min(120 * SECOND, (expiresAt - issuedAt) / 4);
 }
 
 /**
- * Each merchant has its own moment in the interval, so checks stay spread out even when all were imported,
- * or all recovered, in the same minute.
+ * Each merchant has its own offset in the interval, so checks stay spread out even when all merchants were
+ * imported, or recovered, in the same minute.
  */
 export function nextIdleCheck({ now, phase, checkIntervalMs: interval }: Surroundings): number {
   const wait = interval - ((now - (phase % interval)) % interval);

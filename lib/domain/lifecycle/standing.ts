@@ -2,7 +2,10 @@ import { conditionInfo, isRefusal } from "../conditions";
 import type { Status } from "../status";
 import type { Failure, Scope, State } from "./model";
 
-/** Cybersource has stopped this one merchant, and the partner's backend has been told. */
+/**
+ * Whether the merchant is blocked or must reconnect for a reason of its own, rather than a partner error. The
+ * partner's backend has then been sent a webhook.
+ */
 export function hasOwnProblem({ status, condition }: State): boolean {
   return (status === "blocked" || status === "reauthorization_required") && condition?.scope === "merchant";
 }
@@ -13,12 +16,15 @@ export function mayServe(status: Status, code: string | null): boolean {
   return status === "active" || status === "degraded";
 }
 
-/** A refusal is believed only when others succeed, when there are no others, or when an admin says so. */
+/**
+ * A refusal is final only if another merchant succeeds, there are too few to try, or an admin declares it
+ * real.
+ */
 export function isInDoubt({ code, witnesses }: Failure): boolean {
   return isRefusal(code) && (witnesses === "refused" || witnesses === "unclear");
 }
 
-/** Whether this refusal only repeats the one that already stands, so that no witness is needed. */
+/** Whether this refusal repeats one that is already final, so that it need not be confirmed again. */
 export function repeatsRefusal(state: State, code: string): boolean {
   if (conditionInfo(code).class === "grant") return state.status === "reauthorization_required";
   return isRefusal(code) && state.condition?.code === code;
@@ -32,7 +38,7 @@ export interface Trouble {
 
 export function enter(state: State, { status, code, scope }: Trouble, now: number): State {
   const { condition } = state;
-  // One outage shows under many codes, and is still one outage.
+  // One outage can produce several codes, so a degraded merchant keeps its start time when the code changes.
   const sameCause = status === "degraded" || (condition?.code === code && condition.scope === scope);
   const since = condition && state.status === status && sameCause ? condition.since : now;
   return { ...state, status, condition: { code, scope, since } };

@@ -14,7 +14,7 @@ import { refreshed } from "./refreshed";
 import { LASTING_FAULT } from "./schedule";
 import { hasOwnProblem } from "./standing";
 
-/** Erases our copy of the grant. A merchant that has none, and is not just getting one, stays as it is. */
+/** Erases Gangway's copy of the grant. Does nothing if there is no grant and no consent is in progress. */
 function disconnected(state: State, consentUnderWay: boolean): Decision {
   if (!state.grant && !consentUnderWay) return { state, effects: [] };
   return {
@@ -77,7 +77,7 @@ function announceTrouble(before: State, after: State, event: LifecycleEvent, now
       kind: "record",
       type: `merchant.${status}`,
       code: condition?.code,
-      // Where the condition is our conclusion, this keeps what Cybersource said.
+      // Keeps Cybersource's own code when the condition has a different one.
       description: failure && failure.code !== condition?.code ? failure.code : undefined,
       bare: event.type === "offer_failed",
     },
@@ -85,12 +85,13 @@ function announceTrouble(before: State, after: State, event: LifecycleEvent, now
   if (status === "degraded" || sameKind || !hasOwnProblem(after)) return effects;
   effects.push({ kind: "webhook", type: `merchant.${status}` });
   if (status === "blocked") return effects;
-  // A wrong client secret may get this code too. With no witness to tell, rechecks have to confirm it.
+  // A wrong client secret may also cause this code. With no other merchant to compare with, the request to
+  // reconnect is delayed so that rechecks can confirm the refusal.
   const unsure = failure?.code === "invalid_request" && failure.witnesses === "absent";
   return [...effects, { kind: "ask_to_reconnect", at: now + (unsure ? LASTING_FAULT : 0) }];
 }
 
-/** The one event, and at most one webhook, that go with a change of status. */
+/** The event, and at most one webhook, for a change of status. */
 function announce(before: State, after: State, event: LifecycleEvent, now: number): Effect[] {
   if (event.type === "granted" && after.grant !== before.grant) return tell("merchant.connected");
   if (after.status === "active") return before.status === "active" ? [] : announceRecovery(before);
