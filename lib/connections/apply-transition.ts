@@ -23,9 +23,9 @@ import {
 
 const INCIDENT_LOCK = 7_426_002;
 
-/** Something that happened, with what the timeline should say of it. */
+/** A lifecycle event, with the details to record on the merchant's timeline. */
 export interface Happening {
-  /** Null when it concerns the incident alone. */
+  /** Null for an event that concerns only the incident. */
   merchantId: string | null;
   event: LifecycleEvent;
   actor: Actor;
@@ -51,7 +51,8 @@ function failureOf(event: LifecycleEvent): Failure | undefined {
   return "failure" in event ? event.failure : "partnerFault" in event ? event.partnerFault : undefined;
 }
 
-// With no merchant, this gives the incident beside a state that no event changes.
+// With a null merchant ID, this returns the open incident with a placeholder merchant state that no event
+// changes.
 const LOAD = `
   SELECT ${STATE_SQL} AS state FROM merchants m
   LEFT JOIN LATERAL (SELECT * FROM connections WHERE merchant_id = m.id FOR NO KEY UPDATE) c ON true
@@ -118,7 +119,7 @@ async function countLoneIncidents(tx: Tx, merchantId: string, event: LifecycleEv
   return tx.incident.count({ where: { streak: { equals: [merchantId] }, openedAt: { gt: fromNow(-DAY) } } });
 }
 
-/** Frees the merchants that an incident kept from connecting. */
+/** Returns to `pending` the merchants that could not connect because of the incident. */
 async function freeBlockedMerchants(tx: Tx, event: LifecycleEvent): Promise<void> {
   const where = { status: "blocked", conditionScope: "partner", connection: null } as const;
   for (const { id } of await tx.merchant.findMany({ where, select: { id: true }, orderBy: { id: "asc" } }))
@@ -126,8 +127,8 @@ async function freeBlockedMerchants(tx: Tx, event: LifecycleEvent): Promise<void
 }
 
 /**
- * Locks, asks `transition`, and writes the new state and its effects in the caller's transaction. Nothing else
- * writes a status. Null if the merchant is gone.
+ * Locks the merchant, calls `transition`, and writes the new state and its effects in the caller's transaction.
+ * No other code writes a status. Returns null if the merchant has been deleted.
  */
 export async function applyTransition(tx: Tx, happening: Happening): Promise<Transition | null> {
   const { merchantId, event, tokens } = happening;

@@ -5,7 +5,10 @@ import { transaction, type Tx } from "@/lib/platform/database";
 import { applyTransition } from "./apply-transition";
 import { lockMerchantOrFail, viewMerchant } from "./merchant-record";
 
-/** Erases our copy of the grant, and stops whatever could bring it back. Cybersource is not told: it has no such call. */
+/**
+ * Erases our copy of the grant, and cancels any exchange or adoption that could restore it. Cybersource is not
+ * told, because it has no revocation endpoint.
+ */
 export async function eraseConnection(tx: Tx, actor: Actor, merchantId: string): Promise<void> {
   const { adoptingUntil } = await lockMerchantOrFail(tx, merchantId);
   const exchanges = await tx.attempt.count({ where: { merchantId, status: "exchanging" } });

@@ -29,7 +29,7 @@ export async function viewMerchant(id: string, tx: Tx = db()): Promise<MerchantV
 type Identity = Pick<Merchant, "name"> &
   Partial<Pick<Merchant, "email" | "reference" | "cybersourceMerchantId">>;
 
-/** The columns that follow from a merchant's names. Write them whenever one of those changes. */
+/** The columns derived from a merchant's name, email and IDs. Write them whenever one of those changes. */
 export function derivedColumns(merchant: Identity): Pick<Merchant, "searchText" | "cybersourceMerchantKey"> {
   return {
     searchText: searchText(merchant.name, merchant.email, merchant.reference, merchant.cybersourceMerchantId),

@@ -40,7 +40,8 @@ async function closeIncident(
 ): Promise<void> {
   const { id, code } = incident;
   await tx.incident.update({ where: { id }, data: { open: null, closedAt: new Date(), declaredReal } });
-  // Whoever then gets a partner error again gets it alone.
+  // Recheck the affected merchants now. If a blocked one gets a partner error again, it counts as that merchant's
+  // own.
   await tx.$executeRaw`
     UPDATE connections SET retry_at = NULL, next_check_at = now(), singled_out = m.status = 'blocked'
     FROM merchants m WHERE m.id = merchant_id AND m.condition_scope = 'partner' AND m.status IN ('blocked', 'degraded')`;

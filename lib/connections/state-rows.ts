@@ -57,7 +57,7 @@ export function grantColumns(grant: Grant): Columns {
   };
 }
 
-/** What a reply leaves out stays as it is stored. New tokens also end the lease on the old ones. */
+/** The columns to write for new tokens, which also end the lease. Fields missing from the reply keep their values. */
 export function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true): Columns {
   const { issuedAt, accessExpiresAt, refreshToken, replyScopes, claimScopes } = tokens;
   return {

@@ -12,7 +12,7 @@ export function parseObject(text: string): JsonObject | null {
   }
 }
 
-/** Text that PostgreSQL will take, whatever came over the wire. */
+/** Truncates untrusted text and replaces the characters that PostgreSQL or a log could not take. */
 export function printable(text: string, max: number): string {
   return text
     .slice(0, max)

@@ -16,8 +16,8 @@ export function readScopes(value: unknown): string[] {
 }
 
 /**
- * No public key is published, so claims are read and not verified: they are trusted because the token came
- * over mutual TLS. They are no documented contract, so a token that does not decode is no error.
+ * Reads a token's claims without verifying them, because Cybersource publishes no public key. They are trusted
+ * because the token came over mutual TLS. The claims are undocumented, so failing to decode them is not an error.
  */
 export function readClaims(token: string): Claims {
   const payload = token.split(".")[1];

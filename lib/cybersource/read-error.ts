@@ -6,7 +6,10 @@ export interface ProviderError {
   description: string | null;
 }
 
-/** A documented code in any letter case; another code as it came, unless it could be taken for one of ours. */
+/**
+ * Recognizes a documented code in any letter case. Other codes are kept as sent, unless they clash with one of
+ * ours.
+ */
 export function readErrorCode(raw: string): string {
   const text = raw.trim();
   const words = text.toLowerCase().split(/\W+/);

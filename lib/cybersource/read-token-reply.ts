@@ -8,7 +8,7 @@ const REFRESH_SECONDS = 31_535_999;
 
 export interface Tokens {
   accessToken: string;
-  /** Null when the reply has none: the stored one and its date then stay. */
+  /** Null if the reply has none. The stored refresh token and its expiry are then kept. */
   refreshToken: string | null;
   issuedAt: Date;
   accessExpiresAt: Date;
@@ -46,7 +46,10 @@ function readTokens(body: JsonObject, issuedAt: Date): Tokens | null {
   };
 }
 
-/** The body decides, never the status: the guide says that every failure is HTTP 500. */
+/**
+ * Reads the outcome from the body and ignores the status, because Cybersource's guide says that every failure is
+ * HTTP 500.
+ */
 export function readTokenReply(text: string, receivedAt: Date, secrets: string[]): TokenReply {
   const body = parseObject(text);
   const tokens = body && readTokens(body, receivedAt);

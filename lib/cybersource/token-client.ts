@@ -51,7 +51,7 @@ function interpret(delivery: Delivery, clientCorrelationId: string, secrets: str
   };
 }
 
-/** Spends an authorization code or a refresh token. */
+/** Exchanges an authorization code or a refresh token for new tokens, which may use it up. */
 export async function requestTokens(
   grant: "authorization_code" | "refresh_token",
   secret: string,

@@ -14,7 +14,7 @@ export type Delivery =
 
 const routes = processWide("cybersource-routes", () => new WeakMap<CybersourceConfig, RequestOptions>());
 
-/** A renewed certificate comes with a new configuration, and so with connections of its own. */
+/** Agents are cached for each configuration object, so a reloaded certificate gets new connections. */
 function routeOf(client: CybersourceConfig, keepAlive: boolean): RequestOptions {
   const known = keepAlive && routes.get(client);
   if (known) return known;
@@ -56,8 +56,8 @@ async function readReply(reply: IncomingMessage): Promise<Delivery> {
 }
 
 /**
- * One request over mutual TLS. It never throws and never repeats. Connecting may take the timeout. After that
- * Cybersource may have acted on the request, so the reply is awaited for `replyMs` in all.
+ * Sends one request over mutual TLS, and never throws or retries. Connecting is limited to `timeoutMs`. Once
+ * connected, Cybersource may have acted on the request, so the reply is awaited for `replyMs` in total.
  */
 async function send(
   client: CybersourceConfig,
@@ -127,7 +127,10 @@ export function postJson(
   return send(client, path, options, client.timeoutMs, JSON.stringify(body));
 }
 
-/** A handshake of its own and a request that asks for nothing: TLS 1.3 refuses a certificate only after the handshake. */
+/**
+ * Tests the certificate with a HEAD request on a new connection. A handshake alone is not enough, because TLS 1.3
+ * refuses a client certificate only afterwards.
+ */
 export function greet(client: CybersourceConfig): Promise<Delivery> {
   return send(client, "/", { method: "HEAD", ...routeOf(client, false) }, client.timeoutMs);
 }

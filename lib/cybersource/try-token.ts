@@ -4,10 +4,13 @@ import { readError } from "./read-error";
 import type { CallTrace } from "./token-client";
 import { postJson } from "./transport";
 
-// The one call that Cybersource's sample app makes with such a token. It saves nothing.
+// Cybersource's sample app makes this same search with an OAuth token. It saves nothing.
 const SEARCH = { save: false, query: "submitTimeUtc:[NOW/DAY-7DAYS TO NOW/DAY+1DAY}", offset: 0, limit: 1 };
 
-/** Searches the merchant's transactions. The reply holds shoppers' details, so only its status and error code leave here. */
+/**
+ * Searches the merchant's transactions. The reply holds shoppers' details, so only its status and error code are
+ * returned.
+ */
 export async function tryToken(
   accessToken: string,
   clientCorrelationId: string,

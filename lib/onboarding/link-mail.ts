@@ -65,7 +65,7 @@ function nextReminder(sent: number): Date | null {
 /** Mails a link to its merchant. Sending it again does not start the reminders over. */
 export async function mailLink(tx: Tx, actor: Actor, merchant: Merchant, link: LinkRow): Promise<void> {
   if (mailMode() === "off")
-    throw conflict("mail_not_configured", "Mail is off: set SMTP_URL, or pass the link on yourself.");
+    throw conflict("mail_not_configured", "Mail is not set up. Set SMTP_URL, or send the link yourself.");
   if (!merchant.email) throw invalidField("sendEmail", "This merchant has no email address.");
   const reconnect = merchant.status === "reauthorization_required";
   await send(

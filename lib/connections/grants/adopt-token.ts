@@ -35,7 +35,7 @@ async function adopt(actor: Actor, merchantId: string, token: string): Promise<M
   );
   if (claim === "adopted") return viewMerchant(merchantId);
   if (claim === "busy") {
-    const message = "A token is being adopted for this merchant.";
+    const message = "A token is already being adopted for this merchant. Try again shortly.";
     throw new AppError(503, "adoption_in_progress", message, { retryAfterSeconds: 1 });
   }
   if ("refused" in claim) throw refused(claim.refused);
@@ -46,7 +46,7 @@ async function adopt(actor: Actor, merchantId: string, token: string): Promise<M
   throw conflict("disconnected", "The merchant was disconnected while the token was being checked.");
 }
 
-/** Proves a refresh token by refreshing with it, and stores what comes back. Throws the reason when it cannot. */
+/** Verifies a refresh token by refreshing with it, and stores the new tokens. Throws if it cannot be adopted. */
 export async function adoptToken(actor: Actor, merchantId: string, token: string): Promise<MerchantView> {
   authorize(actor, "merchants.write");
   await refuseInStandby();

@@ -4,7 +4,7 @@ import type { Identity } from "@/lib/domain/lifecycle/model";
 import { tidyIdentifier } from "@/lib/domain/tidy";
 import type { Tx } from "@/lib/platform/database";
 
-/** Whether tokens for this Cybersource account belong on this record. The details are set when they do not. */
+/** Checks that tokens for this Cybersource account belong to this merchant. `details` is set when they do not. */
 export async function checkIdentity(
   tx: Tx,
   merchant: Merchant,

@@ -6,14 +6,17 @@ import { processWide } from "@/lib/platform/process-wide";
 
 const FORGOTTEN_AFTER = 10 * MINUTE;
 
-/** The merchants whose reply this process has missed since its last success. Each is lost, or overdue so far. */
+/**
+ * The merchants whose reply was lost since this process's last successful call. `lostAt` is null while the reply
+ * is only overdue.
+ */
 const missed = processWide("missed-replies", () => new Map<string, { lostAt: number | null }>());
 
 export function noteOverdue(merchantId: string): void {
   missed.set(merchantId, { lostAt: null });
 }
 
-/** Notes how a call ended, and says whether its reply was lost, and whether that has become a pattern. */
+/** Records how a call ended. Returns "once" if its reply was lost, or "streak" if several in a row were. */
 export function noteReply(merchantId: string, { tokens, replyLost }: TokenResult): Failure["replyLost"] {
   if (tokens) missed.clear();
   missed.delete(merchantId);
@@ -24,7 +27,10 @@ export function noteReply(merchantId: string, { tokens, replyLost }: TokenResult
   return [...missed.values()].filter(({ lostAt }) => lostAt).length >= PATTERN ? "streak" : "once";
 }
 
-/** True while enough calls are overdue that they may turn out lost. Until that is known, no more is spent. */
+/**
+ * True while several replies are missing and at least one may still arrive. Token reads do not refresh meanwhile,
+ * so that no more refresh tokens are put at risk.
+ */
 export function areRepliesOverdue(): boolean {
   return missed.size >= PATTERN && [...missed.values()].some(({ lostAt }) => lostAt === null);
 }

@@ -14,13 +14,14 @@ const KEEP_ALIVE_EVERY = 3 * SECOND;
 
 export interface Obtained {
   answer: Answer;
-  /** Set for an offered code or token, unless its answer was no longer wanted. */
+  /** The outcome for an authorization code or an adopted or imported token. Unset if the reply was discarded. */
   offer: OfferOutcome | undefined;
 }
 
-const warn = (err: unknown): void => log().warn({ err }, "could not note that a call is still open");
+const warn = (err: unknown): void =>
+  log().warn({ err }, "could not record that a call to Cybersource is still open");
 
-/** Hanging up would throw a single-use grant away, so the call outlasts its caller's patience. */
+/** The request stays open after the caller's timeout, because aborting it could lose a single-use refresh token. */
 async function call<C extends Claim>(
   way: Way<C>,
   claim: C,
@@ -35,7 +36,7 @@ async function call<C extends Claim>(
   const result = await requestTokens(grantType, secret, correlationId).finally(() => clearTimeout(overdue));
   const replyLost = noteReply(claim.merchantId, result);
   const { tokens, error, retryAfterMs } = result;
-  // A reply without a refresh token means that the offered one is still good.
+  // If the reply has no refresh token, the one that was sent is still valid.
   if (tokens && (claim.way === "adoption" || claim.way === "import")) tokens.refreshToken ??= secret;
   const duringIncident = claim.incident !== null;
   return error
@@ -51,7 +52,7 @@ async function ask<C extends Claim>(way: Way<C>, claim: C, secret: string, judge
   const answer = await call(way, claim, secret, claim.id);
   if (!answer.error || !isRefusal(answer.error.code)) return answer;
   const witnesses = await judge(claim, answer.error.code).catch((): Witnesses => "unclear");
-  // A bad spell may have ended just before the witness was asked, so the refusal has to come once more.
+  // An outage may have ended just before the other merchant's refresh succeeded, so retry to confirm the refusal.
   return witnessed(witnesses === "succeeded" ? await call(way, claim, secret, newId()) : answer, witnesses);
 }
 
@@ -72,7 +73,7 @@ async function obtain<C extends Claim>(
   }
 }
 
-/** The one path on which a code or a refresh token is sent to Cybersource, and the answer stored. */
+/** Sends a code or a refresh token to Cybersource and stores the reply. No other code does this. */
 export function obtainGrant<C extends Claim>(
   way: Way<C>,
   claim: C,

@@ -15,11 +15,11 @@ import { obtainGrant, type Obtained } from "./obtain-grant";
 import { leaseMs } from "./patience";
 import type { Claim, Judge, Way } from "./way";
 
-/** A refresh token from elsewhere, given to the API or in an import, is proved by refreshing with it. */
+/** The claim on a refresh token from the API or an import, which is verified by refreshing with it. */
 interface Reservation extends Claim {
   way: "adoption" | "import";
   tokenHash: string;
-  /** A disconnection during the call changes this count. */
+  /** The merchant's disconnection count before the call. If it has changed afterwards, the reply is discarded. */
   disconnections: number;
   importRowId?: string;
 }
@@ -46,7 +46,7 @@ async function conclude(tx: Tx, claim: Reservation, { stored, retryAt }: OfferOu
     return;
   }
   await tx.pendingAdoption.deleteMany({ where: { importRowId } });
-  // Forgetting a dropped token lets the same file offer it again.
+  // Clear the dropped token's hash, so that importing the same file again retries it.
   await tx.merchant.updateMany({
     where: { id, importedTokenHash: tokenHash },
     data: { importedTokenHash: null },
@@ -59,7 +59,7 @@ export const OFFERED_TOKEN: Way<Reservation> = {
       where: { id: merchantId, adoptionId: id },
       data: { adoptingUntil: fromNow(leaseMs()) },
     }),
-  // New tokens are wanted even if the reservation ran out meanwhile, since the offered one may be spent.
+  // Store new tokens even if the reservation has expired, because the token that was sent may be used up.
   release: async (tx, { id, merchantId, tokenHash, disconnections }, _answer, merchant) => {
     const data = { adoptionId: null, adoptingUntil: null };
     await tx.merchant.updateMany({ where: { id: merchantId, adoptionId: id }, data });
@@ -68,7 +68,7 @@ export const OFFERED_TOKEN: Way<Reservation> = {
   conclude,
 };
 
-/** The right to prove this token, or why there is no call to make. The caller holds the merchant's lock. */
+/** Reserves the merchant for verifying this token, or says why not to call. The caller holds the merchant's lock. */
 export async function reserve(
   tx: Tx,
   merchant: Merchant,
@@ -87,7 +87,7 @@ export async function reserve(
     disconnections,
     incident: await openIncident(tx),
   };
-  // Proving a token may use it up, so one that names the wrong account is refused before the call.
+  // Verifying a token may use it up, so one that names the wrong account is refused before the call.
   const { identity, details } = await checkIdentity(tx, merchant, readClaims(token).merchantId);
   if (details) {
     const event = { type: "offer_failed", way: claim.way, failure: { code: identity }, tries: 1 } as const;
@@ -116,7 +116,7 @@ async function reserveImported(tx: Tx, merchantId: string): Promise<[Reservation
   return [claim, token];
 }
 
-/** Proves the imported token that waits for this merchant. Null when no call was made. */
+/** Verifies this merchant's pending imported token. Returns null if no call was made. */
 export async function proveImportedToken(merchantId: string, judge: Judge): Promise<Obtained | null> {
   await refuseInStandby();
   const reserved = await transaction((tx) => reserveImported(tx, merchantId));

@@ -5,7 +5,7 @@ import { processWide } from "@/lib/platform/process-wide";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 
-/** How long a caller waits for a call to Cybersource, with a moment to store what came of it. */
+/** How long a caller waits for a call to Cybersource, including time to store the reply. */
 export function patienceMs(): number {
   return config().cybersource.timeoutMs + SECOND / 2;
 }
@@ -15,10 +15,13 @@ export function leaseMs(): number {
   return config().cybersource.timeoutMs + 10 * SECOND;
 }
 
-/** Token reads have slots of their own, so that neither staff nor the worker can stand in front of a payment. */
+/** Token reads have their own concurrency limit, so that staff requests and the worker cannot delay a payment. */
 export type Lane = "reads" | "requests";
 
-/** The result, or undefined when the caller's time is up. Work that has begun goes on, but gives up its slot. */
+/**
+ * Runs `work` within the lane's concurrency limit. On timeout it returns undefined, and work that has started
+ * continues but frees its slot.
+ */
 export function inLane<T>(lane: Lane, work: () => Promise<T>): Promise<T | undefined> {
   const deadline = Date.now() + patienceMs();
   const limit = processWide(`lane-${lane}`, () => pLimit(config().refreshConcurrency));

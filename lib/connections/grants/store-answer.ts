@@ -26,7 +26,7 @@ async function eventOf(
   identity: Identity,
 ): Promise<LifecycleEvent> {
   const { way, tries = 1, watched = false } = claim;
-  // With no error, this stands for a new grant that came without a refresh token.
+  // The fallback covers a new grant that came with neither an error nor a refresh token.
   const failure = fault ?? { code: "unexpected_reply" };
   if (way === "refresh")
     return tokens
@@ -59,7 +59,7 @@ async function settle<C extends Claim>(
   return next?.offer;
 }
 
-/** Checks whose tokens came, and hands the answer to the state machine. Storing it twice does no harm. */
+/** Checks the tokens' merchant ID and passes the reply to the state machine. It is safe to call twice for one reply. */
 export async function storeAnswer<C extends Claim>(
   way: Way<C>,
   claim: C,

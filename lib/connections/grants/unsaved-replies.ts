@@ -10,7 +10,10 @@ import { open, seal } from "@/lib/vault/seal";
 import { storeAnswer } from "./store-answer";
 import type { Answer, Claim, Way } from "./way";
 
-/** A write that hangs fails only at its deadline, and the process may not live that long. */
+/**
+ * A slow database write also triggers the copy to disk, because the process may be killed before the write times
+ * out.
+ */
 const TO_DISK_AFTER_MS = 500;
 
 const repliesFolder = (): string => path.join(config().dataDir, "unsaved-replies");
@@ -28,7 +31,7 @@ async function writeToDisk(claim: Claim, answer: Answer): Promise<void> {
     atRisk.delete(claim.id);
     log().warn(
       { merchantId: claim.merchantId },
-      "kept a reply from Cybersource on disk until the database takes it",
+      "kept a reply from Cybersource on disk until the database can store it",
     );
   } catch (err) {
     log().warn({ err }, "DATA_DIR cannot be written, so this reply is lost if the process is killed");
@@ -49,7 +52,7 @@ async function retry<T>(write: () => Promise<T>, onFailure: () => void): Promise
   }
 }
 
-/** Tries until the database takes the answer. Meanwhile its tokens also wait on disk, encrypted. */
+/** Retries for up to an hour until the database stores the reply. Meanwhile its tokens are kept on disk, encrypted. */
 export async function storeWithoutFail<C extends Claim>(
   way: Way<C>,
   claim: C,
@@ -68,7 +71,7 @@ const DATES = ["issuedAt", "accessExpiresAt", "refreshExpiresAt"];
 const reviveDates = (key: string, value: unknown): unknown =>
   DATES.includes(key) && typeof value === "string" ? new Date(value) : value;
 
-/** Stores the replies that a process left on disk. Younger ones are left to their process, which may still live. */
+/** Stores the replies that were left on disk. Recent files are skipped, since their process may still be retrying. */
 export async function storeUnsavedReplies(
   ways: Record<Claim["way"], Way<never>>,
   olderThanMs: number,
@@ -83,7 +86,7 @@ export async function storeUnsavedReplies(
       await storeAnswer(ways[claim.way] as Way<Claim>, claim, answer);
       await rm(file, { force: true });
     } catch (err) {
-      log().warn({ err, file }, "could not store a reply that waits on disk");
+      log().warn({ err, file }, "could not store a reply that was kept on disk");
     }
   }
 }

@@ -4,41 +4,41 @@ import type { Failure, Incident, OfferOutcome, Witnesses } from "@/lib/domain/li
 import type { Actor } from "@/lib/domain/permissions";
 import type { Tx } from "@/lib/platform/database";
 
-/** The sole right to spend one code or refresh token. It is plain data, and holds no secret. */
+/** The exclusive right to use one code or refresh token. It is plain data and holds no secret. */
 export interface Claim {
   way: "refresh" | "exchange" | "adoption" | "import";
   /** Also the correlation ID of the call. */
   id: string;
   merchantId: string;
   actor: Actor;
-  /** The incident that was open before the call. Only that one can be ended by its success. */
+  /** The incident that was open before the call. A successful call ends this incident, but not a later one. */
   incident: Incident | null;
-  /** For an offered code or token, this try's number. */
+  /** The attempt number, for an authorization code or an adopted or imported token. */
   tries?: number;
-  /** The reference that the merchant was shown. */
+  /** The support reference that the merchant was shown. */
   reference?: string;
-  /** A person asked for this refresh, so its result belongs on the timeline even if it is nothing new. */
+  /** A person asked for this refresh, so its result goes on the timeline even if nothing changed. */
   watched?: boolean;
   /** The backend reported the last access token as rejected. */
   afterRejection?: boolean;
 }
 
-/** What Cybersource said. An error comes with what we make of it. */
+/** Cybersource's reply. For an error, `failure` holds the facts that the state machine needs. */
 export type Answer = TokenResult & { failure?: Failure };
 
-/** Finds out what a refusal is worth. */
+/** Finds out whether a refusal concerns only this merchant, or every merchant. */
 export type Judge = (claim: Claim, code: string) => Promise<Witnesses>;
 
-/** What differs between the ways of obtaining a grant: only how the claim is kept and ended. */
+/** The steps that differ between a refresh, a code exchange and an adoption: how the claim is extended and released. */
 export interface Way<C extends Claim> {
   /** Extends the claim while the call is open. */
   keepAlive: (claim: C) => Promise<unknown>;
-  /** Called when the caller's time is up and the call is still open. */
+  /** Called when the caller has timed out and the call is still open. */
   overdue?: (claim: C) => Promise<unknown>;
-  /** May store a routine answer with less work. Says whether it did. */
+  /** A fast path for storing a routine reply. Returns false if the full transaction is needed. */
   storeRoutine?: (claim: C, answer: Answer) => Promise<boolean>;
-  /** Ends the claim, under the merchant's lock. Says whether the answer is still wanted. */
+  /** Releases the claim, under the merchant's lock. Returns whether the reply should still be stored. */
   release: (tx: Tx, claim: C, answer: Answer, merchant: Merchant) => Promise<boolean>;
-  /** Notes what became of an offered code or token. */
+  /** Records the outcome for an authorization code or an adopted or imported token. */
   conclude?: (tx: Tx, claim: C, outcome: OfferOutcome) => Promise<void>;
 }

@@ -14,20 +14,24 @@ import type { Claim, Judge } from "../grants/way";
 import { refreshConnection } from "../refresh/refresh-connection";
 import { areRefusalsDeclaredReal, openIncident } from "./incidents";
 
-/** More than the two that make an incident, so that a run of real revocations is not taken for one. */
+/**
+ * A witness is another merchant that is refreshed to confirm a refusal. Two refused witnesses are enough for an
+ * incident, but more are tried so that a run of real revocations does not open one.
+ */
 const MOST_WITNESSES = 8;
 const WAIT_FOR_BUSY_WITNESS = 3 * SECOND;
 
-/** Refreshes a merchant's stored grant or, with none, proves its imported token. Null when neither was free. */
+/** Refreshes a merchant's grant or, if it has none, verifies its imported token. Returns null if no call was made. */
 export async function tryMerchant(merchantId: string, judge: Judge): Promise<Obtained | null> {
   const connected = await db().connection.count({ where: { merchantId } });
   return connected ? refreshConnection(merchantId, {}, judge) : proveImportedToken(merchantId, judge);
 }
 
-/** Leaves a refusal in doubt, and asks nobody. */
+/** Leaves a refusal unconfirmed, without refreshing any other merchant. */
 export const askNobody: Judge = () => Promise.resolve("unclear");
 
-// The merchant that succeeded last comes first. A grant already known to be dead is no evidence.
+// The merchant that succeeded most recently comes first. Grants known to be invalid would prove nothing, so they
+// are left out.
 const WITNESSES = `
   WITH alive AS NOT MATERIALIZED (
     SELECT m.id, m.status, c.last_good_at, c.retry_at, m.condition_scope FROM connections c JOIN merchants m ON m.id = c.merchant_id
@@ -41,7 +45,7 @@ const WITNESSES = `
   ) found GROUP BY id, resting ORDER BY min(rank), resting LIMIT ${MOST_WITNESSES}`;
 
 interface Inquiries {
-  /** The merchants whose refusal waits for a verdict. They count as refused, and cannot be asked. */
+  /** The merchants whose refusal is being confirmed. They count as refused, and cannot be witnesses. */
   waiting: Set<string>;
   latest: Promise<unknown>;
   next: Promise<Witnesses> | null;
@@ -75,7 +79,7 @@ async function inquire(): Promise<Witnesses> {
   return unclear ? "unclear" : "absent";
 }
 
-/** Refusals that come together share an inquiry, but never one that began before them. */
+/** Concurrent refusals share one round of witness refreshes, but never a round that started before them. */
 export async function askWitnessesNow({ merchantId }: Claim): Promise<Witnesses> {
   if (await areRefusalsDeclaredReal()) return "waived";
   inquiries.waiting.add(merchantId);
@@ -84,6 +88,6 @@ export async function askWitnessesNow({ merchantId }: Claim): Promise<Witnesses>
   return inquiries.next.finally(() => inquiries.waiting.delete(merchantId));
 }
 
-/** Refreshes other merchants, to tell one merchant's refusal from a fault that meets them all. */
+/** Refreshes other merchants, to tell one merchant's refusal from a fault that affects them all. */
 export const askWitnesses: Judge = async (claim) =>
   isPaused(await openIncident()) ? "unclear" : askWitnessesNow(claim);

@@ -20,12 +20,15 @@ export async function endIncident(incidentId: string, declaredBy?: Actor): Promi
   await transaction((tx) => applyTransition(tx, { merchantId: null, actor: declaredBy ?? SYSTEM, event }));
 }
 
-/** Ends the incident. Each merchant is then tried once more, and a refusal stands without a witness. */
+/** Ends the incident. Each merchant is then retried, and a refusal is final without checking other merchants. */
 export async function declareRefusalsReal(actor: Actor): Promise<void> {
   authorize(actor, "incidents.declare");
   const incident = await openIncident();
   if (!incident || !isRefusal(incident.code))
-    throw conflict("no_refusals_in_doubt", "No refusals are in doubt any more.");
+    throw conflict(
+      "no_refusals_in_doubt",
+      "No refusals are in doubt any more: the incident has ended or has another cause.",
+    );
   await endIncident(incident.id, actor);
 }
 

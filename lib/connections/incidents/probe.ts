@@ -8,7 +8,7 @@ import { isShuttingDown } from "@/lib/platform/unfinished-work";
 import { inLane } from "../grants/patience";
 import { askNobody, askWitnessesNow, tryMerchant } from "./ask-witnesses";
 
-/** In case only the first merchants' replies are being lost, every so many probes try another one anyway. */
+/** One probe in this many uses an unaffected token anyway, in case only the first merchants' replies are being lost. */
 const RISK_ONE_IN = 8;
 
 const findIncident = (): Promise<Incident | null> => db().incident.findFirst({ where: { open: true } });
@@ -26,7 +26,10 @@ async function nextInTurn(): Promise<string | undefined> {
   return row?.id;
 }
 
-/** Sends a token whose reply was lost already, which risks nothing more. Says whether to try a fresh one next. */
+/**
+ * Retries a token whose reply was already lost, which adds no risk. Returns whether to try an unaffected token
+ * next.
+ */
 async function isWorthRisking({ probes }: Incident): Promise<boolean> {
   const exposed = await db().connection.findFirst({
     where: { interrupted: true },
@@ -85,7 +88,7 @@ export async function checkIncidentNow(actor: Actor): Promise<boolean> {
   if (incident && !(await nextInTurn())) {
     throw conflict(
       "nothing_to_check",
-      "There is no token to try just now. The next call that succeeds ends the incident.",
+      "No merchant has a token that can be refreshed right now. The next call that succeeds ends the incident.",
     );
   }
   if (incident) await inLane("requests", () => probe(incident));

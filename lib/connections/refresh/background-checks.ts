@@ -14,7 +14,7 @@ import { openIncident } from "../incidents/incidents";
 import { refreshConnection } from "./refresh-connection";
 import { spendingGate } from "./spending-gate";
 
-/** What this worker has learnt lately, so that each call need not ask the database again. */
+/** This worker's reasons to pause, cached so that each call does not have to query the database. */
 const brakes = { paused: false, until: 0, importsUntil: 0 };
 
 const mayCall = (): boolean => !brakes.paused && Date.now() >= brakes.until && !isShuttingDown();
@@ -24,14 +24,14 @@ function inBackground(call: () => Promise<Obtained | null>): Promise<void> {
   return gate(async () => {
     const answer = mayCall() ? (await call())?.answer : undefined;
     if (!answer?.failure) return answer ? "success" : "other";
-    // A 429 speaks of the partner's rate, so all background calls wait. Token reads carry on.
+    // The rate limit applies to the whole partner, so a 429 pauses all background calls. Token reads continue.
     if (answer.trace.httpStatus === 429) brakes.until = Date.now() + Math.min(answer.retryAfterMs, MINUTE);
     if (incidentCodeOf(answer.failure)) brakes.paused = isPaused(await openIncident());
     return answer.replyLost ? "lost" : "other";
   });
 }
 
-// The schedule lives in `connections`; only the head of it is ever in the job queue.
+// The schedule is stored in `connections`. Only the next batch of due checks is put in the job queue.
 const QUEUE_DUE = `
   SELECT count(*) FROM graphile_worker.add_jobs(ARRAY(
     SELECT ('refresh', json_build_object('merchantId', merchant_id), NULL, next_check_at, 1,
@@ -52,7 +52,8 @@ export function runDueCheck(merchantId: string): Promise<void> {
   return inBackground(() => refreshConnection(merchantId, { whenDue: true }, askWitnesses));
 }
 
-// Moving the next try keeps other workers off these tokens, and brings them back if this one dies.
+// Postponing `next_try_at` stops other workers from taking these tokens, and makes them due again if this one
+// dies.
 const TAKE_IMPORTED = `
   UPDATE pending_adoptions SET next_try_at = now() + $2::interval
   WHERE merchant_id = ANY(ARRAY(
@@ -63,13 +64,13 @@ const TAKE_IMPORTED = `
 async function proveOrPause(merchantId: string): Promise<Obtained | null> {
   const proved = await proveImportedToken(merchantId, askWitnesses);
   const { code, retryAfterMs = 0 } = proved?.answer.failure ?? {};
-  // The next token would meet this fault too.
+  // The next token would fail in the same way, so pause.
   if (code && ["temporary", "partner"].includes(conditionInfo(code).class))
     brakes.importsUntil = Date.now() + Math.max(retryAfterMs, 5 * SECOND);
   return proved;
 }
 
-/** One batch of the imported tokens that wait to be proved. */
+/** Verifies one batch of pending imported tokens. */
 export async function proveImportedTokens(): Promise<void> {
   if (!mayCall() || Date.now() < brakes.importsUntil) return;
   const values = [config().refreshConcurrency, `${leaseMs() + SECOND} ms`];

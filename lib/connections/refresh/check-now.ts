@@ -7,7 +7,7 @@ import { viewMerchant } from "../merchant-record";
 import { refreshOrWait } from "./refresh-on-demand";
 import { loadTokenRow } from "../serving/token-row";
 
-/** Refreshes at once, whatever the back-off or a paused incident say. A refresh is the only health check. */
+/** Checks a connection by refreshing it now, ignoring any backoff and any incident that has paused refreshes. */
 export async function checkNow(actor: Actor, merchantId: string): Promise<MerchantView> {
   authorize(actor, "merchants.check");
   const row = await loadTokenRow(merchantId);

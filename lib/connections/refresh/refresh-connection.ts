@@ -18,21 +18,21 @@ import type { Answer, Claim, Judge, Way } from "../grants/way";
 import { grantColumns, STATE_SQL, surroundingsOf, tokenColumns, updateConnectionSql } from "../state-rows";
 
 export interface RefreshTerms extends Pick<Claim, "watched" | "afterRejection"> {
-  /** Only if the tokens are still these, and any back-off has passed. */
+  /** Refresh only if the stored tokens still have this version, and any backoff has passed. */
   version?: string;
-  /** Only if the schedule still asks for a check. */
+  /** Refresh only if the scheduled check is still due. */
   whenDue?: boolean;
 }
 
-/** The right to use a stored refresh token, and the merchant as it was when the right was won. */
+/** The exclusive right to use a stored refresh token, with the merchant's state when the lease was taken. */
 interface Lease extends Claim {
   version: string;
   state: State;
   account: string | null;
 }
 
-// The next check moves to the end of the lease, so that the worker finds a refresh whose process died.
-// Just after an outage of the database, an expired lease may belong to a live process that is still writing.
+// The next check moves to the end of the lease, so that the worker retries a refresh whose process died. Just
+// after a database outage an expired lease is not taken over, because its process may still be storing a reply.
 const TAKE = `
   WITH free AS (
     SELECT merchant_id, lease_owner FROM connections
@@ -89,7 +89,7 @@ export const STORED_GRANT: Way<Lease> = {
         await applyTransition(tx, { merchantId, actor, event: { type: "reply_overdue" }, evidence });
     }),
   storeRoutine,
-  // New tokens are wanted even if the lease ran out meanwhile, but never over a disconnection or a newer grant.
+  // Store new tokens even if the lease has expired, unless the merchant was disconnected or has newer tokens.
   release: async (tx, lease, { tokens }) => {
     if (!tokens) return endLease(lease, tx);
     const where = { merchantId: lease.merchantId, version: lease.version };
@@ -111,7 +111,10 @@ async function openToken(lease: Lease, { sealed, abandonedCall }: Taken): Promis
   }
 }
 
-/** The refreshes of this process. Their leases may run out while the database is away. */
+/**
+ * The merchants that this process is refreshing. Leases are not enough, as they can expire during a database
+ * outage.
+ */
 const underWay = processWide("refreshes-under-way", () => new Set<string>());
 
 async function refresh(merchantId: string, terms: RefreshTerms, judge: Judge): Promise<Obtained | null> {
@@ -151,7 +154,7 @@ async function refresh(merchantId: string, terms: RefreshTerms, judge: Judge): P
   }
 }
 
-/** Takes the lease on a stored refresh token and spends it. Null when the lease was not to be had. */
+/** Takes the lease and refreshes the stored tokens. Returns null if the lease is held or `terms` are not met. */
 export function refreshConnection(
   merchantId: string,
   terms: RefreshTerms,

@@ -38,7 +38,7 @@ export async function refreshOrWait(
   }
 }
 
-/** Probing is the worker's job. A read takes a probe that is overdue, so that healing needs no worker. */
+/** The worker normally probes the incident. A read runs an overdue probe itself, so that recovery needs no worker. */
 async function staysPaused(): Promise<boolean> {
   if (!isPaused(await openIncident())) return false;
   await waitAtMost(probeWhenDue(5 * SECOND), patienceMs());
@@ -58,7 +58,7 @@ async function renew(merchantId: string, version: string, afterRejection: boolea
 
 const renewals = processWide("renewals", () => new Map<string, Promise<void>>());
 
-/** All readers in this process that saw the same tokens share one renewal. */
+/** All reads in this process that saw the same tokens share one refresh. */
 export function renewForRead(merchantId: string, version: string, afterRejection: boolean): Promise<void> {
   const renewal =
     renewals.get(version) ??

@@ -3,8 +3,8 @@ import { PATTERN } from "@/lib/domain/lifecycle/incident";
 export type CallEnd = "success" | "lost" | "other";
 
 /**
- * Lets background calls out only as fast as replies come back. After each success a few more may start, so a
- * busy worker soon uses all its slots. When replies stop, only those few tokens are put at risk.
+ * Starts background calls only as fast as replies come back. After each success a few more may start, so a busy
+ * worker soon uses all its slots. When replies stop, only those few tokens are put at risk.
  */
 export function spendingGate(slots: number): (call: () => Promise<CallEnd>) => Promise<void> {
   const waiting: (() => void)[] = [];

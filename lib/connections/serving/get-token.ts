@@ -45,7 +45,7 @@ function present(row: TokenRow & Grant): TokenView {
   };
 }
 
-/** 409 when somebody must act, 503 when waiting will do. */
+/** The error for a token that cannot be served: 409 if somebody must act, or 503 if a retry may succeed. */
 export function refusal(row: TokenRow): AppError {
   if (row.status === "disconnected")
     return new AppError(409, "disconnected", "This merchant was disconnected.");
@@ -87,9 +87,9 @@ export async function validToken(row: TokenRow, request: TokenRequest = {}): Pro
 
   let latest: TokenRow = row;
   if ((row.retryAt ?? 0) <= Date.now()) {
-    // With a good token in hand, a slow Cybersource may hold up a payment for one second at most.
+    // If the stored token is still usable, a slow Cybersource may delay a payment by one second at most.
     const inHand = acceptable && row.expiresAt - Date.now() > 3 * SECOND;
-    // The same goes for a database that takes no writes, in which case no call is made.
+    // If the refresh throws, as it does on a read-only database, the stored token is served while it is valid.
     const renewal = renewForRead(merchantId, row.version, rejected);
     await waitAtMost(renewal, inHand ? SECOND : patienceMs()).catch((error: unknown) => {
       if (rejected || row.expiresAt <= Date.now()) throw error;

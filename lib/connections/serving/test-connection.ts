@@ -22,11 +22,12 @@ const WORDS: Record<string, string> = {
   ACCESS_TOKEN_EXPIRED:
     "Cybersource says that the token has expired. Check this machine's clock, then choose Check now.",
   UNAUTHORIZED_PARTNER:
-    "Cybersource refused the token. The merchant may have revoked access or lack the transactions scope, or an account may be inactive. Check now tells which.",
-  cybersource_unreachable: "Cybersource could not be reached. An admin can look at Settings, System check.",
+    "Cybersource refused the token. The merchant may have revoked access or lack the transactions scope, or an account may be inactive. Choose Check now to find out which.",
+  cybersource_unreachable:
+    "Cybersource could not be reached. An admin can find the cause under Settings, System check.",
 };
 
-/** Makes one harmless call with the token, which it gets as a read would. The call's outcome changes no status. */
+/** Gets the token as a token read would, and makes one harmless call with it. The call's outcome changes no status. */
 export async function testConnection(actor: Actor, merchantId: string): Promise<z.output<typeof testResult>> {
   authorize(actor, "merchants.check");
   await refuseInStandby();

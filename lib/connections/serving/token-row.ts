@@ -27,8 +27,8 @@ export type TokenRow = {
   cybersourceMerchantId: string | null;
 } & (Grant | { version: null });
 
-// Plain SQL, prepared once and shared by simultaneous readers: this is the path that payments take.
-// The subquery hides the number of ids. Seeing it, PostgreSQL plans every call anew, which doubles the cost.
+// Every payment runs this query, so it is plain SQL, prepared once and shared by concurrent reads. The subquery
+// in `finder` hides the number of IDs. Otherwise PostgreSQL would plan every call again, which doubles the cost.
 const SELECT = `
   SELECT m.reference, m.id, m.status, m.condition_code AS "conditionCode", m.cybersource_merchant_id AS "cybersourceMerchantId",
     c.version, c.access_token AS "sealedAccessToken", to_json(c.reply_scopes) AS "replyScopes",
@@ -47,7 +47,7 @@ function finder(column: "id" | "reference", type: string): (key: string) => Prom
 
 const [findById, findByReference] = [finder("id", "uuid"), finder("reference", "text")];
 
-/** The reference is tried as it came before it is cleaned, since the first release stored some uncleaned. */
+/** Looks for the exact reference before the normalized one, because the first release stored some unnormalized. */
 async function findByHandle(reference: string): Promise<TokenRow | undefined> {
   const clean = tidyIdentifier(reference);
   // One NUL would fail the query for every reader that shares it.

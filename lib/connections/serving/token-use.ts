@@ -10,8 +10,9 @@ export function noteTokenUse(merchantId: string, lastRecorded: number | null): v
 }
 
 /**
- * Writes down the use, and brings each next check forward to where `nextRoutineCheck` would have put it. A token
- * that is being refreshed waits for the next turn, because the refresh would overwrite its schedule.
+ * Stores which tokens were read, and brings each next check forward to where `nextRoutineCheck` would have put
+ * it. A token that is being refreshed is left for the next flush, because the refresh would overwrite its
+ * schedule.
  */
 export async function flushTokenUse(): Promise<void> {
   const ids = [...used];

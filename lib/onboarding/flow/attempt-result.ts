@@ -37,7 +37,8 @@ export async function afterCallback(attemptId: string): Promise<string> {
 async function connectedScreen({ merchant, expiresAt }: Loaded): Promise<Screen> {
   const { id: merchantId, name, locale, connection } = merchant;
   if (!connection) return { kind: "disconnected", locale };
-  // Offered only at the time: on a shared device, an old result page must not be a way to disconnect.
+  // The status link is shown only until the attempt expires, so that on a shared device an old result page cannot
+  // be used to disconnect.
   const link = hasPassed(expiresAt)
     ? null
     : await db().invitation.findFirst({ where: { merchantId, kind: "manage", ...stillOpen() } });
@@ -59,7 +60,7 @@ export async function attemptResult(id: string, browserSecrets: string[]): Promi
   if (!browserSecrets.map(hashSecret).includes(attempt.browserHash))
     return { kind: "failure", code: "other_browser", reference, locale };
   if (status === "exchanging") {
-    // A merchant who is watching gets an answer even when no worker runs.
+    // Retry the exchange here too, so that the merchant gets a result even when no worker is running.
     if (!attempt.leaseUntil || hasPassed(attempt.leaseUntil))
       finishExchange(id).catch((err: unknown) => log().warn({ err }, "exchange failed"));
     return { kind: "finishing", locale, reference, slow: errorCode !== null, url: resultUrl(id) };

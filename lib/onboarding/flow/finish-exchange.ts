@@ -25,7 +25,7 @@ interface Exchange extends Claim {
   attemptId: string;
 }
 
-/** Why a link can no longer take this attempt. A second tab of the browser that used it still may. */
+/** Why the link can no longer complete this attempt, or null. A used link still works in the browser that used it. */
 export function whyTooLate(link: Invitation, attempt: Attempt): string | null {
   if (link.usedAt && link.usedByBrowser !== attempt.browserHash) return "link_used";
   return link.withdrawnAt ? "link_withdrawn" : null;
@@ -80,7 +80,7 @@ export const CODE_EXCHANGE: Way<Exchange> = {
       where: { id, status: "exchanging", tries },
       data: { leaseUntil: fromNow(leaseMs()) },
     }),
-  // Tokens are wanted even if a later try has failed meanwhile, as it would with a code that this one spent.
+  // Store tokens even if a later try has failed meanwhile, as it would if this try used up the code.
   release: async (tx, { attemptId: id, tries }, { tokens }) => {
     const attempt = await tx.attempt.findUnique({
       where: tokens ? { id, status: { not: "connected" } } : { id, status: "exchanging", tries },
@@ -93,7 +93,7 @@ export const CODE_EXCHANGE: Way<Exchange> = {
   conclude,
 };
 
-/** Wins the right to use the code, and books the job that carries on if this process dies. */
+/** Takes the lease on the code, and queues the job that retries the exchange if this process dies. */
 async function claim(tx: Tx, id: string): Promise<Attempt | undefined> {
   const leaseUntil = fromNow(leaseMs());
   const [claimed] = await tx.attempt.updateManyAndReturn({
@@ -105,7 +105,7 @@ async function claim(tx: Tx, id: string): Promise<Attempt | undefined> {
   return claimed;
 }
 
-/** The code ran out before Cybersource gave a final answer. */
+/** Fails an attempt whose code expired before Cybersource gave a final answer. */
 async function giveUp(tx: Tx, attempt: Attempt): Promise<void> {
   const code = attempt.errorCode ?? "cybersource_unreachable";
   await lockForOutcome(tx, attempt.merchantId);
@@ -133,7 +133,10 @@ async function exchange(attemptId: string): Promise<void> {
   await obtainGrant(CODE_EXCHANGE, right, open("attempts.code", attemptId, attempt.code), askWitnesses);
 }
 
-/** Exchanges a kept code, if its turn has come. The callback, the result page and the worker all call this. */
+/**
+ * Exchanges a stored code, unless it is leased or in backoff. The callback, the result page and the worker call
+ * this.
+ */
 export function finishExchange(attemptId: string): Promise<void> {
   return waitAtMost(finishBeforeExit(exchange(attemptId)), patienceMs());
 }

@@ -16,7 +16,8 @@ import { MERCHANT } from "./open-link";
 
 const CODE_LIFETIME = 10 * MINUTE;
 
-// A decline names no attempt, so it may have been pinned on the wrong tab. That tab's state stays good.
+// A Deny redirect has no `state`, so it may have been matched to the wrong tab. That tab's attempt can still
+// finish.
 const UNANSWERED: Attempt["status"][] = ["started", "declined"];
 
 /** The id of the attempt whose result to show, or the refusal to answer with 401. */
@@ -34,7 +35,7 @@ async function refuse(attempt: Attempt & { merchant: Merchant }, code: string): 
   return { kind: "failure", code, reference, locale: attempt.merchant.locale };
 }
 
-/** Keeps the code before anything is done with it, so that a crash cannot lose the merchant's consent. */
+/** Stores the code before it is exchanged, so that a crash cannot lose the merchant's consent. */
 async function keepCode(tx: Tx, id: string, code: string): Promise<void> {
   await tx.attempt.update({
     where: { id },
@@ -48,7 +49,7 @@ async function keepCode(tx: Tx, id: string, code: string): Promise<void> {
   await addJob(tx, "finish-exchange", { attemptId: id }, fromNow(MINUTE / 12));
 }
 
-/** Uses the state up. Of two callbacks at once, the second finds the attempt answered. */
+/** Consumes the OAuth `state`. If two callbacks arrive at once, the second finds the attempt already answered. */
 async function answer(tx: Tx, { id, merchantId }: Attempt, query: URLSearchParams): Promise<void> {
   const [code, error] = [query.get("code"), query.get("error")];
   const errorCode = error ? readErrorCode(error) : undefined;
@@ -70,8 +71,8 @@ async function answer(tx: Tx, { id, merchantId }: Attempt, query: URLSearchParam
 }
 
 /**
- * Deny comes back with no parameter at all, so the browser's newest attempt is taken to be the one. If the browser
- * has several merchants at Cybersource, nobody can tell whose it was, and none is marked.
+ * A Deny redirect has no parameters, so it is matched to the browser's newest attempt. If the browser has open
+ * attempts for several merchants, the match is ambiguous and none is marked as declined.
  */
 async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> {
   const attempts = await db().attempt.findMany({
@@ -87,7 +88,7 @@ async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> 
   return attempt.id;
 }
 
-/** The state and the browser are checked before anything else in the query is believed. */
+/** Checks the `state` and the browser's cookie before trusting anything else in the query. */
 export async function handleCallback(
   query: URLSearchParams,
   browserSecrets: string[],

@@ -9,7 +9,7 @@ import { openCase } from "@/lib/support/track-cases";
 import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, stillOpen, whyClosed } from "../links";
 
-// A merchant's address is personal data, and events outlive the merchant.
+// This actor has no IP address, because that is personal data and events are kept after the merchant is deleted.
 export const MERCHANT: Actor = { type: "merchant" };
 
 export type OpenLink = Invitation & { merchant: Merchant };
@@ -44,7 +44,7 @@ export async function findOpenLink(token: string, kind: InvitationKind): Promise
   return { kind: "failure", code, reference: link.reference, locale: link.merchant.locale };
 }
 
-/** Notes the first opening, and how far the merchant has now got. False if the merchant is gone. */
+/** Records the link's first opening and the merchant's onboarding stage. Returns false if the merchant was deleted. */
 export async function noteProgress(tx: Tx, link: OpenLink, stage: number): Promise<boolean> {
   const merchant = await lockMerchant(tx, link.merchantId);
   if (!merchant) return false;
@@ -63,7 +63,7 @@ export async function noteProgress(tx: Tx, link: OpenLink, stage: number): Promi
   return true;
 }
 
-/** Opening uses nothing up: mail scanners do it too. */
+/** Opening a link does not use it up, because mail scanners open links too. */
 export async function openInvitation(token: string): Promise<Screen> {
   const link = await findOpenLink(token, "connect");
   if (link.kind === "failure") return link;
