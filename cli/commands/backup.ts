@@ -26,7 +26,7 @@ function embeddedSettings(instead: string): LoadedSettings {
   return settings;
 }
 
-/** It does not migrate, so that a backup taken before an upgrade is one that the older release can restore. */
+/** Applies no migrations, so that the older release can still restore a backup taken before an upgrade. */
 export async function backup(file: string): Promise<void> {
   const settings = embeddedSettings("pg_dump");
   const { dataDir } = settings.plain;
@@ -35,7 +35,7 @@ export async function backup(file: string): Promise<void> {
   if (!existsSync(path.dirname(file))) throw new Error(`The folder ${path.dirname(file)} does not exist.`);
   if (existsSync(file) && statSync(file).size > 0) {
     await verifyBackup(file).catch((cause: unknown) => {
-      throw new Error(`${file} exists and is not a backup, so it was left alone. Name another file.`, {
+      throw new Error(`${file} exists and is not a backup, so it was left alone. Choose another file name.`, {
         cause,
       });
     });
@@ -44,7 +44,9 @@ export async function backup(file: string): Promise<void> {
   await writeBackup(file);
   await recordEvent(db(), CLI, { type: "backup.made" });
   const keys = settings.values.ENCRYPTION_KEYS ? "ENCRYPTION_KEYS" : secretsPath(dataDir);
-  console.log(`Wrote ${file}. It holds no keys: a restore also needs ${keys}. Keep the two apart.`);
+  console.log(
+    `Wrote ${file}. It holds no encryption keys, so a restore also needs ${keys}. Store the two separately.`,
+  );
 }
 
 function requireKeys(settings: LoadedSettings, { samples }: BackupHeader): void {
@@ -82,6 +84,6 @@ export async function restore(file: string): Promise<void> {
   });
   console.log(`Restored the backup of ${header.createdAt}.`);
   if (await lookForStandby())
-    console.log('It will start in standby. To make it the live one, run "gangway take-over".');
+    console.log('It will start in standby. To make this the live installation, run "gangway take-over".');
   await warnOfRestoredKeys();
 }

@@ -19,7 +19,7 @@ const MARKS = { ok: "ok  ", warning: "warn", error: "FAIL" };
 
 const asFinding = ({ setting, message }: Problem): Finding => ({ title: setting, level: "error", message });
 
-/** Creates and migrates nothing: a check must not leave a database behind that a restore would then meet. */
+/** Creates and migrates nothing, because a database left behind by a check would get in the way of a restore. */
 async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Finding[]; opened: boolean }> {
   const unopened = (...findings: Finding[]): { findings: Finding[]; opened: boolean } => ({
     findings,
@@ -30,7 +30,7 @@ async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Fi
     return unopened(
       warning(
         "Database",
-        `There is none yet in ${settings.plain.dataDir}.`,
+        `There is no database yet in ${settings.plain.dataDir}.`,
         '"gangway start" creates it, with its keys.',
       ),
     );
@@ -40,7 +40,7 @@ async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Fi
     const length = await countPendingMigrations();
     const behind = warning(
       "Database",
-      `It answers. Migrations to apply: ${length}.`,
+      `The database is reachable. Migrations to apply: ${length}.`,
       'Run "gangway migrate", or start Gangway.',
     );
     if (length > 0) return { findings: [behind, await checkConnections()], opened: true };
@@ -62,7 +62,7 @@ async function examineCybersource(settings: LoadedSettings, databaseOpened: bool
   if (settings.simulator) onExit(await connectSimulator());
   const client = settings.simulator ? config().cybersource : settings.cybersource;
   if (!client.tls.cert) return [];
-  // A setting that did not parse has its default in its place, and that host is not the one that was meant.
+  // An invalid setting falls back to its default, so the handshake would go to the wrong host.
   const hostIsKnown = !settings.problems.some(({ setting }) =>
     /^CYBERSOURCE_(API_URL|ENVIRONMENT)$/.test(setting),
   );

@@ -4,7 +4,10 @@ import { loadSettings } from "../load-settings";
 import { migrateDatabase, openDatabase } from "../open-installation";
 import { refuseIfAny } from "../settings-error";
 
-/** A deployment's migration step may have DATABASE_URL and nothing else. Whatever else it has is checked. */
+/**
+ * Needs only DATABASE_URL, which may be all that a deployment's migration step has. Other settings are checked if
+ * set.
+ */
 export async function migrateCommand(): Promise<void> {
   const settings = loadSettings();
   const { DATABASE_URL: url, ENCRYPTION_KEYS: keys } = settings.values;

@@ -41,21 +41,26 @@ async function announce(web: boolean): Promise<void> {
   const lines = [
     `Gangway is running at ${appUrl}`,
     cybersource.simulatorUrl
-      ? `No Cybersource settings, so a simulator stands in. Control it at ${cybersource.simulatorUrl} (its API: ${cybersource.apiUrl})`
+      ? `No Cybersource settings were found, so Gangway is using its simulator. Control it at ${cybersource.simulatorUrl} (its API: ${cybersource.apiUrl})`
       : `Cybersource environment: ${cybersource.environment}`,
     ...(setupLink ? ["", "Create the first admin with this one-time link:", `  ${setupLink}`] : []),
   ];
   console.log(`\n${lines.join("\n")}\n`);
 }
 
-/** Once the database has stopped answering, only a call that is open or a reply in memory is worth waiting for. */
+/**
+ * Ends a shutdown that the database is holding up. It first waits for open calls to Cybersource, and for replies
+ * that exist only in memory.
+ */
 async function exitWhenNothingCanBeSaved(): Promise<void> {
   const deadline = Date.now() + config().cybersource.lateReplyMs + 25 * SECOND;
   for (let failures = 0; failures < 2 || atRisk.size > 0; await delay(SECOND / 2)) {
     failures = (await databaseState()) === "ok" ? 0 : failures + 1;
     if (Date.now() > deadline) break;
   }
-  progress(`Stopping without the database. Replies that could not be kept: ${atRisk.size}.`);
+  progress(
+    `Stopping without the database. Replies from Cybersource that could not be saved: ${atRisk.size}.`,
+  );
   process.exit(atRisk.size > 0 ? 1 : 0);
 }
 
@@ -78,13 +83,13 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   await storeUnsaved();
   reloadOnHangUp = () => void credentials.reload();
 
-  // These are undone from the last to the first: no new work, then the refreshes under way, then the rest.
+  // Exit handlers run in reverse order: stop taking work, finish the running refreshes, then close the rest.
   for (const flush of [flushTokenUse, flushKeyUse]) {
     onExit(flush);
-    onExit(repeat("recording use", SECOND, flush));
+    onExit(repeat("recording token and API key use", SECOND, flush));
   }
-  onExit(repeat("looking for standby", SECOND, lookForStandby));
-  onExit(repeat("following the database", 10 * SECOND, followDatabase));
+  onExit(repeat("checking for standby", SECOND, lookForStandby));
+  onExit(repeat("recording the database's location", 10 * SECOND, followDatabase));
   onExit(repeat("storing replies left on disk", 2 * SECOND, () => storeUnsaved(5 * SECOND)));
   onExit(repeat("looking for a new certificate", 5 * SECOND, credentials.reload));
   const running = worker ? startWorker() : null;

@@ -14,7 +14,7 @@ export async function takeOverCommand(): Promise<void> {
   console.log(
     standby
       ? "Remove the STANDBY setting and restart to go live."
-      : "Running processes leave standby by themselves.",
+      : "Running processes leave standby automatically.",
   );
   await warnOfRestoredKeys();
 }

@@ -1,4 +1,4 @@
-/** Every failure of the client. `status` is 0 when no answer came from Gangway. */
+/** The error that the client throws. `status` is 0 when Gangway did not answer. */
 export class GangwayError extends Error {
   override readonly name = "GangwayError";
 
@@ -14,7 +14,7 @@ export class GangwayError extends Error {
   }
 }
 
-/** Whether Gangway is only away or busy, so that the same request may work later. */
+/** Whether the error is temporary (no answer, or a 5xx), so that a retry may succeed. */
 export function isPassing(error: unknown): error is GangwayError {
   return error instanceof GangwayError && (error.status === 0 || error.status >= 500);
 }

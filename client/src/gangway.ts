@@ -14,7 +14,7 @@ type Schemas = components["schemas"];
 export type Merchant = Schemas["Merchant"];
 export type Link = Schemas["Link"];
 
-/** Give a key of your own to make retries safe across restarts of your program too. */
+/** Pass your own idempotency key to keep retries safe even if your program restarts. */
 interface Once {
   idempotencyKey?: string;
 }
@@ -31,7 +31,7 @@ export interface FeedOptions {
 const isUnauthorized = (outcome: unknown): boolean =>
   (outcome as { status?: unknown } | null | undefined)?.status === 401;
 
-/** Wherever a method takes a merchant, give its id, or `ref:` and your own reference. */
+/** The Gangway API client. To name a merchant, pass its ID, or `ref:` followed by your own reference. */
 export class Gangway {
   readonly #send: Send;
   readonly #tokens: TokenCache;
@@ -41,14 +41,14 @@ export class Gangway {
     this.#tokens = new TokenCache(this.#send);
   }
 
-  /** A valid access token. It is held for up to a minute, and until it expires while Gangway is down. */
+  /** Returns a valid access token. It is cached for up to a minute, or until it expires while Gangway is down. */
   token(merchant: string): Promise<Token> {
     return this.#tokens.get(merchant);
   }
 
   /**
-   * Calls `use` with a valid token. If its result or its error has `status` 401, it is called once more with a new
-   * token. Nothing else repeats it, because the call may be a payment.
+   * Calls `use` with a valid token. If its result or its error has `status` 401, it is called once more with a
+   * new token. No other failure is retried, because the call may be a payment.
    */
   async withToken<Result>(
     merchant: string,
@@ -70,9 +70,9 @@ export class Gangway {
     get: (merchant: string): Promise<Merchant> => this.#send({ method: "GET", path: merchantPath(merchant) }),
     update: (merchant: string, body: Partial<Schemas["MerchantInput"]>): Promise<Merchant> =>
       this.#send({ method: "PATCH", path: merchantPath(merchant), body }),
-    /** Every merchant that matches, a page at a time. */
+    /** Yields every matching merchant, fetching pages as needed. */
     list: (query: Schemas["MerchantQuery"] = {}): AsyncGenerator<Merchant> => this.#list(query),
-    /** Refreshes now, and returns the merchant whatever Cybersource said. */
+    /** Refreshes the token now, and returns the merchant whether or not the refresh succeeded. */
     refresh: (merchant: string): Promise<Merchant> =>
       this.#send({ method: "POST", path: `${merchantPath(merchant)}/refresh` }),
     /** Makes one harmless call to Cybersource with the token. */
@@ -83,14 +83,14 @@ export class Gangway {
   };
 
   readonly invitations = {
-    /** A link to connect, in place of any open one. */
+    /** Creates an invitation link, which replaces any open one. */
     create: (merchant: string, body: Schemas["InvitationInput"] = {}, once?: Once): Promise<Link> =>
       this.#create(`${merchantPath(merchant)}/invitations`, body, once),
     withdraw: (merchant: string): Promise<void> =>
       this.#send({ method: "DELETE", path: `${merchantPath(merchant)}/invitations` }),
   };
 
-  /** What webhooks say, oldest first. Store each event's `cursor` once you have handled it. */
+  /** Yields the same events as webhooks, oldest first. Store each event's `cursor` once you have handled it. */
   async *events({ cursor, follow = false, pollMs = 2000, signal }: FeedOptions = {}): AsyncGenerator<
     GangwayEvent & { cursor: string }
   > {

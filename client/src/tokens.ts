@@ -5,7 +5,7 @@ import { merchantPath, type Send } from "./transport.js";
 export type Token = components["schemas"]["Token"];
 
 const HOLD_MS = 60_000;
-/** A token is not handed out in its last moments, unless Gangway is away. */
+/** A cached token this close to expiry is used only if Gangway is unavailable. */
 const MARGIN_MS = 10_000;
 /** With a token to fall back on, a payment should not wait long for a Gangway that is down. */
 const FALLBACK = { timeoutMs: 2000, retries: 0 };
@@ -27,7 +27,7 @@ export class TokenCache {
     this.#send = send;
   }
 
-  /** With `rejected`, any token but that one. Callers that want the same share one request. */
+  /** Returns a token other than `rejected`, if that is given. Concurrent identical calls share one request. */
   get(merchant: string, rejected?: string): Promise<Token> {
     if (this.#held.get(merchant)?.token.accessToken === rejected) this.#held.delete(merchant);
     const held = this.#held.get(merchant);

@@ -4,9 +4,9 @@ export interface GangwayOptions {
   /** Gangway's APP_URL. */
   url: string;
   apiKey: string;
-  /** For each try. The default, 20 seconds, leaves Gangway the time to refresh a token. */
+  /** The timeout for each attempt. The default, 20 seconds, gives Gangway time to refresh a token. */
   timeoutMs?: number;
-  /** How often a request is tried again when Gangway is away or busy. The default is 2. */
+  /** How many times a request is retried when Gangway is unavailable or busy. The default is 2. */
   retries?: number;
 }
 
@@ -22,7 +22,7 @@ export interface Call {
 
 export type Send = <Reply>(call: Call) => Promise<Reply>;
 
-/** A longer Retry-After is not waited for. It comes back in the error instead. */
+/** If Retry-After is longer than this, the client throws instead of waiting. The error carries the delay. */
 const LONGEST_WAIT_MS = 10_000;
 
 function queryString(query: object = {}): string {
@@ -65,9 +65,11 @@ async function sendOnce(url: string, init: RequestInit, timeoutMs: number): Prom
   const { status, ok } = response;
   const body = parse(text);
   if (status === 204 || (ok && body)) return body;
-  // A page in place of JSON comes from whatever stands in for Gangway while it is down.
-  const { code = "unexpected_reply", message = `The reply was HTTP ${status}, and not one of Gangway's.` } =
-    body?.error ?? {};
+  // A reply that is not JSON usually comes from a proxy or load balancer while Gangway is down.
+  const {
+    code = "unexpected_reply",
+    message = `The HTTP ${status} reply is not from Gangway's API. Check the url option and any proxy.`,
+  } = body?.error ?? {};
   throw new GangwayError(ok ? 0 : status, code, message, retryAfterOf(response));
 }
 
@@ -76,7 +78,7 @@ export function createTransport(options: GangwayOptions): Send {
     throw new GangwayError(
       0,
       "invalid_options",
-      "Give both `url`, which is Gangway's APP_URL, and `apiKey`.",
+      "Pass both `url`, which is Gangway's APP_URL, and `apiKey`.",
     );
   const base = `${options.url.trim().replace(/(\/api\/v1)?\/*$/, "")}/api/v1`;
   return async <Reply>(call: Call): Promise<Reply> => {
@@ -105,7 +107,7 @@ export function createTransport(options: GangwayOptions): Send {
   };
 }
 
-/** Takes an id, or `ref:` and a reference as it is. */
+/** Takes an ID, or `ref:` followed by a reference that is not yet percent-encoded. */
 export function merchantPath(merchant: string): string {
   return `/merchants/${encodeURIComponent(merchant).replace(/^ref%3A/, "ref:")}`;
 }

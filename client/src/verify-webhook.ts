@@ -4,7 +4,7 @@ import type { components } from "./schema.js";
 
 export type GangwayEvent = components["schemas"]["Event"] & { id: string };
 
-/** As Node.js, Express or `fetch` gives them. */
+/** Request headers in the form that Node.js, Express or `fetch` provides. */
 export type WebhookHeaders =
   { get(name: string): string | null } | Record<string, string | string[] | undefined>;
 
@@ -15,7 +15,7 @@ function headerOf(headers: WebhookHeaders, name: string): string {
   return String(Object.entries(headers).find(([key]) => key.toLowerCase() === name)?.[1] ?? "");
 }
 
-/** Returns the event, or throws if it is forged or more than five minutes old. Give the body as it came, not parsed. */
+/** Returns the event, or throws if it is forged or more than five minutes old. Pass the raw, unparsed body. */
 export function verifyWebhook(
   rawBody: string | Uint8Array,
   headers: WebhookHeaders,
@@ -23,17 +23,17 @@ export function verifyWebhook(
 ): GangwayEvent {
   const refuse = (message: string): GangwayError => new GangwayError(400, "invalid_webhook", message);
   if (typeof rawBody !== "string" && !ArrayBuffer.isView(rawBody))
-    throw refuse("Give the raw body, not the parsed one.");
+    throw refuse("Pass the raw body as a string or Buffer, not parsed JSON.");
   const key = Buffer.from(
     String(secret ?? "")
       .trim()
       .replace(/^whsec_/, ""),
     "base64",
   );
-  if (key.length < 24) throw refuse("Give the endpoint's signing secret, which starts with whsec_.");
+  if (key.length < 24) throw refuse("Pass the endpoint's signing secret, which starts with whsec_.");
   const [id, timestamp] = [headerOf(headers, "webhook-id"), headerOf(headers, "webhook-timestamp")];
   if (!(Math.abs(Date.now() / 1000 - Number(timestamp)) <= TOLERANCE_SECONDS))
-    throw refuse("The webhook's timestamp is missing or too far from now.");
+    throw refuse("The webhook's timestamp is missing or more than five minutes from this machine's clock.");
   const expected = Buffer.from(
     `v1,${createHmac("sha256", key).update(`${id}.${timestamp}.`).update(rawBody).digest("base64")}`,
   );
