@@ -27,7 +27,7 @@ export const brandInput = z.object({
   scopes: z.array(z.string().regex(/^[\w.:-]{1,100}$/, "A scope is one word, like payouts.")).max(100),
 });
 
-/** The type by the file's first bytes. SVG is left out because it can carry scripts and mail programs drop it. */
+/** Detects the image type from its first bytes. SVG is refused: it can carry scripts, and mail clients drop it. */
 function logoType(bytes: Uint8Array): string {
   if (bytes.length > MAX_LOGO_KB * 1024)
     throw invalidField("logo", `Use an image of at most ${MAX_LOGO_KB} KB.`);

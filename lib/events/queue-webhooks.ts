@@ -11,7 +11,7 @@ interface Webhook {
   merchantId?: string;
 }
 
-/** The body is fixed in the transaction of the change, so that every retry sends the same. */
+/** The body is built in the same transaction as the change, so that every retry sends the same bytes. */
 export function webhookBody(type: string, data: object): string {
   return JSON.stringify({ type, timestamp: new Date().toISOString(), data });
 }
@@ -26,7 +26,7 @@ export async function queueDelivery(tx: Tx, endpointId: string, webhook: Webhook
 async function announce(tx: Tx, type: WebhookType, data: object, merchantId?: string): Promise<void> {
   const [eventId, body] = [newId(), webhookBody(type, data)];
   await tx.feedEvent.createMany({ data: { id: eventId, merchantId, body } });
-  // The lock keeps an endpoint from being removed under the transaction that stores a token.
+  // The lock stops an endpoint from being deleted meanwhile, which would fail a transaction that stores a token.
   const endpoints = await tx.$queryRaw<{ id: string }[]>`
     SELECT id FROM webhook_endpoints WHERE cardinality(types) = 0 OR ${type} = ANY(types) FOR KEY SHARE`;
   for (const { id } of endpoints) await queueDelivery(tx, id, { eventId, type, body, merchantId });
@@ -45,7 +45,10 @@ export async function announceMerchant(
   await announce(tx, type, { merchant: toMerchantView(merchant), ...extra }, merchantId);
 }
 
-/** The merchant's earlier events stay in the feed, so that a poller misses none, but lose its details. */
+/**
+ * The merchant's earlier events stay in the feed, so that a poller misses none, but its details are erased from
+ * them.
+ */
 export async function announceDeletion(
   tx: Tx,
   merchant: { id: string; reference: string | null },

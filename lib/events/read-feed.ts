@@ -30,9 +30,9 @@ export const feedPage = z.object({
 type FeedPage = z.output<typeof feedPage>;
 
 /**
- * Transactions commit in another order than they write, so a feed ordered by ids would skip events. Instead, events
- * get their positions after they have committed, one reader at a time. Counting from the clock keeps positions
- * rising across a restore.
+ * Transactions can commit out of order, so a feed sorted by ID would skip events. Instead, events get their
+ * positions after they have committed, from one reader at a time. Positions are based on the clock, so they keep
+ * increasing after a restore.
  */
 async function placeNewEvents(tx: Tx): Promise<void> {
   await tx.$executeRaw`SELECT pg_advisory_xact_lock(${FEED_LOCK})`;
@@ -43,7 +43,7 @@ async function placeNewEvents(tx: Tx): Promise<void> {
     WHERE f.id = fresh.id`;
 }
 
-/** What webhooks say, oldest first. */
+/** Returns the same events as webhooks, oldest first. */
 export async function readFeed(
   actor: Actor,
   { cursor = "0", limit }: z.output<typeof feedQuery>,

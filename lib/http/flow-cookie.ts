@@ -16,7 +16,10 @@ export function browserSecrets(request: NextRequest): string[] {
   return flowCookies(request).map(({ value }) => value);
 }
 
-/** The browser's secret and the header that keeps it. Names differ, so two tabs that start at once both keep theirs. */
+/**
+ * The browser's secret and its Set-Cookie header. Each new cookie has a random name, so that two tabs starting at
+ * once do not overwrite each other's.
+ */
 export function flowCookie(request: NextRequest): { secret: string; header: string } {
   const { name, value } = flowCookies(request)[0] ?? {
     name: prefix() + randomBytes(4).toString("hex"),

@@ -12,7 +12,7 @@ const TITLES = {
 };
 
 export function checkCertificate({ tls, environment }: CybersourceConfig): Finding[] {
-  // The simulator's authority signs directly, and nobody can or need mend that.
+  // The simulator's CA issues certificates without an intermediate, so a chain warning would mean nothing there.
   const findings = inspectCertificate(tls.cert).findings.filter(
     ({ check }) => check !== "chain" || environment !== "simulator",
   );
@@ -25,9 +25,9 @@ export function checkCertificate({ tls, environment }: CybersourceConfig): Findi
 
 function cureFor(reason: string, proxied: boolean): string {
   if (proxied && /the proxy|ENOTFOUND|EAI_AGAIN|ECONNREFUSED|no connection/.test(reason))
-    return "Check the address, user and password in HTTPS_PROXY, and that the proxy allows this host. To go directly, add the host to NO_PROXY.";
+    return "Check the address, user and password in HTTPS_PROXY, and that the proxy allows this host. To bypass the proxy, add the host to NO_PROXY.";
   if (/ENOTFOUND|EAI_AGAIN/.test(reason))
-    return "The name does not resolve. Check CYBERSOURCE_API_URL and this machine's DNS.";
+    return "The host name does not resolve. Check CYBERSOURCE_API_URL and this machine's DNS.";
   if (/ALERT|ECONNRESET|EPIPE/.test(reason))
     return "The server probably refused the certificate. Fix anything above, and ask Cybersource to allow-list its common name in this environment.";
   if (/CERT|VERIFY|ISSUER/.test(reason))

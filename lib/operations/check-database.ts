@@ -34,7 +34,7 @@ async function checkKeys(): Promise<Finding[]> {
   const problems = await findClaimProblems();
   const ids = config().encryptionKeys.map(({ id }) => id);
   if (problems.length === 0)
-    return [ok("Encryption keys", `The keys open all stored data. "${ids[0]}" encrypts new data.`)];
+    return [ok("Encryption keys", `The keys can decrypt all stored data. "${ids[0]}" encrypts new data.`)];
   return problems.map(({ setting, message }) =>
     failure(
       setting === "ENCRYPTION_KEYS" ? "Encryption keys" : "Database",
@@ -61,13 +61,16 @@ export async function checkConnections(): Promise<Finding> {
   const allowed = row?.allowed ?? 0;
   const sum = `Gangway opens up to ${needed} connections: ${each.join(" + ")} for its processes and ${COMMAND_CONNECTIONS} for a command.`;
   if (await isBehindPooler())
-    return ok("Connections", `${sum} They go to a pooler, whose limit for clients must allow them.`);
+    return ok(
+      "Connections",
+      `${sum} They go through a pooler, so its client connection limit must be at least that high.`,
+    );
   if (needed <= allowed) return ok("Connections", `${sum} The limit is ${allowed}.`);
   const fix = "Lower DATABASE_POOL_SIZE, run fewer processes, raise the limit, or put PgBouncer in front.";
   return failure("Connections", `${sum} The limit is ${allowed}.`, fix);
 }
 
-/** An import once took these for values, and may have merged two shops under one. */
+/** Earlier imports accepted placeholders such as "N/A" as real IDs, and may have merged two merchants under one. */
 async function checkPlaceholders(): Promise<Finding[]> {
   const found = await longDb().$queryRaw<{ name: string; value: string; total: number }[]>`
     SELECT name, value, count(*) OVER ()::int AS total FROM merchants, LATERAL (VALUES (reference), (cybersource_merchant_id)) v(value)
@@ -76,7 +79,13 @@ async function checkPlaceholders(): Promise<Finding[]> {
   const list = found.map(({ name, value }) => `${name} (${value})`).join(", ");
   const more = found[0].total > found.length ? ` and ${found[0].total - found.length} more` : "";
   const message = `These merchants have a placeholder as their reference or merchant ID: ${list}${more}.`;
-  return [warning("Placeholders", message, "Edit each one, and check that it does not stand for two shops.")];
+  return [
+    warning(
+      "Placeholders",
+      message,
+      "Edit each one, and check that an import has not merged two merchants into it.",
+    ),
+  ];
 }
 
 export async function checkDatabase(): Promise<Finding[]> {
@@ -99,7 +108,7 @@ export async function checkDatabase(): Promise<Finding[]> {
       warning(
         "Database schema",
         "schema= in DATABASE_URL is ignored. The tables are in public.",
-        "Take it out of the URL.",
+        "Remove schema= from the URL.",
       ),
     );
   return findings;

@@ -21,12 +21,12 @@ export function checkStandby(): Finding[] {
       : warning(
           "Standby",
           `This database is a copy of ${standby.liveUrl ?? "another installation"}. ${message}`,
-          'If the original is gone for good, run "gangway take-over".',
+          'If the original will never run again, run "gangway take-over".',
         ),
   ];
 }
 
-/** A folder that does not exist yet is made when it is needed, so the nearest one that does exist decides. */
+/** A missing folder is created when it is needed, so this checks its nearest existing parent. */
 async function isWritable(folder: string): Promise<boolean> {
   return access(`${folder}/`, constants.W_OK).then(
     () => true,
@@ -36,10 +36,13 @@ async function isWritable(folder: string): Promise<boolean> {
 
 export async function checkDataFolder(dataDir: string): Promise<Finding> {
   if (await isWritable(dataDir))
-    return ok("Data folder", `${dataDir} can hold a reply while the database is away.`);
+    return ok(
+      "Data folder",
+      `${dataDir} is writable, so replies from Cybersource can be kept there during a database outage.`,
+    );
   return warning(
     "Data folder",
-    `${dataDir} cannot be written. A reply from Cybersource that comes while the database is away is lost if the process is killed.`,
+    `${dataDir} cannot be written. A reply from Cybersource that arrives during a database outage is lost if the process is killed.`,
     "Set DATA_DIR to a writable folder that survives a restart.",
   );
 }
@@ -54,7 +57,7 @@ function checkProcess({ hostname, isWorker, presents }: RunningProcess, wanted: 
   if (problem)
     return failure(
       "In use",
-      `${message} It could not take up the new files. ${problem}`,
+      `${message} It could not load the new files. ${problem}`,
       "Correct the files. They are read again within a minute.",
     );
   if (fingerprint === expected.fingerprint && secretMark === expected.secretMark)
@@ -62,11 +65,11 @@ function checkProcess({ hostname, isWorker, presents }: RunningProcess, wanted: 
   return warning(
     "In use",
     `${message} Its ${fingerprint === expected.fingerprint ? "client secret" : "certificate"} is not the one in these settings.`,
-    "A changed file is taken up within a minute. A changed setting needs a restart.",
+    "A changed file is loaded within a minute. A changed setting needs a restart.",
   );
 }
 
-/** What each running process really has in use, which need not be what is on disk. */
+/** Reports the certificate and secret that each running process has loaded, which may differ from those on disk. */
 export async function checkProcesses(): Promise<Finding[]> {
   const { cybersource } = config();
   const worker = (await isWorkerAlive())
@@ -77,7 +80,7 @@ export async function checkProcesses(): Promise<Finding[]> {
         'Run "gangway start" without --no-worker, or "gangway worker" beside it.',
       );
   const running = await runningProcesses();
-  // With files that cannot be loaded there is nothing to compare with.
+  // If the certificate files cannot be loaded, there is nothing to compare with.
   const expected = cybersource.tls.cert ? presentedBy(cybersource) : null;
   const inUse = running.map((process) => checkProcess(process, expected));
   return [worker, ...new Map(inUse.map((finding) => [finding.message, finding])).values()];

@@ -5,7 +5,10 @@ import type { Problem } from "@/lib/platform/settings/environment";
 import { seal } from "@/lib/vault/seal";
 import { findKeyProblems } from "./encryption-keys";
 
-/** Until it has served or holds a merchant, a database marked as the simulator's was only migrated without settings. */
+/**
+ * The Cybersource environment that the database belongs to. A "simulator" mark is ignored until the database has
+ * served or holds a merchant, because migrating without settings also leaves that mark.
+ */
 async function markedEnvironment(): Promise<string | null> {
   const stored = await db().installation.findFirst({ select: { environment: true, appUrl: true } });
   const unused =

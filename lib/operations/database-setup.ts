@@ -3,14 +3,14 @@ import { config } from "@/lib/platform/config";
 import { pool } from "@/lib/platform/database";
 import type { GuardedClient } from "@/lib/platform/postgres/guarded-client";
 
-// What can be wrong with somebody else's PostgreSQL, each with its cure. A start and `doctor` both ask.
+// Problems with an external PostgreSQL server, and how to fix each. Both startup and `gangway doctor` check them.
 
 const CONNECTION_CURES: [RegExp, string][] = [
   [
     /self.signed|unable to (verify|get)|unknown ca/i,
     "The server's certificate comes from a private authority. Add sslrootcert=/path/to/its-ca.pem to the URL.",
   ],
-  [/altnames|does not match certificate/i, "Use the host name that the server's certificate has."],
+  [/altnames|does not match certificate/i, "Use a host name that is listed in the server's certificate."],
   [/does not support SSL/i, "Turn on TLS at the server, or take sslmode out of the URL."],
   [/no encryption|SSL off|SSL.* required/i, "The server asks for TLS. Add sslmode=verify-full to the URL."],
   [
@@ -22,7 +22,7 @@ const CONNECTION_CURES: [RegExp, string][] = [
     "The connection limit is reached. Raise it, or lower DATABASE_POOL_SIZE.",
   ],
   [/password|authentication/i, "Check the user and the password."],
-  [/does not exist|no such database/i, "Create it, or correct the name in the URL."],
+  [/does not exist|no such database/i, "Create the database or role, or correct its name in the URL."],
 ];
 
 export function explainConnectionError(error: unknown): string {
@@ -95,7 +95,7 @@ export async function findSetupProblem(isBehind: () => Promise<boolean>): Promis
   if (!installed && otherSchema())
     return `Gangway keeps its tables in the schemas public and graphile_worker, and cannot use "${otherSchema()}". Take schema= out of the URL, and give Gangway a database of its own.`;
   if (!installed && !mayCreate)
-    return `${role} may not create the tables, the job queue's schema or the extension pg_trgm. As an administrator, run: GRANT CREATE ON DATABASE ${database} TO ${role}; GRANT CREATE ON SCHEMA public TO ${role}; or run "gangway migrate" as a role that may.`;
+    return `${role} may not create the tables, the job queue's schema or the extension pg_trgm. As an administrator, run: GRANT CREATE ON DATABASE ${database} TO ${role}; GRANT CREATE ON SCHEMA public TO ${role}; or run "gangway migrate" as a role with those rights.`;
   if (installed && lacksRights)
     return [
       `${role} lacks rights on Gangway's tables. As the role that migrates, run:`,
@@ -106,9 +106,9 @@ export async function findSetupProblem(isBehind: () => Promise<boolean>): Promis
   return null;
 }
 
-/** A migration's failure, with its cure where one is known. */
+/** Describes a failed migration, and adds the fix if one is known. */
 export function explainMigrationError(error: unknown): string {
   const message = messageOf(error);
   if (!/pg_trgm|gin_trgm_ops/.test(message)) return message;
-  return `${message}. Allow the extension at your provider if it has such a list, and as an administrator run: CREATE EXTENSION pg_trgm;`;
+  return `${message}. If your database provider has an allow-list of extensions, add pg_trgm to it. Then, as an administrator, run: CREATE EXTENSION pg_trgm;`;
 }

@@ -29,7 +29,7 @@ const keyIdIn = (column: string): string => `split_part(substr(${column}, 1, 48)
 
 type Sample = Sealed & { field: SealedField; keyId: string };
 
-/** One value under each key in each column. A column that a pending migration adds is passed over. */
+/** Returns one ciphertext for each key in each column. Columns that a pending migration has yet to add are skipped. */
 export async function sampleCiphertexts(client: pg.Pool | pg.PoolClient): Promise<Sample[]> {
   const present = await client.query<{ field: string }>(
     "SELECT table_name || '.' || column_name AS field FROM information_schema.columns WHERE table_schema = 'public'",
@@ -60,7 +60,7 @@ export async function findKeyProblems(): Promise<Problem[]> {
   return [...problems.values()].map((message) => ({ setting: "ENCRYPTION_KEYS", message }));
 }
 
-/** One pass over a column. A value that changed meanwhile is left alone: its writer had newer data. */
+/** Re-encrypts one column. A value that changed meanwhile is skipped, so that newer data is not overwritten. */
 async function resealColumn(
   target: Column,
   keyId: string,

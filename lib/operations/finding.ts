@@ -21,7 +21,7 @@ export const failure = (title: string, message: string, fix: string): Finding =>
   fix,
 });
 
-/** Second-factor codes stop working at about 30 seconds. */
+/** A skew of 30 seconds is an error, because second-factor codes stop working at about that point. */
 export function judgeClock(title: string, other: string, skewMs: number): Finding {
   const seconds = Math.round(Math.abs(skewMs) / 1000);
   if (seconds <= 3) return ok(title, `This machine's clock agrees with ${other}.`);

@@ -20,10 +20,10 @@ export function checkSettings(
     environment === "simulator"
       ? warning(
           "Settings",
-          "A simulator stands in for Cybersource.",
+          "Gangway is using its simulator instead of Cybersource.",
           "To go live, set CYBERSOURCE_ENVIRONMENT, CYBERSOURCE_CLIENT_ID, CYBERSOURCE_CLIENT_SECRET and CYBERSOURCE_CERT_FILE.",
         )
-      : ok("Settings", `All are well formed. The Cybersource environment is ${environment}.`),
+      : ok("Settings", `All settings are valid. The Cybersource environment is ${environment}.`),
     {
       ...(unreachable
         ? warning(
@@ -39,7 +39,7 @@ export function checkSettings(
     findings.push(
       warning(
         "Proxy",
-        "Every visitor seems to come from the proxy, in the audit trail and for rate limits.",
+        "The audit trail and rate limits see the proxy's IP address instead of each visitor's.",
         "Set TRUSTED_PROXIES to the number of proxies in front of Gangway.",
       ),
     );
@@ -47,7 +47,7 @@ export function checkSettings(
   return findings;
 }
 
-/** Reads the provider's own description, as the first sign-in would. */
+/** Fetches the provider's discovery document, as the first sign-in would. */
 export async function checkSingleSignOn({ appUrl, oidc, proxies }: PlainSettings): Promise<Finding[]> {
   if (!oidc) return [];
   const title = "Single sign-on";
@@ -67,7 +67,7 @@ export async function checkSingleSignOn({ appUrl, oidc, proxies }: PlainSettings
     const level = URL.parse(issuer)?.href === new URL(oidc.issuer).href ? warning : failure;
     const fix = issuer.includes("{tenantid}")
       ? "Put your own tenant ID in OIDC_ISSUER."
-      : `Set OIDC_ISSUER=${issuer}, to the letter.`;
+      : `Set OIDC_ISSUER=${issuer} exactly as shown.`;
     return [
       level(title, `The provider calls its issuer "${issuer}", but OIDC_ISSUER is "${oidc.issuer}".`, fix),
     ];
@@ -88,7 +88,7 @@ export async function checkMail({ smtp }: PlainSettings): Promise<Finding> {
     return warning(
       "Mail",
       "No SMTP server is set, so no invitation, reminder or alert leaves this machine.",
-      "Set SMTP_URL and MAIL_FROM, or pass links on yourself.",
+      "Set SMTP_URL and MAIL_FROM, or send invitation links to merchants yourself.",
     );
   const { host } = new URL(smtp.url);
   try {

@@ -22,7 +22,7 @@ export interface CybersourceConfig {
   simulatorUrl?: string;
 }
 
-/** Settings that need nothing more once they are parsed. */
+/** Settings that are ready to use once parsed, with no files to load or secrets to generate. */
 export interface PlainSettings {
   port: number;
   host: string;

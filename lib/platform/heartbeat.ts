@@ -5,21 +5,21 @@ import { db, EXTRA_CONNECTIONS, processId } from "./database";
 import { ownMetrics } from "./metrics";
 import { repeat, type Stop } from "./repeat";
 
-/** A process that has missed six beats is taken for dead. */
+/** A process that has missed six heartbeats is considered dead. */
 const BEAT = 5 * SECOND;
 const DEAD_AFTER_SECONDS = 30;
 
-/** What a process has in use for Cybersource, in a form that gives no secret away. */
+/** The Cybersource certificate and client secret that a process has loaded, in a form that reveals no secret. */
 export interface Presented {
   commonName: string;
   fingerprint: string;
   notAfter: string;
   secretMark: string;
-  /** Why the files on disk were not taken up. */
+  /** Why the changed files on disk could not be loaded. */
   problem: string | null;
 }
 
-/** The most connections that such a process opens. */
+/** The most database connections that a web or worker process opens. */
 export function connectionsOf(worker: boolean): number {
   const { quickReads, longWork, jobQueue } = EXTRA_CONNECTIONS;
   return config().poolSize + quickReads + longWork + (worker ? jobQueue : 0);
@@ -67,13 +67,13 @@ export interface RunningProcess {
   presents: Presented | null;
 }
 
-/** The processes that are serving or working. A pooler hides their connections, so a recent beat counts too. */
+/** The running web and worker processes. A pooler hides their connections, so a recent heartbeat counts too. */
 export async function runningProcesses(): Promise<RunningProcess[]> {
   const migrated = await db().$queryRaw<
     unknown[]
   >`SELECT 1 WHERE to_regclass('public.processes') IS NOT NULL`;
   if (migrated.length === 0) return [];
-  // The detour through JSON lets this run before the migration that added the last two columns.
+  // Reading the last two columns through JSON lets this run before the migration that adds them.
   return db().$queryRaw`
     SELECT hostname, is_worker AS "isWorker", key_ids AS "keyIds",
       coalesce((to_jsonb(p) ->> 'connections')::int, 0) AS connections, to_jsonb(p) -> 'presents' AS presents

@@ -13,7 +13,7 @@ export interface JobPayloads {
 
 export type JobName = keyof JobPayloads;
 
-/** Queues a job in the caller's transaction. An equal job that still waits is moved, not doubled. */
+/** Queues a job in the caller's transaction. An identical job that is still waiting is rescheduled, not duplicated. */
 export async function addJob<Name extends JobName>(
   tx: Tx,
   name: Name,

@@ -11,7 +11,7 @@ export type Standby = { reason: "setting" } | { reason: "copy"; liveUrl: string 
 
 const known = processWide<{ standby: Standby }>("standby", () => ({ standby: null }));
 
-/** What the last look found. Serving processes look every second. */
+/** The result of the last `lookForStandby`, which web and worker processes call every second. */
 export function currentStandby(): Standby {
   return known.standby;
 }
@@ -20,7 +20,7 @@ export function isStandby(): boolean {
   return known.standby !== null;
 }
 
-/** The cluster's own number and the database's, which a dump does not carry along. */
+/** Identifies the database by its cluster's system identifier and its own OID. Restoring a dump copies neither. */
 async function whereIsTheDatabase(): Promise<{ identity: string; host: string }> {
   const cluster = await db().$queryRaw<{ id: string }[]>`
     SELECT system_identifier::text AS id FROM pg_control_system()`.catch(() => []);
@@ -45,7 +45,7 @@ async function findStandby(): Promise<Standby> {
   if (config().standby) return { reason: "setting" };
   if (isSimulator()) return null;
   const row = await remembered("row");
-  // Only a restore that is under way leaves no row.
+  // The row is missing only while a restore is running.
   if (!row) return { reason: "copy", liveUrl: null };
   if (row.appUrl === null || row.appUrl === config().appUrl) return null;
   const { identity, host } = await whereIsTheDatabase();
@@ -54,7 +54,7 @@ async function findStandby(): Promise<Standby> {
     : { reason: "copy", liveUrl: row.appUrl };
 }
 
-/** Asks the database, because a dump can be loaded under a running process. */
+/** Queries the database each time, because a dump can be restored while this process is running. */
 export async function lookForStandby(): Promise<Standby> {
   return (known.standby = await findStandby());
 }
@@ -64,12 +64,12 @@ export function standbyRefusal(): AppError {
   return new AppError(503, "standby", message, { retryAfterSeconds: 30 });
 }
 
-/** Comes before everything that would reach Cybersource, a mailbox or a webhook endpoint. */
+/** Call this before anything that would reach Cybersource, a mailbox or a webhook endpoint. */
 export async function refuseInStandby(): Promise<void> {
   if (await lookForStandby()) throw standbyRefusal();
 }
 
-/** Notes that the live installation has this address and this database. One database may have several host names. */
+/** Records the live installation's APP_URL and database location. One database may have several host names. */
 export async function rememberPlace(): Promise<void> {
   const { appUrl } = config();
   const [row, { identity, host }] = await Promise.all([remembered("row"), whereIsTheDatabase()]);
@@ -79,7 +79,10 @@ export async function rememberPlace(): Promise<void> {
   await db().installation.updateMany({ where: INSTALLATION, data });
 }
 
-/** Follows a failover or a restore in place, so that a later change of address alone is not taken for a copy. */
+/**
+ * Records the database's new location after a failover or an in-place restore, so that a later change of APP_URL
+ * alone is not mistaken for a copy.
+ */
 export async function followDatabase(): Promise<void> {
   if (!isStandby() && (await remembered("row"))?.appUrl === config().appUrl) await rememberPlace();
 }

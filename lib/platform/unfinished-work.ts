@@ -20,7 +20,7 @@ export function beginShutdown(): void {
   shutdown.begun = true;
 }
 
-/** Once this is true, work that nobody waits for starts no new call to Cybersource. */
+/** Once this is true, background work starts no new call to Cybersource. */
 export function isShuttingDown(): boolean {
   return shutdown.begun;
 }

@@ -1,7 +1,7 @@
-/** The result, or undefined once the time is up. The work goes on either way. */
+/** Returns the result, or undefined on timeout. The work is not cancelled. */
 export async function waitAtMost<T>(work: Promise<T>, milliseconds: number): Promise<T | undefined> {
   let timer: NodeJS.Timeout | undefined;
-  // The second step lets a result be read that arrived while this process was busy.
+  // `setImmediate` lets a result that arrived while the event loop was busy win over the timeout.
   const timeUp = new Promise<undefined>(
     (resolve) => (timer = setTimeout(() => setImmediate(resolve, undefined), milliseconds)),
   );

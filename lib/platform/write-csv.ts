@@ -4,7 +4,7 @@ export type Cell = string | number | Date | null | undefined;
 export type Reader = "spreadsheet" | "program";
 type Batches = AsyncIterable<Cell[][]> | Cell[][][];
 
-// Apostrophes already in front are counted too, so that taking one off always gives the original back.
+// Also matches text that already starts with apostrophes, so that removing one always restores the original.
 const FORMULA = /^'*[=+\-@\t\r＝＋－＠]/;
 // Excel drops the leading zeros of a number, rounds a long one, and rewrites 1.10, 12E3 and 3-4.
 const NUMBER_LIKE = /(0\d+|\d{12,}|\d+[-/.,:eE]\+?\d+([-/.]\d+)?)$/.source;

@@ -43,7 +43,7 @@ export async function getAccount(staff: SignedInStaff): Promise<Account> {
   };
 }
 
-/** A session alone may not change how its account signs in. Without a password, a recent sign-in stands in. */
+/** Requires the password before sign-in settings change. An account without one must have signed in recently. */
 export async function confirmIdentity(staff: SignedInStaff, password: string): Promise<void> {
   if (!(await getAccount(staff)).usesPassword) {
     if (staff.signedInAt > fromNow(-10 * MINUTE)) return;

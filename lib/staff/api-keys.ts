@@ -18,7 +18,9 @@ export const apiKeyInput = z.object({
     .array(z.enum(API_SCOPES, `Scopes are ${API_SCOPES.join(", ")}.`))
     .min(1, "Choose at least one scope."),
   expires: optional(
-    z.iso.date("Use a date like 2027-06-30.").refine((day) => !hasPassed(endOf(day)), "This day has passed."),
+    z.iso
+      .date("Use a date like 2027-06-30.")
+      .refine((day) => !hasPassed(endOf(day)), "This date has passed. Choose today or later."),
   ),
   allowedRanges: z
     .string()
@@ -76,7 +78,7 @@ export function listApiKeys(actor: Actor): Promise<ApiKeyView[]> {
   return db().apiKey.findMany({ where: { revokedAt: null }, omit: { hash: true }, orderBy: { id: "desc" } });
 }
 
-/** Those that run out within two weeks. */
+/** The keys that expire within two weeks. */
 export function expiringApiKeys(): Promise<ApiKeyView[]> {
   return db().apiKey.findMany({
     where: { revokedAt: null, expiresAt: { gt: new Date(), lt: fromNow(14 * DAY) } },

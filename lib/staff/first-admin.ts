@@ -21,7 +21,7 @@ export async function hasAdmin(tx: Tx = db()): Promise<boolean> {
   return (await tx.user.count({ where: { role: "admin", invitedAt: null } })) > 0;
 }
 
-/** A fresh link while there is no admin, else null. Links from earlier starts last their day. */
+/** Returns a new setup link, or null if there is an admin. Links from earlier starts stay valid for their 24 hours. */
 export async function createSetupLink(): Promise<string | null> {
   if (await hasAdmin()) return null;
   const token = newSecret();

@@ -32,7 +32,7 @@ async function addToHour(tx: Tx, { actor, tokenReads, otherCalls }: Tally): Prom
   if (row?.id === event.id) await tx.event.createMany({ data: event });
 }
 
-/** The audit trail gets one event for each key, address and hour; the counts beside it go on growing. */
+/** Writes one audit event for each key, address and hour, and adds later calls to that event's counts. */
 export async function flushKeyUse(): Promise<void> {
   for (const [name, tally] of [...tallies]) {
     const written = { ...tally };

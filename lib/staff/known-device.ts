@@ -6,7 +6,7 @@ function mark(nonce: string, email: string): string {
   return `${nonce}.${createHmac("sha256", config().authSecret).update(`device ${nonce} ${email}`).digest("base64url")}`;
 }
 
-/** Says that a browser has signed in to this account before. It opens nothing; it only has its own limit on guesses. */
+/** Marks a browser that has signed in to this account before. It grants no access, only a separate rate limit. */
 export function newDeviceMark(email: string): string {
   return mark(newSecret(), email);
 }

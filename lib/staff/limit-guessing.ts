@@ -5,7 +5,7 @@ import { countUse, refundUse, type Limit } from "@/lib/platform/rate-limit";
 
 export type Counter = [limit: Limit, subject: string];
 
-/** Counts the guess before it is checked, so that guesses made at once all count. A right one is given back. */
+/** Counts an attempt before checking it, so that concurrent attempts all count. A correct attempt is refunded. */
 export async function limitGuessing<T>(
   guesser: Actor,
   counters: Counter[],

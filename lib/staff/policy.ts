@@ -10,7 +10,7 @@ export interface SignInPolicy {
   passwordsOff: boolean;
 }
 
-/** Passwords come back when the OIDC settings are taken away, or nobody could sign in. */
+/** Passwords are turned back on if the OIDC settings are removed, because otherwise nobody could sign in. */
 export async function getPolicy(tx: Tx = db()): Promise<SignInPolicy> {
   const row = await tx.installation.findFirstOrThrow({ select: { totpRequired: true, passwordsOff: true } });
   return { ...row, passwordsOff: row.passwordsOff && config().oidc !== null };

@@ -10,7 +10,7 @@ import { getPolicy } from "./policy";
 import { issueStaffLink } from "./staff-links";
 
 const FROM_ADDRESS: Limit = { name: "forgot-address", max: 10, windowSeconds: 900 };
-// No longer than a link lasts, so that the owner always holds one that works.
+// The window is shorter than a link's lifetime, so that a rate-limited user always has a link that still works.
 const FOR_ACCOUNT: Limit = { name: "forgot-account", max: 3, windowSeconds: 900 };
 
 async function mailResetLink(email: string, address: string): Promise<void> {

@@ -37,7 +37,7 @@ async function spendCode({ id, totpSecret }: User, typed: string): Promise<Proof
 /** The second step of signing in. Returns the token of a new, full session. */
 export async function signInWithCode(staff: SignedInStaff, typed: string, client: Client): Promise<string> {
   const user = await db().user.findUniqueOrThrow({ where: { id: staff.id } });
-  // Counted for this secret, so that a new one starts afresh.
+  // Attempts are counted for each secret, so that a new second factor resets the limit.
   const subject = `${user.id} ${user.totpSecret}`;
   const secondFactor = await limitGuessing(
     staff,
@@ -52,7 +52,7 @@ export async function signInWithCode(staff: SignedInStaff, typed: string, client
   throw invalidField("code", WRONG_CODE);
 }
 
-/** The secret that this session is setting up. It counts for nothing until a code proves it. */
+/** The secret that this session is setting up. It takes effect only after the user enters a valid code. */
 export async function draftSecondFactor({
   sessionId: id,
   label,

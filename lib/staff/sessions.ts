@@ -20,7 +20,7 @@ export interface SignedInStaff extends StaffActor {
   sessionId: string;
   viaSso: boolean;
   signedInAt: Date;
-  /** What must still be done before the session opens anything: give a code, or set up a second factor. */
+  /** The step needed before the session grants access: entering a code, or setting up a second factor. */
   owes: "code" | "second-factor" | null;
 }
 

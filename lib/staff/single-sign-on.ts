@@ -18,14 +18,14 @@ interface Profile {
   name?: string | null;
   email?: string | null;
   email_verified?: unknown;
-  /** Microsoft Entra ID's word that the owner of the email's domain is verified. */
+  /** Microsoft Entra ID's claim that the owner of the email's domain is verified. */
   xms_edov?: unknown;
 }
 
 // Some providers send a flag as text or as a number.
 const isTrue = (flag: unknown): boolean => /^(true|1)$/i.test(String(flag));
 
-/** A flag vouches only for the address beside it, so the two sources are never mixed. */
+/** A verified flag applies only to the email in the same source, so user info and ID token claims are never mixed. */
 function trustedEmail(sources: Profile[]): string | undefined {
   const vouching = sources.filter((claims) => isTrue(claims.email_verified) || isTrue(claims.xms_edov));
   const trusted = [...vouching, ...(config().oidc?.trustEmail ? sources : [])];
@@ -35,7 +35,8 @@ function trustedEmail(sources: Profile[]): string | undefined {
 function admit(profile: Profile, email: string | undefined, address?: string): Promise<User | Refusal> {
   const oidcSubject = `${config().oidc?.issuer} ${profile.sub}`;
   return transaction(async (tx) => {
-    // Once tied, the subject alone says who this is: an email address can pass to somebody else.
+    // Once an account is linked, only the subject identifies it, because an email address can pass to somebody
+    // else.
     const tied = await tx.user.findUnique({ where: { oidcSubject } });
     if (tied) return tied.disabledAt ? "uninvited" : tied;
     if (!email) return "unverified";
@@ -57,7 +58,7 @@ function admit(profile: Profile, email: string | undefined, address?: string): P
   });
 }
 
-/** Takes the user info and the ID token, which next-auth has checked. Nobody gets an account this way who was not invited. */
+/** Signs in from the user info and the ID token, which next-auth has checked. Only invited people get an account. */
 export async function signInWithProfile(
   profile: Profile,
   idToken: string,

@@ -17,7 +17,7 @@ export interface CaseDetail extends CaseView {
 
 const FAILED_CALLS = ["merchant.connection_failed", "merchant.blocked", "refresh.failed", "partner.blocked"];
 
-/** What Cybersource support asks for. It is built from events, which hold no secret. */
+/** The report to send to Cybersource support. It is built from events, which hold no secret. */
 function reportOn(code: string, merchantId: string | null, attempts: EventView[]): string {
   const { environment, clientId } = config().cybersource;
   const lines = attempts.map((event) =>
@@ -67,7 +67,7 @@ export function openCasesOf(actor: Actor, merchantId: string): Promise<{ id: str
   return db().case.findMany({ where: { merchantId, open: true }, select: { id: true, code: true } });
 }
 
-/** Names by id, with the asker first. */
+/** Staff names by ID, with the current user first. */
 export async function listAssignees(actor: Actor): Promise<Record<string, string>> {
   authorize(actor, "cases.read");
   const team = await db().user.findMany({

@@ -32,7 +32,7 @@ export function toCaseView(row: CaseRow): CaseView {
   };
 }
 
-/** The events that carry what was typed, as a merchant's reference or as either correlation ID. */
+/** Finds the events whose support reference or either correlation ID matches the search text. */
 export function tracedBy(q: string): Promise<{ merchantId: string | null; code: string | null; at: Date }[]> {
   const reference = readReference(q);
   const ids = [q, q.toLowerCase()];

@@ -13,7 +13,7 @@ export function messageForMerchant(code: string, partner: string, merchant: Reci
   const { mail, failures } = MESSAGES[chooseLocale(merchant?.locale)];
   const { title, body } = failures[knownCode(code)];
   const link = merchant?.link;
-  // With a new link in hand there is no need to ask for one.
+  // If the message includes a new link, leave out the advice to ask for one.
   const advice = link && conditionInfo(code).class === "visit" ? "" : body;
   const parts = [
     merchant && mail.greeting,

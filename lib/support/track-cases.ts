@@ -4,7 +4,7 @@ import { newId, type Tx } from "@/lib/platform/database";
 interface Failure {
   code: string;
   severity: Severity;
-  /** A routine recheck counts, but does not undo a person's "resolved". */
+  /** A routine recheck adds to the count, but does not reopen a case that a person resolved. */
   recheck?: boolean;
 }
 

@@ -4,7 +4,7 @@ import { longDb } from "@/lib/platform/database";
 import { deleteExpiredEvents } from "@/lib/staff/audit";
 import { deleteExpiredSessions } from "@/lib/staff/sessions";
 
-/** Deletes what has served its purpose. Every step is safe to run on several workers at once. */
+/** Deletes expired data and sends expiry warnings. Every step is safe to run on several workers at once. */
 export async function housekeeping(): Promise<void> {
   const now = new Date();
   const monthAgo = fromNow(-30 * DAY);
@@ -19,7 +19,7 @@ export async function housekeeping(): Promise<void> {
   await longDb().attempt.deleteMany({ where: { expiresAt: { lt: monthAgo } } });
   await longDb().invitation.deleteMany({ where: { expiresAt: { lt: fromNow(-365 * DAY) } } });
   await longDb().mail.deleteMany({ where: { createdAt: { lt: monthAgo } } });
-  // One that was resent lately is still being tried.
+  // Keep an old delivery that was resent recently, because it is still being retried.
   const settled = [{ nextTryAt: null }, { nextTryAt: { lt: fromNow(-DAY) } }];
   await longDb().webhookDelivery.deleteMany({ where: { createdAt: { lt: monthAgo }, OR: settled } });
   await longDb().feedEvent.deleteMany({ where: { createdAt: { lt: monthAgo } } });

@@ -11,7 +11,7 @@ export type Handlers = { [Name in JobName]?: (payload: JobPayloads[Name]) => Pro
 
 export interface JobPool {
   id: string;
-  /** Whether it has lost the database, and may have stopped or hold jobs that it knows nothing of. */
+  /** Whether the pool has lost its database connection. It may then have stopped, or left jobs locked. */
   isBroken: () => boolean;
   /** Finishes the jobs under way and frees any others. */
   close: Stop;
@@ -21,7 +21,7 @@ const logger = new Logger(() => (level, message) => {
   if (["error", "warning"].includes(level)) log().warn({ queue: true }, message.split("\n")[0]);
 });
 
-/** One pool of graphile-worker's. It shuts down for good if it once fails to record the end of a job. */
+/** Opens a graphile-worker pool. Such a pool stops permanently if it ever fails to record the end of a job. */
 export function openJobPool(pgPool: pg.Pool, concurrency: number, handlers: Handlers): JobPool {
   const running = new Set<Promise<void>>();
   const tasks = Object.entries(handlers).map(([name, handle]): [string, Task] => [

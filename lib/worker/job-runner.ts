@@ -13,7 +13,7 @@ export interface JobRunner {
 
 /**
  * Runs these jobs in a pool of their own, so that one kind of slow job cannot hold up another. The pool is
- * replaced after the database has been away, and there is none in standby.
+ * replaced after a database outage, and no pool runs in standby.
  */
 export function runJobs(pgPool: pg.Pool, concurrency: number, handlers: Handlers): JobRunner {
   const open = (): JobPool | null => (isStandby() ? null : openJobPool(pgPool, concurrency, handlers));

@@ -35,7 +35,7 @@ export function startWorker(): Worker {
   // Each runner keeps one connection to listen for new jobs.
   const pool = createPool(EXTRA_CONNECTIONS.jobQueue);
   const runners = [
-    // Twice as many jobs as calls, so that the next is at hand whenever a call may start.
+    // Take twice as many jobs as there are call slots, so that a job is ready whenever a slot frees up.
     runJobs(pool, 2 * config().refreshConcurrency, { refresh: (job) => runDueCheck(job.merchantId) }),
     runJobs(pool, DELIVERIES_AT_ONCE, { "deliver-webhook": (job) => deliverWebhook(job.deliveryId) }),
     runJobs(pool, 4, { "send-mail": (job) => sendMail(job.mailId) }),
@@ -49,10 +49,10 @@ export function startWorker(): Worker {
   const loops = [
     whileLive("queueing due checks", SECOND / 2, queueDueChecks),
     whileLive("probing the incident", SECOND / 2, probeWhenDue),
-    whileLive("proving imported tokens", SECOND / 10, proveImportedTokens),
+    whileLive("verifying imported tokens", SECOND / 10, proveImportedTokens),
     whileLive("sending reminders", 5 * SECOND, sendDueReminders),
     whileLive("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
-    whileLive("folding tallies", 30 * SECOND, foldTallies),
+    whileLive("compacting the merchant and outcome counts", 30 * SECOND, foldTallies),
     whileLive("housekeeping", HOUR, housekeeping),
   ];
   return {

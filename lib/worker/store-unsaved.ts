@@ -11,7 +11,7 @@ const WAYS = {
   import: OFFERED_TOKEN,
 };
 
-/** A copy that shares the original's DATA_DIR must leave its replies alone. */
+/** Does nothing in standby, because a copy that shares the original's DATA_DIR must not consume its replies. */
 export async function storeUnsaved(olderThanMs = 0): Promise<void> {
   if (!isStandby()) await storeUnsavedReplies(WAYS, olderThanMs);
 }

@@ -20,7 +20,7 @@ const REFUSALS = {
   ],
 } as const;
 
-/** The API key behind a request, if it holds the permission. Uses and refusals both reach the audit trail. */
+/** Authenticates the request's API key and checks its permission. Both uses and refusals go to the audit trail. */
 export async function admit(
   permission: Permission,
   authorization: string | null | undefined,

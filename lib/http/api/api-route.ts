@@ -9,7 +9,7 @@ import { readPathId } from "./path-id";
 import { parseJson, readBody } from "./read-json";
 import { errorResponse, json, toAppError } from "./respond";
 
-/** One call of the API. The route and the OpenAPI file are both made from it. */
+/** One API operation. Both its route and its OpenAPI entry are generated from this. */
 export interface Operation<Body = unknown, Query = unknown> {
   method: "get" | "post" | "put" | "patch" | "delete";
   path: string;
@@ -36,10 +36,10 @@ interface Call<Body, Query> {
 
 export type RouteHandler = (request: Request) => Promise<Response>;
 
-// Dropped when empty, the first would import for real, and the second would find every merchant.
+// If an empty value were ignored, `dryRun=` would run a real import and `reference=` would match every merchant.
 const KEPT_WHEN_EMPTY = ["dryRun", "reference"];
 
-/** Any other empty parameter counts as not given. */
+/** Reads the query string. Other empty parameters count as not given. */
 export function queryOf(request: Request): Record<string, unknown> {
   const query: Record<string, unknown> = {};
   const metadata: [string, string][] = [];

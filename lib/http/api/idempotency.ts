@@ -17,7 +17,7 @@ const POLL = SECOND / 10;
 
 type Answer = (request: Request) => Promise<Response>;
 
-/** A copy of the request that hashes its body as it is read, since an import's is too large to hold. */
+/** Copies the request and hashes its body as it is read, because an import's body is too large to keep in memory. */
 function hashing(request: Request): { copy: Request; digest: () => Promise<string> } {
   const { method, url, headers } = request;
   const { pathname, search } = new URL(url);
@@ -79,7 +79,7 @@ async function answerFirst(key: string, owner: string, request: Request, answer:
   return response;
 }
 
-/** For 24 hours, the same request under the same key gets the first one's reply. Retries that come at once wait for it. */
+/** Replays the first reply for the same request and key for 24 hours. Concurrent retries wait for that reply. */
 export async function answerOnce(
   actor: KeyActor,
   given: string,
@@ -96,11 +96,11 @@ export async function answerOnce(
     if (first.requestHash !== (await hashing(request).digest()))
       throw conflict(
         "idempotency_key_reused",
-        "This Idempotency-Key was used for another request. Use a new key for each.",
+        "This Idempotency-Key was used for another request. Use a new key for each different request.",
       );
     const [status, body] = JSON.parse(open("idempotent_calls.reply", key, first.reply)) as [number, string];
     return new Response(body, { status, headers: { ...JSON_HEADERS, "idempotent-replayed": "true" } });
   }
-  const message = "The first request with this Idempotency-Key is still under way.";
+  const message = "The first request with this Idempotency-Key is still running. Try again shortly.";
   throw new AppError(503, "request_in_progress", message, { retryAfterSeconds: 5 });
 }

@@ -4,7 +4,10 @@ import { BACKGROUND_HEADER } from "./request-facts";
 
 const ROUTINE = /^\/(_next\/|api\/health\/|api\/v1\/merchants\/[^/]+\/token$)/;
 
-/** Hides whatever in a path could be a link's token, wherever it stands. Ids are shorter. A reference may be a person's address. */
+/**
+ * Hides anything in a path that is long enough to be a link's token (IDs are shorter). It also hides references,
+ * which may be email addresses.
+ */
 function loggablePath(path: string): string {
   return path
     .replace(/\/ref(:|%3A)[^/]*/i, "/ref:[hidden]")
@@ -12,7 +15,7 @@ function loggablePath(path: string): string {
     .slice(0, 200);
 }
 
-/** The query is never logged: the callback's holds the code. */
+/** The query string is never logged, because the OAuth callback's contains the authorization code. */
 export function logRequest(
   request: IncomingMessage,
   response: ServerResponse,

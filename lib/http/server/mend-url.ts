@@ -9,7 +9,7 @@ function decodable(path: string): string {
   }
 }
 
-/** Drops what mail programs and people leave after a link's token, and escapes a stray %, on which Next.js fails. */
+/** Removes text that mail clients or people append to a link's token, and escapes a stray %, which Next.js fails on. */
 export function mendUrl(url: string): string {
   const [path = "", ...query] = url.split("?");
   return [decodable(path.replace(LINK_WITH_TAIL, "$1")), ...query].join("?");

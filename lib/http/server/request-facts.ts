@@ -10,7 +10,7 @@ export const NONCE_HEADER = "x-gangway-nonce";
 export const PATH_HEADER = "x-gangway-path";
 export const REQUEST_ID_HEADER = "x-request-id";
 
-/** Each trusted proxy appends the address that it saw; whatever stands further left is the client's own claim. */
+/** Each trusted proxy appends the address that it saw. Entries further left come from the client and may be forged. */
 export function clientAddress(
   socketAddress: string,
   forwardedFor: string | undefined,
@@ -43,7 +43,7 @@ export function isBackground({
   return from === to;
 }
 
-/** Tells the pages who is asking, and returns the request's id. */
+/** Sets the internal headers that pages read, such as the client's address, and returns the request ID. */
 export function markRequest(request: IncomingMessage): string {
   const { headers, socket } = request;
   const { appUrl, trustedProxies } = config();

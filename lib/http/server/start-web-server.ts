@@ -19,7 +19,7 @@ function ownOrigin(host: string, port: number): string {
   return `http://${address.includes(":") ? `[${address}]` : address}:${port}`;
 }
 
-/** Takes no new request, and gives those under way the time that a call to Cybersource may take. */
+/** Stops accepting requests, and gives running ones as long to finish as a call to Cybersource may take. */
 async function drain(server: Server, dev: boolean): Promise<void> {
   const closed = new Promise((resolve) => server.close(resolve));
   const sweep = setInterval(() => server.closeIdleConnections(), 50);
@@ -28,7 +28,7 @@ async function drain(server: Server, dev: boolean): Promise<void> {
   clearInterval(sweep);
 }
 
-/** Our own server around Next.js, for the socket's address, the headers and an orderly stop. */
+/** Wraps Next.js in our own server, to read the client's address, set security headers and shut down gracefully. */
 export async function startWebServer(dir: string, dev: boolean): Promise<Stop> {
   const { host, port, appUrl } = config();
   prepareFrameworkEnvironment({ appUrl, origin: ownOrigin(host, port), dev });

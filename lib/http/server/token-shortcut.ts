@@ -29,8 +29,8 @@ async function answer(request: IncomingMessage, response: ServerResponse, mercha
 }
 
 /**
- * Answers an ordinary token read without Next.js, whose routing costs several times as much as the read. It
- * returns nothing for any other request, and for a body of unknown or excessive size, which the route takes.
+ * Answers an ordinary token read without Next.js, whose routing costs several times as much as the read. Returns
+ * undefined for other requests and for a body of unknown or excessive size, which Next.js then handles.
  */
 export function tokenShortcut(
   request: IncomingMessage,

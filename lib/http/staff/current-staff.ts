@@ -14,7 +14,7 @@ export async function currentClient(): Promise<Client> {
   return { address: all.get(ADDRESS_HEADER) ?? undefined, userAgent: all.get("user-agent") ?? undefined };
 }
 
-/** The session even if it still owes a step. Only the pages of those steps may use it. */
+/** Finds the session even if it still needs a code or a second factor. Only the pages for those steps may use this. */
 export async function findAnySession(): Promise<SignedInStaff | null> {
   const [token, all] = await Promise.all([readStaffCookie("session"), headers()]);
   return token ? findSession(token, all.get(ADDRESS_HEADER) ?? undefined, !all.get(BACKGROUND_HEADER)) : null;

@@ -7,7 +7,6 @@ import { countUse } from "@/lib/platform/rate-limit";
 import { expiringApiKeys } from "@/lib/staff/api-keys";
 import { incidentCaseKey } from "@/lib/support/track-cases";
 
-/** One mail, addressed to all admins. */
 async function mailAdmins(content: Omit<MailContent, "to" | "locale">, tx?: Tx): Promise<void> {
   if (!tx) return transaction((own) => mailAdmins(content, own));
   const admins = await tx.user.findMany({
@@ -22,7 +21,7 @@ export function alertOfEndpoint(tx: Tx, url: string, turnedOff: boolean, lastRes
   const { host } = new URL(url);
   const advice = turnedOff
     ? "It answered 410 Gone, so Gangway has turned it off. Its events are kept for 30 days, and are sent when you turn it on again."
-    : `The last try gave: ${lastResult}. Gangway keeps trying for more than a day. After a longer outage, resend all that failed.`;
+    : `The last delivery failed with: ${lastResult}. Gangway keeps retrying for more than a day. After a longer outage, resend the failed events from the webhooks page.`;
   const subject = `The webhook endpoint at ${host} ${turnedOff ? "was turned off" : "keeps failing"}`;
   return mailAdmins(
     {
@@ -34,14 +33,14 @@ export function alertOfEndpoint(tx: Tx, url: string, turnedOff: boolean, lastRes
   );
 }
 
-/** Once for each key, two weeks ahead. */
+/** Warns admins once for each API key, two weeks before it expires. */
 export async function alertOfExpiringKeys(): Promise<void> {
   for (const { id, name, expiresAt } of await expiringApiKeys()) {
     if (await countUse({ name: "key-alert", max: 1, windowSeconds: 15 * 86_400 }, id)) continue;
     await mailAdmins({
       subject: `The API key "${name}" expires on ${expiresAt?.toISOString().slice(0, 10)}`,
       paragraphs: [
-        "After that, every program that uses it is refused. Create a new key, change over, and then revoke this one.",
+        "After that date, requests with this key are refused. Create a new key, switch your programs to it, and then revoke this one.",
       ],
       button: { label: "Open the API keys", url: appLink("/settings/api-keys") },
     });
@@ -73,7 +72,7 @@ export async function alertOfIncident(incidentId: string, change: "opened" | "en
   );
 }
 
-/** Once a week from 30 days before the end, however many workers there are. */
+/** Warns admins weekly from 30 days before the certificate expires. Only one worker sends each mail. */
 export async function alertOfCertificateExpiry(): Promise<void> {
   const days = certificateDaysLeft();
   if (days > 30 || !(await db().user.count())) return;
@@ -90,7 +89,7 @@ export async function alertOfCertificateExpiry(): Promise<void> {
         ? "The Cybersource certificate has expired"
         : `The Cybersource certificate expires in ${days} days`,
     paragraphs: [
-      "Without a valid certificate no token can be refreshed or used. Renew it with the same common name, and replace the file that CYBERSOURCE_CERT_FILE names. Gangway takes it up within a minute.",
+      "Without a valid certificate no token can be refreshed or used. Renew it with the same common name, and replace the file that CYBERSOURCE_CERT_FILE names. Gangway loads the new file within a minute.",
     ],
     button: { label: "Open the system check", url: appLink("/settings/system") },
   });

@@ -18,12 +18,12 @@ export function openMail({ id, content }: { id: string; content: string }): Mail
   return JSON.parse(open("mails.content", id, content)) as MailContent;
 }
 
-/** The simulator's inbox keeps its copy. */
+/** Deletes a mail that is finished with, except in the simulator, whose inbox still shows it. */
 async function forget(tx: Tx, id: string): Promise<void> {
   if (!isSimulator()) await tx.mail.deleteMany({ where: { id } });
 }
 
-// Only the codes are kept: a server's own words often repeat the address.
+// Only the error codes are recorded, because an SMTP server's message often contains the recipient's address.
 async function noteFailure(
   tx: Tx,
   id: string,
@@ -36,7 +36,7 @@ async function noteFailure(
   const final = mail.tries >= MAX_TRIES || (error.command === "RCPT TO" && (error.responseCode ?? 0) >= 500);
   log().warn({ mailId: id, reason, final }, "could not send a mail");
   if (final || mail.tries === 1) {
-    const description = `${reason}. ${final ? "Given up." : "It is being retried."}`;
+    const description = `${reason}. ${final ? "It will not be retried." : "It is being retried."}`;
     await recordEvent(tx, SYSTEM, {
       type: "mail.failed",
       merchantId: mail.merchantId,

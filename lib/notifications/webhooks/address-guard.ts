@@ -15,7 +15,7 @@ export function privateAddressMessage(address: string): string {
   return `${address} is a private or loopback address. Set WEBHOOK_ALLOW_PRIVATE=true to allow it.`;
 }
 
-/** The address that a URL's host stands for without asking DNS, if it is one. */
+/** The URL's IP address if it is known without DNS (an IP literal or localhost), or else null. */
 export function literalAddress(url: URL): string | null {
   const host = url.hostname.replace(/^\[|\]$/g, "");
   if (/(^|\.)localhost\.?$/.test(host)) return "127.0.0.1";
@@ -26,8 +26,8 @@ export function literalAddress(url: URL): string | null {
 const INTERNAL_NAME = /^[^.]+$|\.(internal|local|localdomain|lan|corp|home\.arpa|svc)$/;
 
 /**
- * A proxy resolves the name itself, so we go by what our own DNS says, if it knows the name at all, and by the
- * name's form. Returns why the webhook is refused, or null.
+ * A proxy resolves the host name itself, so this can only check what our own DNS returns, if anything, and
+ * whether the name looks internal. Returns why the webhook is refused, or null.
  */
 export function refusalBehindProxy(hostname: string, addresses: string[], reach: Reach): string | null {
   const refused = addresses.find((address) => !isAllowedAddress(address, reach));

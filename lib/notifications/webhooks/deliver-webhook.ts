@@ -13,7 +13,7 @@ export const MAX_TRIES = 60;
 const KEEPS_FAILING_AFTER = 6;
 
 export const DELIVERIES_AT_ONCE = 16;
-// Fewer than all, so that an endpoint that hangs leaves room for the others.
+// Lower than DELIVERIES_AT_ONCE, so that an endpoint that hangs leaves slots for the others.
 const TO_ONE_ENDPOINT = 12;
 const inFlight = new Map<string, number>();
 
@@ -43,7 +43,7 @@ function headersFor(
   };
 }
 
-/** Admins are told once when an endpoint keeps failing, and once when it says that it is gone. */
+/** Updates the endpoint's health. Admins get one mail when it keeps failing, and one when it answers 410 Gone. */
 async function judgeEndpoint(
   tx: Tx,
   { id, url }: WebhookEndpoint,

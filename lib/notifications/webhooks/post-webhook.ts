@@ -30,7 +30,7 @@ function reach(): Reach {
   return isSimulator() ? "public-and-loopback" : "public";
 }
 
-/** Why this URL is refused on sight, if it is. Names are judged later, by what they resolve to. */
+/** Why this URL is refused without a DNS lookup, or null. Host names are checked when they are resolved. */
 export function refusalOf(url: URL): string | null {
   const address = literalAddress(url);
   return address && !isAllowedAddress(address, reach()) ? privateAddressMessage(address) : null;
@@ -68,7 +68,7 @@ async function routeTo(url: URL): Promise<RequestOptions> {
   return viaProxy(url, proxy);
 }
 
-/** Never throws. The receiver's body is not read, so nothing behind the address can be seen through it. */
+/** Never throws. The response body is not read, so a webhook cannot be used to read from another service. */
 export async function postWebhook(
   url: URL,
   headers: Record<string, string>,

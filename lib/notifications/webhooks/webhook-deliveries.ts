@@ -57,7 +57,7 @@ export async function requeueUndelivered(tx: Tx, endpointId: string, failedSince
   return undelivered.length;
 }
 
-/** Recovers from an outage of the receiver. */
+/** Resends the endpoint's undelivered events since this time, for use after the receiver has been down. */
 export function resendFailedSince(actor: Actor, endpointId: string, since: Date): Promise<number> {
   authorize(actor, "webhooks.manage");
   if (!isId(endpointId)) throw notFound("webhook endpoint");

@@ -114,7 +114,7 @@ export function updateEndpoint(
   });
 }
 
-/** The old secret signs too for 24 hours, so that the receiver can change over without refusing anything. */
+/** Webhooks are signed with both secrets for 24 hours, so that the receiver can switch without rejecting any. */
 export function rotateSecret(actor: Actor, id: string): Promise<{ secret: string }> {
   authorize(actor, "webhooks.manage");
   const secret = newSigningSecret();

@@ -10,7 +10,7 @@ export interface Proxies {
 
 const unbracket = (host: string): string => host.replace(/^\[|\]$/g, "");
 
-/** As curl reads it: a name also covers its subdomains, with or without a dot or a star in front. */
+/** Matches a NO_PROXY entry as curl does: a name also covers its subdomains, with or without a leading dot or star. */
 function covers(entry: string, url: URL): boolean {
   const host = unbracket(url.hostname).replace(/\.$/, "");
   if (entry === "*" || unbracket(entry) === host || isInRange(host, entry)) return true;

@@ -18,7 +18,7 @@ export function viaProxy(url: URL, proxy: string, options: http.AgentOptions = {
   };
 }
 
-/** Resolves to the reply's head. Unlike the request itself, it heeds the signal while a proxy is still silent. */
+/** Resolves when the response headers arrive. Unlike a plain request, it also aborts while waiting for the proxy. */
 export function sendRequest(
   url: URL,
   options: https.RequestOptions & { signal: AbortSignal },

@@ -22,7 +22,10 @@ export function readEnvFile(path: string): Environment {
   }
 }
 
-/** The process's variables over those of `.env`. A blank value counts as not set. The proxy settings come in either case. */
+/**
+ * Reads `.env` and the environment, which takes priority. A blank value counts as not set. The proxy settings may
+ * be in upper or lower case.
+ */
 export function readEnvironment(): Environment {
   const file = readEnvFile(".env");
   const entries = [...Object.entries(file.values), ...Object.entries(process.env)]

@@ -67,7 +67,7 @@ function toKeys(text: string, context: z.RefinementCtx): EncryptionKey[] {
   return keys;
 }
 
-/** Every setting, with its form. */
+/** The schema of every setting. */
 export const FIELDS = {
   PORT: whole(1, 65535),
   HOST: z.string(),
@@ -83,7 +83,7 @@ export const FIELDS = {
   DATABASE_POOL_SIZE: whole(4, 200),
   ENCRYPTION_KEYS: z
     .string()
-    .regex(/[^\s,]/, "names no key.")
+    .regex(/[^\s,]/, 'contains no key. "gangway keys generate" makes one.')
     .transform(toKeys),
   AUTH_SECRET: z.string().min(32, "must be at least 32 characters. Try: openssl rand -base64 32"),
   CYBERSOURCE_ENVIRONMENT: oneOf("test", "production"),

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
 
-// Settings as people really write them.
+// Accepts common variations in how settings are written.
 
 const QUERY = /\?[a-z][\w.]+=.*$/is;
 
@@ -14,9 +14,10 @@ function encodeOnce(text: string): string {
   }
 }
 
-/** Percent-encodes the user and password of a URL in which somebody has pasted them as they are. */
+/** Percent-encodes a URL's user and password if they were pasted in unencoded. */
 export function withEncodedCredentials(text: string): string {
-  // They end at the last @ before any query, which is known by its form, since a password may hold a ? too.
+  // The credentials end at the last @ before the query. A query must look like ?name=, since a password may
+  // contain a ? too.
   const [, scheme, user = "", password, rest] =
     /^(\w+:\/\/)([^:]*)(?::(.*))?@([^@]*)$/s.exec(text.replace(QUERY, "")) ?? [];
   if (!scheme) return text;
@@ -30,7 +31,7 @@ export function splitSender(text: string): { name: string; address: string } {
   return { name: unquoted.replace(/\\(["\\])/g, "$1"), address: address.trim() };
 }
 
-/** A shell expands `~`, but nothing does in `.env`. A folder that is really named so stays in use. */
+/** Expands a leading `~`, since no shell does that for `.env`. An existing path that really starts with `~` is kept. */
 export function expandHome(file: string): string {
   return /^~(\/|$)/.test(file) && !existsSync(file) ? path.join(homedir(), file.slice(1)) : file;
 }

@@ -17,12 +17,12 @@ function meant(name: string): string | undefined {
   const upper = name.toUpperCase();
   if (KNOWN.includes(name) || FOREIGN.test(upper)) return undefined;
   const nearest = closest(upper, KNOWN);
-  // Short names are near to too many others.
+  // Allow fewer typos in short names, which resemble too many unrelated variables.
   const allowed = nearest.length < 7 ? 0 : nearest.length < 16 ? 2 : 3;
   return USUAL_NAMES[upper] ?? (distance(upper, nearest) <= allowed ? nearest : undefined);
 }
 
-/** Names that look like a setting that is not set. They only warn, since they may belong to another program. */
+/** Finds likely misspellings of settings that are not set. They are only warnings, as another program may own them. */
 export function findNearMisses(raw: Record<string, string>): Problem[] {
   return Object.keys(raw).flatMap((setting) => {
     const name = meant(setting);

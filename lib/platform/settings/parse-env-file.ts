@@ -8,7 +8,7 @@ export interface EnvFile {
 const ASSIGNMENT = /^(?:(?:export|set)\s+)?([A-Z_][A-Z\d_]*)\s*=(.*)$/is;
 const QUOTED = /^(?:"(.*?)"|'(.*?)'|[“”](.*?)[“”]|[‘’](.*?)[‘’])(?:\s+#.*)?$/s;
 
-// What other encodings give when they are taken for Windows-1252: odd signs, or runs of accented letters.
+// Signs that another encoding was misread as Windows-1252: unusual symbols, or runs of accented letters.
 const MISREAD = /[^\p{ASCII}\p{L}£€’]|\P{ASCII}{3}/u;
 
 function unquote(raw: string): string | null {

@@ -74,7 +74,7 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
   };
 }
 
-/** Parses all that it can and lists every problem, so that one restart is enough to mend them. */
+/** Parses every setting and lists all problems at once, so that they can be fixed with one restart. */
 export function parseSettings(raw: Raw): Settings {
   const values: Record<string, unknown> = {};
   const problems: Problem[] = [];

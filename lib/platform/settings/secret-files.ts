@@ -23,7 +23,7 @@ function readSecret(file: string): string {
   return value;
 }
 
-/** Gives each NAME the content of its NAME_FILE, less the last line end. */
+/** Sets each NAME to the content of the file at NAME_FILE, without its final newline. */
 export function withSecretFiles(raw: Record<string, string>): Environment {
   const result: Environment = { values: { ...raw }, problems: [] };
   for (const name of SECRET_SETTINGS) {
@@ -34,7 +34,7 @@ export function withSecretFiles(raw: Record<string, string>): Environment {
       if (name in raw) throw new Error(`${name} is set too. Remove one of the two`);
       result.values[name] = readSecret(file);
     } catch (error) {
-      // The value is not repeated, because people put the secret itself where its path belongs.
+      // The message leaves out the path, because people sometimes set NAME_FILE to the secret itself.
       const { code, message } = error as NodeJS.ErrnoException;
       const reason =
         code === "ENOENT" ? "the file does not exist" : code ? `the file cannot be read (${code})` : message;
