@@ -9,7 +9,8 @@ const config = {
   turbopack: { root: import.meta.dirname },
   // `npm test` runs tsc; a first start should not wait for it.
   typescript: { ignoreBuildErrors: true },
-  experimental: { authInterrupts: true },
+  // Each page is loaded on its first request, so a process starts sooner and one that serves only the API stays small.
+  experimental: { authInterrupts: true, preloadEntriesOnStart: false },
 };
 
 export default config;

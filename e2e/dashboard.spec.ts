@@ -37,9 +37,9 @@ test("the list has tabs with counts, search, a condition filter and pages", asyn
   await expect(page.getByText("No merchants match")).toBeVisible();
   await page.getByRole("link", { name: "1 connection has" }).click();
   await rows.getByRole("link", { name: stale.account }).click();
-  await expect(page.getByText("No good check in 48 hours.")).toBeVisible();
+  await expect(page.getByText("No successful check in 48 hours.")).toBeVisible();
   await fromMenu(page, "Check now");
-  await expect(page.getByText("No good check in 48 hours.")).toBeHidden();
+  await expect(page.getByText("No successful check in 48 hours.")).toBeHidden();
 });
 
 test("a merchant is edited, disconnected, reconnected and deleted", async ({ site, signedIn, newPage }) => {

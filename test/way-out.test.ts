@@ -67,7 +67,7 @@ test("doctor names a proxy that refuses the password, and an issuer that differs
   });
   expect(code).toBe(1);
   expect(stdout).toMatch(/the proxy answered 407.*\n.*HTTPS_PROXY/);
-  expect(stdout).toContain(`Set OIDC_ISSUER=${entra.env.OIDC_ISSUER}, to the letter`);
+  expect(stdout).toContain(`Set OIDC_ISSUER=${entra.env.OIDC_ISSUER} exactly as shown`);
 });
 
 test("a mistyped setting gets a suggestion at the start", () => {
@@ -114,7 +114,7 @@ test("a renewed certificate and secret are taken up without a restart, and bad f
   process.kill(site.server.pid, "SIGHUP");
   await expect
     .poll(systemCheck)
-    .toMatch(/presents "Gangway simulator partner".*could not take up the new files/);
+    .toMatch(/presents "Gangway simulator partner".*could not load the new files/);
   expect((await site.check(id)).status).toBe("active");
 
   writeFileSync(fileOf("CYBERSOURCE_KEY"), keyPem);

@@ -10,7 +10,7 @@ export interface components {
       locale: string | null;
       /** @enum {string} */
       status: "pending" | "active" | "degraded" | "blocked" | "reauthorization_required" | "disconnected";
-      /** @description How far a pending merchant has got. */
+      /** @description The onboarding step of a pending merchant. */
       step: ("not_invited" | "invited" | "opened" | "declined" | "link_expired" | "failed") | null;
       condition: {
         code: string;
@@ -20,7 +20,7 @@ export interface components {
         since: string;
       } | null;
       scopes: string[];
-      /** @description Whether the token named its merchant. */
+      /** @description Whether the token's merchant ID confirmed the account. */
       identityConfirmed: boolean | null;
       accessTokenExpiresAt: string | null;
       refreshTokenExpiresAt: string | null;
@@ -37,13 +37,13 @@ export interface components {
     MerchantInput: {
       name: string;
       email?: string | null;
-      /** @description Your own id for the merchant. Unique. */
+      /** @description Your own ID for the merchant. Must be unique. */
       reference?: string | null;
-      /** @description The only account that may be connected. Unique. */
+      /** @description If set, the merchant can connect only this Cybersource account. Must be unique. */
       cybersourceMerchantId?: string | null;
-      /** @description The language of pages and mails. None: the browser's. */
+      /** @description The language of the merchant's pages and mail. If unset, pages use the browser's language. */
       locale?: ("en" | "es" | "fr" | "pt") | null;
-      /** @description Your own data: up to 20 keys of 40 characters, with values of 500. A change merges, and null removes a key. */
+      /** @description Your own data: up to 20 keys of at most 40 characters, with values of at most 500. An update is merged with the stored keys, and null removes a key. */
       metadata?: {
         [key: string]: string | null;
       } | null;
@@ -57,12 +57,12 @@ export interface components {
       /** @description Words found in the name, email, reference or merchant ID. */
       q?: string;
       /**
-       * @description Merchants that got at least this far.
+       * @description Merchants that reached at least this onboarding stage.
        * @enum {string}
        */
       reached?: "added" | "invited" | "opened" | "sent" | "connected";
       /**
-       * @description Connections with no good check in 48 hours.
+       * @description Connections with no successful check in 48 hours.
        * @constant
        */
       overdue?: "true";
@@ -91,7 +91,7 @@ export interface components {
         | "-connectedAt"
         | "refreshTokenExpiresAt"
         | "-refreshTokenExpiresAt";
-      /** @description As metadata[KEY]=VALUE. */
+      /** @description Filters by metadata. Write it as metadata[KEY]=VALUE. */
       metadata?: {
         [key: string]: string;
       };

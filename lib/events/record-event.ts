@@ -1,3 +1,4 @@
+import type pg from "pg";
 import type { Prisma } from "@/generated/prisma/client";
 import type { CallTrace } from "@/lib/cybersource/token-client";
 import type { EventDetails, EventType } from "@/lib/domain/events";
@@ -28,4 +29,33 @@ export function eventRow(actor: Actor, { trace, details, ...event }: NewEvent): 
 
 export async function recordEvent(tx: Tx, actor: Actor, event: NewEvent): Promise<void> {
   await tx.event.createMany({ data: eventRow(actor, event) });
+}
+
+export interface MerchantEvent {
+  type: EventType;
+  merchantId: string | null;
+  description: string;
+}
+
+const INSERT_MANY = `
+  INSERT INTO events (id, merchant_id, type, data, actor_type, actor_id, actor_label, address)
+  SELECT id, merchant, type, jsonb_build_object('description', description), $5, $6, $7, $8
+  FROM unnest($1::uuid[], $2::uuid[], $3::text[], $4::text[]) AS v(id, merchant, type, description)`;
+
+/** Records thousands of events by one actor in one statement. */
+export async function recordEvents(
+  client: pg.PoolClient,
+  actor: Actor,
+  events: MerchantEvent[],
+): Promise<void> {
+  await client.query(INSERT_MANY, [
+    events.map(newId),
+    events.map(({ merchantId }) => merchantId),
+    events.map(({ type }) => type),
+    events.map(({ description }) => description),
+    actor.type,
+    "id" in actor ? actor.id : null,
+    actor.label,
+    actor.address,
+  ]);
 }

@@ -7,13 +7,19 @@ import { config } from "./config";
 import { log } from "./log";
 import { GuardedClient, type GuardOptions } from "./postgres/guarded-client";
 import { processWide } from "./process-wide";
+import { pooledRandom } from "./random";
 import { waitAtMost } from "./wait-at-most";
 
 export type Tx = Prisma.TransactionClient;
 
-/** Ids are ordered by time, so they also serve as cursors. */
+const lastId = { msecs: 0, seq: 0 };
+
+/** IDs are ordered by time, even within a millisecond, so they also serve as cursors. */
 export function newId(): string {
-  return v7();
+  const [now, random] = [Date.now(), pooledRandom(16)];
+  lastId.seq = now > lastId.msecs ? random.readUInt32BE() >>> 1 : lastId.seq + 1;
+  lastId.msecs = Math.max(now, lastId.msecs);
+  return v7({ msecs: lastId.msecs, seq: lastId.seq, random });
 }
 
 /** Sorts after every id made before this time, and before all others. */

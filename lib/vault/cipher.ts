@@ -1,5 +1,6 @@
-import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
+import { createCipheriv, createDecipheriv } from "node:crypto";
 import type { EncryptionKey } from "@/lib/platform/config";
+import { pooledRandom } from "@/lib/platform/random";
 
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
@@ -21,7 +22,7 @@ function associatedData(keyId: string, { field, id }: Place): Buffer {
 
 /** AES-256-GCM, written as `v1.<key id>.<base64url of nonce, ciphertext and tag>`. */
 export function encrypt(key: EncryptionKey, place: Place, text: string): string {
-  const nonce = randomBytes(NONCE_BYTES);
+  const nonce = pooledRandom(NONCE_BYTES);
   const cipher = createCipheriv("aes-256-gcm", key.bytes, nonce).setAAD(associatedData(key.id, place));
   const body = Buffer.concat([nonce, cipher.update(text, "utf8"), cipher.final(), cipher.getAuthTag()]);
   return `v1.${key.id}.${body.toString("base64url")}`;

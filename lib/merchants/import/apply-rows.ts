@@ -1,14 +1,16 @@
 import type pg from "pg";
 import { derivedColumns } from "@/lib/connections/merchant-record";
 import type { Actor } from "@/lib/domain/permissions";
-import { eventRow } from "@/lib/events/record-event";
+import { recordEvents, type MerchantEvent } from "@/lib/events/record-event";
 import { isUniqueViolation, longPool } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { findCandidates } from "./find-candidates";
 import { planRows, type PlannedRow, type Taken } from "./plan-rows";
 import type { Row } from "./to-rows";
 
-const IMPORT_LOCK = 7_426_003;
+// A batch need not wait for the disk. The commit that records the end of the import or its job, or that precedes the
+// use of a token, does wait, and makes all earlier batches durable too.
+const TAKE_TURN = "SELECT pg_advisory_xact_lock(7426003), set_config('synchronous_commit', 'off', true)";
 
 const UPDATE = `
   UPDATE merchants m SET name = v.name, email = v.email, reference = v.reference, locale = v.locale,
@@ -21,46 +23,55 @@ const UPDATE = `
 // A ciphertext has no comma, and splitting one long text is much quicker than parsing an array or JSON.
 const OFFER_TOKENS = `
   INSERT INTO pending_adoptions (merchant_id, import_row_id, refresh_token)
-  SELECT * FROM unnest($1::uuid[], $2::uuid[], string_to_array($3, ','))
-  ON CONFLICT (merchant_id) DO UPDATE SET import_row_id = excluded.import_row_id,
-    refresh_token = excluded.refresh_token, tries = 0, next_try_at = now()`;
+  SELECT unnest($1::uuid[]), unnest($2::uuid[]), string_to_table($3, ',')`;
 
 function merchantOf(row: PlannedRow): object {
   const { name, email, reference, cybersourceMerchantId, locale, tokenHash } = row.merchant
     ? { ...row.merchant, ...row.changes }
     : row;
   const fields = { id: row.merchantId, name: name ?? "", email, reference, cybersourceMerchantId, locale };
-  return { ...fields, ...derivedColumns(fields), importedTokenHash: row.tokenHash ?? tokenHash };
+  return Object.assign(fields, derivedColumns(fields), { importedTokenHash: row.tokenHash ?? tokenHash });
+}
+
+const idsOf = (rows: PlannedRow[]): (string | null)[] => rows.map(({ merchantId }) => merchantId);
+const hasOffer = ({ offersToken, refreshToken }: PlannedRow): boolean => Boolean(offersToken && refreshToken);
+
+async function updateMerchants(client: pg.PoolClient, rows: PlannedRow[]): Promise<void> {
+  if (rows.length === 0) return;
+  await client.query(UPDATE, [JSON.stringify(rows.map(merchantOf)), idsOf(rows)]);
+  // As when editing a merchant, a link that went to the old address is not sent to the new one automatically.
+  await client.query("UPDATE invitations SET remind_at = NULL WHERE merchant_id = ANY($1::uuid[])", [
+    idsOf(rows.filter(({ changes }) => changes?.email)),
+  ]);
+  await client.query("DELETE FROM pending_adoptions WHERE merchant_id = ANY($1::uuid[])", [
+    idsOf(rows.filter(hasOffer)),
+  ]);
+}
+
+function offersOf(rows: PlannedRow[]): unknown[] {
+  const offers = rows.filter(hasOffer);
+  return [
+    idsOf(offers),
+    offers.map(({ id }) => id),
+    Buffer.from(offers.map((row) => row.refreshToken).join(), "latin1"),
+  ];
+}
+
+function eventOf({ action, merchantId, message }: PlannedRow): MerchantEvent {
+  const type = action === "create" ? "merchant.created" : "merchant.updated";
+  return { type, merchantId, description: `By import. ${message ?? ""}`.trim() };
 }
 
 async function write(client: pg.PoolClient, actor: Actor, rows: PlannedRow[]): Promise<void> {
-  const ids = (some: PlannedRow[]): (string | null)[] => some.map(({ merchantId }) => merchantId);
   const created = rows.filter(({ action }) => action === "create");
   const updated = rows.filter(({ action }) => action === "update");
-  if (updated.length > 0) {
-    await client.query(UPDATE, [JSON.stringify(updated.map(merchantOf)), ids(updated)]);
-    // As when editing, a link that went to the old address is not repeated to the new one unasked.
-    const readdressed = ids(updated.filter(({ changes }) => changes?.email));
-    await client.query("UPDATE invitations SET remind_at = NULL WHERE merchant_id = ANY($1::uuid[])", [
-      readdressed,
-    ]);
-  }
-  await insertRows(client, "merchants", created.map(merchantOf));
-  const offers = rows.filter(({ offersToken, refreshToken }) => offersToken && refreshToken);
-  await client.query(OFFER_TOKENS, [
-    ids(offers),
-    offers.map(({ id }) => id),
-    offers.map((row) => row.refreshToken).join(),
-  ]);
-  const events = [...created, ...updated].map(({ action, merchantId, message }) => {
-    const details = { description: ["By import.", message].filter(Boolean).join(" ") };
-    return eventRow(actor, {
-      type: action === "create" ? "merchant.created" : "merchant.updated",
-      merchantId,
-      details,
-    });
-  });
-  await insertRows(client, "events", events);
+  await updateMerchants(client, updated);
+  // The tokens are prepared while the database inserts the merchants.
+  const inserting = insertRows(client, "merchants", created.map(merchantOf));
+  const offers = offersOf(rows);
+  await inserting;
+  await client.query(OFFER_TOKENS, offers);
+  await recordEvents(client, actor, [...created, ...updated].map(eventOf));
 }
 
 /** Plans the rows against the merchants as they are now, and writes what they change. */
@@ -84,7 +95,7 @@ export async function inImportTurn<T>(
   const client = await longPool().connect();
   try {
     await client.query("BEGIN");
-    await client.query("SELECT pg_advisory_xact_lock($1)", [IMPORT_LOCK]);
+    await client.query(TAKE_TURN);
     const result = await work(client);
     await client.query("COMMIT");
     client.release();

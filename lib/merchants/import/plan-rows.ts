@@ -153,17 +153,10 @@ function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolea
   ];
   const message = notes.filter(Boolean).join(" ") || null;
   const warnings = [row.warning, match.warning, merchant && renameWarning(merchant, changes)];
-  const action = !merchant ? "create" : message ? "update" : "unchanged";
-  return {
-    ...row,
-    merchantId,
-    merchant,
-    changes,
-    offersToken,
-    action,
-    message,
-    warning: warnings.filter(Boolean).join(" ") || null,
-  };
+  const action: Row["action"] = !merchant ? "create" : message ? "update" : "unchanged";
+  const warning = warnings.filter(Boolean).join(" ") || null;
+  // In Node.js 20 this is several times faster than a spread.
+  return Object.assign({}, row, { merchantId, merchant, changes, offersToken, action, message, warning });
 }
 
 /** What each row would do. Rows that were `previewed` keep the ids that they were given then. */

@@ -19,37 +19,8 @@ export async function discardImport(actor: Actor, id: string): Promise<void> {
   await longDb().import.deleteMany({ where: { id, state: { not: "running" } } });
 }
 
-function staged(importId: string, row: PlannedRow): ImportRow {
-  const {
-    id,
-    action,
-    message,
-    warning,
-    merchantId,
-    name,
-    email,
-    reference,
-    cybersourceMerchantId,
-    locale,
-    tokenHash,
-  } = row;
-  const refreshToken = row.offersToken ? row.refreshToken : null;
-  return {
-    id,
-    importId,
-    row: row.row,
-    action,
-    message,
-    warning,
-    merchantId,
-    name,
-    email,
-    reference,
-    cybersourceMerchantId,
-    locale,
-    tokenHash,
-    refreshToken,
-  };
+function staged(importId: string, { merchant, changes, offersToken, ...row }: PlannedRow): ImportRow {
+  return { importId, ...row, refreshToken: offersToken ? row.refreshToken : null };
 }
 
 /** Works out what each row would do, and keeps that. No merchant changes. Returns the new import's id. */

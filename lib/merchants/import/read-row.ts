@@ -8,16 +8,8 @@ import { isPlaceholder, tidy } from "@/lib/domain/tidy";
 import { withoutInertMark } from "@/lib/platform/write-csv";
 import type { FileRow, Header } from "./files/table";
 
-export interface RowValues {
-  /** Null only beside a gangwayId. */
-  name: string | null;
-  email: string | null;
-  reference: string | null;
-  cybersourceMerchantId: string | null;
-  locale: string | null;
-  refreshToken: string | null;
-  gangwayId: string | null;
-}
+/** An empty cell is null. Only a row with a gangwayId may have no name. */
+export type RowValues = Record<Column, string | null>;
 
 /** A row's values, or why it has none. No message repeats a cell, because any cell may hold a token. */
 export type ReadRow = { values: RowValues; warning?: string } | { error: string };
@@ -72,14 +64,8 @@ export function readRow(row: FileRow, header: Header): ReadRow {
         .join(" "),
     };
 
-  const {
-    name = null,
-    email = null,
-    reference = null,
-    cybersourceMerchantId = null,
-    locale = null,
-    refreshToken = null,
-  } = parsed.data;
+  const { name = null, email = null, reference = null, locale = null } = parsed.data;
+  const { cybersourceMerchantId = null, refreshToken = null } = parsed.data;
   const owner = refreshToken && cybersourceMerchantId && readClaims(refreshToken).merchantId;
   if (owner && owner.toLowerCase() !== cybersourceMerchantId.toLowerCase())
     return { error: `refresh_token: It belongs to the merchant ID "${owner}", which is not this row's.` };

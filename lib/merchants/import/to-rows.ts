@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { ImportRow } from "@/generated/prisma/client";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
@@ -9,54 +10,53 @@ export const BATCH_ROWS = 1000;
 /** A file's row as it is planned and applied. Its token is sealed. */
 export type Row = Omit<ImportRow, "importId">;
 
-const EMPTY = {
-  merchantId: null,
-  name: null,
-  email: null,
-  reference: null,
-  cybersourceMerchantId: null,
-  locale: null,
-  refreshToken: null,
-  tokenHash: null,
-};
-
 function toRow(given: FileRow, header: Header): Row {
   const read = readRow(given, header);
-  const place = { id: crypto.randomUUID(), row: given.row, warning: null };
-  if ("error" in read) return { ...place, ...EMPTY, action: "error", message: read.error };
-  const { gangwayId, refreshToken: token, ...fields } = read.values;
-  const refreshToken = token && seal("import_rows.refresh_token", place.id, token);
+  const { values, warning = null } = "error" in read ? {} : read;
+  const [id, token = null] = [crypto.randomUUID(), values?.refreshToken];
   return {
-    ...place,
-    ...fields,
-    warning: read.warning ?? null,
-    refreshToken,
+    id,
+    row: given.row,
+    action: values ? "create" : "error",
+    message: "error" in read ? read.error : null,
+    warning,
+    merchantId: values?.gangwayId ?? null,
+    name: values?.name ?? null,
+    email: values?.email ?? null,
+    reference: values?.reference ?? null,
+    cybersourceMerchantId: values?.cybersourceMerchantId ?? null,
+    locale: values?.locale ?? null,
+    refreshToken: token && seal("import_rows.refresh_token", id, token),
     tokenHash: token && hashSecret(token),
-    merchantId: gangwayId,
-    action: "create",
-    message: null,
   };
 }
 
-/** Says which earlier row of the file has the same value, where two may not. */
+/** The values that no two rows of a file may share, by the name that an error gives them. */
+const UNIQUE: [string, (row: Row) => string | null | undefined][] = [
+  ["reference", (row) => row.reference],
+  ["cybersource_merchant_id", (row) => row.cybersourceMerchantId?.toLowerCase()],
+  ["refresh_token", (row) => row.tokenHash?.slice(0, 22)],
+  [
+    "name and email",
+    ({ reference, cybersourceMerchantId, merchantId, name, email }) =>
+      reference || cybersourceMerchantId || merchantId ? null : `${name?.toLowerCase()}\n${email}`,
+  ],
+];
+
+/** Returns a function that says which earlier row of the file has the same unique value. */
 function repeatFinder(): (row: Row) => string | null {
   const seen = new Map<string, number>();
   return (row) => {
-    const keys = Object.entries({
-      reference: row.reference,
-      cybersource_merchant_id: row.cybersourceMerchantId?.toLowerCase(),
-      refresh_token: row.tokenHash?.slice(0, 22),
-      "name and email":
-        row.reference || row.cybersourceMerchantId || row.merchantId
-          ? null
-          : `${row.name?.toLowerCase()}\n${row.email}`,
-      // The copy keeps a key from holding on to the piece of the file that its value was cut from.
-    }).flatMap(([what, value]) =>
-      value ? [{ what, key: Buffer.from(`${what.length} ${value}`).toString() }] : [],
-    );
-    const repeat = keys.find(({ key }) => seen.has(key));
-    if (repeat) return `It has the same ${repeat.what} as row ${seen.get(repeat.key)}.`;
-    for (const { key } of keys) seen.set(key, row.row);
+    const keys: string[] = [];
+    for (const [what, valueOf] of UNIQUE) {
+      const value = valueOf(row);
+      if (!value) continue;
+      // Joining makes a copy, so that the key does not keep the whole chunk of the file in memory.
+      const key = [what.length, value].join(" ");
+      if (seen.has(key)) return `It has the same ${what} as row ${seen.get(key)}.`;
+      keys.push(key);
+    }
+    for (const key of keys) seen.set(key, row.row);
     return null;
   };
 }
@@ -70,12 +70,14 @@ async function* batchesOf({ rows, header }: Table): AsyncGenerator<Row[]> {
       const message = row.action === "error" ? null : findRepeat(row);
       if (batch.push(message ? { ...row, action: "error", message } : row) === BATCH_ROWS)
         yield batch.splice(0);
+      // Pausing often lets the previous batch send its next query as soon as the database is ready for it.
+      if (batch.length % 20 === 0) await nextTurn();
     }
   }
   if (batch.length > 0) yield batch;
 }
 
-/** Each batch is read while the database takes the one before. */
+/** Each batch is read while the database writes the previous one. */
 export async function forEachBatch(table: Table, take: (rows: Row[]) => Promise<void>): Promise<void> {
   const source = batchesOf(table);
   for (let next = await source.next(); !next.done;)

@@ -22,19 +22,19 @@ export async function* decoded(bytes: Bytes, encoding: string): AsyncGenerator<s
 
 /** The lines that are not plain ASCII, one character to a byte. */
 async function* oddLines(bytes: Bytes): AsyncGenerator<string> {
-  let rest = "";
+  const linesOf = (part: Buffer): string[] =>
+    isAscii(part)
+      ? []
+      : (part.toString("latin1").match(/[^\r\n]+/g) ?? []).filter((line) => /[\x80-\xff]/.test(line));
+  let rest = Buffer.alloc(0);
   for await (const chunk of bytes()) {
-    const text = rest + Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString("latin1");
-    const end = Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r")) + 1;
-    if (!isAscii(chunk) || /[\x80-\xff]/.test(rest))
-      yield* text
-        .slice(0, end)
-        .split(/[\r\n]/)
-        .filter((line) => /[\x80-\xff]/.test(line));
-    rest = text.slice(end);
+    const part = Buffer.concat([rest, chunk]);
+    const end = Math.max(part.lastIndexOf("\n"), part.lastIndexOf("\r")) + 1;
+    yield* linesOf(part.subarray(0, end));
+    rest = part.subarray(end);
     if (rest.length > 2 ** 21) throw unreadable("A line is longer than 1 MB, so this is not a CSV file.");
   }
-  if (/[\x80-\xff]/.test(rest)) yield rest;
+  yield* linesOf(rest);
 }
 
 export function checkEncodingName(name: string): string {

@@ -11,7 +11,8 @@ export interface Upload {
   headers: Headers;
 }
 
-const CHUNK = 256 * 1024;
+// Larger chunks become large objects in V8, which are slower to allocate and are freed later.
+const CHUNK = 64 * 1024;
 
 /**
  * Holds an upload while `use` reads it, which takes several passes and must not fill the memory. The file may
@@ -35,11 +36,12 @@ export async function withSpool<T>({ body, headers }: Upload, use: (bytes: Bytes
     }
     return await use(async function* () {
       const decipher = createDecipheriv("aes-256-ctr", key, counter);
-      const buffer = Buffer.alloc(CHUNK);
+      const buffer = Buffer.alloc(16 * CHUNK);
       for (let at = 0; at < size;) {
-        const { bytesRead } = await file.read(buffer, 0, CHUNK, at);
+        const { bytesRead } = await file.read(buffer, 0, buffer.length, at);
         at += bytesRead;
-        yield decipher.update(buffer.subarray(0, bytesRead));
+        for (let from = 0; from < bytesRead; from += CHUNK)
+          yield decipher.update(buffer.subarray(from, Math.min(from + CHUNK, bytesRead)));
       }
     });
   } finally {
