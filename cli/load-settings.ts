@@ -8,6 +8,9 @@ import { findNearMisses } from "@/lib/platform/settings/near-misses";
 import { parseSettings, type Settings } from "@/lib/platform/settings/parse-settings";
 import { withSecretFiles } from "@/lib/platform/settings/secret-files";
 
+const SOCKS_IGNORED =
+  "is ignored, because Gangway cannot use a SOCKS proxy. Give it an http:// or https:// proxy.";
+
 export function cybersourceFrom(
   values: SettingValues,
   proxies: Proxies = {},
@@ -53,12 +56,18 @@ export interface LoadedSettings extends Settings {
 /** Reads the environment, `.env`, the secrets' files and the certificate. It changes nothing, and gathers every problem. */
 export function loadSettings(environment = readEnvironment()): LoadedSettings {
   const secrets = withSecretFiles(environment.values);
+  // Such a setting is usually meant for other programs on the machine, so it must not stop Gangway.
+  const socks = ["HTTPS_PROXY", "HTTP_PROXY"].filter((name) => /^socks/i.test(secrets.values[name] ?? ""));
+  for (const name of socks) delete secrets.values[name];
   const settings = parseSettings(secrets.values);
   const { cybersource, problems } = cybersourceFrom(settings.values, settings.plain.proxies);
   return {
     ...settings,
     raw: environment.values,
-    warnings: findNearMisses(secrets.values),
+    warnings: [
+      ...findNearMisses(secrets.values),
+      ...socks.map((setting) => ({ setting, message: SOCKS_IGNORED })),
+    ],
     cybersource: settings.simulator ? { ...cybersource, environment: "simulator", apiUrl: "" } : cybersource,
     problems: [...environment.problems, ...secrets.problems, ...settings.problems, ...problems],
   };

@@ -32,7 +32,7 @@ async function locateDatabase({
   }
   const database = await openEmbeddedPostgres({ dataDir: plain.dataDir, onProgress: progress });
   onExit(() => database.release());
-  return { databaseUrl: database.url, databaseHost: "embedded" };
+  return { databaseUrl: database.url, databaseHost: `embedded:${plain.dataDir}` };
 }
 
 function refuseDatabase(message: string): never {

@@ -98,6 +98,14 @@ test("a token is served while Gangway is stopped, until it expires", async () =>
   await expect(gangway.token(id)).rejects.toMatchObject({ code: "unreachable" });
 });
 
+test("a merchant disconnected by its id is no longer served by its reference", async () => {
+  const [gangway, reference] = [newClient(), unique("ref")];
+  const { id } = await site.connect({ reference });
+  await gangway.token(`ref:${reference}`);
+  await gangway.merchants.disconnect(id);
+  await expect(gangway.token(`ref:${reference}`)).rejects.toMatchObject({ code: "disconnected" });
+});
+
 test("merchants, invitations and the feed", async () => {
   const [gangway, reference] = [newClient(), unique("shop/é")];
   const { id } = await gangway.merchants.create({ name: "Shop", reference, metadata: { reference } });

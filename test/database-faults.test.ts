@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
+import { newEncryptionKey } from "../lib/vault/secrets";
 import { openFixture } from "./formats/open-fixture";
 import { countByStatus } from "./support/grants";
 import { behindRelay } from "./support/relay";
@@ -66,7 +67,7 @@ test("while the database hangs, a read and the ready probe answer 503, and SIGTE
   site.server = await site.serve();
 });
 
-test("replies that the database cannot take survive kill -9, encrypted", async () => {
+test("replies that the database cannot take survive kill -9, encrypted, and a key rotation after it", async () => {
   const [{ id }, exchanging] = [await refreshInFlight(), await site.invite()];
   const { visitor, callback } = await site.consent(exchanging.link, exchanging.account);
   await site.simulator.addFault({ merchantId: exchanging.account, kind: "hold_reply", times: 1 });
@@ -82,6 +83,11 @@ test("replies that the database cannot take survive kill -9, encrypted", async (
     expect(readFileSync(path.join(folder, name), "utf8")).toMatch(/^v1\.\w+\.[\w-]+$/);
 
   relay.comeBack();
+  const newKey = newEncryptionKey();
+  await expect
+    .poll(() => site.cli(["keys", "rotate"], { ENCRYPTION_KEYS: `${newKey},${site.env.ENCRYPTION_KEYS}` }))
+    .toMatchObject({ code: 0 });
+  site.env.ENCRYPTION_KEYS = newKey;
   site.server = await site.serve();
   for (const merchant of [id, exchanging.id]) expect((await site.check(merchant)).status).toBe("active");
   expect([Object.keys(await countByStatus(site)), readdirSync(folder)]).toEqual([["active"], []]);

@@ -118,6 +118,17 @@ test("background calls are bounded, and their backlog does not hold up a read", 
   expect(await site.simulator.stats()).toMatchObject({ tokenCalls: 5, maxConcurrent: 4 });
 });
 
+test("a 429 without Retry-After pauses the other merchants' checks too", async () => {
+  const site = await ownSite({ REFRESH_CONCURRENCY: "1" });
+  await site.adoptMany(2);
+  await site.simulator.reset();
+  await site.simulator.addFault({ kind: "error", status: 429, times: 1 });
+  await makeDue(site);
+  await expect.poll(async () => (await site.simulator.calls()).length).toBeGreaterThan(1);
+  const [first, second] = (await site.simulator.calls()).map(({ at }) => new Date(at).getTime());
+  expect(second - first).toBeGreaterThan(4000);
+});
+
 test("a busy worker carries on after each of several database restarts, and still stops cleanly", async () => {
   const site = await ownSite({ CHECK_INTERVAL_SECONDS: "1" });
   await site.simulator.configure({ latencyMs: 30 });

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { unique } from "./support/site";
 import { times, useSite } from "./support/use-site";
 import { headingOf, newVisitor } from "./support/visitor";
 
@@ -42,6 +43,42 @@ test("a refreshed token that names another merchant ID is never served, and the 
   await site.simulator.configure({ tokenFormat: "jwt" });
   expect(await site.check(id)).toMatchObject({ status: "active", identityConfirmed: true });
   expect(await site.cases(`q=${account}`)).toEqual([]);
+});
+
+test.each([
+  [
+    "the API",
+    (reference, id) => site.api("PATCH", `/merchants/ref:${reference}`, { cybersourceMerchantId: id }),
+  ],
+  [
+    "an import",
+    (reference, id) => site.api("POST", "/merchants/import", `name,reference,mid\nShop,${reference},${id}`),
+  ],
+])(
+  "once %s corrects a conflicting merchant ID, the old account's token is not served under it",
+  async (_, correct) => {
+    const [reference, corrected] = [unique("ref"), unique("acct")];
+    const { id } = await site.connect({ name: "Shop", reference });
+    await site.simulator.configure({ tokenFormat: "legacy" });
+    await site.check(id);
+    await correct(reference, corrected);
+    expect((await site.merchant(id)).cybersourceMerchantId).toBe(corrected);
+    expect(await site.token(id)).toMatchObject({ status: 409 });
+  },
+);
+
+test("an adoption whose reply comes after a newer consent does not replace that consent's tokens", async () => {
+  const { id, link, account } = await site.invite();
+  const { refreshToken } = await site.simulator.issueGrant(account);
+  await site.simulator.addFault({ kind: "hold_reply", times: 1 });
+  const adoption = site.api("PUT", `/merchants/${id}/connection`, { refreshToken });
+  await expect.poll(() => site.callsFor(account)).toHaveLength(1);
+  const { visitor, callback } = await site.consent(link, account);
+  await visitor.finish(callback);
+  const { accessToken } = (await site.token(id)).body;
+  await site.simulator.releaseReplies();
+  await adoption;
+  expect((await site.token(id)).body).toMatchObject({ accessToken });
 });
 
 test("a token that names nobody replaces a confirmed connection with a case, which a later name closes", async () => {

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import path from "node:path";
 import pg from "pg";
 import { expect, onTestFinished, test } from "vitest";
@@ -7,7 +8,7 @@ import { makeDue, watchedSite } from "./support/grants";
 import { freePort } from "./support/processes";
 import { databaseRelay } from "./support/relay";
 import { removeDataDir } from "./support/remove-data-dir";
-import { apiClient, scratchFolder } from "./support/site";
+import { apiClient, createSite, scratchFolder } from "./support/site";
 
 const elsewhere = async () => {
   const PORT = String(await freePort());
@@ -84,4 +85,15 @@ test("a new database host alone, and then a new address alone, stay live; STANDB
   expect(await readUnder({ DATABASE_URL: relay.url })).toEqual([200, false]);
   expect(await readUnder({ DATABASE_URL: relay.url, ...(await elsewhere()) })).toEqual([200, false]);
   expect(await readUnder({ DATABASE_URL: relay.url, STANDBY: "true" })).toEqual([503, true]);
+});
+
+test("a copy of the data folder, started at another address, is in standby", async () => {
+  const site = await createSite();
+  const [DATA_DIR, copy] = [scratchFolder(), scratchFolder()];
+  onTestFinished(() => site.close());
+  for (const dir of [DATA_DIR, copy]) onTestFinished(() => removeDataDir(dir));
+  await (await site.serve(["worker"], { DATABASE_URL: "", DATA_DIR })).stop();
+  execFileSync("cp", ["-a", `${DATA_DIR}/.`, copy]);
+  const staging = await site.serve(["worker"], { DATABASE_URL: "", DATA_DIR: copy, ...(await elsewhere()) });
+  expect((await staging.stop()).stderr).toMatch(/Warning: Standby/);
 });

@@ -22,6 +22,7 @@ export class TokenCache {
   readonly #asking = new Map<string, Promise<Token>>();
   readonly #send: Send;
   #sweptAt = Date.now();
+  #removals = 0;
 
   constructor(send: Send) {
     this.#send = send;
@@ -39,8 +40,11 @@ export class TokenCache {
     return asking;
   }
 
+  /** The merchant may also be cached under its other name, so every token is confirmed before its next use. */
   forget(merchant: string): void {
     this.#held.delete(merchant);
+    this.#removals++;
+    for (const held of this.#held.values()) held.freshUntil = 0;
   }
 
   #stillValid(merchant: string, marginMs = 0): Held | undefined {
@@ -51,6 +55,7 @@ export class TokenCache {
   async #ask(merchant: string, rejectedToken?: string): Promise<Token> {
     const patience = this.#stillValid(merchant, FALLBACK.timeoutMs) ? FALLBACK : {};
     const body = rejectedToken ? { rejectedToken } : undefined;
+    const removals = this.#removals;
     try {
       const token = await this.#send<Token>({
         method: "POST",
@@ -62,7 +67,7 @@ export class TokenCache {
       this.#held.set(merchant, {
         token,
         expiresAt,
-        freshUntil: Math.min(Date.now() + HOLD_MS, expiresAt - MARGIN_MS),
+        freshUntil: removals === this.#removals ? Math.min(Date.now() + HOLD_MS, expiresAt - MARGIN_MS) : 0,
       });
       this.#sweep();
       return token;

@@ -13,6 +13,8 @@ test.each([
   [{ code: "merchant_not_active", hasTokens: true, told: true }, "check"],
   [{ code: "refusal_in_doubt", hasTokens: true }, "check"],
   [{ code: "client_not_active", hasTokens: true }, "report"],
+  [{ code: "invalid_client", scope: "partner", hasTokens: true }, "check"],
+  [{ code: "invalid_client", scope: "merchant", hasTokens: true }, "report"],
   [{ code: "identity_unconfirmed", hasTokens: true, told: true }, "resolve"],
 ])("after %j comes %s", (facts, step) => {
   expect(nextStep({ hasTokens: false, hasLink: false, canMail: true, told: false, ...facts })).toBe(step);

@@ -1,4 +1,4 @@
-import { conditionInfo } from "./conditions";
+import { conditionInfo, explain } from "./conditions";
 
 export type NextStep =
   "newLink" | "mailLink" | "copyLink" | "message" | "report" | "check" | "test" | "resolve";
@@ -6,6 +6,7 @@ export type NextStep =
 export interface Situation {
   /** The condition or case to be dealt with, if any. */
   code?: string;
+  scope?: "merchant" | "partner";
   hasTokens: boolean;
   hasLink: boolean;
   canMail: boolean;
@@ -20,12 +21,12 @@ function linkStep({ hasLink, canMail, told }: Situation): NextStep {
 
 /** What staff should do next for a merchant, given what has been done already. */
 export function nextStep(situation: Situation): NextStep {
-  const { code, hasTokens, told } = situation;
+  const { code, scope = "merchant", hasTokens, told } = situation;
   const tryAgain = hasTokens ? "check" : linkStep(situation);
   if (!code) return hasTokens && !situation.hasLink ? "test" : linkStep(situation);
   if (code === "identity_unconfirmed") return told ? "resolve" : "message";
-  const { class: fault, who } = conditionInfo(code);
-  if (who === "cybersource") return "report";
+  if (explain(code, scope).who === "cybersource") return "report";
+  const fault = conditionInfo(code).class;
   if (fault === "merchant") return told ? tryAgain : "message";
   return fault === "grant" || fault === "visit" ? linkStep(situation) : tryAgain;
 }

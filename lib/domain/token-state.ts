@@ -1,3 +1,4 @@
+import { mayServe } from "./lifecycle/standing";
 import type { MerchantView } from "./merchant";
 import { hasPassed } from "./time";
 
@@ -7,19 +8,19 @@ export type TokenState = { expiresAt: string } | { words: string };
 /** Null when the merchant has no tokens. */
 export function tokenStates({
   status,
+  condition,
   accessTokenExpiresAt,
   refreshTokenExpiresAt,
 }: MerchantView): { access: TokenState; refresh: TokenState } | null {
   if (!accessTokenExpiresAt || !refreshTokenExpiresAt) return null;
-  if (status === "reauthorization_required")
-    return { access: { words: "Not served" }, refresh: { words: "Refused" } };
   const state = (expiresAt: string, lapsed: string): TokenState =>
     hasPassed(new Date(expiresAt)) ? { words: lapsed } : { expiresAt };
+  const lapsed = status === "active" ? "Refreshes on use" : "Expired, retrying";
   return {
-    access:
-      status === "blocked"
-        ? { words: "Not served" }
-        : state(accessTokenExpiresAt, status === "active" ? "Refreshes on use" : "Expired, retrying"),
-    refresh: state(refreshTokenExpiresAt, "Expired"),
+    access: mayServe(status, condition?.code ?? null)
+      ? state(accessTokenExpiresAt, lapsed)
+      : { words: "Not served" },
+    refresh:
+      status === "reauthorization_required" ? { words: "Refused" } : state(refreshTokenExpiresAt, "Expired"),
   };
 }

@@ -1,6 +1,7 @@
 import { viewMerchant } from "@/lib/connections/merchant-record";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { notFound } from "@/lib/domain/errors";
+import type { EventDetails } from "@/lib/domain/events";
 import { isId } from "@/lib/domain/input";
 import { toMerchantView, WITH_CONNECTION_FACTS, type MerchantView } from "@/lib/domain/merchant";
 import { authorize, can, type Actor } from "@/lib/domain/permissions";
@@ -20,6 +21,8 @@ export interface MerchantDetail extends MerchantView {
   markedToldAt: Date | null;
   manageLink: Link | null;
   awaitingProof: boolean;
+  /** What was recorded when the present condition was last seen. */
+  conditionDetails?: EventDetails;
 }
 
 export function getMerchant(actor: Actor, id: string): Promise<MerchantView> {
@@ -42,7 +45,10 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
   ]);
   if (!merchant) throw notFound("merchant");
   const view = toMerchantView(merchant);
-  const { connection } = merchant;
+  const { connection, conditionCode: code } = merchant;
+  const seen = code
+    ? await db().event.findFirst({ where: { merchantId: id, code }, orderBy: { id: "desc" } })
+    : null;
   const links = can(actor, "merchants.invite") ? merchant.invitations : [];
   const link = links.find(({ kind }) => kind === "connect");
   // Whoever holds this link can disconnect the merchant.
@@ -64,6 +70,7 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
     markedToldAt: told?.at ?? null,
     manageLink: manageLink ? linkOf(manageLink) : null,
     awaitingProof: merchant.adoption !== null,
+    conditionDetails: seen?.data as EventDetails | undefined,
   };
 }
 

@@ -41,7 +41,9 @@ export async function reportMetrics(actor: Actor): Promise<Response> {
   );
   gauge("standby", "1 while this installation is in standby.").set(Number(isStandby()));
   gauge("worker_alive", "1 if a worker was seen in the last 30 seconds.").set(Number(await isWorkerAlive()));
-  gauge("overdue_connections", "Connections with no good check in 48 hours.").set(await countOverdue(actor));
+  gauge("overdue_connections", "Connections with no successful check in 48 hours.").set(
+    await countOverdue(actor),
+  );
   gauge("open_cases", "Open support cases.").set((await countCases(actor)).open);
   return new Response(await calls.metrics(), {
     headers: { "content-type": Registry.PROMETHEUS_CONTENT_TYPE, "cache-control": "no-store" },

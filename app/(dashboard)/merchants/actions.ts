@@ -5,6 +5,7 @@ import { checkNow } from "@/lib/connections/refresh/check-now";
 import { disconnect } from "@/lib/connections/disconnect";
 import { testConnection } from "@/lib/connections/serving/test-connection";
 import { conditionInfo } from "@/lib/domain/conditions";
+import { invalidField } from "@/lib/domain/errors";
 import { parseInput } from "@/lib/domain/input";
 import { merchantInput } from "@/lib/domain/merchant";
 import { tidy } from "@/lib/domain/tidy";
@@ -26,8 +27,10 @@ import { markTold } from "@/lib/support/work-case";
 const merchantForm = merchantInput.strip();
 
 export const addMerchantAction = staffAction("merchants.write", async (staff, fields) => {
-  const { id, email } = await createMerchant(staff, parseInput(merchantForm, fields));
-  await createInvitation(staff, id, { sendEmail: Boolean(fields.sendEmail && email) });
+  const [input, sendEmail] = [parseInput(merchantForm, fields), Boolean(fields.sendEmail)];
+  if (sendEmail && !input.email) throw invalidField("email", "Enter the address to send the link to.");
+  const { id } = await createMerchant(staff, input);
+  await createInvitation(staff, id, { sendEmail });
   redirect(`/merchants/${id}`);
 });
 

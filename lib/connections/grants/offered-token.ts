@@ -21,20 +21,23 @@ interface Reservation extends Claim {
   tokenHash: string;
   /** The merchant's disconnection count before the call. If it has changed afterwards, the reply is discarded. */
   disconnections: number;
+  /** When the stored grant was obtained, if there is one. A consent during the call changes it. */
+  connectedAt: number | undefined;
   importRowId?: string;
 }
 
 type Offered = Pick<Reservation, "way" | "actor" | "tries" | "importRowId">;
 
-async function isAdopted(tx: Tx, { id, adoptedTokenHash }: Merchant, tokenHash: string): Promise<boolean> {
-  const stored = await tx.connection.findUnique({
-    where: { merchantId: id },
-    select: { refreshToken: true },
-  });
-  if (!stored) return false;
-  return [adoptedTokenHash, hashSecret(open("connections.refresh_token", id, stored.refreshToken))].includes(
-    tokenHash,
-  );
+/** When the merchant's present grant was obtained, and whether it came from this very token. */
+async function presentGrant(
+  tx: Tx,
+  { id, adoptedTokenHash }: Merchant,
+  tokenHash: string,
+): Promise<{ connectedAt?: number; adopted: boolean }> {
+  const stored = await tx.connection.findUnique({ where: { merchantId: id } });
+  if (!stored) return { adopted: false };
+  const hashes = [adoptedTokenHash, hashSecret(open("connections.refresh_token", id, stored.refreshToken))];
+  return { connectedAt: stored.connectedAt.getTime(), adopted: hashes.includes(tokenHash) };
 }
 
 async function conclude(tx: Tx, claim: Reservation, { stored, retryAt }: OfferOutcome): Promise<void> {
@@ -60,10 +63,13 @@ export const OFFERED_TOKEN: Way<Reservation> = {
       data: { adoptingUntil: fromNow(leaseMs()) },
     }),
   // Store new tokens even if the reservation has expired, because the token that was sent may be used up.
-  release: async (tx, { id, merchantId, tokenHash, disconnections }, _answer, merchant) => {
+  release: async (tx, { id, merchantId, tokenHash, disconnections, connectedAt }, _answer, merchant) => {
     const data = { adoptionId: null, adoptingUntil: null };
     await tx.merchant.updateMany({ where: { id: merchantId, adoptionId: id }, data });
-    return merchant.disconnections === disconnections && !(await isAdopted(tx, merchant, tokenHash));
+    const present = await presentGrant(tx, merchant, tokenHash);
+    return (
+      merchant.disconnections === disconnections && present.connectedAt === connectedAt && !present.adopted
+    );
   },
   conclude,
 };
@@ -77,7 +83,8 @@ export async function reserve(
 ): Promise<Reservation | "adopted" | "busy" | { refused: string }> {
   const { id: merchantId, disconnections, adoptingUntil } = merchant;
   const tokenHash = hashSecret(token);
-  if (await isAdopted(tx, merchant, tokenHash)) return "adopted";
+  const { connectedAt, adopted } = await presentGrant(tx, merchant, tokenHash);
+  if (adopted) return "adopted";
   if (adoptingUntil && !hasPassed(adoptingUntil)) return "busy";
   const claim = {
     ...offered,
@@ -85,6 +92,7 @@ export async function reserve(
     merchantId,
     tokenHash,
     disconnections,
+    connectedAt,
     incident: await openIncident(tx),
   };
   // Verifying a token may use it up, so one that names the wrong account is refused before the call.

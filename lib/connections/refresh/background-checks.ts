@@ -25,7 +25,8 @@ function inBackground(call: () => Promise<Obtained | null>): Promise<void> {
     const answer = mayCall() ? (await call())?.answer : undefined;
     if (!answer?.failure) return answer ? "success" : "other";
     // The rate limit applies to the whole partner, so a 429 pauses all background calls. Token reads continue.
-    if (answer.trace.httpStatus === 429) brakes.until = Date.now() + Math.min(answer.retryAfterMs, MINUTE);
+    if (answer.trace.httpStatus === 429)
+      brakes.until = Math.max(brakes.until, Date.now() + Math.min(answer.retryAfterMs || 5 * SECOND, MINUTE));
     if (incidentCodeOf(answer.failure)) brakes.paused = isPaused(await openIncident());
     return answer.replyLost ? "lost" : "other";
   });

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { readClaims } from "@/lib/cybersource/read-claims";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { AppError } from "@/lib/domain/errors";
 import { mayServe } from "@/lib/domain/lifecycle/standing";
@@ -67,6 +68,14 @@ function isTooShort({ expiresAt, refreshedAt }: Grant, minTtlSeconds: number): b
   return expiresAt - now < minTtlSeconds * SECOND && !unreachable;
 }
 
+/** After a merchant ID conflict, an admin may have corrected the ID, so the old token must still name that account. */
+function isServable(row: TokenRow & Grant): boolean {
+  if (!mayServe(row.status, row.conditionCode)) return false;
+  if (row.conditionCode !== "merchant_id_mismatch") return true;
+  const named = readClaims(present(row).accessToken).merchantId;
+  return named?.toLowerCase() === row.cybersourceMerchantId?.toLowerCase();
+}
+
 export async function getToken(actor: Actor, handle: string, request: TokenRequest): Promise<TokenView> {
   authorize(actor, "tokens.read");
   const row = await loadTokenRow(handle);
@@ -81,8 +90,7 @@ export async function validToken(row: TokenRow, request: TokenRequest = {}): Pro
   const merchantId = row.id;
   const current = present(row);
   const rejected = request.rejectedToken?.trim() === current.accessToken;
-  const acceptable =
-    mayServe(row.status, row.conditionCode) && !rejected && !isTooShort(row, request.minTtlSeconds ?? 0);
+  const acceptable = isServable(row) && !rejected && !isTooShort(row, request.minTtlSeconds ?? 0);
   if (acceptable && Date.now() < row.renewAt) return current;
 
   let latest: TokenRow = row;
@@ -96,7 +104,7 @@ export async function validToken(row: TokenRow, request: TokenRequest = {}): Pro
     });
     latest = await loadTokenRow(merchantId);
   }
-  if (latest.version === null || !mayServe(latest.status, latest.conditionCode)) throw refusal(latest);
+  if (latest.version === null || !isServable(latest)) throw refusal(latest);
   const stillRejected = rejected && latest.expiresAt === row.expiresAt;
   if (latest.expiresAt <= Date.now() || stillRejected) throw refusal(latest);
   return present(latest);

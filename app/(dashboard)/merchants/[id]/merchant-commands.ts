@@ -19,6 +19,7 @@ type Offer = Command | false | null;
 
 export interface Trouble {
   code: string;
+  scope: "merchant" | "partner";
   since: string;
 }
 
@@ -33,6 +34,7 @@ export function toldAt({ link, markedToldAt }: MerchantDetail, trouble?: Trouble
 export function nextStepFor(merchant: MerchantDetail, trouble?: Trouble | null): NextStep {
   return nextStep({
     code: trouble?.code,
+    scope: trouble?.scope,
     hasTokens: merchant.connectedAt !== null,
     hasLink: merchant.link !== null,
     canMail: canMail(merchant),

@@ -5,17 +5,15 @@ import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { conditionInfo } from "@/lib/domain/conditions";
-import type { EventView } from "@/lib/domain/events";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
 import { contactFacts } from "./link-card";
 
 interface Props {
   merchant: MerchantDetail;
-  events: EventView[];
   cases: { id: string; code: string }[];
 }
 
-export function MerchantProblems({ merchant, events, cases }: Props): ReactNode {
+export function MerchantProblems({ merchant, cases }: Props): ReactNode {
   const { condition, status, checks, missingScopes } = merchant;
   const mainCase = cases.find(({ code }) => code === condition?.code);
   return (
@@ -25,7 +23,7 @@ export function MerchantProblems({ merchant, events, cases }: Props): ReactNode 
           {...condition}
           tone={status === "degraded" || status === "pending" ? "warn" : "bad"}
           facts={{
-            ...identityFacts(events.find(({ code }) => code === condition.code)?.details),
+            ...identityFacts(merchant.conditionDetails),
             ...(condition.scope === "merchant" && status !== "degraded" && contactFacts(merchant, condition)),
             Case: mainCase && (
               <Link className="link" href={`/support/${mainCase.id}`}>

@@ -62,7 +62,7 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
           next={[nextStepFor(merchant, condition), connected ? "check" : "newLink"]}
         />
       </PageHeader>
-      <MerchantProblems merchant={merchant} events={events.data} cases={cases} />
+      <MerchantProblems merchant={merchant} cases={cases} />
       <LinkCard merchant={merchant} />
       <div className="grid items-start gap-5 xl:grid-cols-2">
         <div className="min-w-0 space-y-5">

@@ -9,7 +9,7 @@ import { Commands } from "@/components/ui/menu";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
-import { conditionInfo, isRefusal } from "@/lib/domain/conditions";
+import { explain, isRefusal } from "@/lib/domain/conditions";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { getMerchantDetail, type MerchantDetail } from "@/lib/merchants/get-merchant";
 import { getBrand } from "@/lib/platform/installation";
@@ -52,12 +52,12 @@ function caseFacts({ item, merchant }: Subject): Record<string, ReactNode> {
       )
     ),
     ...identityFacts(item.attempts.find((attempt) => attempt.code === code)?.details),
-    ...(merchant && !resolvedAt && contactFacts(merchant, { code, since: item.openedAt })),
+    ...(merchant && !resolvedAt && contactFacts(merchant, { ...item, since: item.openedAt })),
   };
 }
 
 function CaseCommands({ item, merchant, message }: Subject & { message: string }): ReactNode {
-  const { id, code, openedAt: since, resolvedAt } = item;
+  const { id, code, scope, openedAt: since, resolvedAt } = item;
   const report = { label: "Copy report for Cybersource", copy: item.report };
   if (resolvedAt)
     return (
@@ -69,11 +69,11 @@ function CaseCommands({ item, merchant, message }: Subject & { message: string }
         check: { label: "Check now", action: checkIncidentAction },
         message: { label: "Copy message for the merchant", copy: message },
       };
-  const forIncident = conditionInfo(code).who === "cybersource" ? "report" : "check";
+  const forIncident = explain(code, scope).who === "cybersource" ? "report" : "check";
   return (
     <Commands
       commands={{ ...own, report, resolve: { label: "Resolve", action: resolveAction, values: { id } } }}
-      next={[merchant ? nextStepFor(merchant, { code, since }) : forIncident]}
+      next={[merchant ? nextStepFor(merchant, { code, scope, since }) : forIncident]}
     />
   );
 }
