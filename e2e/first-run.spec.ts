@@ -1,7 +1,7 @@
 import path from "node:path";
 import { BIN, freePort, launch } from "../test/support/processes";
 import { removeDataDir } from "../test/support/remove-data-dir";
-import { scratchFolder } from "../test/support/site";
+import { scratchFolder } from "../test/support/folders";
 import { copyWith, expect, expectAccessible, heading, PHONE, test } from "./fixtures";
 
 test("a new user creates the admin, adds a merchant, and sees it connect", async ({ newPage }) => {
@@ -30,8 +30,10 @@ test("a new user creates the admin, adds a merchant, and sees it connect", async
 
     await admin.getByRole("link", { name: "Add merchant" }).click();
     await admin.getByLabel("Name").fill("Juniper Tea");
-    await admin.getByLabel("Email").fill("owner@juniper.example");
     await admin.getByLabel("Send the link by mail now").check();
+    await admin.getByRole("button", { name: "Add merchant" }).click();
+    await expect(admin.getByLabel("Email")).toHaveAccessibleDescription(/address to send the link to/);
+    await admin.getByLabel("Email").fill("owner@juniper.example");
     await expectAccessible(admin);
     await admin.getByRole("button", { name: "Add merchant" }).click();
     await expect(admin.getByRole("img", { name: "QR code" })).toBeVisible();

@@ -2,7 +2,7 @@ import { chromium, type Page } from "@playwright/test";
 import { findChromium } from "../scripts/test-tools.js";
 import { BIN, freePort, launch } from "../test/support/processes";
 import { removeDataDir } from "../test/support/remove-data-dir";
-import { scratchFolder } from "../test/support/site";
+import { scratchFolder } from "../test/support/folders";
 
 const dir = scratchFolder();
 const server = launch(process.execPath, [BIN, "start"], dir, { PORT: String(await freePort()) });

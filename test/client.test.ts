@@ -8,7 +8,8 @@ import type { AddressInfo } from "node:net";
 import path from "node:path";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { freePort, launch, ROOT } from "./support/processes";
-import { scratchFolder, unique } from "./support/site";
+import { scratchFolder } from "./support/folders";
+import { unique } from "./support/site";
 import { times, useSite } from "./support/use-site";
 
 const site = useSite();

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { newEncryptionKey } from "../lib/vault/secrets";
 import { watchedSite } from "./support/grants";
@@ -7,6 +8,8 @@ import { apiClient } from "./support/site";
 
 const MERCHANTS = 200;
 const SPENDING = ["ok", "hold_reply", "late_reply", "compress", "lose_reply"];
+// Four readers at this pace reach every merchant within a token's life, and leave the cores to other tests.
+const READ_INTERVAL_MS = 50;
 const PATIENT = { timeout: 120_000 };
 
 function seeded(seed: number) {
@@ -57,6 +60,7 @@ async function startStorm(seed: number, lostRate = 0) {
         () => null,
       );
       if (reply) answers.add(reply.status);
+      await delay(READ_INTERVAL_MS);
     }
   });
   const calls = async () => (await site.simulator.stats()).tokenCalls;

@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { freePort, launch, ROOT } from "./support/processes";
 import { removeDataDir } from "./support/remove-data-dir";
-import { scratchFolder } from "./support/site";
+import { scratchFolder } from "./support/folders";
 import { connectOn } from "./support/standalone";
 
 const inDockerfile = (start: string) =>

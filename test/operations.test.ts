@@ -7,7 +7,7 @@ import { staffBrowser } from "./support/actions";
 import { freePort } from "./support/processes";
 import { mailReceiver, webhookReceiver } from "./support/receivers";
 import { removeDataDir } from "./support/remove-data-dir";
-import { scratchFolder } from "./support/site";
+import { scratchFolder } from "./support/folders";
 import { ownSite, useSite } from "./support/use-site";
 
 const smtp = await mailReceiver();

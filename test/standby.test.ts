@@ -8,7 +8,8 @@ import { makeDue, watchedSite } from "./support/grants";
 import { freePort } from "./support/processes";
 import { databaseRelay } from "./support/relay";
 import { removeDataDir } from "./support/remove-data-dir";
-import { apiClient, createSite, scratchFolder } from "./support/site";
+import { scratchFolder } from "./support/folders";
+import { apiClient, createSite } from "./support/site";
 
 const elsewhere = async () => {
   const PORT = String(await freePort());

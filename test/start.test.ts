@@ -6,7 +6,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { TestCertificates } from "./support/certificates";
 import { BIN, freePort, launch, type Env, type Launched } from "./support/processes";
 import { removeDataDir } from "./support/remove-data-dir";
-import { scratchFolder } from "./support/site";
+import { scratchFolder } from "./support/folders";
 import { connectOn } from "./support/standalone";
 import { ownSite } from "./support/use-site";
 

@@ -3,7 +3,8 @@ import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { launch } from "../support/processes";
 import { removeDataDir } from "../support/remove-data-dir";
-import { scratchFolder, startSite, type Site } from "../support/site";
+import { scratchFolder } from "../support/folders";
+import { startSite, type Site } from "../support/site";
 import { OWN_KEY_FILE } from "./open-fixture";
 
 const [checkout, target] = process.argv.slice(2).map((name) => path.resolve(name));

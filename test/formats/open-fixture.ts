@@ -3,7 +3,8 @@ import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { migrate, readMigrations } from "../../lib/platform/postgres/migrate";
 import { ROOT, type Env } from "../support/processes";
-import { createSite, scratchFolder } from "../support/site";
+import { scratchFolder } from "../support/folders";
+import { createSite } from "../support/site";
 
 /** Settings under which Gangway uses the embedded database and the key file in this folder. */
 export const OWN_KEY_FILE = (dir: string): Env => ({

@@ -1,7 +1,6 @@
 import { randomBytes, randomUUID } from "node:crypto";
-import { chmodSync, copyFileSync, existsSync, mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import pLimit from "p-limit";
@@ -11,17 +10,12 @@ import { hashSecret, newEncryptionKey, newSecret } from "../../lib/vault/secrets
 import { createControlClient } from "../../simulator/control-client";
 import { startSimulator } from "../../simulator/start-simulator";
 import { loadIdentity } from "../../simulator/state/identity";
+import { migratedFolder, scratchFolder } from "./folders";
 import { BIN, freePort, launch, ROOT, type Env, type Launched } from "./processes";
 import { removeDataDir } from "./remove-data-dir";
 import { newVisitor } from "./visitor";
 
 export const unique = (prefix: string) => `${prefix}_${randomBytes(4).toString("hex")}`;
-
-export function scratchFolder() {
-  const dir = mkdtempSync(path.join(tmpdir(), "gangway-test-"));
-  chmodSync(dir, 0o755);
-  return dir;
-}
 
 /** Calls the API of a running server. */
 export function apiClient(base: string, key: string) {
@@ -133,9 +127,9 @@ export async function createSite(extra: Env = {}, { bin = BIN, dir = scratchFold
 }
 
 /** A site that is serving, with an API key and the steps that most tests need. */
-export async function startSite(extra: Env = {}, args = ["start"], origin?: Origin) {
-  const site = await createSite(extra, origin);
-  await origin?.prepare?.(site);
+export async function startSite(extra: Env = {}, args = ["start"], origin: Origin = {}) {
+  const site = await createSite(extra, origin.bin || origin.dir ? origin : { dir: await migratedFolder() });
+  await origin.prepare?.(site);
   const server = await site.serve(args);
   async function createKey(scopes = "read,write,tokens") {
     const key = `gw_${newSecret()}`;
