@@ -12,6 +12,9 @@ import { migrateCommand } from "./commands/migrate";
 import { serve } from "./commands/serve";
 import { takeOverCommand } from "./commands/take-over";
 import { inviteUser, resetUser } from "./commands/user";
+import { tuneV8 } from "./tune-v8";
+
+tuneV8();
 
 const program = new Command("gangway")
   .description("Onboard Cybersource merchants through OAuth 2.0 and keep their tokens alive.")

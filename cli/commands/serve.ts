@@ -1,5 +1,4 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { setFlagsFromString } from "node:v8";
 import { atRisk } from "@/lib/connections/grants/unsaved-replies";
 import { flushTokenUse } from "@/lib/connections/serving/token-use";
 import { SECOND } from "@/lib/domain/time";
@@ -65,8 +64,6 @@ async function exitWhenNothingCanBeSaved(): Promise<void> {
 }
 
 export async function serve({ web, worker, dev = false }: Parts): Promise<void> {
-  // On a machine with memory to spare, V8 lets the heap grow to four times what is in use before it collects.
-  setFlagsFromString("--heap-growing-percent=50");
   const settings = loadSettings();
   const credentials = watchCredentials(settings);
   let reloadOnHangUp = (): void => {};
