@@ -19,8 +19,10 @@ test("support finds a failed merchant by the reference, and the case closes on a
   const { name, link, account } = await site.invite();
   await site.simulator.setMerchantActive(account, false);
   const merchant = await newPage({ viewport: PHONE });
-  for (let tries = 0; tries < 2; tries++) await consentAs(merchant, link, account);
-  await expect(heading(merchant)).toHaveText("Your Cybersource account is not active");
+  for (let tries = 0; tries < 2; tries++) {
+    await consentAs(merchant, link, account);
+    await expect(heading(merchant)).toHaveText("Your Cybersource account is not active");
+  }
   await expectAccessible(merchant);
   const reference = await merchant.getByRole("code").innerText();
   const call = (await site.callsFor(account))[1];

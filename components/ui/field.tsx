@@ -72,14 +72,24 @@ export function Select({ name, label, hint, ...picker }: Labelled & PickerProps)
 }
 
 export function Checkbox({ label, hint, ...input }: Labelled & ComponentProps<"input">): ReactNode {
+  const hintId = useId();
   return (
-    <label className="flex min-h-6 items-start gap-2">
-      <input type="checkbox" className="mt-0.5 size-4 shrink-0" {...input} />
-      <span className="min-w-0 wrap-anywhere">
-        {label}
-        {hint && <span className="block text-xs text-muted">{hint}</span>}
-      </span>
-    </label>
+    <div>
+      <label className="flex min-h-6 items-start gap-2">
+        <input
+          type="checkbox"
+          className="mt-0.5 size-4 shrink-0"
+          aria-describedby={hint ? hintId : undefined}
+          {...input}
+        />
+        <span className="min-w-0 wrap-anywhere">{label}</span>
+      </label>
+      {hint && (
+        <p id={hintId} className="-mt-1 ml-6 text-xs wrap-anywhere text-muted">
+          {hint}
+        </p>
+      )}
+    </div>
   );
 }
 
