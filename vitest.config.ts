@@ -1,8 +1,8 @@
 import { defineConfig } from "vitest/config";
 
 const UNIT = ["{lib,simulator/state}/**/*.test.ts"];
-// These take every core there is, and would starve the processes of any test beside them.
-const ALONE = ["test/fault-run.test.ts", "test/install.test.ts"];
+// The fault run has real timeouts, which the load of the other tests would trip. Installing gives way to it.
+const LAST = ["test/fault-run.test.ts", "test/install.test.ts"];
 
 export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
@@ -17,11 +17,11 @@ export default defineConfig({
         test: {
           name: "together",
           include: ["{cli,simulator,test}/**/*.test.ts"],
-          exclude: [...UNIT, ...ALONE],
+          exclude: [...UNIT, ...LAST],
           maxWorkers: 3,
         },
       },
-      { extends: true, test: { name: "alone", include: ALONE, maxWorkers: 1, sequence: { groupOrder: 1 } } },
+      { extends: true, test: { name: "last", include: LAST, maxWorkers: 2, sequence: { groupOrder: 1 } } },
     ],
   },
 });

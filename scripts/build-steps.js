@@ -99,8 +99,8 @@ export async function buildServer() {
 }
 
 export function buildPages() {
-  return step("Building the pages", ".next/.stamp", WEB_SOURCES, () => {
-    run("next", ["build"], { quiet: true, env: { NODE_ENV: "production" } });
+  return step("Building the pages", ".next/.stamp", WEB_SOURCES, async () => {
+    await run("next", ["build"], { quiet: true, env: { NODE_ENV: "production" } });
     unlinkExternals();
   });
 }
@@ -114,7 +114,7 @@ export function buildClient() {
     async () => {
       const [esm, cjs] = [path.join(ROOT, "client/dist/esm"), path.join(ROOT, "client/dist/cjs")];
       rmSync(path.dirname(esm), { recursive: true, force: true });
-      run("tsc", ["--project", "client"], { quiet: true });
+      await run("tsc", ["--project", "client"], { quiet: true });
       cpSync(esm, cjs, { recursive: true, filter: (file) => !file.endsWith(".js") });
       writeFileSync(path.join(cjs, "package.json"), '{ "type": "commonjs" }\n');
       const { build } = await import("esbuild");

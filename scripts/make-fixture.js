@@ -5,4 +5,4 @@ import { run } from "./run.js";
 
 // Two folders deep, like the test helpers in it, which find the project's root from where they are.
 await bundle("test/formats/make-fixture.ts", "dist/fixture/main.js");
-run("node", ["dist/fixture/main.js", ...process.argv.slice(2)]);
+await run("node", ["dist/fixture/main.js", ...process.argv.slice(2)]);

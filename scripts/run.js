@@ -1,4 +1,4 @@
-import { spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import path from "node:path";
 
 export const ROOT = path.join(import.meta.dirname, "..");
@@ -18,16 +18,19 @@ const ENVIRONMENT = {
  * @param {string[]} args
  * @param {{ quiet?: boolean, env?: Record<string, string> }} [options] quiet: show the output only on failure
  */
-export function run(command, args, { quiet = false, env = {} } = {}) {
-  const result = spawnSync(command, args, {
+export async function run(command, args, { quiet = false, env = {} } = {}) {
+  const child = spawn(command, args, {
     cwd: ROOT,
     env: { ...ENVIRONMENT, ...env },
-    stdio: quiet ? "pipe" : "inherit",
-    maxBuffer: 2 ** 28,
+    stdio: quiet ? ["ignore", "pipe", "pipe"] : "inherit",
     shell: process.platform === "win32",
   });
-  if (result.status === 0) return;
-  if (quiet) process.stderr.write(`${result.stdout ?? ""}${result.stderr ?? ""}`);
-  console.error(`\n"${[command, ...args].join(" ")}" failed. ${result.error?.message ?? ""}`);
-  process.exit(result.status ?? 1);
+  let output = "";
+  for (const stream of [child.stdout, child.stderr]) stream?.on("data", (data) => (output += data));
+  child.on("error", (error) => (output += error.message));
+  /** @type {number | null} */
+  const code = await new Promise((resolve) => child.on("close", resolve));
+  if (code === 0) return;
+  console.error(`${output}\n"${[command, ...args].join(" ")}" failed.`);
+  process.exit(1);
 }

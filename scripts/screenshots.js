@@ -5,4 +5,4 @@ import { run } from "./run.js";
 await import("./setup.js");
 // Two folders deep, like the test helpers in it, which find the project's root from where they are.
 await bundle("e2e/tour.ts", "dist/tour/main.js");
-run("node", ["dist/tour/main.js"]);
+await run("node", ["dist/tour/main.js"]);

@@ -1,10 +1,10 @@
 // Every check, from a bare checkout. Stops at the first that fails.
-import { installTestTools } from "./test-tools.js";
 import { run } from "./run.js";
+import { findChromium, installTools } from "./test-tools.js";
 
-await import("./setup.js");
-await installTestTools();
+await Promise.all([import("./setup.js"), installTools("chromium-headless-shell", "pgbouncer")]);
+if (!(await findChromium())) await run("playwright", ["install", "chromium"]);
 
 await import("./check.js");
-run("vitest", ["run", "--project", "!unit"]);
-run("playwright", ["test"]);
+await run("vitest", ["run", "--project", "!unit"]);
+await run("playwright", ["test"]);

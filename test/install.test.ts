@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
 import path from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { freePort, launch, ROOT } from "./support/processes";
@@ -14,14 +14,19 @@ const inDockerfile = (start: string) =>
     .split(" ")
     .slice(2);
 
+/** At low priority, so that the fault run beside it keeps its pace. */
+const npmIn = (cwd: string, args: string[]) => execFileSync("nice", ["npm", ...args], { cwd, stdio: "pipe" });
+
 /** Builds a copy with no settings, packs it, and deletes it: nothing of the place where it was built may be needed. */
 function packCopy(dir: string) {
   const source = path.join(dir, "source");
   const ignored = readFileSync(path.join(ROOT, ".dockerignore"), "utf8").split("\n");
   for (const name of readdirSync(ROOT).filter((entry) => !ignored.includes(entry) && !entry.endsWith(".tgz")))
     cpSync(path.join(ROOT, name), path.join(source, name), { recursive: true });
-  for (const step of ["npm run setup", "npm pack"])
-    execFileSync("npm", inDockerfile(step), { cwd: source, stdio: "pipe" });
+  // The same packages were just installed here, and linking them is much quicker than installing them again.
+  const modules = [path.join(ROOT, "node_modules"), source];
+  execFileSync("cp", [statSync(ROOT).dev === statSync(source).dev ? "-RPl" : "-RP", ...modules]);
+  for (const step of ["npm run setup", "npm pack"]) npmIn(source, inDockerfile(step));
   const tarball = readdirSync(source).find((name) => name.endsWith(".tgz"))!;
   cpSync(path.join(source, tarball), path.join(dir, "app/gangway.tgz"));
   rmSync(source, { recursive: true });
@@ -36,7 +41,7 @@ test(
     mkdirSync(app);
     onTestFinished(() => removeDataDir(path.join(app, ".gangway")).then(() => removeDataDir(dir)));
     packCopy(dir);
-    execFileSync("npm", [...inDockerfile("npm install"), "--prefix", app], { cwd: app, stdio: "pipe" });
+    npmIn(app, [...inDockerfile("npm install"), "--prefix", app]);
     expect(existsSync(path.join(app, "node_modules/typescript"))).toBe(false);
 
     const env = { PORT: String(await freePort()), npm_config_update_notifier: "false" };

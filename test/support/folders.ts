@@ -20,7 +20,8 @@ const copy = (from: string, to: string) => execFileSync("cp", ["-Rp", from, to])
 async function saveTemplate(template: string) {
   const [dataDir, draft] = [scratchFolder(), `${template}.${process.pid}`];
   const database = await openEmbeddedPostgres({ dataDir });
-  const pool = new pg.Pool({ connectionString: database.url }).on("error", () => {});
+  const pool = new pg.Pool({ connectionString: database.url });
+  pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
   await migrate(pool, readMigrations(ROOT));
   await pool.end();
   await database.release();
