@@ -16,6 +16,7 @@ test("support finds a failed merchant by the reference, and the case closes on a
   newPage,
   signedIn,
 }) => {
+  await site.connect();
   const { name, link, account } = await site.invite();
   await site.simulator.setMerchantActive(account, false);
   const merchant = await newPage({ viewport: PHONE });
@@ -25,7 +26,8 @@ test("support finds a failed merchant by the reference, and the case closes on a
   }
   await expectAccessible(merchant);
   const reference = await merchant.getByRole("code").innerText();
-  const call = (await site.callsFor(account))[1];
+  // A refused call is repeated once another merchant's has succeeded, and the repeat is what the case records.
+  const call = (await site.callsFor(account)).at(-1)!;
 
   const support = await signedIn("support");
   await support.goto("/");
