@@ -47,9 +47,9 @@ export function Problem({ code, since, scope, tone, facts, children }: Props): R
       )}
     >
       <div>
-        <h2 className="text-base font-semibold">
+        <h2 className="flex flex-wrap items-baseline gap-x-2 text-base font-semibold">
           {title}{" "}
-          <span className="ml-1 rounded bg-sunken px-1.5 py-0.5">
+          <span className="rounded bg-sunken px-1.5">
             <Code>{code}</Code>
           </span>
         </h2>
@@ -59,9 +59,14 @@ export function Problem({ code, since, scope, tone, facts, children }: Props): R
         facts={{
           Since: <Time value={since} />,
           ...facts,
-          ...(tone === "past" ? {} : { "Who must act": WHO_LABELS[who], "Next step": nextStep }),
+          "Who must act": tone !== "past" && WHO_LABELS[who],
         }}
       />
+      {tone !== "past" && (
+        <p className="max-w-3xl wrap-anywhere">
+          <strong className="font-semibold">Next step:</strong> {nextStep}
+        </p>
+      )}
       {children && <div className="flex flex-wrap gap-2">{children}</div>}
     </section>
   );

@@ -1,6 +1,6 @@
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
-import { conditionInfo } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/conditions";
 import { eventLabel, type EventView } from "@/lib/domain/events";
 import { identityFacts } from "./problem";
 import { Code } from "./ui/badge";
@@ -57,7 +57,7 @@ export function Timeline({ events }: { events: EventView[] }): ReactNode {
             </div>
             {event.code && (
               <p>
-                {conditionInfo(event.code).title}{" "}
+                {explain(event.code, event.type.startsWith("partner.") ? "partner" : "merchant").title}{" "}
                 <span className="text-muted">
                   <Code>{event.code}</Code>
                 </span>

@@ -119,7 +119,7 @@ export interface components {
     };
     TestResult: {
       ok: boolean;
-      /** @description Cybersource's. Null if it did not answer, or there was no token to try. */
+      /** @description The status that Cybersource returned. Null if it did not answer, or if there was no token to test. */
       httpStatus: number | null;
       /** @description Null on success. */
       code: string | null;
@@ -135,10 +135,10 @@ export interface components {
         data: {
           [key: string]: unknown;
         };
-        /** @description Goes on after this event. */
+        /** @description Pass it as cursor to continue after this event. */
         cursor: string;
       }[];
-      /** @description Never null. Keep it, and ask again later. */
+      /** @description Store it, and pass it as cursor in your next request. It is never null. */
       nextCursor: string;
       hasMore: boolean;
     };

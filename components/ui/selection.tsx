@@ -41,7 +41,7 @@ export function Selection({ idle, actions, children }: Props): ReactNode {
             onChange={(event) => tickAll(event.target.checked)}
           />
         </label>
-        <span className="min-w-16 flex-1 truncate text-muted" aria-live="polite">
+        <span className="min-w-16 flex-1 leading-4 text-muted" aria-live="polite">
           {ids.length > 0 ? `${ids.length} selected` : idle}
         </span>
         {/* eslint-disable-next-line react-hooks/refs -- the second argument runs only in event handlers */}

@@ -20,10 +20,10 @@ export const feedPage = z.object({
       type: z.string(),
       timestamp: z.iso.datetime(),
       data: z.record(z.string(), z.unknown()),
-      cursor: z.string().describe("Goes on after this event."),
+      cursor: z.string().describe("Pass it as cursor to continue after this event."),
     }),
   ),
-  nextCursor: z.string().describe("Never null. Keep it, and ask again later."),
+  nextCursor: z.string().describe("Store it, and pass it as cursor in your next request. It is never null."),
   hasMore: z.boolean(),
 });
 

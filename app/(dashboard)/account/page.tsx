@@ -56,7 +56,7 @@ export default async function AccountPage(): Promise<ReactNode> {
               <Form action={changePasswordAction} clears>
                 <CurrentPasswordField />
                 <NewPasswordField label="New password" />
-                <Submit>Change password</Submit>
+                <Submit variant="secondary">Change password</Submit>
               </Form>
             ) : (
               <p className="text-muted">You sign in with single sign-on, so there is no password here.</p>

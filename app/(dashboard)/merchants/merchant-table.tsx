@@ -56,7 +56,7 @@ function Scopes({ scopes }: { scopes: string[] }): ReactNode {
 function TokenCell({ label, state }: { label: string; state: TokenState }): ReactNode {
   return (
     <td className="aside whitespace-nowrap">
-      <span className="sm:hidden">{label}: </span>
+      <span className="sm:hidden">{"words" in state ? `${label}: ` : `${label} expires `}</span>
       {"words" in state ? state.words : <Time value={state.expiresAt} />}
     </td>
   );

@@ -7,7 +7,10 @@ const DAY_NAME = new Intl.DateTimeFormat("en", { month: "short", day: "numeric",
 const nameOf = (day: string): string => DAY_NAME.format(new Date(day));
 
 export function DailyChart({ days }: Pick<Overview, "days">): ReactNode {
-  const top = 2 * Math.ceil(Math.max(1, ...days.map((day) => day.connected + day.failed)) / 2);
+  const most = Math.max(2, ...days.map((day) => day.connected + day.failed));
+  // The middle line falls on a round number.
+  const step = 2 * 10 ** Math.floor(Math.log10(most / 2));
+  const top = step * Math.ceil(most / step);
   const total = (key: "connected" | "failed"): string =>
     days.reduce((sum, day) => sum + day[key], 0).toLocaleString("en");
   const legend = (

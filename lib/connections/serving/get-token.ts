@@ -23,7 +23,7 @@ export const tokenRequest = z.strictObject({
     .min(0, TTL)
     .max(900, TTL)
     .nullish()
-    .describe("Refreshes first if less than this is left."),
+    .describe("Gangway refreshes the token first if it expires sooner than this."),
   rejectedToken: z.string().max(16_384).nullish().describe("A token that Cybersource answered with 401."),
 });
 

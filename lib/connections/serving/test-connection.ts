@@ -13,7 +13,9 @@ export const testResult = z.object({
   httpStatus: z
     .number()
     .nullable()
-    .describe("Cybersource's. Null if it did not answer, or there was no token to try."),
+    .describe(
+      "The status that Cybersource returned. Null if it did not answer, or if there was no token to test.",
+    ),
   code: z.string().nullable().describe("Null on success."),
   message: z.string(),
 });

@@ -62,7 +62,7 @@ function describeWebhook(type: WebhookType): object {
         required: true,
         content: content(z.object({ type: z.literal(type), timestamp: z.iso.datetime(), data }), "output"),
       },
-      responses: { "2XX": { description: "Taken" }, 410: { description: "Turns the endpoint off" } },
+      responses: { "2XX": { description: "Delivered" }, 410: { description: "Turns the endpoint off" } },
     },
   };
 }
@@ -91,8 +91,8 @@ export function openApiDocument(appUrl: string): object {
     get: { operationId, summary, security: [], responses: { 200: { description: "Healthy" }, ...ERRORS } },
   });
   const paths: Record<string, object> = {
-    "/api/health/live": health("live", "The process is up; does no I/O"),
-    "/api/health/ready": health("ready", "The database answers; 503 otherwise"),
+    "/api/health/live": health("live", "Check that the process is running"),
+    "/api/health/ready": health("ready", "Check that the database answers; returns 503 if it does not"),
   };
   for (const [id, operation] of Object.entries<Operation>(OPERATIONS)) {
     paths[operation.path] = { ...paths[operation.path], [operation.method]: describe(id, operation) };
@@ -107,7 +107,8 @@ export function openApiDocument(appUrl: string): object {
       securitySchemes: { apiKey: { type: "http", scheme: "bearer" } },
       responses: {
         Error: {
-          description: "409 when somebody must act; 503 with Retry-After when waiting will do.",
+          description:
+            "409 means that somebody must fix the cause. 503 means that you can retry after Retry-After.",
           content: content(errorView, "output"),
         },
       },

@@ -14,7 +14,7 @@ export const importReport = z.object({
   updated: z.number(),
   unchanged: z.number(),
   errors: z.array(
-    z.object({ row: z.number().describe("As a spreadsheet numbers it."), message: z.string() }),
+    z.object({ row: z.number().describe("The row number, as a spreadsheet shows it."), message: z.string() }),
   ),
   warnings: z
     .array(importWarning)

@@ -21,7 +21,7 @@ export const endpointInput = z.strictObject({
     .array(z.enum(WEBHOOK_TYPES, `The types are ${WEBHOOK_TYPES.join(", ")}.`))
     .min(1, "Choose at least one type.")
     .nullish()
-    .describe("The event types to send. By default, or with null, all of them, future ones too."),
+    .describe("The event types to send. If omitted or null, every type is sent, including future ones."),
 });
 
 export const endpointChanges = endpointInput

@@ -104,7 +104,7 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
           </FieldGroup>
           <Field
             name="expires"
-            label="Last day"
+            label="Valid until"
             type="date"
             hint="Optional. The key works until the end of this day, in UTC. Admins are warned two weeks before."
           />

@@ -28,6 +28,11 @@ interface Subject {
   merchant: MerchantDetail | null;
 }
 
+/** The condition as merchants have it. While everyone is refused, none of them is to blame. */
+function merchantsCode({ code, scope }: CaseDetail): string {
+  return scope === "partner" && isRefusal(code) ? "refusal_in_doubt" : code;
+}
+
 function caseFacts({ item, merchant }: Subject): Record<string, ReactNode> {
   const { code, count, resolvedAt } = item;
   return {
@@ -46,7 +51,7 @@ function caseFacts({ item, merchant }: Subject): Record<string, ReactNode> {
       </>
     ) : (
       !resolvedAt && (
-        <Link className="link" href={`/merchants?condition=${isRefusal(code) ? "refusal_in_doubt" : code}`}>
+        <Link className="link" href={`/merchants?condition=${merchantsCode(item)}`}>
           See those affected so far
         </Link>
       )
@@ -83,7 +88,7 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
   const item = await orNotFound(getCase(staff, (await params).id));
   const { id, code, scope, resolvedAt, assignee } = item;
   const merchant = item.merchantId ? await getMerchantDetail(staff, item.merchantId) : null;
-  const message = messageForMerchant(code, (await getBrand()).name, merchant);
+  const message = messageForMerchant(merchantsCode(item), (await getBrand()).name, merchant);
   const team = { ...(assignee && { [assignee.id]: assignee.name }), ...(await listAssignees(staff)) };
   return (
     <>

@@ -5,7 +5,7 @@ import type { Columns, ImportWarning } from "@/lib/domain/import-options";
 export type Bytes = () => AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 
 export interface FileRow {
-  /** As a spreadsheet numbers it. */
+  /** The row number, as a spreadsheet shows it. */
   row: number;
   cells: string[];
   /** A quote that was not closed has swallowed the rows after it. */

@@ -54,13 +54,21 @@ function Summary({ state, counts, applied, tokensToProve, layout }: ImportView):
   );
 }
 
-function Warnings({ warnings, counts }: ImportView): ReactNode {
-  if (warnings.length === 0) return null;
+function Warnings({ warnings, counts, ignoredColumns, layout }: ImportView): ReactNode {
+  const ofFile = [
+    counts.error > 0 &&
+      `${counts.error === 1 ? "One row has an error and is" : `${number(counts.error)} rows have errors and are`} skipped. Fix the file and import all of it again; no merchant will be added twice.`,
+    ignoredColumns.length > 0 &&
+      layout?.columns.name !== undefined &&
+      `These columns were not recognised, and are left out: ${ignoredColumns.join(", ")}.`,
+  ];
+  const all = [...ofFile.flatMap((message) => (message ? [{ row: null, message }] : [])), ...warnings];
+  if (all.length === 0) return null;
   return (
     <Notice tone="warn">
       <h2 className="font-semibold">Check these first</h2>
       <ul className="mt-1 list-disc space-y-1 pl-5">
-        {warnings.map(({ row, message }) => (
+        {all.map(({ row, message }) => (
           <li key={`${row} ${message}`}>
             {row !== null && <strong>Row {row}: </strong>}
             {message}
@@ -120,19 +128,6 @@ export default async function ImportPreviewPage({ params, searchParams }: Props)
       </PageHeader>
       <Warnings {...run} />
       <Summary {...run} />
-      {counts.error > 0 && (
-        <Notice tone="warn">
-          {counts.error === 1
-            ? "One row has an error and is"
-            : `${number(counts.error)} rows have errors and are`}{" "}
-          skipped. Fix the file and import all of it again; no merchant will be added twice.
-        </Notice>
-      )}
-      {ignoredColumns.length > 0 && layout?.columns.name !== undefined && (
-        <Notice tone="warn">
-          These columns were not recognised, and are left out: {ignoredColumns.join(", ")}.
-        </Notice>
-      )}
       {state === "previewed" && layout && (
         <LayoutCard
           {...{ id, layout, encoding }}

@@ -31,6 +31,7 @@ export function RowTable({ rows }: { rows: RowView[] }): ReactNode {
             </td>
             <td className="wrap-anywhere">
               <p className="font-medium">{name}</p>
+              {!name && action === "error" && <p className="text-muted">See this row in your file</p>}
               <p className="text-xs text-muted">{email}</p>
             </td>
             <td>
