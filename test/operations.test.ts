@@ -168,3 +168,11 @@ test("a backup taken while serving restores into an empty folder, with its token
   await expect.poll(() => hook.types()).toEqual(["merchant.connected"]);
   expect((await old.api("POST", "/merchants", { name: "After" })).status).toBe(201);
 });
+
+test("a server whose log collector has gone keeps serving, and still stops cleanly", async () => {
+  const server = await site.serve(["start", "--no-worker"], { PORT: String(await freePort()) });
+  server.closeOutput();
+  for (let requests = 0; requests < 3; requests++)
+    expect((await fetch(`${server.url}/sign-in`)).status).toBe(200);
+  expect((await server.stop()).code).toBe(0);
+});

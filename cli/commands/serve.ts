@@ -64,6 +64,8 @@ async function exitWhenNothingCanBeSaved(): Promise<void> {
 }
 
 export async function serve({ web, worker, dev = false }: Parts): Promise<void> {
+  // If nobody reads the output any more, Next.js would report each failed write with another, without end.
+  for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});
   const settings = loadSettings();
   const credentials = watchCredentials(settings);
   let reloadOnHangUp = (): void => {};

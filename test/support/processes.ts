@@ -55,6 +55,8 @@ export function launch(command: string, args: string[], cwd: string, env: Env, o
     output,
     exited,
     printed,
+    /** As when the program that collects the log ends. */
+    closeOutput: () => [child.stdout, child.stderr].forEach((stream) => stream.destroy()),
     stop: () => signal("SIGTERM"),
     kill: () => signal("SIGKILL"),
   };
