@@ -4,12 +4,14 @@ import { transition } from "@/lib/domain/lifecycle/transition";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
+import { config } from "@/lib/platform/config";
 import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
 import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
 import { processWide } from "@/lib/platform/process-wide";
-import { refuseInStandby } from "@/lib/platform/standby";
+import { isStandby, refuseInStandby } from "@/lib/platform/standby";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { open } from "@/lib/vault/seal";
+import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition, lockForOutcome } from "../apply-transition";
 import { obtainGrant, type Obtained } from "../grants/obtain-grant";
 import { leaseMs } from "../grants/patience";
@@ -46,9 +48,13 @@ const TAKE = `
     interrupted = c.interrupted OR free.lease_owner IS NOT NULL
   FROM free, merchants m WHERE c.merchant_id = free.merchant_id AND m.id = c.merchant_id
   RETURNING c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
-    free.lease_owner AS "abandonedCall", ${STATE_SQL} AS state`;
+    free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", ${STATE_SQL} AS state`;
 
-type Taken = Pick<Lease, "version" | "state" | "account"> & { sealed: string; abandonedCall: string | null };
+interface Taken extends Pick<Lease, "version" | "state" | "account"> {
+  sealed: string;
+  abandonedCall: string | null;
+  liveUrl: string | null;
+}
 
 function extendLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<number> {
   return tx.$executeRaw`
@@ -70,12 +76,14 @@ async function storeRoutine(lease: Lease, { tokens, error }: Answer): Promise<bo
   const event = refreshedEvent(lease, tokens, named ? "confirmed" : "unknown");
   const { state: next } = transition(state, event, surroundingsOf(merchantId));
   if (next.status !== "active" || !next.grant) return false;
-  const [text, values] = updateConnectionSql(merchantId, {
+  const [update, values] = updateConnectionSql(merchantId, {
     ...grantColumns(next.grant),
     ...tokenColumns(merchantId, tokens),
   });
-  const unchanged = `AND version = $${values.length + 1} AND failures = 0`;
-  return Boolean((await pool().query(`${text} ${unchanged}`, [...values, lease.version])).rowCount);
+  const text = `${update} AND version = $${values.length + 1} AND failures = 0`;
+  // A name makes it a prepared statement. Its columns depend on the reply, so the name does too.
+  const query = { name: hashSecret(text), text, values: [...values, lease.version] };
+  return Boolean((await pool().query(query)).rowCount);
 }
 
 export const STORED_GRANT: Way<Lease> = {
@@ -97,9 +105,11 @@ export const STORED_GRANT: Way<Lease> = {
   },
 };
 
-async function openToken(lease: Lease, { sealed, abandonedCall }: Taken): Promise<string> {
+async function openToken(lease: Lease, { sealed, abandonedCall, liveUrl }: Taken): Promise<string> {
   const { merchantId } = lease;
   try {
+    // Another installation's dump may have been restored since the last check for standby.
+    if (liveUrl !== config().appUrl) await refuseInStandby();
     if (abandonedCall) {
       const trace = { httpStatus: null, clientCorrelationId: abandonedCall, correlationId: null };
       await recordEvent(db(), SYSTEM, { type: "refresh.interrupted", merchantId, trace });
@@ -118,7 +128,7 @@ async function openToken(lease: Lease, { sealed, abandonedCall }: Taken): Promis
 const underWay = processWide("refreshes-under-way", () => new Set<string>());
 
 async function refresh(merchantId: string, terms: RefreshTerms, judge: Judge): Promise<Obtained | null> {
-  await refuseInStandby();
+  if (isStandby()) await refuseInStandby();
   if (underWay.has(merchantId)) return null;
   const { version: wanted = null, whenDue = false, ...reason } = terms;
   const id = newId();
