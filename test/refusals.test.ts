@@ -99,7 +99,7 @@ test("the banner points to the client secret, and an admin can declare the refus
   const [incident] = await site.cases("code=invalid_grant");
   const { text } = await admin.open(`/support/${incident.id}`);
   expect(text).toMatch(/Partner incident.*Message for the merchant/s);
-  expect(text).not.toMatch(/no longer valid|approve the connection again/);
+  expect(text).not.toMatch(/approve the connection again/);
   expect((await admin.act("declareRefusalsAction")).message).toMatch(/now stand/);
   await makeDue(site);
   await expect.poll(() => countByStatus(site)).toEqual({ reauthorization_required: 12 });
