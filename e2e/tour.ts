@@ -36,7 +36,7 @@ try {
   const link = await admin.getByLabel("Invitation link").inputValue();
   await shoot(admin, "invite");
 
-  const merchant = await browser.newPage({ viewport: { width: 720, height: 640 } });
+  const merchant = await browser.newPage({ viewport: { width: 720, height: 760 } });
   await merchant.goto(link);
   await shoot(merchant, "consent");
   await merchant.getByRole("button", { name: "Continue to Cybersource" }).click();

@@ -257,3 +257,12 @@ test("whatever the API stores, its export imports unchanged", async () => {
   for (const file of [await exported(), dashboard.text])
     expect(await importing(file)).toEqual(result(0, 0, stored));
 });
+
+test("a mistyped parameter is named as one, and an unknown language gets a plain error", async () => {
+  const file = "name,locale\nKiosk,de\n";
+  const { body } = await site.api("POST", "/merchants/import?dryrun=true", file);
+  expect(body.error.message).toMatch(/^query: .*dryrun/);
+  expect((await site.api("POST", "/merchants/import?dryRun=true", file)).body.errors).toEqual([
+    { row: 2, message: "locale: Use one of en, es, fr, pt, or leave it empty." },
+  ]);
+});

@@ -61,11 +61,12 @@ export function isId(text: string): boolean {
   return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/.test(text);
 }
 
-export function parseInput<T extends z.ZodType>(schema: T, input: unknown): z.output<T> {
+/** A problem with no single field, such as an unknown one, is reported under the name `whole`. */
+export function parseInput<T extends z.ZodType>(schema: T, input: unknown, whole = "body"): z.output<T> {
   const result = schema.safeParse(input);
   if (result.success) return result.data;
   const fields: FieldErrors = {};
-  for (const issue of result.error.issues) fields[String(issue.path[0] ?? "body")] ??= issue.message;
+  for (const issue of result.error.issues) fields[String(issue.path[0] ?? whole)] ??= issue.message;
   const message = Object.entries(fields).map(([field, problem]) => `${field}: ${problem}`);
   throw new AppError(400, "invalid_input", message.join(" ").slice(0, 1000), { fields });
 }

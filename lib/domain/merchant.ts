@@ -14,7 +14,10 @@ export const merchantInput = z.strictObject({
     "If set, the merchant can connect only this Cybersource account. Must be unique.",
   ),
   locale: optional(
-    z.preprocess((tag) => (typeof tag === "string" && asLocale(tag)) || tag, z.enum(LOCALES)),
+    z.preprocess(
+      (tag) => (typeof tag === "string" && asLocale(tag)) || tag,
+      z.enum(LOCALES, `Use one of ${LOCALES.join(", ")}, or leave it empty.`),
+    ),
   ).describe("The language of the merchant's pages and mail. If unset, pages use the browser's language."),
   metadata: metadataChanges,
 });

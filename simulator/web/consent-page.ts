@@ -26,7 +26,10 @@ export function consentPage(scopes: string[], merchantId: string, problem?: stri
         ${OTHER_OUTCOMES}
       </form>
     </section>
-    <p class="muted">Any ID works here. To stage a failure, open the <a href="/">simulator controls</a>.</p>`;
+    <p class="muted">
+      Any ID works for a first connection. To reconnect, enter the same ID as before. To stage a failure, open
+      the <a href="/">simulator controls</a>.
+    </p>`;
   return pageReply(problem ? 400 : 200, "Authorize a partner", "narrow", content);
 }
 

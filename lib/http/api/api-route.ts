@@ -62,7 +62,7 @@ export function apiRoute<Body, Query>(
 ): RouteHandler {
   async function answer(actor: KeyActor, request: Request): Promise<Response> {
     const id = await idOf(operation, request);
-    const query = (operation.query && parseInput(operation.query, queryOf(request))) as Query;
+    const query = (operation.query && parseInput(operation.query, queryOf(request), "query")) as Query;
     const body = (operation.body && parseInput(operation.body, parseJson(await readBody(request)))) as Body;
     const result = await handle({ actor, id, body, query, request });
     if (result instanceof Response) return result;
