@@ -9,8 +9,11 @@ import { planRows, type PlannedRow, type Taken } from "./plan-rows";
 import type { Row } from "./to-rows";
 
 // A batch need not wait for the disk. The commit that records the end of the import or its job, or that precedes the
-// use of a token, does wait, and makes all earlier batches durable too.
-const TAKE_TURN = "SELECT pg_advisory_xact_lock(7426003), set_config('synchronous_commit', 'off', true)";
+// use of a token, does wait, and makes all earlier batches durable too. The two sizes let PostgreSQL add names to the
+// search index in fewer, larger steps.
+const TAKE_TURN = `
+  SELECT pg_advisory_xact_lock(7426003), set_config('synchronous_commit', 'off', true),
+    set_config('gin_pending_list_limit', '16MB', true), set_config('work_mem', '64MB', true)`;
 
 const UPDATE = `
   UPDATE merchants m SET name = v.name, email = v.email, reference = v.reference, locale = v.locale,
