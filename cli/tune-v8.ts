@@ -2,7 +2,7 @@ import { setFlagsFromString } from "node:v8";
 
 export function tuneV8(): void {
   // On a machine with memory to spare, V8 lets the heap grow to four times what is in use before it collects.
-  setFlagsFromString("--heap-growing-percent=100");
+  setFlagsFromString("--heap-growing-percent=50");
   // Prisma's query compiler is WebAssembly. By default V8 compiles all of it and then optimises the code
   // that reads the schema, which runs only once. That would double the time that a start takes.
   setFlagsFromString("--wasm-lazy-compilation");
