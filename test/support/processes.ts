@@ -7,9 +7,15 @@ import path from "node:path";
 export const ROOT = path.join(import.meta.dirname, "../..");
 export const BIN = path.join(ROOT, "bin/gangway.js");
 
-/** Below the ports that the system hands out, so nothing takes it while a server restarts. */
+const worker = Number(process.env.VITEST_POOL_ID ?? process.env.TEST_PARALLEL_INDEX ?? 0);
+let turn = randomInt(1000);
+
+/**
+ * Nothing else takes the port before a server starts or while it restarts: it is below those that the system hands
+ * out, and each test worker counts through a thousand of its own.
+ */
 export async function freePort(): Promise<number> {
-  const port = randomInt(10_200, 19_999);
+  const port = 11_000 + (worker % 9) * 1000 + (turn++ % 1000);
   const probe = createServer().listen(port, "127.0.0.1");
   try {
     await once(probe, "listening");
