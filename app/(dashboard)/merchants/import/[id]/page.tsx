@@ -54,15 +54,24 @@ function Summary({ state, counts, applied, tokensToProve, layout }: ImportView):
   );
 }
 
-function Warnings({ warnings, counts, ignoredColumns, layout }: ImportView): ReactNode {
-  const ofFile = [
-    counts.error > 0 &&
-      `${counts.error === 1 ? "One row has an error and is" : `${number(counts.error)} rows have errors and are`} skipped. Fix the file and import all of it again; no merchant will be added twice.`,
-    ignoredColumns.length > 0 &&
-      layout?.columns.name !== undefined &&
-      `These columns were not recognised, and are left out: ${ignoredColumns.join(", ")}.`,
-  ];
-  const all = [...ofFile.flatMap((message) => (message ? [{ row: null, message }] : [])), ...warnings];
+/** Says which rows and columns the import leaves out. */
+function omissions({ counts, ignoredColumns, layout }: ImportView): string[] {
+  const messages: string[] = [];
+  if (counts.error > 0) {
+    const rows =
+      counts.error === 1 ? "One row has an error and is" : `${number(counts.error)} rows have errors and are`;
+    messages.push(
+      `${rows} skipped. Fix the file and import all of it again; no merchant will be added twice.`,
+    );
+  }
+  if (ignoredColumns.length > 0 && layout?.columns.name !== undefined)
+    messages.push(`These columns were not recognised, and are left out: ${ignoredColumns.join(", ")}.`);
+  return messages;
+}
+
+function Warnings(run: ImportView): ReactNode {
+  const { warnings, counts } = run;
+  const all = [...omissions(run).map((message) => ({ row: null, message })), ...warnings];
   if (all.length === 0) return null;
   return (
     <Notice tone="warn">
