@@ -33,6 +33,7 @@ export interface PlainSettings {
   poolSize: number;
   checkIntervalMs: number;
   refreshConcurrency: number;
+  reconnectMailDelayMs: number;
   webhookAllowPrivate: boolean;
   auditRetentionDays: number;
   smtp: { url: string; from: { name: string; address: string } } | null;

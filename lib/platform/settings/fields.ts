@@ -102,6 +102,7 @@ export const FIELDS = {
   CYBERSOURCE_LATE_REPLY_MS: whole(100, 600_000),
   CHECK_INTERVAL_SECONDS: whole(1, 86_400),
   REFRESH_CONCURRENCY: whole(1, 200),
+  RECONNECT_MAIL_DELAY_SECONDS: whole(0, 86_400),
   SMTP_URL: z
     .string()
     .transform(withEncodedCredentials)

@@ -62,6 +62,7 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
     poolSize: values.DATABASE_POOL_SIZE ?? 10,
     checkIntervalMs: values.CHECK_INTERVAL_SECONDS ? values.CHECK_INTERVAL_SECONDS * SECOND : 6 * HOUR,
     refreshConcurrency: values.REFRESH_CONCURRENCY ?? 32,
+    reconnectMailDelayMs: (values.RECONNECT_MAIL_DELAY_SECONDS ?? 300) * SECOND,
     webhookAllowPrivate: values.WEBHOOK_ALLOW_PRIVATE ?? false,
     auditRetentionDays: values.AUDIT_RETENTION_DAYS ?? 730,
     smtp: url && from ? { url, from } : null,
