@@ -1,14 +1,17 @@
 // Takes a release through its ordinary routes, and saves what it stored. scripts/make-fixture.js runs this.
-import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { copyFileSync, cpSync, mkdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { launch } from "../support/processes";
 import { removeDataDir } from "../support/remove-data-dir";
 import { scratchFolder } from "../support/folders";
 import { startSite, type Site } from "../support/site";
+import { leaveJobsQueued, leaveTrouble } from "./make-trouble";
 import { OWN_KEY_FILE } from "./open-fixture";
 
 const [checkout, target] = process.argv.slice(2).map((name) => path.resolve(name));
 const bin = path.join(checkout, "bin/gangway.js");
+/** The first release had no refusals in doubt, and kept no replies on disk. */
+const troubled = path.basename(target) !== "1";
 const save = (name: string, content: unknown) =>
   writeFileSync(path.join(target, name), `${JSON.stringify(content)}\n`);
 
@@ -62,8 +65,10 @@ await generateKeyFile(dir);
 // With no worker, the jobs stay queued.
 const site = await startSite(OWN_KEY_FILE(dir), ["start", "--no-worker"], { bin, dir });
 try {
+  const queued = troubled ? await leaveJobsQueued(site) : undefined;
   const { secret } = (await site.api("POST", "/webhooks", { url: "http://127.0.0.1:9/hook" })).body;
   const merchants = await addMerchantInEveryStatus(site);
+  const trouble = troubled ? await leaveTrouble(site) : undefined;
   const { refreshToken } = await site.simulator.issueGrant("imported");
   await site.api(
     "POST",
@@ -72,6 +77,8 @@ try {
   );
   save("facts.json", {
     merchants,
+    queued,
+    ...trouble,
     apiKey: site.key,
     webhookSecret: secret,
     session: (await site.addStaff("admin")).token,
@@ -81,7 +88,9 @@ try {
     cases: await site.cases(),
   });
   save("openapi.json", await (await fetch(`${site.url}/api/v1/openapi.json`)).json());
-  await site.server.stop();
+  await (troubled ? site.server.kill() : site.server.stop());
+  if (troubled)
+    cpSync(path.join(dir, "unsaved-replies"), path.join(target, "unsaved-replies"), { recursive: true });
   save("database.json", await dump(site));
   copyFileSync(path.join(dir, "cybersource/journal.jsonl"), path.join(target, "simulator.jsonl"));
 } finally {

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { copyFileSync, mkdirSync, readFileSync } from "node:fs";
+import { copyFileSync, cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { migrate, readMigrations } from "../../lib/platform/postgres/migrate";
 import { ROOT, type Env } from "../support/processes";
@@ -14,6 +14,8 @@ export const OWN_KEY_FILE = (dir: string): Env => ({
   AUTH_SECRET: "",
   WEBHOOK_ALLOW_PRIVATE: "true",
 });
+
+const SERIALS = { merchant_tallies: "id", outcome_tallies: "id", feed_events: "written" };
 
 const fileOf = (format: number, name: string) => path.join(ROOT, `test/formats/${format}`, name);
 
@@ -35,6 +37,8 @@ export async function openFixture(format: number, env: Env = {}) {
   mkdirSync(path.join(dir, "cybersource"));
   copyFileSync(fileOf(format, "secrets.env"), path.join(dir, "secrets.env"));
   copyFileSync(fileOf(format, "simulator.jsonl"), path.join(dir, "cybersource/journal.jsonl"));
+  const replies = fileOf(format, "unsaved-replies");
+  if (existsSync(replies)) cpSync(replies, path.join(dir, "unsaved-replies"), { recursive: true });
   const site = await createSite({ ...OWN_KEY_FILE(dir), ...env }, { dir });
   await site.simulator.configure({ refreshGraceSeconds: 99 * 365 * 86_400 });
 
@@ -54,8 +58,12 @@ export async function openFixture(format: number, env: Env = {}) {
     await client.query(`INSERT INTO ${table} SELECT * FROM json_populate_recordset(NULL::${table}, $1)`, [
       JSON.stringify(rows),
     ]);
-  for (const table of ["merchant_tallies", "outcome_tallies"])
-    await client.query(`SELECT setval(pg_get_serial_sequence('${table}', 'id'), max(id)) FROM ${table}`);
+  for (const [table, column] of Object.entries(SERIALS).filter(([name]) => name in tables))
+    await client.query(
+      `SELECT setval(pg_get_serial_sequence('${table}', '${column}'), max(${column})) FROM ${table}`,
+    );
+  // An upgrade keeps its address. Under another, the database would count as a copy.
+  if (tables.installation[0].app_url) await client.query("UPDATE installation SET app_url = $1", [site.url]);
   for (const { task, payload, key } of stored.jobs)
     await client.query("SELECT graphile_worker.add_job($1, $2, job_key => $3)", [task, payload, key]);
   client.release(true);
