@@ -1,6 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-const UNIT = ["{lib,simulator/state}/**/*.test.ts"];
+const UNIT = ["{lib,simulator/state,test/simulation}/**/*.test.ts"];
 // The fault run has real timeouts, which the load of the other tests would trip. Installing gives way to it.
 const LAST = ["test/fault-run.test.ts", "test/install.test.ts"];
 

@@ -21,7 +21,7 @@ function IncidentBanner({
   incident: NonNullable<Warnings["incident"]>;
   admin: boolean;
 }): ReactNode {
-  const { code, since, paused, caseId } = incident;
+  const { code, since, caseId } = incident;
   const { title, meaning } = explain(code, "partner");
   const inDoubt = isRefusal(code);
   return (
@@ -31,7 +31,7 @@ function IncidentBanner({
       </p>
       <p>
         {meaning} {inDoubt && "Check the client secret first. "}
-        {paused && "Refreshes are paused until a retry succeeds. "}
+        Refreshes are slowed until one succeeds.{" "}
         {code !== "client_not_active" && "Valid tokens are still served. "}
         <Link className="link" href={`/support/${caseId}`}>
           See what to do

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
+import { dispatcher, reportCalls } from "@/lib/connections/dispatch/live-dispatcher";
 import { atRisk } from "@/lib/connections/grants/unsaved-replies";
 import { flushTokenUse } from "@/lib/connections/serving/token-use";
 import { SECOND } from "@/lib/domain/time";
@@ -92,7 +93,8 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   onExit(repeat("storing replies left on disk", 2 * SECOND, () => storeUnsaved(5 * SECOND)));
   onExit(repeat("looking for a new certificate", 5 * SECOND, credentials.reload));
   const running = worker ? startWorker() : null;
-  onExit(startHeartbeat(credentials.presented, running?.poolIds));
+  onExit(startHeartbeat(credentials.presented, reportCalls, running?.poolIds));
+  onExit(repeat("looking for due checks", SECOND / 2, () => dispatcher().look()));
   onExit(allWorkFinished);
   const parts = running ? [running.stop] : [];
   onExit(() => Promise.allSettled(parts.map((stop) => stop())));

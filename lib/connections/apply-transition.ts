@@ -1,16 +1,14 @@
 import type { Merchant } from "@/generated/prisma/client";
 import type { Tokens } from "@/lib/cybersource/read-token-reply";
-import type { CallTrace } from "@/lib/cybersource/token-client";
-import type { EventDetails } from "@/lib/domain/events";
 import { incidentCodeOf } from "@/lib/domain/lifecycle/incident";
-import type { Failure, LifecycleEvent, State, Transition } from "@/lib/domain/lifecycle/model";
+import type { Decision, Failure, LifecycleEvent, State } from "@/lib/domain/lifecycle/model";
 import { transition } from "@/lib/domain/lifecycle/transition";
-import { SYSTEM, type Actor } from "@/lib/domain/permissions";
+import { SYSTEM } from "@/lib/domain/permissions";
 import { STAGES } from "@/lib/domain/status";
 import { DAY, fromNow } from "@/lib/domain/time";
 import type { Tx } from "@/lib/platform/database";
 import { derivedColumns, lockMerchant } from "./merchant-record";
-import { runEffect } from "./run-effect";
+import { runEffect, type Happening } from "./run-effect";
 import {
   grantColumns,
   OPEN_INCIDENT_SQL,
@@ -22,16 +20,6 @@ import {
 } from "./state-rows";
 
 const INCIDENT_LOCK = 7_426_002;
-
-/** A lifecycle event, with the details to record on the merchant's timeline. */
-export interface Happening {
-  /** Null for an event that concerns only the incident. */
-  merchantId: string | null;
-  event: LifecycleEvent;
-  actor: Actor;
-  tokens?: Tokens | null;
-  evidence?: { trace?: CallTrace; reference?: string; details?: EventDetails };
-}
 
 async function lockIncidents(tx: Tx): Promise<void> {
   await tx.$executeRaw`SELECT pg_advisory_xact_lock(${INCIDENT_LOCK})`;
@@ -63,7 +51,7 @@ async function writeMerchant(
   tx: Tx,
   merchant: Merchant,
   before: State,
-  { state, effects }: Transition,
+  { state, effects }: Decision,
   tokens?: Tokens | null,
 ): Promise<void> {
   const { status, step, condition, grant } = state;
@@ -96,7 +84,7 @@ async function writeGrant(
   tx: Tx,
   merchantId: string,
   before: State,
-  { state: { grant }, effects }: Transition,
+  { state: { grant }, effects }: Decision,
   tokens?: Tokens | null,
 ): Promise<void> {
   if (effects.some(({ kind }) => kind === "erase_grant"))
@@ -130,7 +118,7 @@ async function freeBlockedMerchants(tx: Tx, event: LifecycleEvent): Promise<void
  * Locks the merchant, calls `transition`, and writes the new state and its effects in the caller's transaction.
  * No other code writes a status. Returns null if the merchant has been deleted.
  */
-export async function applyTransition(tx: Tx, happening: Happening): Promise<Transition | null> {
+export async function applyTransition(tx: Tx, happening: Happening): Promise<Decision | null> {
   const { merchantId, event, tokens } = happening;
   if (!merchantId) await lockIncidents(tx);
   const merchant = merchantId ? await lockForOutcome(tx, merchantId, failureOf(event)) : null;

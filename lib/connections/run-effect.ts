@@ -1,13 +1,22 @@
-import type { Effect, Incident } from "@/lib/domain/lifecycle/model";
+import type { Tokens } from "@/lib/cybersource/read-token-reply";
+import type { Effect, Incident, LifecycleEvent } from "@/lib/domain/lifecycle/model";
 import type { ConditionView } from "@/lib/domain/merchant";
-import { SYSTEM } from "@/lib/domain/permissions";
-import { fromNow, SECOND } from "@/lib/domain/time";
+import { SYSTEM, type Actor } from "@/lib/domain/permissions";
 import { announceMerchant, announcePartner } from "@/lib/events/queue-webhooks";
-import { recordEvent } from "@/lib/events/record-event";
+import { recordEvent, type NewEvent } from "@/lib/events/record-event";
 import type { Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { closeCases, incidentCaseKey, openCase, openIncidentCase } from "@/lib/support/track-cases";
-import type { Happening } from "./apply-transition";
+
+/** A lifecycle event, with the details to record on the merchant's timeline. */
+export interface Happening {
+  /** Null for an event that concerns only the incident. */
+  merchantId: string | null;
+  event: LifecycleEvent;
+  actor: Actor;
+  tokens?: Tokens | null;
+  evidence?: Pick<NewEvent, "trace" | "reference" | "details">;
+}
 
 type EffectOf<Kind extends Effect["kind"]> = Extract<Effect, { kind: Kind }>;
 
@@ -23,7 +32,7 @@ async function noteIncident(
   const { id, code, streak, since } = incident;
   await tx.incident.upsert({
     where: { id },
-    create: { id, open: true, code, streak, openedAt: new Date(since), nextProbeAt: fromNow(SECOND) },
+    create: { id, open: true, code, streak, openedAt: new Date(since), nextProbeAt: new Date() },
     update: { code, streak },
   });
   await openIncidentCase(tx, id, code);
@@ -40,11 +49,9 @@ async function closeIncident(
 ): Promise<void> {
   const { id, code } = incident;
   await tx.incident.update({ where: { id }, data: { open: null, closedAt: new Date(), declaredReal } });
-  // Recheck the affected merchants now. If a blocked one gets a partner error again, it counts as that merchant's
-  // own.
   await tx.$executeRaw`
-    UPDATE connections SET retry_at = NULL, next_check_at = now(), singled_out = m.status = 'blocked'
-    FROM merchants m WHERE m.id = merchant_id AND m.condition_scope = 'partner' AND m.status IN ('blocked', 'degraded')`;
+    UPDATE connections SET retry_at = NULL, next_check_at = now() FROM merchants m
+    WHERE m.id = merchant_id AND m.condition_scope = 'partner' AND m.status IN ('blocked', 'degraded')`;
   const description = declaredReal ? `${code}: the refusals were declared real` : code;
   await recordEvent(tx, actor, { type: "partner.recovered", details: { description } });
   await closeCases(tx, { key: incidentCaseKey(id) });
@@ -97,7 +104,7 @@ export async function runEffect(tx: Tx, effect: Effect, happening: Happening): P
     case "close_cases":
       return closeCases(tx, { merchantId, code: { equals: effect.only, notIn: effect.except } });
     case "ask_to_reconnect":
-      return addJob(tx, "request-reconnect", { merchantId }, new Date(effect.at));
+      return addJob(tx, "request-reconnect", { merchantId });
     case "withdraw_links":
       return withdrawLinks(tx, merchantId, effect.evenIfInUse);
   }

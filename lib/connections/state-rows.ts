@@ -11,6 +11,11 @@ import { seal } from "@/lib/vault/seal";
 
 export const epochMs = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;
 
+/** A connection's queue, and its place there. They are written exactly as in `connections_queue_idx`. */
+export const QUEUE_OF = `(CASE WHEN interrupted THEN 'exposed' WHEN failures > 0 THEN 'failing'
+  WHEN last_good_at - last_used_at <= interval '75 minutes' THEN 'in_use' ELSE 'idle' END)`;
+export const DUE_AT = "(next_check_at AT TIME ZONE 'UTC')";
+
 export const OPEN_INCIDENT_SQL = `(
   SELECT json_build_object('id', id, 'code', code, 'since', ${epochMs("opened_at")}, 'streak', streak)
   FROM incidents WHERE open)`;
@@ -24,7 +29,7 @@ export const STATE_SQL = `json_build_object(
     'failures', c.failures, 'checkedAt', ${epochMs("c.last_check_at")}, 'goodAt', ${epochMs("c.last_good_at")},
     'nextCheckAt', ${epochMs("c.next_check_at")}, 'retryAt', ${epochMs("c.retry_at")},
     'usedAt', ${epochMs("c.last_used_at")}, 'identityConfirmed', c.identity_confirmed, 'interrupted', c.interrupted,
-    'singledOut', c.singled_out, 'rejections', c.rejections, 'rejectedAt', ${epochMs("c.rejected_at")}) END)`;
+    'askAt', ${epochMs("c.ask_at")}, 'rejections', c.rejections, 'rejectedAt', ${epochMs("c.rejected_at")}) END)`;
 
 export function surroundingsOf(merchantId: string, loneIncidents = 0): Surroundings {
   return {
@@ -33,6 +38,7 @@ export function surroundingsOf(merchantId: string, loneIncidents = 0): Surroundi
     random: Math.random(),
     newId: newId(),
     checkIntervalMs: config().checkIntervalMs,
+    mailDelayMs: config().reconnectMailDelayMs,
     phase: createHash("sha256").update(merchantId).digest().readUInt32BE(),
     loneIncidents,
   };
@@ -51,7 +57,7 @@ export function grantColumns(grant: Grant): Columns {
     retry_at: dateOrNull(grant.retryAt),
     identity_confirmed: grant.identityConfirmed,
     interrupted: grant.interrupted,
-    singled_out: grant.singledOut,
+    ask_at: dateOrNull(grant.askAt),
     rejections: grant.rejections,
     rejected_at: dateOrNull(grant.rejectedAt),
   };

@@ -1,4 +1,4 @@
-import { knownCode } from "@/lib/domain/conditions";
+import { knownCode, PROVIDER_CODES } from "@/lib/domain/conditions";
 import { config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
 import { cybersourceCalls } from "@/lib/platform/metrics";
@@ -42,12 +42,13 @@ function interpret(delivery: Delivery, clientCorrelationId: string, secrets: str
   const now = new Date();
   const correlationId = printable(String(delivery.headers["v-c-correlation-id"] ?? ""), 200) || null;
   const reply = readTokenReply(delivery.body, now, secrets);
-  const garbled = delivery.status === 200 && reply.error?.code === "unexpected_reply";
+  // Without an error of Cybersource's own, a gateway may be answering for a call that went through.
+  const unexplained = !reply.tokens && !PROVIDER_CODES.includes(reply.error.code);
   return {
     ...reply,
     trace: { httpStatus: delivery.status, clientCorrelationId, correlationId },
     retryAfterMs: readRetryAfter(delivery.headers["retry-after"], now),
-    replyLost: garbled || delivery.status === 504,
+    replyLost: delivery.status === 504 || (unexplained && (delivery.status < 300 || delivery.status >= 500)),
   };
 }
 

@@ -201,7 +201,7 @@ const OWN_CONDITIONS = {
     who: "admin",
     title: "Replies from Cybersource are going missing",
     meaning:
-      "Three calls in a row were sent and never answered. Each such call can use up a merchant's refresh token.",
+      "Several calls in a row were sent and got no answer from Cybersource. Each such call can use up a merchant's refresh token.",
     nextStep:
       "Open Settings, System check, because a refused client certificate can also cause this. Then check any proxy or firewall between Gangway and Cybersource. Refreshes resume as soon as a retry succeeds.",
     merchant: CYBERSOURCE_TROUBLE,

@@ -47,8 +47,25 @@ export async function checkDataFolder(dataDir: string): Promise<Finding> {
   );
 }
 
-function checkProcess({ hostname, isWorker, presents }: RunningProcess, wanted: Presented | null): Finding {
-  const who = `The ${isWorker ? "process with the worker" : "web process"} on ${hostname}`;
+const nameOf = ({ hostname, isWorker }: RunningProcess): string =>
+  `The ${isWorker ? "process with the worker" : "web process"} on ${hostname}`;
+
+/** Names each process whose calls fail while another's do not. When all fail, the incident says so. */
+function checkCalls(running: RunningProcess[]): Finding[] {
+  const healthy = running.filter(({ calls }) => calls && !calls.stuckOn);
+  return running.flatMap((process) => {
+    const code = process.calls?.stuckOn;
+    if (!code || healthy.length === 0) return [];
+    return failure(
+      "Calls to Cybersource",
+      `${nameOf(process)} gets ${code} for every merchant that it tries. ${healthy.length === 1 ? "The other process does" : "Other processes do"} not report this.`,
+      "Compare its client secret, certificate and route to Cybersource with the others'. It leaves refreshes to a worker that succeeds, and takes them up again by itself.",
+    );
+  });
+}
+
+function checkProcess(process: RunningProcess, wanted: Presented | null): Finding {
+  const [who, { presents }] = [nameOf(process), process];
   if (!presents)
     return warning("In use", `${who} is from an earlier release.`, "Replace it to finish the upgrade.");
   const { commonName, fingerprint, notAfter, secretMark, problem } = presents;
@@ -83,5 +100,9 @@ export async function checkProcesses(): Promise<Finding[]> {
   // If the certificate files cannot be loaded, there is nothing to compare with.
   const expected = cybersource.tls.cert ? presentedBy(cybersource) : null;
   const inUse = running.map((process) => checkProcess(process, expected));
-  return [worker, ...new Map(inUse.map((finding) => [finding.message, finding])).values()];
+  return [
+    worker,
+    ...checkCalls(running),
+    ...new Map(inUse.map((finding) => [finding.message, finding])).values(),
+  ];
 }

@@ -1,12 +1,12 @@
 import { AggregatorRegistry, Gauge, Registry } from "prom-client";
-import { openIncident } from "@/lib/connections/incidents/incidents";
+import { openIncident } from "@/lib/connections/incidents";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUSES } from "@/lib/domain/status";
 import { byStatus, merchantTallies } from "@/lib/merchants/count-merchants";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { countOverdue } from "@/lib/overview/get-warnings";
 import { db } from "@/lib/platform/database";
-import { isWorkerAlive, metricsOfOtherProcesses } from "@/lib/platform/heartbeat";
+import { isWorkerAlive, metricsOfOtherProcesses, runningProcesses } from "@/lib/platform/heartbeat";
 import { ownMetrics } from "@/lib/platform/metrics";
 import { isStandby } from "@/lib/platform/standby";
 import { countCases } from "@/lib/support/count-cases";
@@ -38,6 +38,9 @@ export async function reportMetrics(actor: Actor): Promise<Response> {
   );
   gauge("partner_incident", "1 while a partner incident is open.").set(
     Number((await openIncident()) !== null),
+  );
+  gauge("grants_at_risk", "Grants whose reply has gone missing since their process's last success.").set(
+    (await runningProcesses()).reduce((sum, { calls }) => sum + (calls?.atRisk ?? 0), 0),
   );
   gauge("standby", "1 while this installation is in standby.").set(Number(isStandby()));
   gauge("worker_alive", "1 if a worker was seen in the last 30 seconds.").set(Number(await isWorkerAlive()));

@@ -1,5 +1,4 @@
-import { isPaused } from "@/lib/domain/lifecycle/incident";
-import { openIncident } from "@/lib/connections/incidents/incidents";
+import { openIncident } from "@/lib/connections/incidents";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { authorize, type Actor } from "@/lib/domain/permissions";
@@ -11,7 +10,7 @@ import { incidentCaseKey } from "@/lib/support/track-cases";
 
 /** What staff must see on every page. */
 export interface Warnings {
-  incident: { code: string; since: Date; paused: boolean; caseId: string | undefined } | null;
+  incident: { code: string; since: Date; caseId: string | undefined } | null;
   standby: Standby;
   workerAlive: boolean;
   certificateDaysLeft: number;
@@ -27,7 +26,6 @@ export async function getWarnings(actor: Actor): Promise<Warnings> {
     incident: incident && {
       code: incident.code,
       since: new Date(incident.since),
-      paused: isPaused(incident),
       caseId: found?.id,
     },
     standby: currentStandby(),

@@ -19,6 +19,15 @@ export interface Presented {
   problem: string | null;
 }
 
+/** How a process's calls to Cybersource are going. */
+export interface CallReport {
+  goodAgoMs: number;
+  /** The error that it gets whichever grant it tries. */
+  stuckOn: string | null;
+  /** The grants whose reply has gone missing since its last success. */
+  atRisk: number;
+}
+
 /** The most database connections that a web or worker process opens. */
 export function connectionsOf(worker: boolean): number {
   const { quickReads, longWork, jobQueue } = EXTRA_CONNECTIONS;
@@ -26,18 +35,22 @@ export function connectionsOf(worker: boolean): number {
 }
 
 /** Tells other processes that this one is alive, and which keys, certificate and job pools it has. */
-export function startHeartbeat(presented: () => Presented, poolIds?: () => string[]): Stop {
+export function startHeartbeat(
+  presented: () => Presented,
+  calls: () => CallReport,
+  poolIds?: () => string[],
+): Stop {
   const keyIds = config().encryptionKeys.map((key) => key.id);
   const isWorker = poolIds !== undefined;
   const stop = repeat(
     "heartbeat",
     BEAT,
     async () => db().$executeRaw`
-      INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, connections, presents, seen_at)
+      INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, connections, presents, calls, seen_at)
       VALUES (${processId()}::uuid, ${hostname()}, ${isWorker}, ${keyIds}::text[], ${poolIds?.() ?? []}::text[],
-        ${connectionsOf(isWorker)}, ${JSON.stringify(presented())}::jsonb, now())
+        ${connectionsOf(isWorker)}, ${JSON.stringify(presented())}::jsonb, ${JSON.stringify(calls())}::jsonb, now())
       ON CONFLICT (id) DO UPDATE SET seen_at = now(), pool_ids = excluded.pool_ids, presents = excluded.presents,
-        metrics = ${JSON.stringify(await ownMetrics())}::jsonb`,
+        calls = excluded.calls, metrics = ${JSON.stringify(await ownMetrics())}::jsonb`,
   );
   return async () => {
     await stop();
@@ -65,6 +78,7 @@ export interface RunningProcess {
   /** 0 and null for a process of a release that did not report them. */
   connections: number;
   presents: Presented | null;
+  calls: CallReport | null;
 }
 
 /** The running web and worker processes. A pooler hides their connections, so a recent heartbeat counts too. */
@@ -73,10 +87,11 @@ export async function runningProcesses(): Promise<RunningProcess[]> {
     unknown[]
   >`SELECT 1 WHERE to_regclass('public.processes') IS NOT NULL`;
   if (migrated.length === 0) return [];
-  // Reading the last two columns through JSON lets this run before the migration that adds them.
+  // Reading the last three columns through JSON lets this run before the migrations that add them.
   return db().$queryRaw`
     SELECT hostname, is_worker AS "isWorker", key_ids AS "keyIds",
-      coalesce((to_jsonb(p) ->> 'connections')::int, 0) AS connections, to_jsonb(p) -> 'presents' AS presents
+      coalesce((to_jsonb(p) ->> 'connections')::int, 0) AS connections, to_jsonb(p) -> 'presents' AS presents,
+      to_jsonb(p) -> 'calls' AS calls
     FROM processes p
     WHERE seen_at > now() - interval '15 seconds'
       OR EXISTS (SELECT 1 FROM pg_stat_activity WHERE application_name = 'gangway ' || p.id)

@@ -2,7 +2,6 @@ import type { Tx } from "./database";
 
 /** Payloads hold ids only: the job table is not encrypted. */
 export interface JobPayloads {
-  refresh: { merchantId: string };
   "finish-exchange": { attemptId: string };
   "deliver-webhook": { deliveryId: string };
   "run-import": { importId: string };

@@ -28,9 +28,10 @@ export async function housekeeping(): Promise<void> {
     where: { previousUntil: { lt: now } },
     data: { previousSecret: null, previousUntil: null },
   });
+  // Earlier releases queued a `refresh` job for each due check. The check is still due in `connections`.
   await longDb().$executeRaw`
-    SELECT graphile_worker.complete_jobs(ARRAY(
-      SELECT id FROM graphile_worker.jobs WHERE attempts >= max_attempts AND locked_at IS NULL))`;
+    SELECT graphile_worker.complete_jobs(ARRAY(SELECT id FROM graphile_worker.jobs
+      WHERE (attempts >= max_attempts OR task_identifier = 'refresh') AND locked_at IS NULL))`;
   await alertOfCertificateExpiry();
   await alertOfExpiringKeys();
 }

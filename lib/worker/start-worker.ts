@@ -1,9 +1,4 @@
-import { probeWhenDue } from "@/lib/connections/incidents/probe";
-import {
-  proveImportedTokens,
-  queueDueChecks,
-  runDueCheck,
-} from "@/lib/connections/refresh/background-checks";
+import { dispatcher } from "@/lib/connections/dispatch/live-dispatcher";
 import { HOUR, SECOND } from "@/lib/domain/time";
 import { alertOfIncident } from "@/lib/notifications/mail/alert-admins";
 import { DELIVERIES_AT_ONCE, deliverWebhook } from "@/lib/notifications/webhooks/deliver-webhook";
@@ -13,7 +8,6 @@ import { finishExchange } from "@/lib/onboarding/flow/finish-exchange";
 import { runImport } from "@/lib/merchants/import/run-import";
 import { requestReconnection } from "@/lib/onboarding/invitations";
 import { sendDueReminders } from "@/lib/onboarding/link-mail";
-import { config } from "@/lib/platform/config";
 import { createPool, EXTRA_CONNECTIONS } from "@/lib/platform/database";
 import { releaseJobsOfDeadWorkers } from "@/lib/platform/heartbeat";
 import { repeat, type Stop } from "@/lib/platform/repeat";
@@ -32,11 +26,10 @@ function whileLive(name: string, pauseMs: number, work: () => Promise<unknown>):
 }
 
 export function startWorker(): Worker {
+  dispatcher().worker = true;
   // Each runner keeps one connection to listen for new jobs.
   const pool = createPool(EXTRA_CONNECTIONS.jobQueue);
   const runners = [
-    // Take twice as many jobs as there are call slots, so that a job is ready whenever a slot frees up.
-    runJobs(pool, 2 * config().refreshConcurrency, { refresh: (job) => runDueCheck(job.merchantId) }),
     runJobs(pool, DELIVERIES_AT_ONCE, { "deliver-webhook": (job) => deliverWebhook(job.deliveryId) }),
     runJobs(pool, 4, { "send-mail": (job) => sendMail(job.mailId) }),
     runJobs(pool, 8, {
@@ -47,9 +40,6 @@ export function startWorker(): Worker {
     }),
   ];
   const loops = [
-    whileLive("queueing due checks", SECOND / 2, queueDueChecks),
-    whileLive("probing the incident", SECOND / 2, probeWhenDue),
-    whileLive("verifying imported tokens", SECOND / 10, proveImportedTokens),
     whileLive("sending reminders", 5 * SECOND, sendDueReminders),
     whileLive("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
     whileLive("compacting the merchant and outcome counts", 30 * SECOND, foldTallies),

@@ -1,8 +1,8 @@
 "use server";
 
 import { z } from "zod";
-import { declareRefusalsReal } from "@/lib/connections/incidents/incidents";
-import { checkIncidentNow } from "@/lib/connections/incidents/probe";
+import { declareRefusalsReal } from "@/lib/connections/incidents";
+import { checkIncidentNow } from "@/lib/connections/refresh/check-now";
 import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addNote, assignCase, noteText, reopenCase, resolveCase } from "@/lib/support/work-case";

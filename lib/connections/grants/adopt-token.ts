@@ -6,11 +6,11 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
 import { transaction } from "@/lib/platform/database";
 import { refuseInStandby } from "@/lib/platform/standby";
-import { askWitnesses } from "../incidents/ask-witnesses";
+import type { Leased } from "../dispatch/dispatcher";
+import { callFor } from "../dispatch/live-dispatcher";
 import { lockMerchantOrFail, viewMerchant } from "../merchant-record";
-import { obtainGrant } from "./obtain-grant";
+import { leased } from "./leased";
 import { OFFERED_TOKEN, reserve } from "./offered-token";
-import { inLane } from "./patience";
 
 export const refreshTokenText: z.ZodString = z
   .string("Required, as text.")
@@ -29,30 +29,33 @@ function refused(code: string, retryAfterMs = 0): AppError {
   });
 }
 
-async function adopt(actor: Actor, merchantId: string, token: string): Promise<MerchantView> {
+/** Null if the token has been adopted already. */
+async function lease(actor: Actor, merchantId: string, token: string): Promise<Leased | null> {
   const claim = await transaction(async (tx) =>
     reserve(tx, await lockMerchantOrFail(tx, merchantId), token, { way: "adoption", actor }),
   );
-  if (claim === "adopted") return viewMerchant(merchantId);
+  if (claim === "adopted") return null;
   if (claim === "busy") {
     const message = "A token is already being adopted for this merchant. Try again shortly.";
     throw new AppError(503, "adoption_in_progress", message, { retryAfterSeconds: 1 });
   }
   if ("refused" in claim) throw refused(claim.refused);
-  const { answer, offer } = await obtainGrant(OFFERED_TOKEN, claim, token, askWitnesses);
-  if (offer && !offer.stored) throw refused(offer.code ?? "unexpected_reply", answer.retryAfterMs);
-  const merchant = await viewMerchant(merchantId);
-  if (merchant.connectedAt) return merchant;
-  throw conflict("disconnected", "The merchant was disconnected while the token was being checked.");
+  return leased(OFFERED_TOKEN, claim, token);
 }
 
 /** Verifies a refresh token by refreshing with it, and stores the new tokens. Throws if it cannot be adopted. */
 export async function adoptToken(actor: Actor, merchantId: string, token: string): Promise<MerchantView> {
   authorize(actor, "merchants.write");
   await refuseInStandby();
-  const merchant = await inLane("requests", () => adopt(actor, merchantId, token));
-  if (merchant) return merchant;
-  const message =
-    "Cybersource has not answered yet. A late reply is still stored, so send the same token again shortly.";
-  throw new AppError(503, "cybersource_unreachable", message, { retryAfterSeconds: 5 });
+  const result = await callFor({ asker: "request", queue: "import" }, () => lease(actor, merchantId, token));
+  if (result === undefined) {
+    const message =
+      "Cybersource has not answered yet. A late reply is still stored, so send the same token again shortly.";
+    throw new AppError(503, "cybersource_unreachable", message, { retryAfterSeconds: 5 });
+  }
+  if (result?.offer?.stored === false)
+    throw refused(result.offer.code ?? "unexpected_reply", result.failure?.retryAfterMs);
+  const merchant = await viewMerchant(merchantId);
+  if (merchant.connectedAt) return merchant;
+  throw conflict("disconnected", "The merchant was disconnected while the token was being checked.");
 }

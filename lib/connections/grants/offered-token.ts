@@ -3,17 +3,19 @@ import { readClaims } from "@/lib/cybersource/read-claims";
 import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { fromNow, hasPassed } from "@/lib/domain/time";
-import { db, newId, transaction, type Tx } from "@/lib/platform/database";
+import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
 import { refuseInStandby } from "@/lib/platform/standby";
+import { isShuttingDown } from "@/lib/platform/unfinished-work";
 import { open } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition } from "../apply-transition";
-import { openIncident } from "../incidents/incidents";
+import type { Leased } from "../dispatch/dispatcher";
+import { openIncident } from "../incidents";
 import { lockMerchant } from "../merchant-record";
 import { checkIdentity } from "./check-identity";
-import { obtainGrant, type Obtained } from "./obtain-grant";
+import { leased } from "./leased";
 import { leaseMs } from "./patience";
-import type { Claim, Judge, Way } from "./way";
+import type { Claim, Way } from "./way";
 
 /** The claim on a refresh token from the API or an import, which is verified by refreshing with it. */
 interface Reservation extends Claim {
@@ -26,7 +28,7 @@ interface Reservation extends Claim {
   importRowId?: string;
 }
 
-type Offered = Pick<Reservation, "way" | "actor" | "tries" | "importRowId">;
+type Offered = Pick<Reservation, "way" | "actor" | "tries" | "dropAt" | "importRowId">;
 
 /** When the merchant's present grant was obtained, and whether it came from this very token. */
 async function presentGrant(
@@ -40,12 +42,17 @@ async function presentGrant(
   return { connectedAt: stored.connectedAt.getTime(), adopted: hashes.includes(tokenHash) };
 }
 
-async function conclude(tx: Tx, claim: Reservation, { stored, retryAt }: OfferOutcome): Promise<void> {
+async function conclude(
+  tx: Tx,
+  claim: Reservation,
+  { stored, retryAt, dropAt }: OfferOutcome,
+): Promise<void> {
   const { merchantId: id, tokenHash, importRowId } = claim;
   if (stored) await tx.merchant.update({ where: { id }, data: { adoptedTokenHash: tokenHash } });
   if (stored || !importRowId) return;
   if (retryAt !== null) {
-    await tx.pendingAdoption.updateMany({ where: { importRowId }, data: { nextTryAt: new Date(retryAt) } });
+    const data = { nextTryAt: new Date(retryAt), ...(dropAt && { dropAt: new Date(dropAt) }) };
+    await tx.pendingAdoption.updateMany({ where: { importRowId }, data });
     return;
   }
   await tx.pendingAdoption.deleteMany({ where: { importRowId } });
@@ -57,11 +64,13 @@ async function conclude(tx: Tx, claim: Reservation, { stored, retryAt }: OfferOu
 }
 
 export const OFFERED_TOKEN: Way<Reservation> = {
-  keepAlive: ({ id, merchantId }) =>
-    db().merchant.updateMany({
-      where: { id: merchantId, adoptionId: id },
-      data: { adoptingUntil: fromNow(leaseMs()) },
-    }),
+  extend: async ({ id: adoptionId, merchantId: id }) =>
+    (
+      await db().merchant.updateMany({
+        where: { id, adoptionId },
+        data: { adoptingUntil: fromNow(leaseMs()) },
+      })
+    ).count,
   // Store new tokens even if the reservation has expired, because the token that was sent may be used up.
   release: async (tx, { id, merchantId, tokenHash, disconnections, connectedAt }, _answer, merchant) => {
     const data = { adoptionId: null, adoptingUntil: null };
@@ -110,23 +119,39 @@ export async function reserve(
   return claim;
 }
 
-async function reserveImported(tx: Tx, merchantId: string): Promise<[Reservation, string] | null> {
+async function reserveImported(tx: Tx, merchantId: string): Promise<Leased | null> {
   const merchant = await lockMerchant(tx, merchantId);
   const waiting = await tx.pendingAdoption.findUnique({ where: { merchantId } });
   if (!merchant || !waiting) return null;
   const { importRowId } = waiting;
   const token = open("pending_adoptions.refresh_token", importRowId, waiting.refreshToken);
-  const tries = waiting.tries + 1;
-  const claim = await reserve(tx, merchant, token, { way: "import", actor: SYSTEM, tries, importRowId });
+  const [tries, dropAt] = [waiting.tries + 1, waiting.dropAt?.getTime()];
+  const claim = await reserve(tx, merchant, token, {
+    way: "import",
+    actor: SYSTEM,
+    tries,
+    dropAt,
+    importRowId,
+  });
   if (claim === "adopted") await tx.pendingAdoption.deleteMany({ where: { importRowId } });
   if (typeof claim === "string" || "refused" in claim) return null;
   await tx.pendingAdoption.update({ where: { importRowId }, data: { tries } });
-  return [claim, token];
+  return leased(OFFERED_TOKEN, claim, token, dropAt ? { standing: "grant", justRefused: true } : {});
 }
 
-/** Verifies this merchant's pending imported token. Returns null if no call was made. */
-export async function proveImportedToken(merchantId: string, judge: Judge): Promise<Obtained | null> {
+export async function leaseImport(merchantId: string): Promise<Leased | null> {
   await refuseInStandby();
-  const reserved = await transaction((tx) => reserveImported(tx, merchantId));
-  return reserved && obtainGrant(OFFERED_TOKEN, ...reserved, judge);
+  return transaction((tx) => reserveImported(tx, merchantId));
+}
+
+// Postponing `next_try_at` stops other workers from taking the token, and makes it due again if this one dies.
+const TAKE_DUE = `
+  UPDATE pending_adoptions SET next_try_at = now() + $1::interval WHERE merchant_id = (
+    SELECT merchant_id FROM pending_adoptions WHERE next_try_at <= now() ORDER BY next_try_at LIMIT 1 FOR UPDATE SKIP LOCKED)
+  RETURNING merchant_id AS id`;
+
+/** Passes over tokens that need no call, such as those for another account. */
+export async function leaseDueImport(): Promise<Leased | null> {
+  const [due] = (await pool().query<{ id: string }>(TAKE_DUE, [`${leaseMs() + 1000} ms`])).rows;
+  return due && !isShuttingDown() ? ((await leaseImport(due.id)) ?? leaseDueImport()) : null;
 }

@@ -4,7 +4,7 @@ import { grantedScopes, missingScopes } from "@/lib/domain/scopes";
 import { transaction, type Tx } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
 import { applyTransition, lockForOutcome } from "../apply-transition";
-import { endIncident } from "../incidents/incidents";
+import { endIncident } from "../incidents";
 import { checkIdentity } from "./check-identity";
 import type { Answer, Claim, Way } from "./way";
 
@@ -25,14 +25,14 @@ async function eventOf(
   { tokens, failure: fault }: Answer,
   identity: Identity,
 ): Promise<LifecycleEvent> {
-  const { way, tries = 1, watched = false } = claim;
+  const { way, tries = 1, dropAt, watched = false } = claim;
   // The fallback covers a new grant that came with neither an error nor a refresh token.
   const failure = fault ?? { code: "unexpected_reply" };
   if (way === "refresh")
     return tokens
       ? refreshedEvent(claim, tokens, identity, fault)
       : { type: "refresh_failed", failure, watched };
-  if (!tokens?.refreshToken) return { type: "offer_failed", way, failure, tries };
+  if (!tokens?.refreshToken) return { type: "offer_failed", way, failure, tries, dropAt };
   const lacksScope = missingScopes((await getBrand(tx)).scopes, grantedScopes(tokens)).length > 0;
   return { type: "granted", way, identity, lacksScope, partnerFault: fault };
 }

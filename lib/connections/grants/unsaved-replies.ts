@@ -18,8 +18,8 @@ const TO_DISK_AFTER_MS = 500;
 
 const repliesFolder = (): string => path.join(config().dataDir, "unsaved-replies");
 
-/** The claims whose call is open, or whose tokens are in memory alone. Exiting now would lose them. */
-export const atRisk = processWide("claims-at-risk", () => new Set<string>());
+/** The merchant of each claim whose call is open, or whose tokens are in memory alone. Exiting now would lose them. */
+export const atRisk = processWide("claims-at-risk", () => new Map<string, string>());
 
 async function writeToDisk(claim: Claim, answer: Answer): Promise<void> {
   const file = path.join(repliesFolder(), claim.id);
@@ -63,6 +63,7 @@ export async function storeWithoutFail<C extends Claim>(
   const keep = (): void => void (answer.tokens && (onDisk ??= writeToDisk(claim, answer)));
   const timer = setTimeout(keep, TO_DISK_AFTER_MS);
   const offer = await retry(() => storeAnswer(way, claim, answer), keep).finally(() => clearTimeout(timer));
+  atRisk.delete(claim.id);
   await onDisk?.then(() => rm(path.join(repliesFolder(), claim.id), { force: true })).catch(() => {});
   return offer;
 }

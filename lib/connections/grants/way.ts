@@ -1,6 +1,6 @@
 import type { Merchant } from "@/generated/prisma/client";
 import type { TokenResult } from "@/lib/cybersource/token-client";
-import type { Failure, Incident, OfferOutcome, Witnesses } from "@/lib/domain/lifecycle/model";
+import type { Failure, Incident, OfferOutcome } from "@/lib/domain/lifecycle/model";
 import type { Actor } from "@/lib/domain/permissions";
 import type { Tx } from "@/lib/platform/database";
 
@@ -15,6 +15,7 @@ export interface Claim {
   incident: Incident | null;
   /** The attempt number, for an authorization code or an adopted or imported token. */
   tries?: number;
+  dropAt?: number;
   /** The support reference that the merchant was shown. */
   reference?: string;
   /** A person asked for this refresh, so its result goes on the timeline even if nothing changed. */
@@ -26,13 +27,10 @@ export interface Claim {
 /** Cybersource's reply. For an error, `failure` holds the facts that the state machine needs. */
 export type Answer = TokenResult & { failure?: Failure };
 
-/** Finds out whether a refusal concerns only this merchant, or every merchant. */
-export type Judge = (claim: Claim, code: string) => Promise<Witnesses>;
-
 /** The steps that differ between a refresh, a code exchange and an adoption: how the claim is extended and released. */
 export interface Way<C extends Claim> {
-  /** Extends the claim while the call is open. */
-  keepAlive: (claim: C) => Promise<unknown>;
+  /** Extends the claim while the call is open. Returns 0 if it is no longer held. */
+  extend: (claim: C) => Promise<number>;
   /** Called when the caller has timed out and the call is still open. */
   overdue?: (claim: C) => Promise<unknown>;
   /** A fast path for storing a routine reply. Returns false if the full transaction is needed. */

@@ -1,29 +1,37 @@
+import type { Queue } from "@/lib/domain/dispatch/model";
 import type { State } from "@/lib/domain/lifecycle/model";
-import { repeatsRefusal } from "@/lib/domain/lifecycle/standing";
+import { subjectOf } from "@/lib/domain/lifecycle/standing";
 import { transition } from "@/lib/domain/lifecycle/transition";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { config } from "@/lib/platform/config";
 import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
+import { batched } from "@/lib/platform/postgres/batched";
 import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
-import { processWide } from "@/lib/platform/process-wide";
 import { isStandby, refuseInStandby } from "@/lib/platform/standby";
-import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { open } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition, lockForOutcome } from "../apply-transition";
-import { obtainGrant, type Obtained } from "../grants/obtain-grant";
+import type { Leased } from "../dispatch/dispatcher";
+import { leased } from "../grants/leased";
 import { leaseMs } from "../grants/patience";
 import { refreshedEvent } from "../grants/store-answer";
-import type { Answer, Claim, Judge, Way } from "../grants/way";
-import { grantColumns, STATE_SQL, surroundingsOf, tokenColumns, updateConnectionSql } from "../state-rows";
+import { atRisk } from "../grants/unsaved-replies";
+import type { Answer, Claim, Way } from "../grants/way";
+import {
+  DUE_AT,
+  grantColumns,
+  QUEUE_OF,
+  STATE_SQL,
+  surroundingsOf,
+  tokenColumns,
+  updateConnectionSql,
+} from "../state-rows";
 
 export interface RefreshTerms extends Pick<Claim, "watched" | "afterRejection"> {
   /** Refresh only if the stored tokens still have this version, and any backoff has passed. */
   version?: string;
-  /** Refresh only if the scheduled check is still due. */
-  whenDue?: boolean;
 }
 
 /** The exclusive right to use a stored refresh token, with the merchant's state when the lease was taken. */
@@ -33,24 +41,30 @@ interface Lease extends Claim {
   account: string | null;
 }
 
-// The next check moves to the end of the lease, so that the worker retries a refresh whose process died. Just
-// after a database outage an expired lease is not taken over, because its process may still be storing a reply.
-const TAKE = `
-  WITH free AS (
+// Leases one row for each ID in $1. The next check moves to the end of the lease, so that the worker retries a
+// refresh whose process died. An expired lease is not taken over just after a database outage, or while this
+// process's own call is open, because a reply may still be on its way to the database.
+const takeSql = (which: string): string => `
+  WITH free AS (SELECT *, ($1::uuid[])[row_number() OVER ()] AS id FROM (
     SELECT merchant_id, lease_owner FROM connections
-    WHERE merchant_id = $1
-      AND (lease_until IS NULL OR ($6 AND greatest(lease_until, pg_postmaster_start_time() + interval '5 seconds') <= now()))
-      AND ($4::uuid IS NULL OR (version = $4 AND coalesce(retry_at <= now(), true)))
-      AND (NOT $5 OR next_check_at <= now())
-    FOR NO KEY UPDATE)
+    WHERE (lease_until IS NULL OR ($3 AND greatest(lease_until, pg_postmaster_start_time() + interval '5 seconds') <= now()
+      AND merchant_id <> ALL($4::uuid[]))) AND ${which}) chosen)
   UPDATE connections c SET
-    lease_owner = $2, lease_until = now() + $3::interval, next_check_at = now() + $3::interval,
+    lease_owner = free.id, lease_until = now() + $2::interval, next_check_at = now() + $2::interval,
     interrupted = c.interrupted OR free.lease_owner IS NOT NULL
   FROM free, merchants m WHERE c.merchant_id = free.merchant_id AND m.id = c.merchant_id
-  RETURNING c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
+  RETURNING free.id, m.id AS "merchantId", c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
     free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", ${STATE_SQL} AS state`;
 
-interface Taken extends Pick<Lease, "version" | "state" | "account"> {
+const TAKE = {
+  one: takeSql(
+    "merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true))) FOR NO KEY UPDATE",
+  ),
+  due: takeSql(`${QUEUE_OF} = $5 AND ${DUE_AT} <= now() AT TIME ZONE 'UTC'
+    ORDER BY ${DUE_AT} LIMIT cardinality($1) FOR NO KEY UPDATE SKIP LOCKED`),
+};
+
+interface Taken extends Pick<Lease, "id" | "merchantId" | "version" | "state" | "account"> {
   sealed: string;
   abandonedCall: string | null;
   liveUrl: string | null;
@@ -87,7 +101,7 @@ async function storeRoutine(lease: Lease, { tokens, error }: Answer): Promise<bo
 }
 
 export const STORED_GRANT: Way<Lease> = {
-  keepAlive: (lease) => extendLease(lease),
+  extend: (lease) => extendLease(lease),
   overdue: (lease) =>
     transaction(async (tx) => {
       const { merchantId, actor } = lease;
@@ -105,8 +119,23 @@ export const STORED_GRANT: Way<Lease> = {
   },
 };
 
-async function openToken(lease: Lease, { sealed, abandonedCall, liveUrl }: Taken): Promise<string> {
-  const { merchantId } = lease;
+async function take(
+  which: keyof typeof TAKE,
+  ids: string[],
+  ...terms: unknown[]
+): Promise<Map<string, Taken>> {
+  if (isStandby()) await refuseInStandby();
+  const settled = Date.now() - lastDatabaseTrouble() > 12 * SECOND;
+  const values = [ids, `${leaseMs()} ms`, settled, [...atRisk.values()], ...terms];
+  const { rows } = await pool().query<Taken>({ name: `take-${which}`, text: TAKE[which], values });
+  return new Map(rows.map((row) => [row.id, row]));
+}
+
+async function ready(taken: Taken | undefined, reason?: RefreshTerms): Promise<Leased | null> {
+  if (!taken) return null;
+  const { sealed, abandonedCall, liveUrl, ...held } = taken;
+  const { merchantId, state } = held;
+  const lease: Lease = { ...reason, ...held, way: "refresh", actor: SYSTEM, incident: state.incident };
   try {
     // Another installation's dump may have been restored since the last check for standby.
     if (liveUrl !== config().appUrl) await refuseInStandby();
@@ -114,61 +143,23 @@ async function openToken(lease: Lease, { sealed, abandonedCall, liveUrl }: Taken
       const trace = { httpStatus: null, clientCorrelationId: abandonedCall, correlationId: null };
       await recordEvent(db(), SYSTEM, { type: "refresh.interrupted", merchantId, trace });
     }
-    return open("connections.refresh_token", merchantId, sealed);
+    const token = open("connections.refresh_token", merchantId, sealed);
+    return leased(STORED_GRANT, lease, token, subjectOf(merchantId, state));
   } catch (error) {
     await endLease(lease);
     throw error;
   }
 }
 
-/**
- * The merchants that this process is refreshing. Leases are not enough, as they can expire during a database
- * outage.
- */
-const underWay = processWide("refreshes-under-way", () => new Set<string>());
-
-async function refresh(merchantId: string, terms: RefreshTerms, judge: Judge): Promise<Obtained | null> {
-  if (isStandby()) await refuseInStandby();
-  if (underWay.has(merchantId)) return null;
-  const { version: wanted = null, whenDue = false, ...reason } = terms;
+/** Null if the lease is held or `terms` are not met. */
+export async function leaseConnection(merchantId: string, terms?: RefreshTerms): Promise<Leased | null> {
   const id = newId();
-  const values = [
-    merchantId,
-    id,
-    `${leaseMs()} ms`,
-    wanted,
-    whenDue,
-    Date.now() - lastDatabaseTrouble() > 12 * SECOND,
-  ];
-  const [taken] = (await pool().query<Taken>({ name: "take-lease", text: TAKE, values })).rows;
-  if (!taken) return null;
-  const { version, state, account } = taken;
-  const lease: Lease = {
-    way: "refresh",
-    id,
-    merchantId,
-    actor: SYSTEM,
-    incident: state.incident,
-    version,
-    state,
-    account,
-    ...reason,
-  };
-  const judgeIfNew: Judge = (claim, code) =>
-    repeatsRefusal(state, code) ? Promise.resolve("unclear") : judge(claim, code);
-  underWay.add(merchantId);
-  try {
-    return await obtainGrant(STORED_GRANT, lease, await openToken(lease, taken), judgeIfNew);
-  } finally {
-    underWay.delete(merchantId);
-  }
+  return ready((await take("one", [id], merchantId, terms?.version)).get(id), terms);
 }
 
-/** Takes the lease and refreshes the stored tokens. Returns null if the lease is held or `terms` are not met. */
-export function refreshConnection(
-  merchantId: string,
-  terms: RefreshTerms,
-  judge: Judge,
-): Promise<Obtained | null> {
-  return finishBeforeExit(refresh(merchantId, terms, judge));
+const takers: Partial<Record<Queue, (id: string) => Promise<Taken | undefined>>> = {};
+
+/** Leases the queue's longest overdue check. Leases that are wanted together share a query. */
+export async function leaseDueConnection(queue: Queue): Promise<Leased | null> {
+  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue)))(newId()));
 }

@@ -1,59 +1,46 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { isPaused } from "@/lib/domain/lifecycle/incident";
-import { SYSTEM } from "@/lib/domain/permissions";
-import { SECOND } from "@/lib/domain/time";
-import { db, transaction } from "@/lib/platform/database";
+import { isRelieved } from "@/lib/domain/dispatch/evidence";
+import type { Queue } from "@/lib/domain/dispatch/model";
+import { pool } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
-import { waitAtMost } from "@/lib/platform/wait-at-most";
-import { applyTransition, lockForOutcome } from "../apply-transition";
-import { areRepliesOverdue } from "../grants/missing-replies";
-import { inLane, patienceMs, type Lane } from "../grants/patience";
-import { askWitnesses } from "../incidents/ask-witnesses";
-import { openIncident } from "../incidents/incidents";
-import { probeWhenDue } from "../incidents/probe";
-import { refreshConnection, type RefreshTerms } from "./refresh-connection";
+import { callFor, dispatcher } from "../dispatch/live-dispatcher";
+import { patienceMs } from "../grants/patience";
+import { epochMs, QUEUE_OF } from "../state-rows";
+import { leaseConnection, type RefreshTerms } from "./refresh-connection";
 
-async function isLeased(merchantId: string, version: string): Promise<boolean> {
-  return (await db().connection.count({ where: { merchantId, version, leaseOwner: { not: null } } })) > 0;
-}
+const PEEK = `
+  SELECT ${QUEUE_OF} AS queue, ${epochMs("last_check_at")} AS "checkedAt",
+    retry_at > now() AND next_check_at > now() AND lease_owner IS NULL AS resting
+  FROM connections WHERE merchant_id = $1 AND version = $2`;
 
-/** Refreshes, or waits for the process that is already refreshing this version. */
+const HAND_OVER = `
+  UPDATE connections SET next_check_at = now() WHERE merchant_id = $1 AND lease_owner IS NULL AND next_check_at > now()`;
+
+/** Refreshes this version of the tokens, or waits while another process does. */
 export async function refreshOrWait(
-  lane: Lane,
+  asker: "read" | "request",
   merchantId: string,
   version: string,
-  terms: RefreshTerms,
+  reason: Omit<RefreshTerms, "version">,
 ): Promise<void> {
   const deadline = Date.now() + patienceMs();
-  const isLeaseTaken = async (asked: RefreshTerms): Promise<boolean> => {
-    const attempt = inLane(lane, () => refreshConnection(merchantId, asked, askWitnesses));
-    return (await waitAtMost(attempt, deadline - Date.now())) === null;
-  };
-  if (!(await isLeaseTaken(terms))) return;
-  while (Date.now() < deadline && (await isLeased(merchantId, version))) {
-    await delay(50);
-    // This gets the lease only if its holder has died.
-    if (!(await isLeaseTaken({ ...terms, version }))) return;
+  // A check that was asked for ignores the back-off, once.
+  let terms: RefreshTerms = asker === "read" ? { ...reason, version } : reason;
+  for (let since: number | undefined; Date.now() < deadline; await delay(50)) {
+    const { rows } = await pool().query<{ queue: Queue; checkedAt: number; resting: boolean }>(PEEK, [
+      merchantId,
+      version,
+    ]);
+    const [row] = rows;
+    if (!row || row.checkedAt !== (since ??= row.checkedAt) || (row.resting && terms.version)) return;
+    if (isRelieved(dispatcher().view())) await pool().query(HAND_OVER, [merchantId]);
+    else {
+      const result = await callFor({ asker, queue: row.queue }, () => leaseConnection(merchantId, terms));
+      if (result !== null && result?.failure?.verdict !== "process") return;
+    }
+    terms = { ...reason, version };
   }
-}
-
-/** The worker normally probes the incident. A read runs an overdue probe itself, so that recovery needs no worker. */
-async function staysPaused(): Promise<boolean> {
-  if (!isPaused(await openIncident())) return false;
-  await waitAtMost(probeWhenDue(5 * SECOND), patienceMs());
-  return isPaused(await openIncident());
-}
-
-async function renew(merchantId: string, version: string, afterRejection: boolean): Promise<void> {
-  if (await staysPaused()) {
-    return transaction(async (tx) => {
-      await lockForOutcome(tx, merchantId);
-      if (await tx.connection.count({ where: { merchantId, version, leaseOwner: null } }))
-        await applyTransition(tx, { merchantId, actor: SYSTEM, event: { type: "held" } });
-    });
-  }
-  if (!areRepliesOverdue()) await refreshOrWait("reads", merchantId, version, { version, afterRejection });
 }
 
 const renewals = processWide("renewals", () => new Map<string, Promise<void>>());
@@ -62,7 +49,9 @@ const renewals = processWide("renewals", () => new Map<string, Promise<void>>())
 export function renewForRead(merchantId: string, version: string, afterRejection: boolean): Promise<void> {
   const renewal =
     renewals.get(version) ??
-    finishBeforeExit(renew(merchantId, version, afterRejection)).finally(() => renewals.delete(version));
+    finishBeforeExit(refreshOrWait("read", merchantId, version, { afterRejection })).finally(() =>
+      renewals.delete(version),
+    );
   renewals.set(version, renewal);
   return renewal;
 }

@@ -11,6 +11,7 @@ import { isStandby, standbyRefusal } from "@/lib/platform/standby";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { open } from "@/lib/vault/seal";
 import { patienceMs } from "../grants/patience";
+import { openIncident } from "../incidents";
 import { renewForRead } from "../refresh/refresh-on-demand";
 import { loadTokenRow, type Grant, type TokenRow } from "./token-row";
 import { noteTokenUse } from "./token-use";
@@ -106,6 +107,8 @@ export async function validToken(row: TokenRow, request: TokenRequest = {}): Pro
   }
   if (latest.version === null || !isServable(latest)) throw refusal(latest);
   const stillRejected = rejected && latest.expiresAt === row.expiresAt;
-  if (latest.expiresAt <= Date.now() || stillRejected) throw refusal(latest);
-  return present(latest);
+  if (latest.expiresAt > Date.now() && !stillRejected) return present(latest);
+  // A refresh that an incident holds back leaves no mark on the merchant.
+  const held = !latest.conditionCode && (await openIncident())?.code === "replies_missing";
+  throw refusal(held ? { ...latest, conditionCode: "replies_missing" } : latest);
 }

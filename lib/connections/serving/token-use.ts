@@ -22,7 +22,8 @@ export async function flushTokenUse(): Promise<void> {
        SELECT merchant_id FROM connections WHERE merchant_id = ANY($1) AND lease_owner IS NULL FOR NO KEY UPDATE SKIP LOCKED),
      marked AS (
        UPDATE connections c SET last_used_at = now(), next_check_at = CASE WHEN failures > 0 THEN next_check_at ELSE
-         least(next_check_at, greatest(now(), renew_at - (access_expires_at - renew_at) * (0.25 + random() / 4))) END
+         least(next_check_at, greatest(now(), access_expires_at
+           - (access_expires_at - coalesce(last_refreshed_at, connected_at)) * (0.5 + random() / 50))) END
        FROM chosen WHERE c.merchant_id = chosen.merchant_id)
      SELECT merchant_id AS id FROM connections WHERE merchant_id = ANY($1) EXCEPT SELECT merchant_id FROM chosen`,
     [ids],

@@ -1,35 +1,19 @@
 import { conditionInfo, isRefusal } from "../conditions";
-import type { Decision, EventOf, Failure, Incident, State, Surroundings } from "./model";
-
-/**
- * How many merchants in a row must get a partner error, a refusal or a lost reply to show a general fault.
- */
-export const PATTERN = 3;
-
-/**
- * Whether refreshes are paused. A partner error pauses them once PATTERN merchants have had it. Refusals and
- * lost replies open an incident only at that count, so their incidents pause immediately.
- */
-export function isPaused(incident: Pick<Incident, "code" | "streak"> | null): boolean {
-  if (!incident) return false;
-  return incident.streak.length >= PATTERN || conditionInfo(incident.code).class !== "partner";
-}
+import type { Decision, EventOf, Failure, State, Surroundings } from "./model";
 
 /** The code of the incident that this failure is evidence of, if any. */
-export function incidentCodeOf({ code, witnesses, replyLost }: Failure): string | null {
-  if (replyLost === "streak") return "replies_missing";
-  return conditionInfo(code).class === "partner" || (isRefusal(code) && witnesses === "refused")
-    ? code
-    : null;
+export function incidentCodeOf({ code, verdict, replyLost }: Failure): string | null {
+  const partners = conditionInfo(code).class === "partner";
+  if (verdict !== "general") return partners && !verdict ? code : null;
+  return replyLost ? "replies_missing" : partners || isRefusal(code) ? code : null;
 }
 
 /** Opens an incident, or adds this merchant to the open one. The latest failure sets the incident's code. */
 export function noteIncident(state: State, failure: Failure, around: Surroundings): Decision {
   const code = incidentCodeOf(failure);
-  // If the incident ended during the call, this failure is out of date and must not open another.
-  if (!code || (failure.duringIncident && !state.incident)) return { state, effects: [] };
+  if (!code || (failure.reported && !state.incident)) return { state, effects: [] };
   const current = state.incident ?? { id: around.newId, since: around.now, streak: [] };
-  const streak = [...new Set([...current.streak, around.merchantId])].slice(0, PATTERN);
+  const streak = [...new Set([...current.streak, around.merchantId])].slice(0, 3);
   const incident = { ...current, code, streak };
   return {
     state: { ...state, incident },

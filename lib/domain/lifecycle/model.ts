@@ -19,8 +19,8 @@ export interface Grant {
   identityConfirmed: boolean;
   /** A reply may have been lost since the last success. */
   interrupted: boolean;
-  /** Another merchant has succeeded since this one got a partner error. */
-  singledOut: boolean;
+  /** A refusal at or after this time asks the merchant to reconnect. Null once it has been asked. */
+  askAt: number | null;
   /** Recent refreshes that were made because Cybersource's API had rejected the token. */
   rejections: number;
   rejectedAt: number | null;
@@ -47,23 +47,24 @@ export interface State {
 export type Identity = "confirmed" | "unknown" | "merchant_id_mismatch" | "merchant_id_taken";
 
 /**
- * The result of confirming a refusal by refreshing other merchants, called witnesses:
- * - succeeded: a witness succeeded, and the retried call was refused again.
- * - refused: two witnesses were refused as well.
- * - unclear: the witnesses' results were inconclusive.
- * - absent: there are too few other merchants to try.
- * - waived: an admin has declared the refusals real.
+ * What the dispatcher's evidence says of a failure:
+ * - own: it is this merchant's, because others succeed or an admin has declared it real.
+ * - alone: it is a refusal, and there are too few other merchants to compare with.
+ * - general: every merchant gets it.
+ * - process: only this process gets it.
  */
-export type Witnesses = "succeeded" | "refused" | "unclear" | "absent" | "waived";
+export type Verdict = "own" | "alone" | "general" | "process" | "unclear";
 
 export interface Failure {
   code: string;
-  witnesses?: Witnesses;
-  /** Cybersource may have acted on the request. "streak" is the third such loss in a row, or a later one. */
-  replyLost?: "once" | "streak";
+  /** Unset for a failure that came from no call, such as an error in a redirect. */
+  verdict?: Verdict;
+  /** The outcome is unknown, so Cybersource may have spent the token. */
+  replyLost?: boolean;
+  throttled?: boolean;
   retryAfterMs?: number;
-  /** An incident was open when the call began. */
-  duringIncident?: boolean;
+  /** An incident has just covered this fault, so it must not open another. */
+  reported?: boolean;
 }
 
 /**
@@ -74,7 +75,7 @@ export type Offer = "exchange" | "adoption" | "import" | "redirect" | "expired_c
 
 export type LifecycleEvent =
   | { type: "granted"; way: Offer; identity: Identity; lacksScope: boolean; partnerFault?: Failure }
-  | { type: "offer_failed"; way: Offer; failure: Failure; tries: number }
+  | { type: "offer_failed"; way: Offer; failure: Failure; tries: number; dropAt?: number }
   | {
       type: "refreshed";
       identity: Identity;
@@ -86,8 +87,6 @@ export type LifecycleEvent =
   | { type: "refresh_failed"; failure: Failure; watched: boolean }
   /** The caller has timed out, but the request to Cybersource is still open. */
   | { type: "reply_overdue" }
-  /** A token read needed a refresh, but an incident has paused refreshes. */
-  | { type: "held" }
   | { type: "disconnected"; consentUnderWay: boolean }
   | { type: "incident_ended"; incidentId: string; declaredReal: boolean };
 
@@ -104,6 +103,7 @@ export interface Surroundings {
   /** The ID to use if an incident opens. */
   newId: string;
   checkIntervalMs: number;
+  mailDelayMs: number;
   /** A fixed number for each merchant, which sets the offset of its routine check within the interval. */
   phase: number;
   /** How many incidents in the last day affected only this merchant. */
@@ -124,7 +124,7 @@ export type Effect =
   | { kind: "webhook"; type: MerchantWebhook; failureCode?: string }
   | { kind: "open_case"; code: string; severity: Severity; recheck?: boolean }
   | { kind: "close_cases"; only?: string; except?: string[] }
-  | { kind: "ask_to_reconnect"; at: number }
+  | { kind: "ask_to_reconnect" }
   | { kind: "withdraw_links"; evenIfInUse: boolean }
   | { kind: "incident_seen"; incident: Incident; opened: boolean }
   | { kind: "incident_over"; incident: Incident; declaredReal: boolean };
@@ -138,15 +138,12 @@ export interface OfferOutcome {
   /** Can be set even when `stored` is true, if the tokens came with a partner error. */
   code: string | null;
   retryAt: number | null;
+  /** A refusal at or after this time drops the imported token. */
+  dropAt?: number;
 }
 
 export interface Decision {
   state: State;
   effects: Effect[];
   offer?: OfferOutcome;
-}
-
-export interface Transition extends Decision {
-  /** When the worker next refreshes the grant. Null if there is no grant. */
-  nextCheck: number | null;
 }

@@ -1,7 +1,7 @@
 import { conditionInfo, isRefusal } from "../conditions";
 import { backoff, HOUR, MINUTE, SECOND } from "../time";
 import { noteIncident } from "./incident";
-import type { Decision, Effect, EventOf, Grant, Scope, State, Surroundings } from "./model";
+import type { Decision, Effect, EventOf, Grant, OfferOutcome, Scope, State, Surroundings } from "./model";
 import { nextIdleCheck } from "./schedule";
 import { enter, isInDoubt } from "./standing";
 
@@ -9,16 +9,24 @@ type OfferFailed = EventOf<"offer_failed">;
 
 /**
  * When to retry the offer, or null to drop it. The partner may have no other copy of an imported refresh
- * token, so that is dropped only once it is confirmed to be unusable.
+ * token, so that is dropped only when a refusal stands again after the mail delay.
  */
-function retryTime({ way, failure, tries }: OfferFailed, code: string, around: Surroundings): number | null {
+function outcomeOf(
+  event: OfferFailed,
+  code: string,
+  { now, random, mailDelayMs }: Surroundings,
+): OfferOutcome {
+  const { way, failure, tries } = event;
   const fault = conditionInfo(code).class;
   const after = (first: number, cap: number): number =>
-    around.now + Math.max(failure.retryAfterMs ?? 0, backoff(tries, first, cap, around.random));
-  if (way === "exchange") return fault === "temporary" ? after(SECOND, MINUTE / 2) : null;
-  if (way === "adoption") return fault === "temporary" ? after(5 * SECOND, MINUTE) : null;
-  const unproved = isRefusal(code) && failure.witnesses === "absent";
-  return way === "import" && (fault !== "grant" || unproved) ? after(5 * SECOND, 6 * HOUR) : null;
+    now + Math.max(failure.retryAfterMs ?? 0, backoff(tries, first, cap, random));
+  const dropped = { stored: false, code, retryAt: null };
+  if (way === "exchange" && fault === "temporary") return { ...dropped, retryAt: after(SECOND, MINUTE / 2) };
+  if (way !== "import" || (fault === "grant" && !isRefusal(code))) return dropped;
+  const retryAt = after(5 * SECOND, 6 * HOUR);
+  if (fault !== "grant" || failure.verdict === "alone") return { ...dropped, retryAt };
+  const { dropAt = now + mailDelayMs } = event;
+  return dropAt <= now ? dropped : { ...dropped, retryAt: Math.min(retryAt, dropAt), dropAt };
 }
 
 /** Records a failed attempt in the merchant's status, unless the merchant has a grant or is disconnected. */
@@ -34,13 +42,15 @@ export function offerFailed(before: State, event: OfferFailed, around: Surroundi
   const fault = conditionInfo(code).class;
   // If this merchant alone caused two incidents in the last day, and another merchant's success ended each,
   // the error is specific to this merchant.
-  const alone = fault === "partner" && !before.incident && around.loneIncidents >= 2;
-  // If the incident ended during the call, nothing would recheck this offer, so its failure opens a new one.
-  const evidence = fault === "partner" ? { ...failure, duringIncident: false } : failure;
+  const alone =
+    fault === "partner" && (failure.verdict === "own" || (!before.incident && around.loneIncidents >= 2));
+  // If the incident has just ended, nothing would recheck this offer, so its failure opens a new one.
+  const evidence = fault === "partner" && way !== "import" ? { ...failure, reported: false } : failure;
   const noted = alone ? { state: before, effects: [] } : noteIncident(before, evidence, around);
-  const offer = { stored: false, code, retryAt: retryTime(event, code, around) };
-  const repeat = way === "import" && event.tries > 1 && before.condition?.code === code;
-  if (offer.retryAt !== null && (fault === "temporary" || repeat)) {
+  const offer = outcomeOf(event, code, around);
+  const repeat =
+    event.dropAt !== undefined || (way === "import" && event.tries > 1 && before.condition?.code === code);
+  if (repeat || (fault === "temporary" && way !== "redirect" && way !== "expired_code")) {
     const type = way === "exchange" ? "exchange.retrying" : "refresh.failed";
     return { ...noted, offer, effects: [...noted.effects, { kind: "record", type, code: failure.code }] };
   }
@@ -66,7 +76,7 @@ function newGrant(identityConfirmed: boolean, around: Surroundings): Grant {
     usedAt: null,
     identityConfirmed,
     interrupted: false,
-    singledOut: false,
+    askAt: null,
     rejections: 0,
     rejectedAt: null,
   };

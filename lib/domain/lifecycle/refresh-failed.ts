@@ -1,21 +1,13 @@
 import { conditionInfo, isRefusal } from "../conditions";
-import { SECOND } from "../time";
-import { isPaused, noteIncident } from "./incident";
+import { MINUTE, SECOND } from "../time";
+import { noteIncident } from "./incident";
 import type { Decision, Effect, EventOf, Failure, Grant, State, Surroundings } from "./model";
-import { LASTING_FAULT, retryDelays } from "./schedule";
-import { enter, hasOwnProblem, isInDoubt, repeatsRefusal, type Trouble } from "./standing";
+import { isInUse, LASTING_FAULT, retryDelays } from "./schedule";
+import { enter, hasOwnProblem, isInDoubt, type Trouble } from "./standing";
 
 export type Connected = State & { grant: Grant };
 
 const IN_DOUBT: Trouble = { status: "degraded", code: "refusal_in_doubt", scope: "partner" };
-
-/**
- * A partner error counts as specific to this merchant if it continues after another merchant has succeeded.
- */
-function failsAlone(state: Connected, code: string): boolean {
-  if (conditionInfo(code).class !== "partner" || !state.grant.singledOut) return false;
-  return !state.incident || (hasOwnProblem(state) && state.condition?.code === code);
-}
 
 function believe(state: Connected, code: string): Trouble {
   if (conditionInfo(code).class === "merchant") return { status: "blocked", code, scope: "merchant" };
@@ -24,46 +16,54 @@ function believe(state: Connected, code: string): Trouble {
   return { status: "reauthorization_required", code: cause, scope: "merchant" };
 }
 
-/**
- * The status and condition that this failure leads to, or null if an already stopped merchant keeps its own.
- */
-function judge(state: Connected, failure: Failure): Trouble | null {
-  const { code } = failure;
-  if (isRefusal(code) && (!isInDoubt(failure) || repeatsRefusal(state, code))) return believe(state, code);
-  if (hasOwnProblem(state) && state.condition?.code !== code) return null;
-  if (conditionInfo(code).class === "partner") {
-    const own = hasOwnProblem(state) || failsAlone(state, code);
-    return { status: "blocked", code, scope: own ? "merchant" : "partner" };
-  }
+/** The status and condition that this failure leads to, or null if a stopped merchant keeps its own. */
+function troubleOf(state: Connected, failure: Failure): Trouble | null {
+  const { code, verdict } = failure;
+  const inDoubt = isInDoubt(failure);
+  if (isRefusal(code) && !inDoubt) return believe(state, code);
+  if (hasOwnProblem(state) && (inDoubt || state.condition?.code !== code)) return null;
+  if (conditionInfo(code).class === "partner" && !inDoubt)
+    return {
+      status: "blocked",
+      code,
+      scope: hasOwnProblem(state) || verdict === "own" ? "merchant" : "partner",
+    };
   if (state.status === "blocked" && state.incident) return null;
-  return isRefusal(code) ? IN_DOUBT : { status: "degraded", code, scope: "merchant" };
+  return inDoubt ? IN_DOUBT : { status: "degraded", code, scope: "merchant" };
 }
 
 /** When to open a case for the condition. Null while the incident's case covers it. */
-function caseTime({ status, condition, incident }: State): number | null {
+function caseTime({ status, condition, incident, grant }: Connected, { verdict }: Failure): number | null {
   if (!condition || (condition.scope === "partner" && (incident || status === "blocked"))) return null;
-  return condition.since + (status === "degraded" ? LASTING_FAULT : 0);
+  const keepsFailingAlone = verdict === "own" && grant.failures >= 3;
+  return condition.since + (status === "degraded" && !keepsFailingAlone ? LASTING_FAULT : 0);
+}
+
+/** When a refusal may ask the merchant to reconnect. */
+function askTime(before: Connected, after: State, failure: Failure, around: Surroundings): number | null {
+  if (after.status !== "reauthorization_required") return null;
+  if (before.status === after.status) return before.grant.askAt;
+  // A wrong client secret may also cause this code, and there is no other merchant to compare with.
+  const unsure = failure.code === "invalid_request" && failure.verdict === "alone";
+  return around.now + Math.max(around.mailDelayMs, unsure ? LASTING_FAULT : 0);
 }
 
 function reschedule(state: Connected, failure: Failure, around: Surroundings): Grant {
   const { now, random, checkIntervalMs } = around;
   const { grant } = state;
-  const failures = grant.failures + 1;
   const fault = conditionInfo(state.condition?.code ?? failure.code).class;
-  const { read, check } = retryDelays(fault, failures, random);
-  const untilCase = (caseTime(state) ?? now) - now;
-  const wait = Math.min(check, checkIntervalMs, untilCase > 0 ? untilCase : Infinity);
+  const { read, check } = retryDelays(fault, grant.failures, random);
+  // Retrying an exposed grant risks nothing more, so that is how the end of a fault is noticed.
+  const urgent = isInUse(grant.usedAt, now) || (grant.interrupted && failure.verdict !== "own");
+  const untilCase = (caseTime(state, failure) ?? now) - now;
+  const wait = Math.min(
+    urgent && fault === "temporary" ? read : check,
+    untilCase > 0 ? untilCase : checkIntervalMs,
+    grant.askAt === null ? Infinity : grant.askAt > now ? grant.askAt - now : MINUTE,
+    checkIntervalMs,
+  );
   const asked = failure.retryAfterMs ?? 0;
-  const outlivedIncident = state.status === "blocked" && !state.incident && Boolean(failure.duringIncident);
-  return {
-    ...grant,
-    failures,
-    checkedAt: now,
-    retryAt: now + Math.max(read, asked),
-    nextCheckAt: now + Math.max(wait, asked),
-    interrupted: grant.interrupted || failure.replyLost !== undefined,
-    singledOut: grant.singledOut || outlivedIncident,
-  };
+  return { ...grant, retryAt: now + Math.max(read, asked), nextCheckAt: now + Math.max(wait, asked) };
 }
 
 const isPowerOfTwo = (count: number): boolean => (count & (count - 1)) === 0;
@@ -74,43 +74,37 @@ export function refreshFailed(
   { failure, watched }: Pick<EventOf<"refresh_failed">, "failure" | "watched">,
   around: Surroundings,
 ): Decision {
-  const trouble = judge(before, failure);
-  const noted = failsAlone(before, failure.code)
-    ? { state: before, effects: [] }
-    : noteIncident(before, failure, around);
-  const entered = trouble ? enter(noted.state, trouble, around.now) : noted.state;
-  const grant = reschedule({ ...entered, grant: before.grant }, failure, around);
-  const state = { ...entered, grant };
+  const { now } = around;
+  const interrupted = before.grant.interrupted || Boolean(failure.replyLost);
+  // The merchant is not to blame, and another process takes the check at once.
+  if (failure.verdict === "process") {
+    const grant = { ...before.grant, interrupted, retryAt: now + 2 * SECOND, nextCheckAt: now };
+    return { state: { ...before, grant }, effects: [] };
+  }
+  const trouble = troubleOf(before, failure);
+  const noted = noteIncident(before, failure, around);
+  const entered = trouble ? enter(noted.state, trouble, now) : noted.state;
+  const askAt = askTime(before, entered, failure, around);
+  const ask = trouble !== null && askAt !== null && askAt <= now;
+  const failures = before.grant.failures + 1;
+  const failed = { ...before.grant, failures, checkedAt: now, interrupted, askAt: ask ? null : askAt };
+  const state = { ...entered, grant: reschedule({ ...entered, grant: failed }, failure, around) };
   const news = state.status !== before.status || state.condition?.since !== before.condition?.since;
   const effects: Effect[] = [...noted.effects];
+  if (ask) effects.push({ kind: "ask_to_reconnect" });
   // Recording only the 1st, 2nd, 4th, 8th… repeat keeps a long fault from flooding the timeline.
-  if (!news && (watched || isPowerOfTwo(grant.failures)))
+  if (!news && (watched || isPowerOfTwo(failures)))
     effects.push({ kind: "record", type: "refresh.failed", code: failure.code });
-  if (trouble && (caseTime(state) ?? Infinity) <= around.now) {
+  if (trouble && (caseTime(state, failure) ?? Infinity) <= now) {
     const severity = trouble.status === "degraded" ? "at_risk" : "stopped";
     effects.push({ kind: "open_case", code: trouble.code, severity, recheck: !news });
   }
   return { state, effects };
 }
 
-/** Sets the condition, if any, and stops token reads from retrying immediately. */
-function wait(state: Connected, trouble: Trouble | null, now: number): Decision {
+/** Shows the trouble, and stops token reads from waiting for the call that is still open. */
+export function replyOverdue(state: Connected, { now }: Surroundings): Decision {
+  const trouble = troubleOf(state, { code: "cybersource_unreachable" });
   const grant = { ...state.grant, failures: Math.max(1, state.grant.failures), retryAt: now + 2 * SECOND };
   return { state: { ...(trouble ? enter(state, trouble, now) : state), grant }, effects: [] };
-}
-
-export function replyOverdue(state: Connected, { now }: Surroundings): Decision {
-  return wait(state, judge(state, { code: "cybersource_unreachable" }), now);
-}
-
-/** Makes the check due now, so that the worker runs it as soon as the pause ends. */
-export function held(before: Connected, { now }: Surroundings): Decision {
-  const state = {
-    ...before,
-    grant: { ...before.grant, nextCheckAt: Math.min(before.grant.nextCheckAt, now) },
-  };
-  if (!state.incident || !isPaused(state.incident) || hasOwnProblem(state)) return wait(state, null, now);
-  const { code } = state.incident;
-  const status = conditionInfo(code).class === "partner" ? "blocked" : "degraded";
-  return wait(state, isRefusal(code) ? IN_DOUBT : { status, code, scope: "partner" }, now);
 }

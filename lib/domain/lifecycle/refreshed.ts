@@ -29,6 +29,7 @@ function keepForeignTokens(
     retryAt: now + read,
     nextCheckAt: now + Math.min(check, checkIntervalMs),
     interrupted: false,
+    askAt: null,
     // This lets an admin correct the merchant ID, if it has really changed.
     identityConfirmed: false,
   };
@@ -71,7 +72,6 @@ function judgeOwnTokens(state: Connected, event: EventOf<"refreshed">, around: S
     ...countRejections(state.grant, event.afterRejection, around.now),
     failures: 0,
     retryAt: null,
-    singledOut: false,
     checkedAt: around.now,
     goodAt: around.now,
     nextCheckAt: nextRoutineCheck({ ...event, usedAt: state.grant.usedAt }, around),
@@ -85,7 +85,7 @@ export function refreshed(before: Connected, event: EventOf<"refreshed">, around
   const named = event.identity === "unknown" ? before.condition?.code : event.identity;
   if (named && FOREIGN.includes(named)) return keepForeignTokens(before, named, around);
   const identityConfirmed = before.grant.identityConfirmed || event.identity === "confirmed";
-  const grant = { ...before.grant, identityConfirmed, interrupted: false };
+  const grant = { ...before.grant, identityConfirmed, interrupted: false, askAt: null };
   const { state, effects } = judgeOwnTokens({ ...before, grant }, event, around);
   const stored: Effect = { kind: "store_tokens", accessToken: true };
   const confirmed: Effect[] =

@@ -29,16 +29,19 @@ export function nextIdleCheck({ now, phase, checkIntervalMs: interval }: Surroun
   return now + Math.max(wait, Math.min(interval, 10 * MINUTE));
 }
 
-/** The worker refreshes a token that is in use a little before a read would have to. */
+export function isInUse(usedAt: number | null, now: number): boolean {
+  return usedAt !== null && now - usedAt <= WARM_FOR;
+}
+
+/** A token in use is refreshed just before half its life, so that payments outlast an outage of six minutes. */
 export function nextRoutineCheck(
-  token: { issuedAt: number; expiresAt: number; usedAt: number | null },
+  { issuedAt, expiresAt, usedAt }: { issuedAt: number; expiresAt: number; usedAt: number | null },
   around: Surroundings,
 ): number {
   const idle = nextIdleCheck(around);
-  if (token.usedAt === null || around.now - token.usedAt > WARM_FOR) return idle;
-  const renewAt = renewalTime(token.issuedAt, token.expiresAt);
-  const ahead = (token.expiresAt - renewAt) * (0.25 + around.random / 4);
-  return Math.min(idle, Math.max(Math.round(renewAt - ahead), around.now + SECOND / 5));
+  if (!isInUse(usedAt, around.now)) return idle;
+  const half = issuedAt + (expiresAt - issuedAt) * (0.5 - around.random / 50);
+  return Math.min(idle, Math.max(Math.round(half), around.now + SECOND / 5));
 }
 
 const WAITS = {

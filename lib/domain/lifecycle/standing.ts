@@ -1,4 +1,5 @@
 import { conditionInfo, isRefusal } from "../conditions";
+import type { Subject } from "../dispatch/model";
 import type { Status } from "../status";
 import type { Failure, Scope, State } from "./model";
 
@@ -10,24 +11,39 @@ export function hasOwnProblem({ status, condition }: State): boolean {
   return (status === "blocked" || status === "reauthorization_required") && condition?.scope === "merchant";
 }
 
-/** A valid token is served unless its own grant is refused, or its merchant or the partner is inactive. */
+/**
+ * A valid token is served unless its merchant or the partner is inactive, or its own grant is refused. An
+ * interrupted refresh costs only the refresh token.
+ */
 export function mayServe(status: Status, code: string | null): boolean {
   if (status === "blocked") return code !== "merchant_not_active" && code !== "client_not_active";
+  if (status === "reauthorization_required") return code === "refresh_interrupted";
   return status === "active" || status === "degraded";
 }
 
-/**
- * A refusal is final only if another merchant succeeds, there are too few to try, or an admin declares it
- * real.
- */
-export function isInDoubt({ code, witnesses }: Failure): boolean {
-  return isRefusal(code) && (witnesses === "refused" || witnesses === "unclear");
+/** Whether this refusal or partner error may be neither the merchant's nor the partner's. */
+export function isInDoubt({ code, verdict }: Failure): boolean {
+  const unproved = verdict === "unclear" || verdict === "process";
+  return isRefusal(code)
+    ? unproved || verdict === "general"
+    : unproved && conditionInfo(code).class === "partner";
 }
 
-/** Whether this refusal repeats one that is already final, so that it need not be confirmed again. */
-export function repeatsRefusal(state: State, code: string): boolean {
-  if (conditionInfo(code).class === "grant") return state.status === "reauthorization_required";
-  return isRefusal(code) && state.condition?.code === code;
+export function subjectOf(merchantId: string, state: State): Subject {
+  const { status, condition, grant } = state;
+  const own = hasOwnProblem(state) ? (condition?.code ?? null) : null;
+  return {
+    merchantId,
+    exposed: grant?.interrupted ?? false,
+    failedAt: grant?.failures ? grant.checkedAt : null,
+    standing: status === "reauthorization_required" ? "grant" : own,
+    justRefused: Boolean(grant?.askAt),
+  };
+}
+
+/** Whether this error repeats one that already stands, so that it need not be confirmed again. */
+export function repeats(standing: Subject["standing"], code: string): boolean {
+  return standing === code || (standing === "grant" && conditionInfo(code).class === "grant");
 }
 
 export interface Trouble {

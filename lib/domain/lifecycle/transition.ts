@@ -1,17 +1,8 @@
 import { incidentEnded } from "./incident";
-import type {
-  Decision,
-  Effect,
-  LifecycleEvent,
-  MerchantWebhook,
-  State,
-  Surroundings,
-  Transition,
-} from "./model";
+import type { Decision, Effect, LifecycleEvent, MerchantWebhook, State, Surroundings } from "./model";
 import { granted, offerFailed } from "./offers";
-import { held, refreshFailed, replyOverdue } from "./refresh-failed";
+import { refreshFailed, replyOverdue } from "./refresh-failed";
 import { refreshed } from "./refreshed";
-import { LASTING_FAULT } from "./schedule";
 import { hasOwnProblem } from "./standing";
 
 /** Erases Gangway's copy of the grant. Does nothing if there is no grant and no consent is in progress. */
@@ -47,8 +38,6 @@ function decide(state: State, event: LifecycleEvent, around: Surroundings): Deci
       return refreshFailed(connected, event, around);
     case "reply_overdue":
       return replyOverdue(connected, around);
-    case "held":
-      return held(connected, around);
   }
 }
 
@@ -65,7 +54,7 @@ function announceRecovery(before: State): Effect[] {
   return [...tell("merchant.recovered"), closing, { kind: "withdraw_links", evenIfInUse: false }];
 }
 
-function announceTrouble(before: State, after: State, event: LifecycleEvent, now: number): Effect[] {
+function announceTrouble(before: State, after: State, event: LifecycleEvent): Effect[] {
   const { status, condition } = after;
   if (status !== "degraded" && status !== "blocked" && status !== "reauthorization_required") return [];
   const sameKind =
@@ -83,35 +72,25 @@ function announceTrouble(before: State, after: State, event: LifecycleEvent, now
     },
   ];
   if (status === "degraded" || sameKind || !hasOwnProblem(after)) return effects;
-  effects.push({ kind: "webhook", type: `merchant.${status}` });
-  if (status === "blocked") return effects;
-  // A wrong client secret may also cause this code. With no other merchant to compare with, the request to
-  // reconnect is delayed so that rechecks can confirm the refusal.
-  const unsure = failure?.code === "invalid_request" && failure.witnesses === "absent";
-  return [...effects, { kind: "ask_to_reconnect", at: now + (unsure ? LASTING_FAULT : 0) }];
+  return [...effects, { kind: "webhook", type: `merchant.${status}` }];
 }
 
 /** The event, and at most one webhook, for a change of status. */
-function announce(before: State, after: State, event: LifecycleEvent, now: number): Effect[] {
+function announce(before: State, after: State, event: LifecycleEvent): Effect[] {
   if (event.type === "granted" && after.grant !== before.grant) return tell("merchant.connected");
   if (after.status === "active") return before.status === "active" ? [] : announceRecovery(before);
   if (after.status === before.status && !after.condition) return [];
   if (after.status === "disconnected") return tell("merchant.disconnected");
   if (after.status === "pending" && before.status !== "pending")
     return [{ kind: "record", type: "merchant.unblocked", bare: true }];
-  return announceTrouble(before, after, event, now);
+  return announceTrouble(before, after, event);
 }
 
 /**
  * Decides every status, condition, case, webhook, mail and next check. It is pure: lib/connections/apply-transition.ts
  * writes what it returns.
  */
-export function transition(before: State, event: LifecycleEvent, around: Surroundings): Transition {
-  const { state, effects, offer } = decide(before, event, around);
-  return {
-    state,
-    effects: [...announce(before, state, event, around.now), ...effects],
-    nextCheck: state.grant?.nextCheckAt ?? null,
-    offer,
-  };
+export function transition(before: State, event: LifecycleEvent, around: Surroundings): Decision {
+  const decision = decide(before, event, around);
+  return { ...decision, effects: [...announce(before, decision.state, event), ...decision.effects] };
 }

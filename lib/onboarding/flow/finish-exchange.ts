@@ -1,10 +1,11 @@
 import type { Attempt, Invitation } from "@/generated/prisma/client";
 import { applyTransition, lockForOutcome } from "@/lib/connections/apply-transition";
-import { obtainGrant } from "@/lib/connections/grants/obtain-grant";
-import { leaseMs, patienceMs } from "@/lib/connections/grants/patience";
+import type { Leased } from "@/lib/connections/dispatch/dispatcher";
+import { callFor } from "@/lib/connections/dispatch/live-dispatcher";
+import { leased } from "@/lib/connections/grants/leased";
+import { leaseMs } from "@/lib/connections/grants/patience";
 import type { Claim, Way } from "@/lib/connections/grants/way";
-import { askWitnesses } from "@/lib/connections/incidents/ask-witnesses";
-import { openIncident } from "@/lib/connections/incidents/incidents";
+import { openIncident } from "@/lib/connections/incidents";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { EventDetails } from "@/lib/domain/events";
 import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
@@ -13,8 +14,6 @@ import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { refuseInStandby } from "@/lib/platform/standby";
-import { finishBeforeExit } from "@/lib/platform/unfinished-work";
-import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { open } from "@/lib/vault/seal";
 import { replaceLink, withdrawOpenLinks } from "../links";
 import { MERCHANT } from "./open-link";
@@ -75,11 +74,10 @@ async function conclude(
 }
 
 export const CODE_EXCHANGE: Way<Exchange> = {
-  keepAlive: ({ attemptId: id, tries }) =>
-    db().attempt.updateMany({
-      where: { id, status: "exchanging", tries },
-      data: { leaseUntil: fromNow(leaseMs()) },
-    }),
+  extend: async ({ attemptId: id, tries }) => {
+    const where = { id, status: "exchanging", tries } as const;
+    return (await db().attempt.updateMany({ where, data: { leaseUntil: fromNow(leaseMs()) } })).count;
+  },
   // Store tokens even if a later try has failed meanwhile, as it would if this try used up the code.
   release: async (tx, { attemptId: id, tries }, { tokens }) => {
     const attempt = await tx.attempt.findUnique({
@@ -113,12 +111,12 @@ async function giveUp(tx: Tx, attempt: Attempt): Promise<void> {
     await failAttempt(tx, attempt, code);
 }
 
-async function exchange(attemptId: string): Promise<void> {
+async function leaseCode(attemptId: string): Promise<Leased | null> {
   await refuseInStandby();
   const incident = await openIncident();
   const attempt = await transaction((tx) => claim(tx, attemptId));
-  if (!attempt?.code || !attempt.codeExpiresAt) return;
-  if (hasPassed(attempt.codeExpiresAt)) return transaction((tx) => giveUp(tx, attempt));
+  if (!attempt?.code || !attempt.codeExpiresAt) return null;
+  if (hasPassed(attempt.codeExpiresAt)) return transaction((tx) => giveUp(tx, attempt)).then(() => null);
   const { merchantId, tries, reference } = attempt;
   const right: Exchange = {
     way: "exchange",
@@ -130,15 +128,15 @@ async function exchange(attemptId: string): Promise<void> {
     tries,
     reference,
   };
-  await obtainGrant(CODE_EXCHANGE, right, open("attempts.code", attemptId, attempt.code), askWitnesses);
+  return leased(CODE_EXCHANGE, right, open("attempts.code", attemptId, attempt.code));
 }
 
 /**
  * Exchanges a stored code, unless it is leased or in backoff. The callback, the result page and the worker call
  * this.
  */
-export function finishExchange(attemptId: string): Promise<void> {
-  return waitAtMost(finishBeforeExit(exchange(attemptId)), patienceMs());
+export async function finishExchange(attemptId: string): Promise<void> {
+  await callFor({ asker: "exchange", queue: "in_use" }, () => leaseCode(attemptId));
 }
 
 export async function isFirstTryUnderWay(id: string): Promise<boolean> {

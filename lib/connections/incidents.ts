@@ -2,10 +2,9 @@ import { isRefusal } from "@/lib/domain/conditions";
 import { conflict } from "@/lib/domain/errors";
 import type { Incident } from "@/lib/domain/lifecycle/model";
 import { authorize, SYSTEM, type Actor } from "@/lib/domain/permissions";
-import { DAY, fromNow } from "@/lib/domain/time";
 import { db, transaction, type Tx } from "@/lib/platform/database";
-import { applyTransition } from "../apply-transition";
-import { OPEN_INCIDENT_SQL } from "../state-rows";
+import { applyTransition } from "./apply-transition";
+import { OPEN_INCIDENT_SQL } from "./state-rows";
 
 export async function openIncident(tx: Tx = db()): Promise<Incident | null> {
   const [row] = await tx.$queryRawUnsafe<{ incident: Incident | null }[]>(
@@ -20,7 +19,7 @@ export async function endIncident(incidentId: string, declaredBy?: Actor): Promi
   await transaction((tx) => applyTransition(tx, { merchantId: null, actor: declaredBy ?? SYSTEM, event }));
 }
 
-/** Ends the incident. Each merchant is then retried, and a refusal is final without checking other merchants. */
+/** Ends the incident. Each merchant is then retried, and a refusal is final until a call succeeds, or for a day. */
 export async function declareRefusalsReal(actor: Actor): Promise<void> {
   authorize(actor, "incidents.declare");
   const incident = await openIncident();
@@ -30,17 +29,4 @@ export async function declareRefusalsReal(actor: Actor): Promise<void> {
       "No refusals are in doubt any more: the incident has ended or has another cause.",
     );
   await endIncident(incident.id, actor);
-}
-
-/** An admin's declaration holds until a call succeeds again, and for a day at most. */
-export async function areRefusalsDeclaredReal(): Promise<boolean> {
-  const declared = await db().incident.findFirst({
-    where: { declaredReal: true, closedAt: { gt: fromNow(-DAY) } },
-    orderBy: { closedAt: "desc" },
-  });
-  if (!declared?.closedAt) return false;
-  return !(await db().connection.findFirst({
-    where: { lastGoodAt: { gt: declared.closedAt } },
-    select: { merchantId: true },
-  }));
 }

@@ -1,0 +1,53 @@
+import { CALM, QUEUES, type Candidate, type Outlook } from "@/lib/domain/dispatch/model";
+import { pool, processId } from "@/lib/platform/database";
+import { batched } from "@/lib/platform/postgres/batched";
+import { isStandby } from "@/lib/platform/standby";
+import { DUE_AT, QUEUE_OF } from "../state-rows";
+
+// Each query here reads a fixed number of rows, however many merchants there are.
+
+const OUTLOOK = `
+  SELECT (SELECT code FROM incidents WHERE open) AS incident,
+    coalesce((SELECT declared_real AND closed_at > greatest(now() - interval '1 day', (SELECT max(last_good_at) FROM connections))
+      FROM incidents ORDER BY id DESC LIMIT 1), false) AS declared,
+    ARRAY(SELECT queue FROM unnest($2::text[]) queue WHERE now() >= CASE queue
+      WHEN 'import' THEN (SELECT min(next_try_at) FROM pending_adoptions)
+      ELSE (SELECT next_check_at FROM connections WHERE ${QUEUE_OF} = queue ORDER BY ${DUE_AT} LIMIT 1) END) AS due,
+    ARRAY(SELECT json_build_object('worker', p.is_worker, 'stuck', p.calls ->> 'stuckOn' IS NOT NULL,
+        'differs', p.presents - 'problem' <> me.presents - 'problem',
+        'goodAt', $3::float - (p.calls ->> 'goodAgoMs')::float - date_part('epoch', now() - p.seen_at) * 1000)
+      FROM processes p JOIN processes me ON me.id = $1
+      WHERE p.id <> me.id AND p.calls IS NOT NULL AND p.seen_at > now() - interval '15 seconds') AS peers`;
+
+// Refusals come in bursts, and each takes a fresh look.
+const lookTogether = batched(async () => {
+  const values = [processId(), QUEUES, Date.now()];
+  return new Map([["", (await pool().query<Outlook>({ name: "outlook", text: OUTLOOK, values })).rows[0]]]);
+});
+
+export async function readOutlook(): Promise<Outlook> {
+  return (isStandby() ? undefined : await lookTogether("")) ?? CALM;
+}
+
+const lastIn = (queue: string): string =>
+  `(SELECT merchant_id FROM connections WHERE ${QUEUE_OF} = '${queue}' ORDER BY ${DUE_AT} DESC LIMIT 3)`;
+
+// The latest successes, some that are certainly healthy, and all grants on 16 of the table's pages, drawn at random.
+const CANDIDATES = `
+  (SELECT m.id AS "merchantId",
+    CASE WHEN m.status IN ('blocked', 'reauthorization_required') AND m.condition_scope = 'merchant' THEN 'stopped'
+      WHEN c.failures > 0 OR c.interrupted THEN 'failing' ELSE 'healthy' END AS health,
+    coalesce(c.lease_until > now() OR (c.retry_at > now() AND m.condition_scope = 'merchant'), false) AS busy
+  FROM connections c JOIN merchants m ON m.id = c.merchant_id WHERE c.merchant_id = ANY(ARRAY(
+    (SELECT merchant_id FROM connections ORDER BY last_good_at DESC LIMIT 12) UNION ${lastIn("in_use")} UNION ${lastIn("idle")}
+    UNION SELECT merchant_id FROM connections WHERE ctid = ANY(ARRAY(
+      SELECT format('(%s,%s)', floor(share * pg_relation_size('connections') / 8192), item)::tid
+      FROM (SELECT random() AS share FROM generate_series(1, 16)) pages, generate_series(1, 64) item))))
+  ORDER BY c.last_good_at DESC)
+  UNION ALL SELECT id, 'imported', coalesce(adopting_until > now(), false) FROM merchants
+  WHERE condition_scope IS DISTINCT FROM 'merchant'
+    AND id = ANY(ARRAY(SELECT merchant_id FROM pending_adoptions ORDER BY next_try_at LIMIT 12))`;
+
+export async function readCandidates(): Promise<Candidate[]> {
+  return isStandby() ? [] : (await pool().query<Candidate>(CANDIDATES)).rows;
+}

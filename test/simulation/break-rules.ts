@@ -1,0 +1,3 @@
+export async function breakEachRule() {
+  return true;
+}
