@@ -36,7 +36,11 @@ test("background checks find a revocation and an inactive account, and the accou
 
 test("1,000 reads for a merchant that fails make a handful of calls, one case and one notice", async () => {
   const [smtp, hook] = await Promise.all([mailReceiver(), webhookReceiver()]);
-  const site = await ownSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true" });
+  const site = await ownSite({
+    ...smtp.env,
+    WEBHOOK_ALLOW_PRIVATE: "true",
+    RECONNECT_MAIL_DELAY_SECONDS: "1",
+  });
   const { id, account } = await site.connect({ email: "owner@shop.example" });
   await site.api("POST", "/webhooks", { url: hook.url });
   await site.simulator.revoke(account);
@@ -52,7 +56,7 @@ test("1,000 reads for a merchant that fails make a handful of calls, one case an
 });
 
 test("a mistyped secret, a rejected certificate and a day-long outage lose no connection", async () => {
-  const site = await ownSite({ CHECK_INTERVAL_SECONDS: "1" });
+  const site = await ownSite({ CHECK_INTERVAL_SECONDS: "1", CYBERSOURCE_TIMEOUT_MS: "1500" });
   await times(5, () => site.connect());
   await site.server.stop();
   const mistyped = await site.serve(["start"], { CYBERSOURCE_CLIENT_SECRET: "mistyped" });
@@ -67,7 +71,7 @@ test("a mistyped secret, a rejected certificate and a day-long outage lose no co
   await site.simulator.setCertificateAllowed(true);
   await expect.poll(async () => [await statuses(site), await site.cases()]).toEqual([["active"], []]);
 
-  await site.simulator.addFault({ kind: "error", shape: "html", status: 503 });
+  await site.simulator.addFault({ kind: "error", code: "server_error" });
   await expect.poll(() => statuses(site)).toEqual(["degraded"]);
   expect(await site.cases()).toEqual([]);
   await site.sql("UPDATE merchants SET condition_since = now() - interval '1 day'");

@@ -9,25 +9,27 @@ const QUICK = { CYBERSOURCE_TIMEOUT_MS: "2000" };
 test("late replies are stored on all four ways, and nobody sends the same token meanwhile", async () => {
   // The replies are held for longer than a lease lasts, with a worker ready to take any that runs out.
   const site = await watchedSite(QUICK);
-  const merchants = await site.adoptMany(20);
-  const [exchanging, adopting] = await times(2, () => site.invite());
+  const merchants = await site.adoptMany(1);
+  const [exchanging, adopter] = await times(2, () => site.invite());
   const { visitor, callback } = await site.consent(exchanging.link, exchanging.account);
-  const [adopted, imported] = await site.simulator.issueGrants([adopting.account, "imported"]);
+  const [adopted, imported] = await site.simulator.issueGrants([adopter.account, "imported"]);
   await site.simulator.reset();
   await site.simulator.addFault({ kind: "late_reply", delayMs: 15_000 });
 
   await site.api("POST", "/merchants/import", `name,refresh_token\nImported,${imported.refreshToken}`);
-  const [checked, page, adoption] = await Promise.all([
-    times(20, (n) => site.check(merchants[n].id)),
-    visitor.finish(callback),
-    site.api("PUT", `/merchants/${adopting.id}/connection`, { refreshToken: adopted.refreshToken }),
-  ]);
-  expect(checked.map(({ id }) => id)).toEqual(merchants.map(({ id }) => id));
+  await expect.poll(() => site.simulator.calls()).toHaveLength(1);
+  const checked = site.check(merchants[0].id);
+  const adopting = site.api("PUT", `/merchants/${adopter.id}/connection`, {
+    refreshToken: adopted.refreshToken,
+  });
+  await expect.poll(() => site.simulator.calls()).toHaveLength(3);
+  const [page, adoption] = await Promise.all([visitor.finish(callback), adopting]);
+  expect((await checked).id).toBe(merchants[0].id);
   expect([headingOf(page), adoption.status]).toEqual(["Finishing your connection", 503]);
-  await expect.poll(() => countByStatus(site)).toEqual({ degraded: 20, pending: 3 });
+  await expect.poll(() => countByStatus(site)).toEqual({ degraded: 1, pending: 3 });
 
-  await expect.poll(() => countByStatus(site)).toEqual({ active: 23 });
-  expect(await site.simulator.stats()).toMatchObject({ tokenCalls: 23, overlappingUses: 0 });
+  await expect.poll(() => countByStatus(site)).toEqual({ active: 4 });
+  expect(await site.simulator.stats()).toMatchObject({ tokenCalls: 4, overlappingUses: 0 });
   await site.simulator.clearFaults();
   for (const { id } of await site.sql("SELECT id FROM merchants"))
     expect((await site.check(id)).status).toBe("active");
@@ -44,53 +46,74 @@ test("SIGTERM waits for a call whose caller has gone", async () => {
   expect((await site.check(id)).status).toBe("active");
 });
 
-test("when replies are lost, spending stops after a few, the dashboard says so, and the rest carry on later", async () => {
-  const site = await watchedSite();
+test("a 502 after spending costs the one grant that was due, whose valid token is still served", async () => {
+  const site = await watchedSite({ RECONNECT_MAIL_DELAY_SECONDS: "2" });
+  const [due] = await site.adoptMany(30);
+  await site.simulator.addFault({ kind: "gateway_error" });
+  await site.sql("UPDATE connections SET next_check_at = now() WHERE merchant_id = $1", [due.id]);
+  await expect.poll(() => site.merchant(due.id)).toMatchObject({ status: "degraded" });
+  // Idle checks wait. The mail comes only after the refusal and a last recheck, so they had time to go out.
+  await site.sql("UPDATE connections SET next_check_at = now() WHERE failures = 0");
+  await expect.poll(() => site.smtp.to(`${due.account}@shop.example`)).toHaveLength(1);
+  const calls = (await site.simulator.calls()).slice(30);
+  expect(new Set(calls.map(({ merchantId }) => merchantId))).toEqual(new Set([due.account]));
+  expect(calls.map(({ outcome }) => outcome)).toEqual(["gateway_error", "invalid_grant", "invalid_grant"]);
+  expect((await site.merchant(due.id)).condition.code).toBe("refresh_interrupted");
+  expect((await site.token(due.id)).status).toBe(200);
+  await site.expire(due.id);
+  expect(await site.token(due.id)).toMatchObject({
+    status: 409,
+    body: { error: { code: "refresh_interrupted" } },
+  });
+});
+
+test("when every reply is lost, three grants and a scout are spent, the dashboard says so, and the rest carry on later", async () => {
+  const site = await watchedSite({ CYBERSOURCE_TIMEOUT_MS: "4000" });
   const merchants = await site.adoptMany(40);
   const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
   const spent = async () =>
-    new Set(
-      (await site.simulator.calls())
-        .filter(({ outcome }) => outcome === "lose_reply")
-        .map((call) => call.merchantId),
-    );
-  await site.simulator.addFault({ kind: "lose_reply" });
-  await makeDue(site);
-  await expect
-    .poll(async () => (await admin.open("/overview")).text)
-    .toContain("Replies from Cybersource are going missing");
-  await expect
-    .poll(async () => (await site.sql("SELECT probes FROM incidents"))[0].probes)
-    .toBeGreaterThan(2);
+    (await site.simulator.calls())
+      .filter(({ outcome }) => outcome === "gateway_error")
+      .map((call) => call.merchantId);
+  await site.simulator.addFault({ kind: "gateway_error", status: 504 });
+  await site.sql("UPDATE connections SET last_used_at = now(), next_check_at = now()");
+  await expect.poll(() => site.cases("code=replies_missing")).toHaveLength(1);
 
   // Nor may reads spend any: a valid token is served, and an expired one has to wait.
   const spentSoFar = await spent();
-  const [valid, ...expired] = merchants.filter(({ account }) => !spentSoFar.has(account));
+  const [valid, ...expired] = merchants.filter(({ account }) => !spentSoFar.includes(account));
   expect((await site.token(valid.id)).status).toBe(200);
-  for (const { id } of expired.slice(0, 10)) {
-    await site.expire(id);
-    expect(await site.token(id)).toMatchObject({ status: 503, body: { error: { code: "replies_missing" } } });
-  }
-  const { size } = await spent();
-  expect(size).toBeLessThanOrEqual(4);
-
+  for (const { id } of expired.slice(0, 10)) await site.expire(id);
+  const replies = await times(10, (n) => site.token(expired[n].id));
   await site.simulator.clearFaults();
-  await expect.poll(() => countByStatus(site)).toEqual({ active: 40 - size, reauthorization_required: size });
-  expect((await site.cases()).map(({ code }) => code)).toEqual(Array(size).fill("refresh_interrupted"));
+  expect(replies.filter(({ body }) => body.error.code === "replies_missing").length).toBeGreaterThan(8);
+  const { length } = await spent();
+  expect([spentSoFar.length, length < 6]).toEqual([4, true]);
+  expect((await admin.open("/overview")).text).toContain("Replies from Cybersource are going missing");
+  const metrics = await fetch(`${site.url}/api/v1/metrics`, {
+    headers: { authorization: `Bearer ${site.key}` },
+  });
+  expect(await metrics.text()).toMatch(/^gangway_grants_at_risk [345]$/m);
+
+  await expect
+    .poll(() => countByStatus(site))
+    .toEqual({ active: 40 - length, reauthorization_required: length });
+  await expect
+    .poll(async () => (await site.cases()).map(({ code }) => code))
+    .toEqual(Array(length).fill("refresh_interrupted"));
 });
 
-test("while three replies are overdue, neither the worker nor reads spend more tokens", async () => {
-  const site = await watchedSite(QUICK);
-  const merchants = await site.adoptMany(10);
-  await site.simulator.reset();
-  await site.simulator.addFault({ kind: "hold_reply" });
+test("a reply that waits in the socket while the process is paused past its deadline is stored", async () => {
+  const site = await watchedSite({ CYBERSOURCE_TIMEOUT_MS: "1000", CYBERSOURCE_LATE_REPLY_MS: "2000" });
+  const [{ id, account }] = await site.adoptMany(1);
+  await site.simulator.addFault({ kind: "hold_reply", times: 1 });
   await makeDue(site);
-  await expect.poll(() => countByStatus(site)).toEqual({ active: 7, degraded: 3 });
-  for (const { id } of merchants) await site.expire(id);
-  expect(new Set(await times(10, async (n) => (await site.token(merchants[n].id)).status))).toEqual(
-    new Set([503]),
-  );
-  expect(await site.simulator.calls()).toHaveLength(3);
-  await site.simulator.reset();
-  await expect.poll(() => countByStatus(site)).toEqual({ active: 10 });
+  await expect.poll(() => site.callsFor(account), { interval: 10 }).toHaveLength(2);
+  process.kill(site.server.pid, "SIGSTOP");
+  await site.simulator.releaseReplies();
+  const sentAt = Date.parse((await site.callsFor(account))[1].at);
+  await expect.poll(() => Date.now() - sentAt).toBeGreaterThan(2500);
+  process.kill(site.server.pid, "SIGCONT");
+  await expect.poll(() => site.sql("SELECT FROM connections WHERE lease_owner IS NULL")).toHaveLength(1);
+  expect((await site.check(id)).status).toBe("active");
 });

@@ -4,7 +4,7 @@ import { times, useSite } from "./support/use-site";
 import { headingOf, newVisitor } from "./support/visitor";
 
 // No worker, so that every call to Cybersource here is one that a request made.
-const site = useSite({ REFRESH_CONCURRENCY: "4", CYBERSOURCE_TIMEOUT_MS: "60000" }, ["start", "--no-worker"]);
+const site = useSite({ REFRESH_CONCURRENCY: "2", CYBERSOURCE_TIMEOUT_MS: "60000" }, ["start", "--no-worker"]);
 
 const refreshes = async (account: string) =>
   (await site.callsFor(account)).filter((call) => call.grantType === "refresh_token");
@@ -110,14 +110,15 @@ test("when each new token comes back as rejected, a few refreshes are followed b
 });
 
 test("a payment's read does not wait behind slow checks", async () => {
-  const [paying, ...slow] = await site.adoptMany(5);
+  const [paying, ...slow] = await site.adoptMany(4);
   await site.simulator.reset();
   for (const { account } of slow) await site.simulator.addFault({ merchantId: account, kind: "hold_reply" });
   const checks = Promise.all(slow.map(({ id }) => site.check(id)));
-  await expect.poll(() => site.simulator.calls()).toHaveLength(4);
+  await expect.poll(() => site.simulator.calls()).toHaveLength(2);
   await site.expire(paying.id);
   expect((await site.token(paying.id)).status).toBe(200);
-  expect(await site.simulator.stats()).toMatchObject({ maxConcurrent: 5 });
+  expect(await site.simulator.stats()).toMatchObject({ maxConcurrent: 3 });
+  await site.simulator.clearFaults();
   await site.simulator.releaseReplies();
   await checks;
 });

@@ -6,7 +6,7 @@ import { times, useSite } from "./support/use-site";
 import { headingOf } from "./support/visitor";
 
 const [smtp, hook] = [await mailReceiver(), await webhookReceiver()];
-const site = useSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true" });
+const site = useSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true", RECONNECT_MAIL_DELAY_SECONDS: "0" });
 afterAll(() => Promise.all([smtp.close(), hook.down()]));
 beforeEach(async () => {
   await site.sql(
@@ -71,7 +71,7 @@ test("an exchange, an adoption and an imported token all outlast a spell of refu
   expect((await told()).webhooks).toEqual(["partner.blocked", "partner.recovered"]);
 });
 
-test("a refusal that has passed by the time a witness answers is not believed", async () => {
+test("a refusal that has passed by the time another grant succeeds is not believed", async () => {
   const [{ id }] = await site.adoptMany(2);
   await site.simulator.addFault({ kind: "error", code: "invalid_grant", times: 1 });
   expect((await site.check(id)).status).toBe("active");

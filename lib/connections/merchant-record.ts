@@ -1,8 +1,11 @@
 import type { Merchant } from "@/generated/prisma/client";
 import { notFound } from "@/lib/domain/errors";
+import type { EventDetails } from "@/lib/domain/events";
 import { isId } from "@/lib/domain/input";
+import type { Identity } from "@/lib/domain/lifecycle/model";
 import { toMerchantView, WITH_CONNECTION_FACTS, type MerchantView } from "@/lib/domain/merchant";
 import { searchText } from "@/lib/domain/search-text";
+import { tidyIdentifier } from "@/lib/domain/tidy";
 import { db, type Tx } from "@/lib/platform/database";
 
 /** Every change of a merchant's state takes this lock first, so changes come one after another. */
@@ -19,20 +22,32 @@ export async function lockMerchantOrFail(tx: Tx, id: string): Promise<Merchant> 
 }
 
 export async function viewMerchant(id: string, tx: Tx = db()): Promise<MerchantView> {
-  const merchant = isId(id)
-    ? await tx.merchant.findUnique({ where: { id }, include: WITH_CONNECTION_FACTS })
-    : null;
+  const merchant =
+    isId(id) && (await tx.merchant.findUnique({ where: { id }, include: WITH_CONNECTION_FACTS }));
   if (!merchant) throw notFound("merchant");
   return toMerchantView(merchant);
 }
 
-type Identity = Pick<Merchant, "name"> &
+type Names = Pick<Merchant, "name"> &
   Partial<Pick<Merchant, "email" | "reference" | "cybersourceMerchantId">>;
 
 /** The columns derived from a merchant's name, email and IDs. Write them whenever one of those changes. */
-export function derivedColumns(merchant: Identity): Pick<Merchant, "searchText" | "cybersourceMerchantKey"> {
+export function derivedColumns(merchant: Names): Pick<Merchant, "searchText" | "cybersourceMerchantKey"> {
   return {
     searchText: searchText(merchant.name, merchant.email, merchant.reference, merchant.cybersourceMerchantId),
     cybersourceMerchantKey: merchant.cybersourceMerchantId?.toLowerCase() ?? null,
   };
+}
+
+type Checked = { identity: Identity; details?: EventDetails };
+
+/** Checks that tokens for this Cybersource account belong to this merchant. `details` is set when they do not. */
+export async function checkIdentity(tx: Tx, merchant: Merchant, actual: string | null): Promise<Checked> {
+  const { cybersourceMerchantKey: key, cybersourceMerchantId: expectedMerchantId } = merchant;
+  if (actual === null) return { identity: "unknown" };
+  if (tidyIdentifier(key ?? "") === actual.toLowerCase()) return { identity: "confirmed" };
+  const other = await tx.merchant.findUnique({ where: { cybersourceMerchantKey: actual.toLowerCase() } });
+  const details = { expectedMerchantId, actualMerchantId: actual, otherRecordId: other?.id };
+  if (key !== null) return { identity: "merchant_id_mismatch", details };
+  return other ? { identity: "merchant_id_taken", details } : { identity: "confirmed" };
 }

@@ -32,23 +32,17 @@ export const STATE_SQL = `json_build_object(
     'askAt', ${epochMs("c.ask_at")}, 'rejections', c.rejections, 'rejectedAt', ${epochMs("c.rejected_at")}) END)`;
 
 export function surroundingsOf(merchantId: string, loneIncidents = 0): Surroundings {
-  return {
-    merchantId,
-    now: Date.now(),
-    random: Math.random(),
-    newId: newId(),
-    checkIntervalMs: config().checkIntervalMs,
-    mailDelayMs: config().reconnectMailDelayMs,
-    phase: createHash("sha256").update(merchantId).digest().readUInt32BE(),
-    loneIncidents,
-  };
+  const { checkIntervalMs, reconnectMailDelayMs: mailDelayMs } = config();
+  const phase = createHash("sha256").update(merchantId).digest().readUInt32BE();
+  const chance = { now: Date.now(), random: Math.random(), newId: newId() };
+  return { ...chance, merchantId, checkIntervalMs, mailDelayMs, phase, loneIncidents };
 }
 
 type Columns = Record<string, unknown>;
 
 const dateOrNull = (time: number | null): Date | null => (time === null ? null : new Date(time));
 
-export function grantColumns(grant: Grant): Columns {
+function grantColumns(grant: Grant): Columns {
   return {
     failures: grant.failures,
     last_check_at: new Date(grant.checkedAt),
@@ -64,7 +58,7 @@ export function grantColumns(grant: Grant): Columns {
 }
 
 /** The columns to write for new tokens, which also end the lease. Fields missing from the reply keep their values. */
-export function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true): Columns {
+function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true): Columns {
   const { issuedAt, accessExpiresAt, refreshToken, replyScopes, claimScopes } = tokens;
   return {
     version: newId(),
@@ -85,28 +79,22 @@ export function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken
   };
 }
 
-/** The statement and its values. Further conditions may be appended. */
-export function updateConnectionSql(merchantId: string, columns: Columns): [string, unknown[]] {
+type Sql = [text: string, values: unknown[]];
+
+/** Further conditions may be appended to the statement. */
+export function updateConnectionSql(id: string, grant: Grant, tokens?: Tokens | null, both = true): Sql {
+  const columns = { ...grantColumns(grant), ...(tokens && tokenColumns(id, tokens, both)) };
   const assignments = Object.keys(columns).map((column, at) => `${column} = $${at + 2}`);
-  const text = `UPDATE connections SET ${assignments.join(", ")} WHERE merchant_id = $1`;
-  return [text, [merchantId, ...Object.values(columns)]];
+  return [
+    `UPDATE connections SET ${assignments.join()} WHERE merchant_id = $1`,
+    [id, ...Object.values(columns)],
+  ];
 }
 
-export async function replaceConnection(
-  tx: Tx,
-  merchantId: string,
-  grant: Grant,
-  tokens: Tokens,
-): Promise<void> {
-  const row = {
-    merchant_id: merchantId,
-    reply_scopes: [],
-    claim_scopes: [],
-    ...grantColumns(grant),
-    ...tokenColumns(merchantId, tokens),
-    connected_at: tokens.issuedAt,
-    last_refreshed_at: null,
-  };
-  await tx.connection.deleteMany({ where: { merchantId } });
-  await insertRows(tx, "connections", [row]);
+export async function replaceConnection(tx: Tx, id: string, grant: Grant, tokens: Tokens): Promise<void> {
+  const row = { reply_scopes: [], claim_scopes: [], ...grantColumns(grant), ...tokenColumns(id, tokens) };
+  await tx.pendingAdoption.deleteMany({ where: { merchantId: id } });
+  await tx.connection.deleteMany({ where: { merchantId: id } });
+  const dates = { connected_at: tokens.issuedAt, last_refreshed_at: null };
+  await insertRows(tx, "connections", [{ merchant_id: id, ...row, ...dates }]);
 }

@@ -7,6 +7,7 @@ import { sendRequest, viaProxy } from "@/lib/platform/outbound/proxy-agent";
 import { processWide } from "@/lib/platform/process-wide";
 
 const MAX_REPLY_BYTES = 256 * 1024;
+const GRACE_MS = 100;
 
 export type Delivery =
   | { answered: true; status: number; headers: IncomingHttpHeaders; body: string }
@@ -70,13 +71,12 @@ async function send(
   const patience = new AbortController();
   const { signal } = patience;
   let mayHaveArrived = false;
-  const timers = [
-    setTimeout(
-      () => mayHaveArrived || patience.abort(`no connection in ${client.timeoutMs} ms`),
-      client.timeoutMs,
-    ),
-    setTimeout(() => patience.abort(`no answer in ${replyMs} ms`), replyMs),
-  ];
+  const timers: NodeJS.Timeout[] = [];
+  // After this process was paused, timers fire before sockets are read. A moment's grace lets a waiting reply win.
+  const after = (milliseconds: number, giveUp: () => unknown): void =>
+    void timers.push(setTimeout(() => timers.push(setTimeout(giveUp, GRACE_MS)), milliseconds));
+  after(client.timeoutMs, () => mayHaveArrived || patience.abort(`no connection in ${client.timeoutMs} ms`));
+  after(replyMs, () => patience.abort(`no answer in ${replyMs} ms`));
   const watch = (outgoing: ClientRequest): void =>
     void outgoing.on("socket", (socket) => {
       if (outgoing.reusedSocket) mayHaveArrived = true;

@@ -1,4 +1,4 @@
-import type { MerchantWebhook } from "@/lib/domain/lifecycle/model";
+import type { Incident, MerchantWebhook } from "@/lib/domain/lifecycle/model";
 import { toMerchantView, WITH_CONNECTION_FACTS, type ConditionView } from "@/lib/domain/merchant";
 import type { WebhookType } from "@/lib/domain/webhooks";
 import { newId, type Tx } from "@/lib/platform/database";
@@ -62,7 +62,8 @@ export async function announceDeletion(
 export function announcePartner(
   tx: Tx,
   type: "partner.blocked" | "partner.recovered",
-  condition: ConditionView,
+  { code, since }: Incident,
 ): Promise<void> {
+  const condition: ConditionView = { code, scope: "partner", since: new Date(since).toISOString() };
   return announce(tx, type, { condition });
 }

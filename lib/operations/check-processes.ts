@@ -50,18 +50,14 @@ export async function checkDataFolder(dataDir: string): Promise<Finding> {
 const nameOf = ({ hostname, isWorker }: RunningProcess): string =>
   `The ${isWorker ? "process with the worker" : "web process"} on ${hostname}`;
 
-/** Names each process whose calls fail while another's do not. When all fail, the incident says so. */
-function checkCalls(running: RunningProcess[]): Finding[] {
-  const healthy = running.filter(({ calls }) => calls && !calls.stuckOn);
-  return running.flatMap((process) => {
-    const code = process.calls?.stuckOn;
-    if (!code || healthy.length === 0) return [];
-    return failure(
-      "Calls to Cybersource",
-      `${nameOf(process)} gets ${code} for every merchant that it tries. ${healthy.length === 1 ? "The other process does" : "Other processes do"} not report this.`,
-      "Compare its client secret, certificate and route to Cybersource with the others'. It leaves refreshes to a worker that succeeds, and takes them up again by itself.",
-    );
-  });
+/** Names a process whose calls fail while another's do not. When all fail, the incident says so. */
+function checkCalls(process: RunningProcess): Finding | never[] {
+  if (!process.calls?.alone) return [];
+  return failure(
+    "Calls to Cybersource",
+    `${nameOf(process)} gets ${process.calls.stuckOn} for every merchant that it tries, and another process does not.`,
+    "Compare its client secret, certificate and route to Cybersource with the other's. Until its calls succeed again, it leaves refreshes to the other process.",
+  );
 }
 
 function checkProcess(process: RunningProcess, wanted: Presented | null): Finding {
@@ -102,7 +98,7 @@ export async function checkProcesses(): Promise<Finding[]> {
   const inUse = running.map((process) => checkProcess(process, expected));
   return [
     worker,
-    ...checkCalls(running),
+    ...running.flatMap(checkCalls),
     ...new Map(inUse.map((finding) => [finding.message, finding])).values(),
   ];
 }

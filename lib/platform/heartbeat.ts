@@ -24,6 +24,8 @@ export interface CallReport {
   goodAgoMs: number;
   /** The error that it gets whichever grant it tries. */
   stuckOn: string | null;
+  /** It is stuck while another process succeeds. */
+  alone: boolean;
   /** The grants whose reply has gone missing since its last success. */
   atRisk: number;
 }

@@ -26,7 +26,7 @@ function whileLive(name: string, pauseMs: number, work: () => Promise<unknown>):
 }
 
 export function startWorker(): Worker {
-  dispatcher().worker = true;
+  dispatcher().view({ worker: true });
   // Each runner keeps one connection to listen for new jobs.
   const pool = createPool(EXTRA_CONNECTIONS.jobQueue);
   const runners = [

@@ -49,7 +49,12 @@ function compressed({ status, headers, body }: Reply): Reply {
 function applyFault(simulation: Simulation, request: TokenRequest, fault: Fault): Decision {
   if (fault.kind === "hang" || fault.kind === "reset") return { outcome: fault.kind, reply: null };
   // The call is carried out, so its code or single-use token is spent. Only the reply suffers.
-  if (fault.kind !== "error") return { ...decide(simulation, request), outcome: fault.kind };
+  if (fault.kind !== "error") {
+    const decision = decide(simulation, request);
+    if (fault.kind !== "gateway_error") return { ...decision, outcome: fault.kind };
+    const page = errorReply(fault.status ?? 502, "html", { code: "", description: "" });
+    return decision.outcome === "ok" ? { outcome: fault.kind, reply: page } : decision;
+  }
   const { errorStatus, errorShape } = simulation.store.behaviour;
   const refusal = { code: fault.code ?? "server_error", description: "Injected by the simulator" };
   const reply = errorReply(fault.status ?? errorStatus, fault.shape ?? errorShape, refusal);

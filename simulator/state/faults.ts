@@ -11,10 +11,20 @@ const delaySchema = z.int().min(0).max(600_000);
 export const LATE_BY_DEFAULT_MS = 15_500;
 
 export const faultSchema = z.strictObject({
-  kind: z.enum(["error", "hang", "reset", "hold_reply", "late_reply", "lose_reply", "compress"]),
+  kind: z.enum([
+    "error",
+    "hang",
+    "reset",
+    "hold_reply",
+    "late_reply",
+    "lose_reply",
+    "gateway_error",
+    "compress",
+  ]),
   merchantId: merchantIdSchema.optional(),
   grantType: grantTypeSchema.optional(),
   times: z.int().min(1).optional(),
+  rate: z.number().min(0).max(1).optional(),
   code: errorCodeSchema.optional(),
   status: statusSchema.optional(),
   shape: errorShapeSchema.optional(),
@@ -69,7 +79,9 @@ export class Faults {
 
   /** Uses up one turn of the oldest fault that matches; chaos applies only when none does. */
   take(merchantId: string | null, grantType: string | null): Fault | undefined {
-    const fault = this.pending.find((candidate) => matches(candidate, merchantId, grantType));
+    const fault = this.pending.find(
+      (one) => matches(one, merchantId, grantType) && (one.rate === undefined || this.draw(0) < one.rate),
+    );
     if (!fault) return this.drawChaos();
     if (fault.times !== undefined) fault.times -= 1;
     if (fault.times === 0) this.pending = this.pending.filter((other) => other !== fault);
@@ -84,10 +96,14 @@ export class Faults {
     for (const release of this.held.splice(0)) release();
   }
 
+  private draw(seed: number): number {
+    return createHash("sha256").update(`${seed}:${this.draws++}`).digest().readUInt32BE() / 2 ** 32;
+  }
+
   private drawChaos(): Fault | undefined {
     const { chaos } = this;
     if (!chaos) return undefined;
-    let draw = createHash("sha256").update(`${chaos.seed}:${this.draws++}`).digest().readUInt32BE() / 2 ** 32;
+    let draw = this.draw(chaos.seed);
     const drawn = RATES.find((rate) => (draw -= chaos[rate]) < 0);
     return drawn && { ...DRAWS[drawn], delayMs: chaos.delayMs };
   }

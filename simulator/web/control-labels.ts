@@ -31,6 +31,7 @@ export const FAULT_LABELS: Record<keyof Fault, string> = {
   merchantId: "Only this merchant",
   grantType: "Only this grant type",
   times: "Times (blank: until cleared)",
+  rate: "Share of calls, 0 to 1 (blank: all)",
   code: "Error code",
   status: "HTTP status",
   shape: "Body shape",

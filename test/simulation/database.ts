@@ -38,6 +38,7 @@ export class Database {
     private readonly random: () => number,
     private readonly settings: Pick<Surroundings, "checkIntervalMs" | "mailDelayMs">,
     private readonly observe: (row: Row, before: State, decision: Decision) => void,
+    private readonly ended: () => void,
   ) {}
 
   schedule(row: Row, at: number) {
@@ -75,7 +76,7 @@ export class Database {
       const health =
         { import: "imported", failing: "failing", exposed: "failing" }[queueOf(row)] ?? "healthy";
       const busy = this.isLeased(row) || resting;
-      return { merchantId: row.id, health: hasOwnProblem(row.state) ? "stopped" : health, busy };
+      return { id: row.id, health: hasOwnProblem(row.state) ? "stopped" : health, busy };
     });
   }
 
@@ -101,8 +102,9 @@ export class Database {
   endIncident(incidentId: string) {
     if (this.incident?.id !== incidentId) return;
     const touched = this.rows.filter(({ state }) => state.condition?.scope === "partner");
-    for (const row of [this.rows[0], ...touched])
-      this.apply(row, { type: "incident_ended", incidentId, declaredReal: false });
+    this.incident = null;
+    this.ended();
+    for (const row of touched) this.apply(row, { type: "incident_ended" });
     for (const row of touched.filter(({ state }) => state.grant)) {
       row.state.grant!.retryAt = null;
       this.schedule(row, this.clock.now);

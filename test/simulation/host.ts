@@ -1,6 +1,6 @@
 // One process: the real dispatcher, with the model's database and Cybersource for its world.
-import { Dispatcher, type Leased, type Outcome } from "@/lib/connections/dispatch/dispatcher";
-import { isRelieved, isStuck } from "@/lib/domain/dispatch/evidence";
+import { Dispatcher, type Leased } from "@/lib/connections/dispatch/dispatcher";
+import { healthyPeers, isRelieved, isStuck } from "@/lib/domain/dispatch/evidence";
 import type { Failure } from "@/lib/domain/lifecycle/model";
 import { subjectOf } from "@/lib/domain/lifecycle/standing";
 import { SECOND } from "@/lib/domain/time";
@@ -14,7 +14,7 @@ export class Host {
   readonly dispatcher: Dispatcher;
   pausedUntil = 0;
   cutOffUntil = 0;
-  heartbeat = { at: 0, stuck: false, goodAt: 0 };
+  heartbeat = { at: 0, stuck: false, alone: false, goodAt: 0 };
   readonly holding = new Set<Row>();
 
   constructor(
@@ -24,11 +24,9 @@ export class Host {
   ) {
     const { clock, db } = run;
     this.dispatcher = new Dispatcher({
-      now: () => clock.now,
+      situation: () => ({ now: clock.now, stopping: false, limits: run.limits }),
       random: run.random,
       every: (milliseconds, work) => this.every(milliseconds, work),
-      limits: () => run.limits,
-      isStopping: () => false,
       outlook: () =>
         this.query(() => ({
           incident: db.incident?.code ?? null,
@@ -38,15 +36,20 @@ export class Host {
         })),
       candidates: () => this.query(() => db.candidates()),
       leaseDue: (queue) => this.query(() => this.lease(db.dueIn(queue))),
-      leaseScout: ({ merchantId }) =>
-        this.query(() => this.lease(db.rows.find(({ id }) => id === merchantId))),
+      leaseScout: (scout) => this.query(() => this.lease(db.rows.find(({ id }) => id === scout.id))),
       detach: (work) => void work.catch(ignoreOutage),
     });
-    this.dispatcher.worker = role !== "web";
+    this.dispatcher.view({ worker: role !== "web" });
     this.every(500 + place, () => void this.dispatcher.look().catch(ignoreOutage));
     this.every(5 * SECOND, () => {
       const view = this.dispatcher.view();
-      if (this.isUp()) this.heartbeat = { at: clock.now, stuck: isStuck(view), goodAt: view.evidence.goodAt };
+      if (this.isUp())
+        this.heartbeat = {
+          at: clock.now,
+          stuck: isStuck(view),
+          alone: healthyPeers(view).length > 0,
+          goodAt: view.goodAt,
+        };
     });
   }
 
@@ -107,29 +110,31 @@ export class Host {
     extend();
     const [{ token, version, imported }, { incident }] = [row, db];
     const subject = {
-      ...subjectOf(row.id, row.state),
+      merchantId: row.id,
+      ...subjectOf(row.state),
       ...(imported?.dropAt && { standing: "grant", justRefused: true }),
     };
     if (imported) imported.tries++;
-    const send = async (): Promise<Outcome> => {
+    let reply: ReturnType<Run["call"]>;
+    const send = async () => {
       this.holding.add(row);
-      const reply = this.run.call(this, row, token, subject.exposed);
+      reply = this.run.call(this, row, token, subject.exposed);
       const overdue = () =>
         !imported && this.isUp() && row.lease === lease && db.apply(row, { type: "reply_overdue" });
       if (reply.afterMs > this.run.limits.timeoutMs) clock.at(clock.now + this.run.limits.timeoutMs, overdue);
       await this.sleep(reply.afterMs);
       reply.received();
-      const store = async (failure?: Failure) => {
-        do await this.sleep(this.isUp() ? 5 : SECOND);
-        while (!this.isUp());
-        this.holding.delete(row);
-        if (failure ? row.lease === lease : row.version === version) this.store(row, reply.token, failure);
-        if (!failure && incident) db.endIncident(incident.id);
-        return undefined;
-      };
-      return { failure: reply.failure, spent: !reply.failure, store };
+      return { failure: reply.failure, spent: !reply.failure };
     };
-    return { subject, send, extend: () => this.query(extend) };
+    const store = async (failure?: Failure) => {
+      do await this.sleep(this.isUp() ? 5 : SECOND);
+      while (!this.isUp());
+      this.holding.delete(row);
+      if (failure ? row.lease === lease : row.version === version) this.store(row, reply.token, failure);
+      if (!failure && incident) db.endIncident(incident.id);
+      return undefined;
+    };
+    return { ...subject, send, store, extend: () => this.query(() => Number(extend())) };
   }
 
   private store(row: Row, token?: number, failure?: Failure) {

@@ -90,7 +90,13 @@ export class Run {
       mailDelayMs: 300 * SECOND,
       checkIntervalMs,
     };
-    this.db = new Database(this.clock, this.random, this.limits, (...change) => this.observe(...change));
+    this.db = new Database(
+      this.clock,
+      this.random,
+      this.limits,
+      (...change) => this.observe(...change),
+      () => this.say("INCIDENT ENDS"),
+    );
     this.hosts = plan.hosts.map((role, place) => new Host(this, place, role));
     for (let n = 0; n < plan.busy + (plan.idle ?? 0) + (plan.imported ?? 0); n++) this.addMerchant(n);
     for (const fault of plan.faults) this.clock.at(START + fault.at, () => this.begin(fault));
@@ -167,7 +173,7 @@ export class Run {
   }
 
   /** One call, as Cybersource sees it. */
-  call(host: Host, row: Row, token: number, exposed: boolean) {
+  call(host: Host, row: Row, token: number, exposed?: boolean) {
     const { now } = this.clock;
     const hits = ({ how, merchants, rate = 1 }: Fault) =>
       !["revocation", "pause", "cut off", "kill"].includes(how) &&
@@ -211,7 +217,6 @@ export class Run {
       if (effect.kind === "open_case") this.noted.withCase.add(n);
       if (effect.kind === "incident_seen" && effect.opened)
         this.say(`INCIDENT ${++this.tally.incidents} OPENS: ${effect.incident.code}`);
-      if (effect.kind === "incident_over") this.say("INCIDENT ENDS");
       if (effect.kind !== "ask_to_reconnect") continue;
       this.say(`  merchant ${n} is MAILED`);
       this.noted.mailed.add(n);
@@ -259,9 +264,7 @@ export class Run {
       if (row.expiresAt <= renewFrom || !this.isServed(row))
         void this.read(row, webs[Math.floor(this.random() * webs.length)]);
     }
-    for (const host of this.hosts)
-      if (host.heartbeat.stuck && this.hosts.some((other) => !other.heartbeat.stuck))
-        this.noted.named.add(host.place);
+    for (const host of this.hosts) if (host.heartbeat.alone) this.noted.named.add(host.place);
     this.clock.at(now + 5 * SECOND, this.readAll);
   };
 
@@ -280,7 +283,8 @@ export class Run {
         string,
         number[]
       >),
-      incidentOpen: this.db.incident !== null,
+      // With no live grant left, only a new consent can end an incident.
+      incidentOpen: this.db.incident !== null && this.db.rows.some(isAlive),
       lost: where((row) => !isAlive(row) && !row.account.revoked),
       dropped: where((row) => isAlive(row) && !row.state.grant && !row.imported),
       interrupted: where((row) => row.state.condition?.code === "refresh_interrupted"),

@@ -1,4 +1,5 @@
-import { CALM, QUEUES, type Candidate, type Outlook } from "@/lib/domain/dispatch/model";
+import { CALM } from "@/lib/domain/dispatch/evidence";
+import { QUEUES, type Candidate, type Outlook } from "@/lib/domain/dispatch/model";
 import { pool, processId } from "@/lib/platform/database";
 import { batched } from "@/lib/platform/postgres/batched";
 import { isStandby } from "@/lib/platform/standby";
@@ -34,7 +35,7 @@ const lastIn = (queue: string): string =>
 
 // The latest successes, some that are certainly healthy, and all grants on 16 of the table's pages, drawn at random.
 const CANDIDATES = `
-  (SELECT m.id AS "merchantId",
+  (SELECT m.id,
     CASE WHEN m.status IN ('blocked', 'reauthorization_required') AND m.condition_scope = 'merchant' THEN 'stopped'
       WHEN c.failures > 0 OR c.interrupted THEN 'failing' ELSE 'healthy' END AS health,
     coalesce(c.lease_until > now() OR (c.retry_at > now() AND m.condition_scope = 'merchant'), false) AS busy

@@ -23,10 +23,10 @@ export const adoptionInput = z.strictObject({ refreshToken: refreshTokenText });
 function refused(code: string, retryAfterMs = 0): AppError {
   const { class: fault, meaning } = conditionInfo(code);
   const message = `The token was not adopted. ${meaning}`;
-  if (fault !== "temporary") return new AppError(409, code, message);
-  return new AppError(503, code, message, {
-    retryAfterSeconds: Math.max(5, Math.ceil(retryAfterMs / SECOND)),
-  });
+  const retryAfterSeconds = Math.max(5, Math.ceil(retryAfterMs / SECOND));
+  return fault === "temporary"
+    ? new AppError(503, code, message, { retryAfterSeconds })
+    : conflict(code, message);
 }
 
 /** Null if the token has been adopted already. */
@@ -49,8 +49,7 @@ export async function adoptToken(actor: Actor, merchantId: string, token: string
   await refuseInStandby();
   const result = await callFor({ asker: "request", queue: "import" }, () => lease(actor, merchantId, token));
   if (result === undefined) {
-    const message =
-      "Cybersource has not answered yet. A late reply is still stored, so send the same token again shortly.";
+    const message = "Cybersource has not answered yet. A late reply is still stored: send this token again.";
     throw new AppError(503, "cybersource_unreachable", message, { retryAfterSeconds: 5 });
   }
   if (result?.offer?.stored === false)

@@ -1,48 +1,35 @@
-import { requestTokens } from "@/lib/cybersource/token-client";
-import type { Subject } from "@/lib/domain/dispatch/model";
+import { requestTokens, type TokenResult } from "@/lib/cybersource/token-client";
 import { config } from "@/lib/platform/config";
 import { newId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
-import type { Leased, Outcome } from "../dispatch/dispatcher";
+import type { Leased } from "../dispatch/dispatcher";
+import type { Claim, Way } from "./claim";
 import { atRisk, storeWithoutFail } from "./unsaved-replies";
-import type { Claim, Way } from "./way";
 
 const warn = (err: unknown): void => log().warn({ err }, "could not record that a reply is overdue");
 
 /** Readies a code or a refresh token for the dispatcher. No other code sends one to Cybersource. */
-export function leased<C extends Claim>(
-  way: Way<C>,
-  claim: C,
-  secret: string,
-  known?: Partial<Subject>,
-): Leased {
-  const { merchantId } = claim;
-  let sent = 0;
+export function leased<C extends Claim>(way: Way<C>, claim: C, secret: string): Leased {
+  const { id, merchantId } = claim;
+  let result: TokenResult;
   // The request stays open after the caller's timeout, because aborting it could lose a single-use token.
-  async function send(): Promise<Outcome> {
-    atRisk.set(claim.id, merchantId);
+  const send: Leased["send"] = async () => {
+    atRisk.set(id, merchantId);
     const overdue = setTimeout(() => void way.overdue?.(claim).catch(warn), config().cybersource.timeoutMs);
     const grantType = claim.way === "exchange" ? "authorization_code" : "refresh_token";
-    const result = await requestTokens(grantType, secret, sent++ === 0 ? claim.id : newId());
+    result = await requestTokens(grantType, secret, result ? newId() : id);
     clearTimeout(overdue);
     const { tokens, error, trace, replyLost, retryAfterMs } = result;
     // If the reply has no refresh token, the one that was sent is still valid.
     if (tokens && (claim.way === "adoption" || claim.way === "import")) tokens.refreshToken ??= secret;
-    return {
-      failure: error
-        ? { code: error.code, replyLost, retryAfterMs, throttled: trace.httpStatus === 429 }
-        : undefined,
-      spent: tokens !== null,
-      store: (failure) => storeWithoutFail(way, claim, { ...result, failure }),
+    const failure = error && {
+      code: error.code,
+      replyLost,
+      retryAfterMs,
+      throttled: trace.httpStatus === 429,
     };
-  }
-  const subject = {
-    merchantId,
-    exposed: false,
-    failedAt: null,
-    standing: null,
-    justRefused: false,
-    ...known,
+    return { failure: failure ?? undefined, spent: tokens !== null };
   };
-  return { subject, send, extend: async () => (await way.extend(claim)) > 0 };
+  const store: Leased["store"] = (failure) => storeWithoutFail(way, claim, { ...result, failure });
+  return { merchantId, send, store, extend: () => way.extend(claim) };
 }

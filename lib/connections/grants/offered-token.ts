@@ -11,11 +11,9 @@ import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition } from "../apply-transition";
 import type { Leased } from "../dispatch/dispatcher";
 import { openIncident } from "../incidents";
-import { lockMerchant } from "../merchant-record";
-import { checkIdentity } from "./check-identity";
+import { checkIdentity, lockMerchant } from "../merchant-record";
+import { leaseMs, type Claim, type Way } from "./claim";
 import { leased } from "./leased";
-import { leaseMs } from "./patience";
-import type { Claim, Way } from "./way";
 
 /** The claim on a refresh token from the API or an import, which is verified by refreshing with it. */
 interface Reservation extends Claim {
@@ -29,93 +27,62 @@ interface Reservation extends Claim {
 }
 
 type Offered = Pick<Reservation, "way" | "actor" | "tries" | "dropAt" | "importRowId">;
+type Present = { connectedAt?: number; adopted: boolean };
+type Reserved = Reservation | "adopted" | "busy" | { refused: string };
 
 /** When the merchant's present grant was obtained, and whether it came from this very token. */
-async function presentGrant(
-  tx: Tx,
-  { id, adoptedTokenHash }: Merchant,
-  tokenHash: string,
-): Promise<{ connectedAt?: number; adopted: boolean }> {
+async function presentGrant(tx: Tx, { id, adoptedTokenHash }: Merchant, tokenHash: string): Promise<Present> {
   const stored = await tx.connection.findUnique({ where: { merchantId: id } });
   if (!stored) return { adopted: false };
   const hashes = [adoptedTokenHash, hashSecret(open("connections.refresh_token", id, stored.refreshToken))];
   return { connectedAt: stored.connectedAt.getTime(), adopted: hashes.includes(tokenHash) };
 }
 
-async function conclude(
-  tx: Tx,
-  claim: Reservation,
-  { stored, retryAt, dropAt }: OfferOutcome,
-): Promise<void> {
+async function conclude(tx: Tx, claim: Reservation, outcome: OfferOutcome): Promise<unknown> {
   const { merchantId: id, tokenHash, importRowId } = claim;
-  if (stored) await tx.merchant.update({ where: { id }, data: { adoptedTokenHash: tokenHash } });
-  if (stored || !importRowId) return;
-  if (retryAt !== null) {
-    const data = { nextTryAt: new Date(retryAt), ...(dropAt && { dropAt: new Date(dropAt) }) };
-    await tx.pendingAdoption.updateMany({ where: { importRowId }, data });
-    return;
-  }
+  const { stored, retryAt, dropAt } = outcome;
+  if (stored) return tx.merchant.update({ where: { id }, data: { adoptedTokenHash: tokenHash } });
+  if (!importRowId) return;
+  const data = retryAt && { nextTryAt: new Date(retryAt), ...(dropAt && { dropAt: new Date(dropAt) }) };
+  if (data) return tx.pendingAdoption.updateMany({ where: { importRowId }, data });
   await tx.pendingAdoption.deleteMany({ where: { importRowId } });
   // Clear the dropped token's hash, so that importing the same file again retries it.
-  await tx.merchant.updateMany({
-    where: { id, importedTokenHash: tokenHash },
-    data: { importedTokenHash: null },
-  });
+  const where = { id, importedTokenHash: tokenHash };
+  return tx.merchant.updateMany({ where, data: { importedTokenHash: null } });
 }
 
 export const OFFERED_TOKEN: Way<Reservation> = {
-  extend: async ({ id: adoptionId, merchantId: id }) =>
-    (
-      await db().merchant.updateMany({
-        where: { id, adoptionId },
-        data: { adoptingUntil: fromNow(leaseMs()) },
-      })
-    ).count,
+  extend: ({ id, merchantId }) => db().$executeRaw`
+    UPDATE merchants SET adopting_until = ${fromNow(leaseMs())} WHERE id = ${merchantId}::uuid AND adoption_id = ${id}::uuid`,
   // Store new tokens even if the reservation has expired, because the token that was sent may be used up.
   release: async (tx, { id, merchantId, tokenHash, disconnections, connectedAt }, _answer, merchant) => {
     const data = { adoptionId: null, adoptingUntil: null };
     await tx.merchant.updateMany({ where: { id: merchantId, adoptionId: id }, data });
-    const present = await presentGrant(tx, merchant, tokenHash);
-    return (
-      merchant.disconnections === disconnections && present.connectedAt === connectedAt && !present.adopted
-    );
+    const { connectedAt: present, adopted } = await presentGrant(tx, merchant, tokenHash);
+    return merchant.disconnections === disconnections && present === connectedAt && !adopted;
   },
   conclude,
 };
 
 /** Reserves the merchant for verifying this token, or says why not to call. The caller holds the merchant's lock. */
-export async function reserve(
-  tx: Tx,
-  merchant: Merchant,
-  token: string,
-  offered: Offered,
-): Promise<Reservation | "adopted" | "busy" | { refused: string }> {
+export async function reserve(tx: Tx, merchant: Merchant, token: string, how: Offered): Promise<Reserved> {
   const { id: merchantId, disconnections, adoptingUntil } = merchant;
   const tokenHash = hashSecret(token);
   const { connectedAt, adopted } = await presentGrant(tx, merchant, tokenHash);
   if (adopted) return "adopted";
   if (adoptingUntil && !hasPassed(adoptingUntil)) return "busy";
-  const claim = {
-    ...offered,
-    id: newId(),
-    merchantId,
-    tokenHash,
-    disconnections,
-    connectedAt,
-    incident: await openIncident(tx),
-  };
+  const incident = await openIncident(tx);
+  const claim = { ...how, id: newId(), merchantId, tokenHash, disconnections, connectedAt, incident };
   // Verifying a token may use it up, so one that names the wrong account is refused before the call.
   const { identity, details } = await checkIdentity(tx, merchant, readClaims(token).merchantId);
   if (details) {
-    const event = { type: "offer_failed", way: claim.way, failure: { code: identity }, tries: 1 } as const;
+    const event = { type: "offer_failed", way: claim.way, failure: { code: identity } } as const;
     const next = await applyTransition(tx, { merchantId, actor: claim.actor, event, evidence: { details } });
     if (next?.offer) await conclude(tx, claim, next.offer);
     return { refused: identity };
   }
-  await tx.merchant.update({
-    where: { id: merchantId },
-    data: { adoptionId: claim.id, adoptingUntil: fromNow(leaseMs()) },
-  });
+  const data = { adoptionId: claim.id, adoptingUntil: fromNow(leaseMs()) };
+  await tx.merchant.update({ where: { id: merchantId }, data });
   return claim;
 }
 
@@ -124,8 +91,9 @@ async function reserveImported(tx: Tx, merchantId: string): Promise<Leased | nul
   const waiting = await tx.pendingAdoption.findUnique({ where: { merchantId } });
   if (!merchant || !waiting) return null;
   const { importRowId } = waiting;
+  const tries = waiting.tries + 1;
+  const dropAt = waiting.dropAt?.getTime();
   const token = open("pending_adoptions.refresh_token", importRowId, waiting.refreshToken);
-  const [tries, dropAt] = [waiting.tries + 1, waiting.dropAt?.getTime()];
   const claim = await reserve(tx, merchant, token, {
     way: "import",
     actor: SYSTEM,
@@ -136,7 +104,7 @@ async function reserveImported(tx: Tx, merchantId: string): Promise<Leased | nul
   if (claim === "adopted") await tx.pendingAdoption.deleteMany({ where: { importRowId } });
   if (typeof claim === "string" || "refused" in claim) return null;
   await tx.pendingAdoption.update({ where: { importRowId }, data: { tries } });
-  return leased(OFFERED_TOKEN, claim, token, dropAt ? { standing: "grant", justRefused: true } : {});
+  return { ...leased(OFFERED_TOKEN, claim, token), ...(dropAt && { standing: "grant", justRefused: true }) };
 }
 
 export async function leaseImport(merchantId: string): Promise<Leased | null> {

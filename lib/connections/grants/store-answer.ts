@@ -1,72 +1,47 @@
-import type { Tokens } from "@/lib/cybersource/read-token-reply";
-import type { Failure, Identity, LifecycleEvent, OfferOutcome } from "@/lib/domain/lifecycle/model";
+import type { Identity, LifecycleEvent } from "@/lib/domain/lifecycle/model";
 import { grantedScopes, missingScopes } from "@/lib/domain/scopes";
 import { transaction, type Tx } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
 import { applyTransition, lockForOutcome } from "../apply-transition";
+import type { Result } from "../dispatch/dispatcher";
 import { endIncident } from "../incidents";
-import { checkIdentity } from "./check-identity";
-import type { Answer, Claim, Way } from "./way";
+import { checkIdentity } from "../merchant-record";
+import type { Answer, Claim, Way } from "./claim";
 
-export function refreshedEvent(
-  claim: Claim,
-  tokens: Tokens,
-  identity: Identity,
-  partnerFault?: Failure,
-): LifecycleEvent {
+export function refreshEvent(claim: Claim, { tokens, failure }: Answer, identity: Identity): LifecycleEvent {
+  const { watched, afterRejection } = claim;
+  if (!tokens) return { type: "refresh_failed", failure: failure ?? { code: "unexpected_reply" }, watched };
   const [issuedAt, expiresAt] = [tokens.issuedAt.getTime(), tokens.accessExpiresAt.getTime()];
-  const afterRejection = claim.afterRejection ?? false;
-  return { type: "refreshed", identity, issuedAt, expiresAt, afterRejection, partnerFault };
+  return { type: "refreshed", identity, issuedAt, expiresAt, afterRejection, partnerFault: failure };
 }
 
-async function eventOf(
-  tx: Tx,
-  claim: Claim,
-  { tokens, failure: fault }: Answer,
-  identity: Identity,
-): Promise<LifecycleEvent> {
-  const { way, tries = 1, dropAt, watched = false } = claim;
+async function eventOf(tx: Tx, claim: Claim, answer: Answer, identity: Identity): Promise<LifecycleEvent> {
   // The fallback covers a new grant that came with neither an error nor a refresh token.
-  const failure = fault ?? { code: "unexpected_reply" };
-  if (way === "refresh")
-    return tokens
-      ? refreshedEvent(claim, tokens, identity, fault)
-      : { type: "refresh_failed", failure, watched };
+  const { way, tries, dropAt } = claim;
+  const { tokens, failure = { code: "unexpected_reply" } } = answer;
+  if (way === "refresh") return refreshEvent(claim, answer, identity);
   if (!tokens?.refreshToken) return { type: "offer_failed", way, failure, tries, dropAt };
   const lacksScope = missingScopes((await getBrand(tx)).scopes, grantedScopes(tokens)).length > 0;
-  return { type: "granted", way, identity, lacksScope, partnerFault: fault };
+  return { type: "granted", way, identity, lacksScope, partnerFault: answer.failure };
 }
 
-async function settle<C extends Claim>(
-  tx: Tx,
-  way: Way<C>,
-  claim: C,
-  answer: Answer,
-): Promise<OfferOutcome | undefined> {
-  const { merchantId, actor, reference } = claim;
-  const { tokens, error, trace } = answer;
-  const merchant = await lockForOutcome(tx, merchantId, answer.failure);
-  if (!merchant || !(await way.release(tx, claim, answer, merchant))) return;
-  const { identity, details } = await checkIdentity(tx, merchant, tokens?.merchantId ?? null);
-  const next = await applyTransition(tx, {
-    merchantId,
-    actor,
-    tokens,
-    event: await eventOf(tx, claim, answer, identity),
-    evidence: { trace, reference, details: details ?? (error ? { description: error.description } : {}) },
-  });
-  if (next?.offer) await way.conclude?.(tx, claim, next.offer);
-  return next?.offer;
-}
+export type Stored = Promise<Result["offer"]>;
 
 /** Checks the tokens' merchant ID and passes the reply to the state machine. It is safe to call twice for one reply. */
-export async function storeAnswer<C extends Claim>(
-  way: Way<C>,
-  claim: C,
-  answer: Answer,
-): Promise<OfferOutcome | undefined> {
-  const routine = await way.storeRoutine?.(claim, answer);
-  const offer = routine ? undefined : await transaction((tx) => settle(tx, way, claim, answer));
-  if (claim.incident && !answer.error) await endIncident(claim.incident.id);
+export async function storeAnswer<C extends Claim>(way: Way<C>, claim: C, answer: Answer): Stored {
+  const { merchantId, actor, reference } = claim;
+  const { tokens, error, trace } = answer;
+  async function settle(tx: Tx): Stored {
+    const merchant = await lockForOutcome(tx, merchantId, answer.failure);
+    if (!merchant || !(await way.release(tx, claim, answer, merchant))) return;
+    const { identity, details } = await checkIdentity(tx, merchant, tokens?.merchantId ?? null);
+    const evidence = { trace, reference, details: details ?? { description: error?.description } };
+    const event = await eventOf(tx, claim, answer, identity);
+    const offer = (await applyTransition(tx, { merchantId, actor, tokens, event, evidence }))?.offer;
+    if (offer) await way.conclude?.(tx, claim, offer);
+    return offer;
+  }
+  const offer = (await way.storeRoutine?.(claim, answer)) ? undefined : await transaction(settle);
+  if (claim.incident && !error) await endIncident(claim.incident.id);
   return offer;
 }

@@ -1,19 +1,15 @@
 import { mkdir, readdir, readFile, rename, rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
-import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
 import { backoff, HOUR, SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
 import { processWide } from "@/lib/platform/process-wide";
 import { open, seal } from "@/lib/vault/seal";
-import { storeAnswer } from "./store-answer";
-import type { Answer, Claim, Way } from "./way";
+import type { Answer, Claim, Way } from "./claim";
+import { storeAnswer, type Stored } from "./store-answer";
 
-/**
- * A slow database write also triggers the copy to disk, because the process may be killed before the write times
- * out.
- */
+/** A slow write also triggers the copy to disk, because the process may be killed before it times out. */
 const TO_DISK_AFTER_MS = 500;
 
 const repliesFolder = (): string => path.join(config().dataDir, "unsaved-replies");
@@ -29,10 +25,7 @@ async function writeToDisk(claim: Claim, answer: Answer): Promise<void> {
     await writeFile(`${file}.draft`, sealed, { mode: 0o600, flush: true });
     await rename(`${file}.draft`, file);
     atRisk.delete(claim.id);
-    log().warn(
-      { merchantId: claim.merchantId },
-      "kept a reply from Cybersource on disk until the database can store it",
-    );
+    log().warn({ merchantId: claim.merchantId }, "kept a reply on disk until the database can store it");
   } catch (err) {
     log().warn({ err }, "DATA_DIR cannot be written, so this reply is lost if the process is killed");
   }
@@ -53,11 +46,7 @@ async function retry<T>(write: () => Promise<T>, onFailure: () => void): Promise
 }
 
 /** Retries for up to an hour until the database stores the reply. Meanwhile its tokens are kept on disk, encrypted. */
-export async function storeWithoutFail<C extends Claim>(
-  way: Way<C>,
-  claim: C,
-  answer: Answer,
-): Promise<OfferOutcome | undefined> {
+export async function storeWithoutFail<C extends Claim>(way: Way<C>, claim: C, answer: Answer): Stored {
   if (!answer.tokens) atRisk.delete(claim.id);
   let onDisk: Promise<void> | undefined;
   const keep = (): void => void (answer.tokens && (onDisk ??= writeToDisk(claim, answer)));
@@ -73,15 +62,12 @@ const reviveDates = (key: string, value: unknown): unknown =>
   DATES.includes(key) && typeof value === "string" ? new Date(value) : value;
 
 /** Stores the replies that were left on disk. Recent files are skipped, since their process may still be retrying. */
-export async function storeUnsavedReplies(
-  ways: Record<Claim["way"], Way<never>>,
-  olderThanMs: number,
-): Promise<void> {
+export async function storeUnsavedReplies(ways: Record<string, Way<never>>, minAgeMs: number): Promise<void> {
   const names = await readdir(repliesFolder()).catch(() => []);
   for (const id of names.filter((name) => !name.endsWith(".draft"))) {
     const file = path.join(repliesFolder(), id);
     try {
-      if (olderThanMs > 0 && Date.now() - (await stat(file)).mtimeMs < olderThanMs) continue;
+      if (minAgeMs > 0 && Date.now() - (await stat(file)).mtimeMs < minAgeMs) continue;
       const text = open("unsaved_reply", id, await readFile(file, "utf8"));
       const { claim, answer } = JSON.parse(text, reviveDates) as { claim: Claim; answer: Answer };
       await storeAnswer(ways[claim.way] as Way<Claim>, claim, answer);

@@ -17,7 +17,7 @@ export async function checkNow(actor: Actor, merchantId: string): Promise<Mercha
   if (row.version === null) throw refusal(row);
   const watched = actor.type === "staff";
   if (watched) await recordEvent(db(), actor, { type: "merchant.checked", merchantId });
-  await refreshOrWait("request", merchantId, row.version, { watched });
+  await refreshOrWait(merchantId, row.version, { watched });
   return viewMerchant(merchantId);
 }
 
@@ -25,9 +25,7 @@ export async function checkNow(actor: Actor, merchantId: string): Promise<Mercha
 export async function checkIncidentNow(actor: Actor): Promise<boolean> {
   authorize(actor, "merchants.check");
   if (!(await openIncident())) return true;
-  if ((await callFor({ asker: "request", queue: "idle" }, () => dispatcher().leaseScout())) !== null)
-    return !(await openIncident());
-  const message =
-    "No merchant has a token that can be refreshed right now. The next call that succeeds ends the incident.";
-  throw conflict("nothing_to_check", message);
+  const result = await callFor({ asker: "request", queue: "idle" }, () => dispatcher().leaseScout());
+  if (result !== null) return !(await openIncident());
+  throw conflict("nothing_to_check", "No token can be refreshed now. The next success ends the incident.");
 }

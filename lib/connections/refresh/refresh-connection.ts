@@ -14,32 +14,18 @@ import { open } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition, lockForOutcome } from "../apply-transition";
 import type { Leased } from "../dispatch/dispatcher";
+import { leaseMs, type Answer, type Claim, type Way } from "../grants/claim";
 import { leased } from "../grants/leased";
-import { leaseMs } from "../grants/patience";
-import { refreshedEvent } from "../grants/store-answer";
+import { refreshEvent } from "../grants/store-answer";
 import { atRisk } from "../grants/unsaved-replies";
-import type { Answer, Claim, Way } from "../grants/way";
-import {
-  DUE_AT,
-  grantColumns,
-  QUEUE_OF,
-  STATE_SQL,
-  surroundingsOf,
-  tokenColumns,
-  updateConnectionSql,
-} from "../state-rows";
+import { DUE_AT, QUEUE_OF, STATE_SQL, surroundingsOf, updateConnectionSql } from "../state-rows";
 
-export interface RefreshTerms extends Pick<Claim, "watched" | "afterRejection"> {
-  /** Refresh only if the stored tokens still have this version, and any backoff has passed. */
-  version?: string;
-}
+/** With a `version`, only those stored tokens are refreshed, and only once any back-off has passed. */
+export type RefreshTerms = Pick<Claim, "watched" | "afterRejection"> & { version?: string };
 
 /** The exclusive right to use a stored refresh token, with the merchant's state when the lease was taken. */
-interface Lease extends Claim {
-  version: string;
-  state: State;
-  account: string | null;
-}
+type Lease = Claim & { version: string; state: State; account: string | null };
+type Taken = Lease & { sealed: string; abandonedCall: string | null; liveUrl: string | null };
 
 // Leases one row for each ID in $1. The next check moves to the end of the lease, so that the worker retries a
 // refresh whose process died. An expired lease is not taken over just after a database outage, or while this
@@ -57,18 +43,11 @@ const takeSql = (which: string): string => `
     free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", ${STATE_SQL} AS state`;
 
 const TAKE = {
-  one: takeSql(
-    "merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true))) FOR NO KEY UPDATE",
-  ),
+  one: takeSql(`merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true)))
+    FOR NO KEY UPDATE`),
   due: takeSql(`${QUEUE_OF} = $5 AND ${DUE_AT} <= now() AT TIME ZONE 'UTC'
-    ORDER BY ${DUE_AT} LIMIT cardinality($1) FOR NO KEY UPDATE SKIP LOCKED`),
+    ORDER BY ${DUE_AT} LIMIT cardinality($1::uuid[]) FOR NO KEY UPDATE SKIP LOCKED`),
 };
-
-interface Taken extends Pick<Lease, "id" | "merchantId" | "version" | "state" | "account"> {
-  sealed: string;
-  abandonedCall: string | null;
-  liveUrl: string | null;
-}
 
 function extendLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<number> {
   return tx.$executeRaw`
@@ -82,18 +61,16 @@ async function endLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<boole
 }
 
 /** A healthy refresh changes no status, so one statement with no lock stores it. */
-async function storeRoutine(lease: Lease, { tokens, error }: Answer): Promise<boolean> {
+async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
   const { merchantId, state, account } = lease;
+  const { tokens, error } = answer;
   if (!tokens || error || state.status !== "active") return false;
   const named = tokens.merchantId?.toLowerCase();
   if (named && !(named === account && state.grant?.identityConfirmed)) return false;
-  const event = refreshedEvent(lease, tokens, named ? "confirmed" : "unknown");
+  const event = refreshEvent(lease, answer, named ? "confirmed" : "unknown");
   const { state: next } = transition(state, event, surroundingsOf(merchantId));
   if (next.status !== "active" || !next.grant) return false;
-  const [update, values] = updateConnectionSql(merchantId, {
-    ...grantColumns(next.grant),
-    ...tokenColumns(merchantId, tokens),
-  });
+  const [update, values] = updateConnectionSql(merchantId, next.grant, tokens);
   const text = `${update} AND version = $${values.length + 1} AND failures = 0`;
   // A name makes it a prepared statement. Its columns depend on the reply, so the name does too.
   const query = { name: hashSecret(text), text, values: [...values, lease.version] };
@@ -101,7 +78,7 @@ async function storeRoutine(lease: Lease, { tokens, error }: Answer): Promise<bo
 }
 
 export const STORED_GRANT: Way<Lease> = {
-  extend: (lease) => extendLease(lease),
+  extend: extendLease,
   overdue: (lease) =>
     transaction(async (tx) => {
       const { merchantId, actor } = lease;
@@ -119,11 +96,7 @@ export const STORED_GRANT: Way<Lease> = {
   },
 };
 
-async function take(
-  which: keyof typeof TAKE,
-  ids: string[],
-  ...terms: unknown[]
-): Promise<Map<string, Taken>> {
+async function take(which: "one" | "due", ids: string[], ...terms: unknown[]): Promise<Map<string, Taken>> {
   if (isStandby()) await refuseInStandby();
   const settled = Date.now() - lastDatabaseTrouble() > 12 * SECOND;
   const values = [ids, `${leaseMs()} ms`, settled, [...atRisk.values()], ...terms];
@@ -144,7 +117,7 @@ async function ready(taken: Taken | undefined, reason?: RefreshTerms): Promise<L
       await recordEvent(db(), SYSTEM, { type: "refresh.interrupted", merchantId, trace });
     }
     const token = open("connections.refresh_token", merchantId, sealed);
-    return leased(STORED_GRANT, lease, token, subjectOf(merchantId, state));
+    return { ...leased(STORED_GRANT, lease, token), ...subjectOf(state) };
   } catch (error) {
     await endLease(lease);
     throw error;

@@ -10,7 +10,7 @@ import { SECOND } from "@/lib/domain/time";
 import { isStandby, standbyRefusal } from "@/lib/platform/standby";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { open } from "@/lib/vault/seal";
-import { patienceMs } from "../grants/patience";
+import { patienceMs } from "../grants/claim";
 import { openIncident } from "../incidents";
 import { renewForRead } from "../refresh/refresh-on-demand";
 import { loadTokenRow, type Grant, type TokenRow } from "./token-row";

@@ -2,60 +2,45 @@ import { conditionInfo } from "../conditions";
 import type { Failure, Verdict } from "../lifecycle/model";
 import { repeats } from "../lifecycle/standing";
 import { SECOND } from "../time";
-import { failsAll, healthyPeers, isStuck, kindOf, withStreak } from "./evidence";
-import type { Evidence, Subject, View } from "./model";
+import { failsAll, healthyPeers, is, isStuck, kindOf } from "./evidence";
+import type { Subject, View } from "./model";
 
-/** A failed call whose verdict is wanted. */
-export interface Doubt {
-  subject: Subject;
-  failure: Failure;
-  /** When it first failed, and how often it has been repeated since. */
-  at: number;
-  repeated: number;
-  /** Tokens came with the error, so the call cannot be repeated. */
-  spent: boolean;
-}
-
-/** Each refusal that stood within the mail delay costs the next one more repeat, in case refusals come at random. */
-function repeatsNeeded({ evidence, now, limits }: View): number {
-  return 1 + evidence.stoodAt.filter((at) => now - at < limits.mailDelayMs).length;
-}
+/** A call that first failed `at` this time. If tokens came with the error, it is `spent` and cannot be repeated. */
+export type Doubt = Subject & { failure: Failure; at: number; repeated: number; spent: boolean };
 
 /** What the evidence says of a failure. "repeat" asks for the same call again, and null for a scout's result. */
 export function judge(view: View, doubt: Doubt): Verdict | "repeat" | null {
-  const { now, evidence, outlook } = view;
-  const { subject, failure, repeated } = doubt;
+  const { now, incident, limits } = view;
+  const { failure, repeated } = doubt;
   const kind = kindOf(failure);
-  const failedAlone = subject.failedAt !== null && evidence.goodAt > subject.failedAt && !isStuck(view);
+  const failedAlone = view.goodAt > (doubt.failedAt ?? Infinity) && !isStuck(view);
   if (healthyPeers(view).length > 0) return "process";
-  if (kind === "refusal" && outlook.declared) return "own";
+  if (kind === "refusal" && view.declared) return "own";
   if (failsAll(view, kind)) return "general";
   if (kind === "lost" || kind === "temporary") return failedAlone ? "own" : "unclear";
-
-  const believed = now < evidence.unreliableUntil ? "unclear" : "own";
-  const known = repeats(subject.standing, failure.code);
+  const known = repeats(doubt.standing, failure.code);
   if (doubt.spent) return known || failedAlone ? "own" : "general";
-  const isLost = subject.exposed && conditionInfo(failure.code).class === "grant";
-  if (repeated === 0 && !known && !isLost && evidence.goodAt >= doubt.at) return "repeat";
-  if (outlook.incident && outlook.incident !== "replies_missing")
-    return kind === "partner" ? "general" : "unclear";
-  if (known || isLost) return believed;
-  if (repeated > 0) return repeated < repeatsNeeded(view) && believed === "own" ? "repeat" : believed;
 
-  const { exhausted, tried, failed } = evidence.streak;
-  if (exhausted && kind === "partner") return "general";
-  if (exhausted) return tried.every((id) => failed.refusal.includes(id)) ? "alone" : "unclear";
-  return view.stopping || now - doubt.at >= view.limits.timeoutMs ? "unclear" : null;
+  const explained = known || (doubt.exposed && conditionInfo(failure.code).class === "grant");
+  if (repeated === 0 && !explained && view.goodAt >= doubt.at) return "repeat";
+  if (incident && incident !== "replies_missing") return kind === "partner" ? "general" : "unclear";
+  if ((explained || repeated > 0) && is(view, "unreliable")) return "unclear";
+  if (explained) return "own";
+  // Each refusal that stood within the mail delay costs the next one more repeat, in case refusals come at random.
+  const recent = view.stoodAt.filter((at) => now - at < limits.mailDelayMs);
+  if (repeated > 0) return repeated > recent.length ? "own" : "repeat";
+
+  if (!view.exhausted) return view.stopping || now - doubt.at >= limits.timeoutMs ? "unclear" : null;
+  if (kind === "partner") return "general";
+  return view.misses.some((miss) => miss.kind === "lost" || miss.kind === "temporary") ? "unclear" : "alone";
 }
 
-/** Long enough to learn from the other processes' heartbeats that one of them ended the incident by succeeding. */
-const REPORTED_FOR = 15 * SECOND;
-
-/** Returns the failure as the state machine gets it, and the evidence with the verdict in it. */
-export function conclude({ evidence, now }: View, doubt: Doubt, verdict: Verdict): [Failure, Evidence] {
-  const reported = now - evidence.streak.reportedAt < REPORTED_FOR;
+/** Returns the failure as the state machine gets it, and what the process learns from the verdict. */
+export function conclude(view: View, doubt: Doubt, verdict: Verdict): [Failure, Partial<View>] {
+  // This is long enough to learn from a heartbeat that another process ended the incident by succeeding.
+  const reported = view.now - view.reportedAt < 15 * SECOND;
   const failure = { ...doubt.failure, verdict, reported };
-  if (verdict === "general" && !reported) return [failure, withStreak(evidence, { reportedAt: now })];
+  if (verdict === "general" && !reported) return [failure, { reportedAt: view.now }];
   const stood = verdict === "own" && doubt.repeated > 0;
-  return [failure, stood ? { ...evidence, stoodAt: [...evidence.stoodAt, now].slice(-3) } : evidence];
+  return [failure, stood ? { stoodAt: [...view.stoodAt, view.now].slice(-3) } : {}];
 }

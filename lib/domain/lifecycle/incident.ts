@@ -1,5 +1,5 @@
 import { conditionInfo, isRefusal } from "../conditions";
-import type { Decision, EventOf, Failure, State, Surroundings } from "./model";
+import type { Decision, Failure, State, Surroundings } from "./model";
 
 /** The code of the incident that this failure is evidence of, if any. */
 export function incidentCodeOf({ code, verdict, replyLost }: Failure): string | null {
@@ -15,25 +15,12 @@ export function noteIncident(state: State, failure: Failure, around: Surrounding
   const current = state.incident ?? { id: around.newId, since: around.now, streak: [] };
   const streak = [...new Set([...current.streak, around.merchantId])].slice(0, 3);
   const incident = { ...current, code, streak };
-  return {
-    state: { ...state, incident },
-    effects: [{ kind: "incident_seen", incident, opened: !state.incident }],
-  };
+  const opened = !state.incident;
+  return { state: { ...state, incident }, effects: [{ kind: "incident_seen", incident, opened }] };
 }
 
-/**
- * A merchant that the incident kept from connecting returns to pending. One with a grant keeps its status
- * until its next check.
- */
-export function incidentEnded(
-  state: State,
-  { incidentId, declaredReal }: EventOf<"incident_ended">,
-): Decision {
-  const { incident, grant, condition } = state;
-  if (incident && incident.id !== incidentId) return { state, effects: [] };
-  const freed = !grant && state.status === "blocked" && condition?.scope === "partner";
-  return {
-    state: { ...state, incident: null, ...(freed && { status: "pending", condition: null }) },
-    effects: incident ? [{ kind: "incident_over", incident, declaredReal }] : [],
-  };
+/** A merchant that the incident kept from connecting returns to pending. One with a grant waits for its check. */
+export function incidentEnded(state: State): Decision {
+  const freed = !state.grant && state.status === "blocked" && state.condition?.scope === "partner";
+  return { state: freed ? { ...state, status: "pending", condition: null } : state, effects: [] };
 }

@@ -26,14 +26,8 @@ export interface Grant {
   rejectedAt: number | null;
 }
 
-/** A fault that affects every merchant. At most one is open at a time. */
-export interface Incident {
-  id: string;
-  code: string;
-  since: number;
-  /** The IDs of the first merchants that it affected. */
-  streak: string[];
-}
+/** A fault that affects every merchant, with the first few that met it. At most one is open at a time. */
+export type Incident = { id: string; code: string; since: number; streak: string[] };
 
 export interface State {
   status: Status;
@@ -67,34 +61,24 @@ export interface Failure {
   reported?: boolean;
 }
 
-/**
- * An offer is an attempt to obtain a new grant: by exchanging an authorization code, or by adopting or
- * importing a refresh token. `redirect` and `expired_code` are attempts that ended without a token request.
- */
+/** An attempt to obtain a new grant. `redirect` and `expired_code` are those that ended without a token request. */
 export type Offer = "exchange" | "adoption" | "import" | "redirect" | "expired_code";
+
+export type Lifetime = { issuedAt: number; expiresAt: number };
 
 export type LifecycleEvent =
   | { type: "granted"; way: Offer; identity: Identity; lacksScope: boolean; partnerFault?: Failure }
-  | { type: "offer_failed"; way: Offer; failure: Failure; tries: number; dropAt?: number }
-  | {
-      type: "refreshed";
-      identity: Identity;
-      issuedAt: number;
-      expiresAt: number;
-      afterRejection: boolean;
-      partnerFault?: Failure;
-    }
-  | { type: "refresh_failed"; failure: Failure; watched: boolean }
+  | { type: "offer_failed"; way: Offer; failure: Failure; tries?: number; dropAt?: number }
+  | ({ type: "refreshed"; identity: Identity; afterRejection?: boolean; partnerFault?: Failure } & Lifetime)
+  | { type: "refresh_failed"; failure: Failure; watched?: boolean }
   /** The caller has timed out, but the request to Cybersource is still open. */
   | { type: "reply_overdue" }
   | { type: "disconnected"; consentUnderWay: boolean }
-  | { type: "incident_ended"; incidentId: string; declaredReal: boolean };
+  | { type: "incident_ended" };
 
 export type EventOf<Type extends LifecycleEvent["type"]> = Extract<LifecycleEvent, { type: Type }>;
 
-/**
- * A transition's outside inputs, passed in so that it needs no clock, database or random number generator.
- */
+/** A transition's outside inputs, passed in so that it needs no clock, database or random number generator. */
 export interface Surroundings {
   merchantId: string;
   now: number;
@@ -114,25 +98,16 @@ export type MerchantWebhook =
   `merchant.${"connected" | "connection_failed" | "blocked" | "reauthorization_required" | "recovered" | "disconnected"}`;
 
 export type Effect =
-  | { kind: "store_grant" }
-  | { kind: "store_tokens"; accessToken: boolean }
-  | { kind: "erase_grant" }
-  /**
-   * A `bare` event is Gangway's own conclusion, so it is recorded without the actor or the call's details.
-   */
+  /** A `bare` event is Gangway's own conclusion, so it is recorded without the actor or the call's details. */
   | { kind: "record"; type: EventType; code?: string; description?: string; bare?: boolean }
   | { kind: "webhook"; type: MerchantWebhook; failureCode?: string }
   | { kind: "open_case"; code: string; severity: Severity; recheck?: boolean }
   | { kind: "close_cases"; only?: string; except?: string[] }
   | { kind: "ask_to_reconnect" }
   | { kind: "withdraw_links"; evenIfInUse: boolean }
-  | { kind: "incident_seen"; incident: Incident; opened: boolean }
-  | { kind: "incident_over"; incident: Incident; declaredReal: boolean };
+  | { kind: "incident_seen"; incident: Incident; opened: boolean };
 
-/**
- * The outcome for an authorization code or refresh token. A failed one is retried at `retryAt`, or dropped if
- * that is null.
- */
+/** The outcome for a code or refresh token. A failed one is retried at `retryAt`, or dropped if that is null. */
 export interface OfferOutcome {
   stored: boolean;
   /** Can be set even when `stored` is true, if the tokens came with a partner error. */
@@ -145,5 +120,7 @@ export interface OfferOutcome {
 export interface Decision {
   state: State;
   effects: Effect[];
+  /** What to store of the tokens that came. */
+  write?: "new_grant" | "tokens" | "refresh_token";
   offer?: OfferOutcome;
 }

@@ -1,22 +1,18 @@
 import { conditionInfo, isRefusal } from "../conditions";
 import { backoff, HOUR, MINUTE, SECOND } from "../time";
 import { noteIncident } from "./incident";
-import type { Decision, Effect, EventOf, Grant, OfferOutcome, Scope, State, Surroundings } from "./model";
+import type { Decision, Effect, EventOf, OfferOutcome, Scope, State, Surroundings } from "./model";
+import { refreshFailed } from "./refresh-failed";
 import { nextIdleCheck } from "./schedule";
 import { enter, isInDoubt } from "./standing";
 
 type OfferFailed = EventOf<"offer_failed">;
 
-/**
- * When to retry the offer, or null to drop it. The partner may have no other copy of an imported refresh
- * token, so that is dropped only when a refusal stands again after the mail delay.
- */
-function outcomeOf(
-  event: OfferFailed,
-  code: string,
-  { now, random, mailDelayMs }: Surroundings,
-): OfferOutcome {
-  const { way, failure, tries } = event;
+// When to retry the offer, or null to drop it. The partner may have no other copy of an imported refresh token, so
+// that is dropped only when a refusal stands again after the mail delay.
+function outcomeOf(event: OfferFailed, code: string, around: Surroundings): OfferOutcome {
+  const { way, failure, tries = 1 } = event;
+  const { now, random, mailDelayMs } = around;
   const fault = conditionInfo(code).class;
   const after = (first: number, cap: number): number =>
     now + Math.max(failure.retryAfterMs ?? 0, backoff(tries, first, cap, random));
@@ -37,19 +33,18 @@ function markNeverConnected(state: State, code: string, scope: Scope, now: numbe
 }
 
 export function offerFailed(before: State, event: OfferFailed, around: Surroundings): Decision {
-  const { way, failure } = event;
+  const { way, failure, tries = 1, dropAt } = event;
   const code = isInDoubt(failure) ? "refusal_in_doubt" : failure.code;
   const fault = conditionInfo(code).class;
   // If this merchant alone caused two incidents in the last day, and another merchant's success ended each,
   // the error is specific to this merchant.
-  const alone =
-    fault === "partner" && (failure.verdict === "own" || (!before.incident && around.loneIncidents >= 2));
+  const habitual = !before.incident && around.loneIncidents >= 2;
+  const alone = fault === "partner" && (failure.verdict === "own" || habitual);
   // If the incident has just ended, nothing would recheck this offer, so its failure opens a new one.
   const evidence = fault === "partner" && way !== "import" ? { ...failure, reported: false } : failure;
   const noted = alone ? { state: before, effects: [] } : noteIncident(before, evidence, around);
   const offer = outcomeOf(event, code, around);
-  const repeat =
-    event.dropAt !== undefined || (way === "import" && event.tries > 1 && before.condition?.code === code);
+  const repeat = dropAt !== undefined || (way === "import" && tries > 1 && before.condition?.code === code);
   if (repeat || (fault === "temporary" && way !== "redirect" && way !== "expired_code")) {
     const type = way === "exchange" ? "exchange.retrying" : "refresh.failed";
     return { ...noted, offer, effects: [...noted.effects, { kind: "record", type, code: failure.code }] };
@@ -66,48 +61,25 @@ export function offerFailed(before: State, event: OfferFailed, around: Surroundi
   return { state: markNeverConnected(noted.state, code, scope, around.now), effects, offer };
 }
 
-function newGrant(identityConfirmed: boolean, around: Surroundings): Grant {
-  return {
-    failures: 0,
-    checkedAt: around.now,
-    goodAt: around.now,
-    nextCheckAt: nextIdleCheck(around),
-    retryAt: null,
-    usedAt: null,
-    identityConfirmed,
-    interrupted: false,
-    askAt: null,
-    rejections: 0,
-    rejectedAt: null,
-  };
-}
+const UNTRIED = { failures: 0, retryAt: null, usedAt: null, interrupted: false, askAt: null };
 
 /** A new grant takes the place of any earlier one, unless it belongs to another account. */
 export function granted(before: State, event: EventOf<"granted">, around: Surroundings): Decision {
   const { way, identity, partnerFault } = event;
+  const { now } = around;
   if (identity !== "confirmed" && identity !== "unknown")
-    return offerFailed(before, { type: "offer_failed", way, failure: { code: identity }, tries: 1 }, around);
-  const grant = newGrant(identity === "confirmed", around);
-  const effects: Effect[] = [
-    { kind: "store_grant" },
-    { kind: "close_cases", except: identity === "unknown" ? ["identity_unconfirmed"] : [] },
-  ];
+    return offerFailed(before, { type: "offer_failed", way, failure: { code: identity } }, around);
+  const times = { checkedAt: now, goodAt: now, nextCheckAt: nextIdleCheck(around), rejectedAt: null };
+  const grant = { ...UNTRIED, ...times, rejections: 0, identityConfirmed: identity === "confirmed" };
+  const except = identity === "unknown" ? ["identity_unconfirmed"] : [];
+  const effects: Effect[] = [{ kind: "close_cases", except }];
   if (identity === "unknown" && before.grant?.identityConfirmed)
     effects.push({ kind: "open_case", code: "identity_unconfirmed", severity: "follow_up" });
   if (event.lacksScope) effects.push({ kind: "open_case", code: "scope_missing", severity: "at_risk" });
   const offer = { stored: true, code: partnerFault?.code ?? null, retryAt: null };
-  const active: State = { ...before, status: "active", condition: null, grant };
-  if (!partnerFault) return { state: active, effects, offer };
-
-  const { code } = partnerFault;
-  const noted = noteIncident(active, { code }, around);
-  const soon = around.now + 5 * SECOND;
-  return {
-    state: {
-      ...enter(noted.state, { status: "blocked", code, scope: "partner" }, around.now),
-      grant: { ...grant, failures: 1, retryAt: soon, nextCheckAt: soon },
-    },
-    effects: [...effects, ...noted.effects, { kind: "record", type: "refresh.failed", code }],
-    offer,
-  };
+  const active = { ...before, status: "active", condition: null, grant } as const;
+  if (!partnerFault) return { state: active, effects, offer, write: "new_grant" };
+  const blocked = refreshFailed(active, { failure: { code: partnerFault.code } }, around);
+  effects.push(...blocked.effects, { kind: "record", type: "refresh.failed", code: partnerFault.code });
+  return { state: blocked.state, effects, offer, write: "new_grant" };
 }

@@ -6,6 +6,7 @@ import { isInUse, LASTING_FAULT, retryDelays } from "./schedule";
 import { enter, hasOwnProblem, isInDoubt, type Trouble } from "./standing";
 
 export type Connected = State & { grant: Grant };
+type Failed = Omit<EventOf<"refresh_failed">, "type">;
 
 const IN_DOUBT: Trouble = { status: "degraded", code: "refusal_in_doubt", scope: "partner" };
 
@@ -22,12 +23,8 @@ function troubleOf(state: Connected, failure: Failure): Trouble | null {
   const inDoubt = isInDoubt(failure);
   if (isRefusal(code) && !inDoubt) return believe(state, code);
   if (hasOwnProblem(state) && (inDoubt || state.condition?.code !== code)) return null;
-  if (conditionInfo(code).class === "partner" && !inDoubt)
-    return {
-      status: "blocked",
-      code,
-      scope: hasOwnProblem(state) || verdict === "own" ? "merchant" : "partner",
-    };
+  const scope = hasOwnProblem(state) || verdict === "own" ? "merchant" : "partner";
+  if (conditionInfo(code).class === "partner" && !inDoubt) return { status: "blocked", code, scope };
   if (state.status === "blocked" && state.incident) return null;
   return inDoubt ? IN_DOUBT : { status: "degraded", code, scope: "merchant" };
 }
@@ -69,11 +66,8 @@ function reschedule(state: Connected, failure: Failure, around: Surroundings): G
 const isPowerOfTwo = (count: number): boolean => (count & (count - 1)) === 0;
 
 /** Handles a failed refresh. It never changes the stored tokens. */
-export function refreshFailed(
-  before: Connected,
-  { failure, watched }: Pick<EventOf<"refresh_failed">, "failure" | "watched">,
-  around: Surroundings,
-): Decision {
+export function refreshFailed(before: Connected, event: Failed, around: Surroundings): Decision {
+  const { failure, watched } = event;
   const { now } = around;
   const interrupted = before.grant.interrupted || Boolean(failure.replyLost);
   // The merchant is not to blame, and another process takes the check at once.
@@ -95,10 +89,9 @@ export function refreshFailed(
   // Recording only the 1st, 2nd, 4th, 8th… repeat keeps a long fault from flooding the timeline.
   if (!news && (watched || isPowerOfTwo(failures)))
     effects.push({ kind: "record", type: "refresh.failed", code: failure.code });
-  if (trouble && (caseTime(state, failure) ?? Infinity) <= now) {
-    const severity = trouble.status === "degraded" ? "at_risk" : "stopped";
+  const severity = state.status === "degraded" ? "at_risk" : "stopped";
+  if (trouble && (caseTime(state, failure) ?? Infinity) <= now)
     effects.push({ kind: "open_case", code: trouble.code, severity, recheck: !news });
-  }
   return { state, effects };
 }
 

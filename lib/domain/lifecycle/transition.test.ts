@@ -17,6 +17,7 @@ const around = (now = START, more: Partial<Surroundings> = {}): Surroundings => 
   random: 0.5,
   newId: "incident",
   checkIntervalMs: 6 * HOUR,
+  mailDelayMs: 0,
   phase: 7,
   loneIncidents: 0,
   ...more,
@@ -48,13 +49,17 @@ const offer = (way, code: string, more: Partial<Failure> = {}, tries = 1): Lifec
   failure: { code, ...more },
   tries,
 });
-const BELIEVED = { witnesses: "succeeded" } as const;
+const BELIEVED = { verdict: "own" } as const;
 const DISCONNECT: LifecycleEvent = { type: "disconnected", consentUnderWay: false };
-const INCIDENT_ENDS: LifecycleEvent = { type: "incident_ended", incidentId: "incident", declaredReal: false };
+const INCIDENT_ENDS: LifecycleEvent = { type: "incident_ended" };
+
+/** An incident is over before its merchants hear of it. */
+const step: typeof transition = (state, event, surroundings) =>
+  transition(event.type === "incident_ended" ? { ...state, incident: null } : state, event, surroundings);
 
 function play(events: LifecycleEvent[], stepMs = SECOND) {
   let last = { state: NEW, effects: [] } as unknown as ReturnType<typeof transition>;
-  events.forEach((event, at) => (last = transition(last.state, event, around(START + at * stepMs))));
+  events.forEach((event, at) => (last = step(last.state, event, around(START + at * stepMs))));
   return last;
 }
 
@@ -89,7 +94,7 @@ const TABLE: Row[] = [
   [[], "Deny", offer("redirect", "declined"), "pending", "declined", ["merchant.connection_failed", "case declined"]],
   [[], "another account", consent({ identity: "merchant_id_mismatch" }), "pending", "merchant_id_mismatch", ["merchant.connection_failed", "case merchant_id_mismatch"]],
   [[], "temporary fault", offer("exchange", "server_error"), "pending", null, []],
-  [[], "refusal in doubt", offer("exchange", "invalid_grant", { witnesses: "refused" }), "pending", null, ["incident invalid_grant"]],
+  [[], "refusal in doubt", offer("exchange", "invalid_grant", { verdict: "general" }), "pending", null, ["incident invalid_grant"]],
   [[], "account inactive", offer("exchange", "merchant_not_active", BELIEVED), "blocked", "merchant_not_active", ["merchant.blocked", "merchant.connection_failed", "case merchant_not_active"]],
   [[], "partner error", offer("exchange", "invalid_client"), "blocked", "invalid_client", ["incident invalid_client", "merchant.connection_failed"]],
   [[], "disconnect", DISCONNECT, "pending", null, []],
@@ -100,21 +105,21 @@ const TABLE: Row[] = [
   [ACTIVE, "nameless consent", consent({ identity: "unknown" }), "active", null, ["merchant.connected", "case identity_unconfirmed"]],
   [ACTIVE, "temporary fault", failure("server_error"), "degraded", "server_error", []],
   [ACTIVE, "temporary fault", { type: "reply_overdue" }, "degraded", "cybersource_unreachable", []],
-  [ACTIVE, "temporary fault", failure("cybersource_unreachable", { replyLost: "streak" }), "degraded", "cybersource_unreachable", ["incident replies_missing"]],
-  [ACTIVE, "refusal in doubt", failure("invalid_grant", { witnesses: "unclear" }), "degraded", "refusal_in_doubt", []],
-  [ACTIVE, "refusal in doubt", failure("merchant_not_active", { witnesses: "refused" }), "degraded", "refusal_in_doubt", ["incident merchant_not_active"]],
+  [ACTIVE, "temporary fault", failure("cybersource_unreachable", { replyLost: true, verdict: "general" }), "degraded", "cybersource_unreachable", ["incident replies_missing"]],
+  [ACTIVE, "refusal in doubt", failure("invalid_grant", { verdict: "unclear" }), "degraded", "refusal_in_doubt", []],
+  [ACTIVE, "refusal in doubt", failure("merchant_not_active", { verdict: "general" }), "degraded", "refusal_in_doubt", ["incident merchant_not_active"]],
   [ACTIVE, "account inactive", failure("merchant_not_active", BELIEVED), "blocked", "merchant_not_active", ["merchant.blocked", "case merchant_not_active"]],
   [ACTIVE, "partner error", failure("invalid_client"), "blocked", "invalid_client", ["incident invalid_client"]],
   [ACTIVE, "another account", success({ identity: "merchant_id_mismatch" }), "blocked", "merchant_id_mismatch", ["merchant.blocked", "case merchant_id_mismatch"]],
-  [ACTIVE, "refusal stands", failure("invalid_grant", { witnesses: "absent" }), "reauthorization_required", "invalid_grant", ["merchant.reauthorization_required", "ask_to_reconnect", "case invalid_grant"]],
+  [ACTIVE, "refusal stands", failure("invalid_grant", { verdict: "alone" }), "reauthorization_required", "invalid_grant", ["merchant.reauthorization_required", "ask_to_reconnect", "case invalid_grant"]],
   [ACTIVE, "disconnect", DISCONNECT, "disconnected", null, ["merchant.disconnected", "withdraw_links"]],
   [DEGRADED, "refresh", success(), "active", null, []],
-  [DEGRADED, "account inactive", failure("merchant_not_active", { witnesses: "waived" }), "blocked", "merchant_not_active", ["merchant.blocked", "case merchant_not_active"]],
-  [[consent(), failure("cybersource_unreachable", { replyLost: "once" })], "refusal stands", failure("invalid_grant", BELIEVED), "reauthorization_required", "refresh_interrupted", ["merchant.reauthorization_required", "ask_to_reconnect", "case refresh_interrupted"]],
+  [DEGRADED, "account inactive", failure("merchant_not_active", { verdict: "own" }), "blocked", "merchant_not_active", ["merchant.blocked", "case merchant_not_active"]],
+  [[consent(), failure("cybersource_unreachable", { replyLost: true })], "refusal stands", failure("invalid_grant", BELIEVED), "reauthorization_required", "refresh_interrupted", ["merchant.reauthorization_required", "ask_to_reconnect", "case refresh_interrupted"]],
   [DEGRADED, "disconnect", DISCONNECT, "disconnected", null, ["merchant.disconnected", "withdraw_links"]],
   [INACTIVE, "refresh", success(), "active", null, ["merchant.recovered", "withdraw_links"]],
   [KEPT_OUT, "consent", consent(), "active", null, ["merchant.connected"]],
-  [INACTIVE, "refusal in doubt", failure("invalid_grant", { witnesses: "unclear" }), "blocked", "merchant_not_active", []],
+  [INACTIVE, "refusal in doubt", failure("invalid_grant", { verdict: "unclear" }), "blocked", "merchant_not_active", []],
   [INACTIVE, "refusal stands", failure("invalid_grant", BELIEVED), "reauthorization_required", "invalid_grant", ["merchant.reauthorization_required", "ask_to_reconnect", "case invalid_grant"]],
   [[...WRONG_SECRET, INCIDENT_ENDS], "temporary fault", failure("server_error"), "degraded", "server_error", []],
   [INACTIVE, "disconnect", DISCONNECT, "disconnected", null, ["merchant.disconnected", "withdraw_links"]],
@@ -160,20 +165,20 @@ test("a temporary fault opens a case after a quarter of an hour, and is rechecke
   expect(noticed(outage(4).effects)).toEqual(["case server_error"]);
   const { state } = outage(3);
   const long = { ...state, grant: { ...state.grant!, failures: 50 } };
-  expect(transition(long, failure("server_error"), around(START + 19 * MINUTE)).nextCheck).toBe(
-    START + 20 * MINUTE,
-  );
+  expect(
+    transition(long, failure("server_error"), around(START + 19 * MINUTE)).state.grant!.nextCheckAt,
+  ).toBe(START + 20 * MINUTE);
 });
 
-test("a token in use is next checked before its renewal is due, and an idle one is not", () => {
+test("a token in use is next checked at half its life, and an idle one is not", () => {
   const { state } = play(ACTIVE);
   const nextCheck = (usedAt: number | null) =>
     transition(
       { ...state, grant: { ...state.grant!, usedAt } },
       success(),
       around(START, { phase: START + 3 * HOUR }),
-    ).nextCheck;
-  expect(nextCheck(START - MINUTE)).toBe(START + 734 * SECOND);
+    ).state.grant!.nextCheckAt;
+  expect(nextCheck(START - MINUTE)).toBe(START + 0.49 * 899 * SECOND);
   expect([nextCheck(null), nextCheck(START - 2 * HOUR)]).toEqual([START + 3 * HOUR, START + 3 * HOUR]);
 });
 
@@ -188,28 +193,57 @@ test("rejected tokens lead to back-off and a case, which clears after ten quiet 
   expect(transition(state, success(), around(START + 11 * MINUTE)).state.status).toBe("active");
 });
 
-test("an imported token is dropped only by a refusal that a witness or an admin confirms", () => {
-  const isKept = (code: string, witnesses?: Failure["witnesses"]) =>
-    play([offer("import", code, { witnesses })]).offer!.retryAt !== null;
-  for (const witnesses of ["absent", "unclear", "refused"] as const)
-    expect(isKept("invalid_grant", witnesses)).toBe(true);
-  for (const witnesses of ["succeeded", "waived"] as const)
-    expect(isKept("invalid_grant", witnesses)).toBe(false);
-  expect([
-    isKept("merchant_not_active", "succeeded"),
-    isKept("invalid_client"),
-    isKept("server_error"),
-  ]).toEqual([true, true, true]);
+test("an imported token is dropped only by a refusal that stands again after the mail delay", () => {
+  const outcome = (code: string, verdict: Failure["verdict"], now: number, dropAt?: number) =>
+    transition(
+      NEW,
+      { ...offer("import", code, { verdict }), dropAt },
+      around(now, { mailDelayMs: 5 * MINUTE }),
+    ).offer!;
+  const { dropAt } = outcome("invalid_grant", "own", START);
+  expect(dropAt).toBe(START + 5 * MINUTE);
+  expect(outcome("invalid_grant", "own", dropAt! - 1, dropAt).retryAt).toBe(dropAt);
+  const isKept = (code: string, verdict: Failure["verdict"]) =>
+    outcome(code, verdict, dropAt!, dropAt).retryAt !== null;
+  for (const verdict of ["alone", "unclear", "general", "process"] as const)
+    expect(isKept("invalid_grant", verdict)).toBe(true);
+  for (const code of ["merchant_not_active", "invalid_client", "server_error"])
+    expect(isKept(code, "own")).toBe(true);
+  expect(isKept("invalid_grant", "own")).toBe(false);
+});
+
+test("the merchant is asked once, at the first refusal that stands after the mail delay", () => {
+  let { state } = play(ACTIVE);
+  const asks = (minutes: number, event: LifecycleEvent) => {
+    const next = transition(state, event, around(START + minutes * MINUTE, { mailDelayMs: 5 * MINUTE }));
+    state = next.state;
+    return noticed(next.effects).includes("ask_to_reconnect");
+  };
+  const [stands, unclear] = [
+    failure("invalid_grant", BELIEVED),
+    failure("invalid_grant", { verdict: "unclear" }),
+  ];
+  expect([asks(0, stands), asks(4.9, stands), state.grant!.nextCheckAt]).toEqual([
+    false,
+    false,
+    START + 5 * MINUTE,
+  ]);
+  expect([asks(5, failure("server_error")), asks(6, unclear), asks(7, stands), asks(8, stands)]).toEqual([
+    false,
+    false,
+    true,
+    false,
+  ]);
 });
 
 test("a token that names nobody does not clear another account's token", () => {
-  const { state, effects } = play([
+  const { state, write } = play([
     consent(),
     success({ identity: "merchant_id_mismatch" }),
     success({ identity: "unknown" }),
   ]);
   expect(state.status).toBe("blocked");
-  expect(effects).toContainEqual({ kind: "store_tokens", accessToken: false });
+  expect(write).toBe("refresh_token");
 });
 
 describe("over any sequence of events", () => {
@@ -226,10 +260,10 @@ describe("over any sequence of events", () => {
         "cybersource_unreachable",
         "never_heard_of",
       ),
-      witnesses: fc.constantFrom("succeeded", "refused", "unclear", "absent", "waived"),
-      replyLost: fc.constantFrom(undefined, "once", "streak"),
+      verdict: fc.constantFrom("own", "general", "unclear", "alone", "process"),
+      replyLost: fc.boolean(),
       retryAfterMs: fc.constantFrom(0, HOUR),
-      duringIncident: fc.boolean(),
+      reported: fc.boolean(),
     })
     .map((drawn) => (drawn.code === "cybersource_unreachable" ? drawn : { ...drawn, replyLost: undefined }));
   const identity = fc.constantFrom(
@@ -258,7 +292,7 @@ describe("over any sequence of events", () => {
       failure: anyFailure,
       tries: fc.integer({ min: 1, max: 40 }),
     }),
-    fc.constantFrom({ type: "reply_overdue" }, { type: "held" }, INCIDENT_ENDS, DISCONNECT, {
+    fc.constantFrom({ type: "reply_overdue" }, INCIDENT_ENDS, DISCONNECT, {
       type: "disconnected",
       consentUnderWay: true,
     }),
@@ -280,7 +314,7 @@ describe("over any sequence of events", () => {
       let [before, now] = [NEW, START];
       for (const { event, waitMs, ...more } of steps) {
         now += waitMs;
-        const next = transition(before, event, around(now, more));
+        const next = step(before, event, around(now, more));
         holds({ ...next, before, event, now });
         before = next.state;
       }
@@ -291,11 +325,9 @@ describe("over any sequence of events", () => {
   const has = (effects: Effect[], kind: Effect["kind"]) => effects.some((effect) => effect.kind === kind);
 
   test("no failure erases or replaces a token", () =>
-    always(({ before, event, state, effects }) => {
-      if (event.type !== "disconnected")
-        expect(has(effects, "erase_grant") || (before.grant && !state.grant)).toBeFalsy();
-      if (has(effects, "store_grant") || has(effects, "store_tokens"))
-        expect(["granted", "refreshed"]).toContain(event.type);
+    always(({ before, event, state, write }) => {
+      if (event.type !== "disconnected") expect(before.grant && !state.grant).toBeFalsy();
+      if (write) expect(["granted", "refreshed"]).toContain(event.type);
     }));
 
   test("a disconnected merchant is never served, until a new consent", () =>
@@ -311,16 +343,15 @@ describe("over any sequence of events", () => {
     }));
 
   test("another account's access token is never stored", () =>
-    always(({ event, effects }) => {
-      if (!("identity" in event) || !event.identity.startsWith("merchant_id")) return;
-      expect(has(effects, "store_grant")).toBe(false);
-      expect(effects).not.toContainEqual({ kind: "store_tokens", accessToken: true });
+    always(({ event, write }) => {
+      if ("identity" in event && event.identity.startsWith("merchant_id"))
+        expect([undefined, "refresh_token"]).toContain(write);
     }));
 
   test("a merchant is asked to reconnect only for a refusal that stands, and not blamed for one in doubt", () =>
     always(({ before, event, state, effects }) => {
       const refusal = "failure" in event && isRefusal(event.failure.code) ? event.failure : null;
-      const stands = ["succeeded", "absent", "waived"].includes(refusal?.witnesses ?? "");
+      const stands = ["own", "alone"].includes(refusal?.verdict ?? "");
       if (has(effects, "ask_to_reconnect"))
         expect([stands, state.status]).toEqual([true, "reauthorization_required"]);
       if (!refusal || stands || event.type !== "refresh_failed") return;
@@ -348,9 +379,9 @@ describe("over any sequence of events", () => {
 
   test("every state that holds a grant has a next check, within the interval or a Retry-After", () => {
     const seen = new Set<Status>();
-    always(({ state, nextCheck, now }) => {
+    always(({ state, now }) => {
       seen.add(state.status);
-      expect(nextCheck === null).toBe(state.grant === null);
+      const nextCheck = state.grant?.nextCheckAt ?? null;
       if (["active", "degraded", "reauthorization_required"].includes(state.status))
         expect(nextCheck).not.toBeNull();
       expect(nextCheck ?? now).toBeLessThanOrEqual(now + 6 * HOUR);

@@ -8,37 +8,20 @@ import { hasOwnProblem } from "./standing";
 /** Erases Gangway's copy of the grant. Does nothing if there is no grant and no consent is in progress. */
 function disconnected(state: State, consentUnderWay: boolean): Decision {
   if (!state.grant && !consentUnderWay) return { state, effects: [] };
-  return {
-    state: { ...state, status: "disconnected", condition: null, grant: null },
-    effects: [
-      { kind: "erase_grant" },
-      { kind: "withdraw_links", evenIfInUse: true },
-      { kind: "close_cases" },
-    ],
-  };
+  const effects: Effect[] = [{ kind: "withdraw_links", evenIfInUse: true }, { kind: "close_cases" }];
+  return { state: { ...state, status: "disconnected", condition: null, grant: null }, effects };
 }
 
 function decide(state: State, event: LifecycleEvent, around: Surroundings): Decision {
-  switch (event.type) {
-    case "granted":
-      return granted(state, event, around);
-    case "offer_failed":
-      return offerFailed(state, event, around);
-    case "disconnected":
-      return disconnected(state, event.consentUnderWay);
-    case "incident_ended":
-      return incidentEnded(state, event);
-  }
+  if (event.type === "granted") return granted(state, event, around);
+  if (event.type === "offer_failed") return offerFailed(state, event, around);
+  if (event.type === "disconnected") return disconnected(state, event.consentUnderWay);
+  if (event.type === "incident_ended") return incidentEnded(state);
   if (!state.grant) return { state, effects: [] };
   const connected = { ...state, grant: state.grant };
-  switch (event.type) {
-    case "refreshed":
-      return refreshed(connected, event, around);
-    case "refresh_failed":
-      return refreshFailed(connected, event, around);
-    case "reply_overdue":
-      return replyOverdue(connected, around);
-  }
+  if (event.type === "refreshed") return refreshed(connected, event, around);
+  if (event.type === "refresh_failed") return refreshFailed(connected, event, around);
+  return replyOverdue(connected, around);
 }
 
 function tell(type: MerchantWebhook): Effect[] {
@@ -60,17 +43,10 @@ function announceTrouble(before: State, after: State, event: LifecycleEvent): Ef
   const sameKind =
     before.status === status && (status === "degraded" || before.condition?.scope === condition?.scope);
   if (sameKind && (status === "degraded" || before.condition?.code === condition?.code)) return [];
-  const failure = "failure" in event ? event.failure : null;
-  const effects: Effect[] = [
-    {
-      kind: "record",
-      type: `merchant.${status}`,
-      code: condition?.code,
-      // Keeps Cybersource's own code when the condition has a different one.
-      description: failure && failure.code !== condition?.code ? failure.code : undefined,
-      bare: event.type === "offer_failed",
-    },
-  ];
+  // Cybersource's own code is kept when the condition has a different one.
+  const [code, heard] = [condition?.code, "failure" in event ? event.failure.code : undefined];
+  const [description, bare] = [heard === code ? undefined : heard, event.type === "offer_failed"];
+  const effects: Effect[] = [{ kind: "record", type: `merchant.${status}`, code, description, bare }];
   if (status === "degraded" || sameKind || !hasOwnProblem(after)) return effects;
   return [...effects, { kind: "webhook", type: `merchant.${status}` }];
 }
@@ -86,10 +62,7 @@ function announce(before: State, after: State, event: LifecycleEvent): Effect[] 
   return announceTrouble(before, after, event);
 }
 
-/**
- * Decides every status, condition, case, webhook, mail and next check. It is pure: lib/connections/apply-transition.ts
- * writes what it returns.
- */
+/** Decides every status, condition, case, webhook, mail and next check. It is pure: `applyTransition` writes. */
 export function transition(before: State, event: LifecycleEvent, around: Surroundings): Decision {
   const decision = decide(before, event, around);
   return { ...decision, effects: [...announce(before, decision.state, event), ...decision.effects] };

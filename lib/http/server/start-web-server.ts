@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { createServer, type Server } from "node:http";
-import { patienceMs } from "@/lib/connections/grants/patience";
+import { patienceMs } from "@/lib/connections/grants/claim";
 import { SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";

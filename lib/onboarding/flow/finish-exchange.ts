@@ -3,8 +3,7 @@ import { applyTransition, lockForOutcome } from "@/lib/connections/apply-transit
 import type { Leased } from "@/lib/connections/dispatch/dispatcher";
 import { callFor } from "@/lib/connections/dispatch/live-dispatcher";
 import { leased } from "@/lib/connections/grants/leased";
-import { leaseMs } from "@/lib/connections/grants/patience";
-import type { Claim, Way } from "@/lib/connections/grants/way";
+import { leaseMs, type Claim, type Way } from "@/lib/connections/grants/claim";
 import { openIncident } from "@/lib/connections/incidents";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { EventDetails } from "@/lib/domain/events";
@@ -43,7 +42,7 @@ export async function failAttempt(
   if (conditionInfo(code).class === "visit")
     return recordEvent(tx, MERCHANT, { type: "attempt.refused", merchantId, code, reference });
   const way = attempt.code ? "expired_code" : "redirect";
-  const event = { type: "offer_failed", way, failure: { code }, tries: 1 } as const;
+  const event = { type: "offer_failed", way, failure: { code } } as const;
   await applyTransition(tx, { merchantId, actor: MERCHANT, event, evidence: { reference, details } });
 }
 

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Attempt, Merchant } from "@/generated/prisma/client";
-import { patienceMs } from "@/lib/connections/grants/patience";
+import { patienceMs } from "@/lib/connections/grants/claim";
 import { lockForOutcome } from "@/lib/connections/apply-transition";
 import { readErrorCode, redact } from "@/lib/cybersource/read-error";
 import type { FailureScreen } from "@/lib/domain/screens";

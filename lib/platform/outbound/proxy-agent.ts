@@ -12,10 +12,13 @@ export function viaProxy(url: URL, proxy: string, options: http.AgentOptions = {
   if (url.protocol !== "https:") return { agent: new HttpProxyAgent(proxy, options) };
   // Inside a tunnel, Node.js would check a certificate for an IP address against the proxy's name.
   const host = url.hostname.replace(/^\[|\]$/g, "");
-  return {
-    agent: new HttpsProxyAgent(proxy, options),
+  const checked: https.AgentOptions = {
     checkServerIdentity: (_, certificate) => checkServerIdentity(host, certificate),
   };
+  const agent = new HttpsProxyAgent(proxy, options);
+  // The constructor discards these. Given with each request instead, the check would give each a pool of its own.
+  Object.assign(agent.options, options, checked);
+  return { agent };
 }
 
 /** Resolves when the response headers arrive. Unlike a plain request, it also aborts while waiting for the proxy. */

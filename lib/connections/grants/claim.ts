@@ -2,7 +2,12 @@ import type { Merchant } from "@/generated/prisma/client";
 import type { TokenResult } from "@/lib/cybersource/token-client";
 import type { Failure, Incident, OfferOutcome } from "@/lib/domain/lifecycle/model";
 import type { Actor } from "@/lib/domain/permissions";
+import { config } from "@/lib/platform/config";
 import type { Tx } from "@/lib/platform/database";
+
+/** How long a caller waits for a call and its storing, and how long a claim lasts after it was last extended. */
+export const patienceMs = (): number => config().cybersource.timeoutMs + 500;
+export const leaseMs = (): number => config().cybersource.timeoutMs + 10_000;
 
 /** The exclusive right to use one code or refresh token. It is plain data and holds no secret. */
 export interface Claim {
@@ -13,7 +18,6 @@ export interface Claim {
   actor: Actor;
   /** The incident that was open before the call. A successful call ends this incident, but not a later one. */
   incident: Incident | null;
-  /** The attempt number, for an authorization code or an adopted or imported token. */
   tries?: number;
   dropAt?: number;
   /** The support reference that the merchant was shown. */
@@ -24,10 +28,9 @@ export interface Claim {
   afterRejection?: boolean;
 }
 
-/** Cybersource's reply. For an error, `failure` holds the facts that the state machine needs. */
 export type Answer = TokenResult & { failure?: Failure };
 
-/** The steps that differ between a refresh, a code exchange and an adoption: how the claim is extended and released. */
+/** The steps that differ between a refresh, a code exchange and an adoption. */
 export interface Way<C extends Claim> {
   /** Extends the claim while the call is open. Returns 0 if it is no longer held. */
   extend: (claim: C) => Promise<number>;
@@ -38,5 +41,5 @@ export interface Way<C extends Claim> {
   /** Releases the claim, under the merchant's lock. Returns whether the reply should still be stored. */
   release: (tx: Tx, claim: C, answer: Answer, merchant: Merchant) => Promise<boolean>;
   /** Records the outcome for an authorization code or an adopted or imported token. */
-  conclude?: (tx: Tx, claim: C, outcome: OfferOutcome) => Promise<void>;
+  conclude?: (tx: Tx, claim: C, outcome: OfferOutcome) => Promise<unknown>;
 }

@@ -1,0 +1,152 @@
+// Scenarios of test/simulation on real processes, with time shortened by the settings.
+import { expect, onTestFinished, test } from "vitest";
+import { staffBrowser } from "./support/actions";
+import { countByStatus, watchedSite } from "./support/grants";
+import { outboundProxy } from "./support/proxy";
+import type { Site } from "./support/site";
+import { ownSite } from "./support/use-site";
+
+const SHORT = {
+  CYBERSOURCE_TIMEOUT_MS: "1000",
+  CYBERSOURCE_LATE_REPLY_MS: "60000",
+  RECONNECT_MAIL_DELAY_SECONDS: "2",
+};
+
+/** Connects merchants whose tokens are in use, and last 14 seconds from their next refresh on. */
+async function busyMerchants(site: Site, count: number) {
+  const merchants = await site.adoptMany(count);
+  await site.simulator.reset();
+  await site.simulator.configure({ accessTtlSeconds: 14 });
+  return merchants;
+}
+
+/** Makes the first merchants due just before the others, and shortens everybody's token. */
+const startTheClock = (site: Site, first: { id: string }[]) =>
+  site.sql(
+    `UPDATE connections SET last_used_at = now(), access_expires_at = now() + interval '7 s', renew_at = now() + interval '4 s',
+       next_check_at = now() - (merchant_id = ANY($1))::int * interval '1 s'`,
+    [first.map(({ id }) => id)],
+  );
+
+/** Reads these merchants' tokens until the first token of each has expired. Returns the statuses that were seen. */
+async function readThroughExpiry(site: Site, merchants: { id: string }[]) {
+  const [statuses, until] = [new Set<number>(), Date.now() + 9000];
+  const readAll = async () => {
+    for (const { id } of merchants) statuses.add((await site.token(id)).status);
+    return Date.now() > until;
+  };
+  await expect.poll(readAll, { interval: 500 }).toBe(true);
+  return [...statuses];
+}
+
+test("calls hang for 3 of 23 busy merchants, due together: no healthy read fails", async () => {
+  const site = await watchedSite(SHORT);
+  const merchants = await busyMerchants(site, 23);
+  const [hanging, healthy] = [merchants.slice(0, 3), merchants.slice(3)];
+  for (const { account } of hanging) await site.simulator.addFault({ merchantId: account, kind: "hang" });
+  await startTheClock(site, hanging);
+  expect(await readThroughExpiry(site, healthy)).toEqual([200]);
+  expect([await countByStatus(site), await site.cases()]).toEqual([{ active: 20, degraded: 3 }, []]);
+  // Each healthy token was refreshed again at half its life, though no read had to ask for that.
+  await expect.poll(async () => (await site.callsFor(healthy[0].account)).length).toBeGreaterThan(1);
+  expect((await site.simulator.stats()).overlappingUses).toBe(0);
+});
+
+test("a chain of 40 stores revokes: no healthy read fails, and the stores are believed", async () => {
+  const site = await watchedSite(SHORT);
+  const merchants = await busyMerchants(site, 43);
+  const [healthy, stores] = [merchants.slice(0, 3), merchants.slice(3)];
+  for (const { account } of stores) await site.simulator.revoke(account);
+  await startTheClock(site, stores);
+  expect(await readThroughExpiry(site, healthy)).toEqual([200]);
+  await expect.poll(() => countByStatus(site)).toEqual({ active: 3, reauthorization_required: 40 });
+  await expect.poll(() => site.smtp.mails).toHaveLength(40);
+  expect((await site.sql("SELECT FROM incidents")).length).toBeLessThan(2);
+});
+
+test("one of two workers has the previous client secret: it is named, and no merchant is blamed", async () => {
+  const site = await watchedSite(SHORT);
+  const merchants = await busyMerchants(site, 20);
+  const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
+  const systemCheck = async () => (await admin.open("/settings/system")).text;
+  const stale = await site.serve(["worker"], { CYBERSOURCE_CLIENT_SECRET: "previous" });
+  await expect.poll(() => site.sql("SELECT FROM processes")).toHaveLength(2);
+  expect(await systemCheck()).not.toContain("for every merchant that it tries");
+  // The stale worker is made to meet the checks first.
+  process.kill(site.server.pid, "SIGSTOP");
+  await startTheClock(site, []);
+  await stale.printed(/(invalid_client[^]*){9}/).finally(() => process.kill(site.server.pid, "SIGCONT"));
+  expect(await readThroughExpiry(site, merchants)).toEqual([200]);
+  await expect
+    .poll(systemCheck)
+    .toMatch(/process with the worker on .* gets invalid_client for every merchant/);
+  expect([await countByStatus(site), await site.sql("SELECT FROM incidents")]).toEqual([{ active: 20 }, []]);
+  expect(await site.sql("SELECT DISTINCT type FROM webhook_deliveries")).toEqual([
+    { type: "merchant.connected" },
+  ]);
+});
+
+test("while half of all calls are refused at random, nobody is mailed and no imported token is dropped", async () => {
+  const site = await watchedSite({ RECONNECT_MAIL_DELAY_SECONDS: "60" });
+  await site.adoptMany(10);
+  const accounts = Array.from({ length: 20 }, (_, n) => `moved_${n}`);
+  const rows = (await site.simulator.issueGrants(accounts)).map(
+    ({ refreshToken }, n) => `${accounts[n]},${refreshToken}`,
+  );
+  await site.simulator.addFault({ kind: "error", code: "invalid_grant", rate: 0.5 });
+  await site.api("POST", "/merchants/import", `name,refresh_token\n${rows.join("\n")}`);
+  await expect
+    .poll(() =>
+      site.sql(
+        "SELECT FROM pending_adoptions WHERE tries = 0 OR merchant_id IN (SELECT id FROM merchants WHERE adoption_id IS NOT NULL)",
+      ),
+    )
+    .toEqual([]);
+  await site.simulator.clearFaults();
+  await site.sql("UPDATE connections SET next_check_at = now() WHERE failures > 0");
+  await expect.poll(() => countByStatus(site)).toEqual({ active: 30 });
+  expect(site.smtp.mails).toEqual([]);
+});
+
+test("tunnels through a proxy are reused while busy, and closed before the proxy forgets them", async () => {
+  const proxy = await outboundProxy({ forgetsAfterMs: 6000 });
+  onTestFinished(proxy.close);
+  const site = await ownSite({ HTTPS_PROXY: proxy.url }, ["start", "--no-worker"]);
+  const [{ id }] = await site.adoptMany(1);
+  for (let n = 0; n < 5; n++) await site.check(id);
+  expect([proxy.seen.length, proxy.tunnels.size]).toEqual([1, 1]);
+  await expect.poll(() => proxy.tunnels.size, { timeout: 15_000 }).toBe(0);
+  expect((await site.check(id)).status).toBe("active");
+});
+
+test("a revocation, and a worker's look for due checks, read no more rows among 20,000 merchants than a few pages hold", async () => {
+  const site = await ownSite();
+  const [{ id, account }] = await site.adoptMany(2);
+  await site.sql(`
+    INSERT INTO merchants (id, name, search_text, status) SELECT gen_random_uuid(), 'Filler', 'filler', 'active' FROM generate_series(1, 20000);
+    INSERT INTO connections (merchant_id, version, access_token, refresh_token, access_expires_at, refresh_expires_at, renew_at,
+      identity_confirmed, connected_at, last_good_at, last_check_at, next_check_at)
+    SELECT id, id, repeat('a', 200), 'b', now(), now(), now(), true, now(), now() - interval '1 h', now(), now() + interval '1 h'
+    FROM merchants WHERE name = 'Filler';
+    ANALYZE; SELECT pg_stat_force_next_flush()`);
+  const rowsRead = async () =>
+    Number(
+      (
+        await site.sql(
+          `SELECT (SELECT seq_tup_read FROM pg_stat_user_tables WHERE relname = 'connections') + sum(idx_tup_read) AS n FROM pg_stat_user_indexes WHERE relname = 'connections'`,
+        )
+      )[0].n,
+    );
+  const before = await rowsRead();
+  await site.simulator.revoke(account);
+  expect((await site.check(id)).status).toBe("reauthorization_required");
+  await site.sql("UPDATE connections SET next_check_at = now() WHERE merchant_id = $1", [id]);
+  await expect.poll(() => site.callsFor(account)).toHaveLength(4);
+  // A connection's counts are published when it closes.
+  await site.server.stop();
+  await expect
+    .poll(() => site.sql("SELECT FROM pg_stat_activity WHERE application_name LIKE 'gangway %'"))
+    .toEqual([]);
+  const read = (await rowsRead()) - before;
+  expect([read > 10, read < 2000]).toEqual([true, true]);
+});
