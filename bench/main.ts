@@ -1,3 +1,4 @@
+import path from "node:path";
 import {
   measureExport,
   measureFirstReads,
@@ -5,24 +6,28 @@ import {
   measureInvitation,
   measurePages,
   measureRefreshes,
+  measureRevocation,
+  measureWideWorker,
 } from "./measure";
-import { report } from "./report";
+import { report, reportBeside } from "./report";
 import { idsOf, seed } from "./seed";
-import { startSubject, withMemory } from "./subject";
-import { measureClient, measureReads } from "./token-reads";
+import { startSubject, withMemory, type Subject } from "./subject";
+import { measureClient, measureReadRate, measureReads } from "./token-reads";
 
-const [small, large] = [await startSubject(10_000), await startSubject(100_000)];
+// BESIDE names a built checkout of another release, to compare with at one size. SIZES replaces the two sizes.
+const { BESIDE, SIZES = "10000,100000" } = process.env;
+const [fewer = 0, more = fewer] = SIZES.split(",").map(Number);
+if (!(fewer >= 10_000 && more >= fewer))
+  throw new Error("SIZES must be two numbers from 10000 up, like 10000,100000.");
+const small = await startSubject(fewer);
+const large = await (BESIDE
+  ? startSubject(fewer, path.resolve(BESIDE, "bin/gangway.js"))
+  : startSubject(more));
 const subjects = [small, large];
 const closeAll = (): Promise<unknown> => Promise.all(subjects.map(({ site }) => site.close()));
 process.once("SIGINT", () => void closeAll().then(() => process.exit(130)));
 
-try {
-  for (const subject of subjects) {
-    console.error(`Importing and seeding ${subject.size.toLocaleString("en")} merchants…`);
-    await withMemory([subject], "importMemory", () => measureImport(subject));
-    await seed(subject.site);
-    subject.ids = await idsOf(subject.site, "SELECT id FROM merchants WHERE status = 'active'");
-  }
+async function compareSizes(): Promise<void> {
   console.error("Reading tokens, pages and the export…");
   await withMemory(subjects, "memory", async () => {
     for (const subject of subjects) await measureFirstReads(subject);
@@ -34,9 +39,39 @@ try {
   console.error("Refreshing…");
   for (const subject of subjects) {
     await measureRefreshes(subject);
+    await measureWideWorker(subject);
+    await measureRevocation(subject);
     await measureInvitation(subject);
   }
   report(small, large);
+}
+
+async function takeTurns(
+  rounds: number,
+  measure: (subject: Subject) => Promise<void>,
+): Promise<Subject["figures"][][]> {
+  const results = [];
+  while (results.length < rounds) {
+    for (const subject of subjects) await measure(Object.assign(subject, { figures: {} }));
+    results.push(subjects.map(({ figures }) => figures));
+  }
+  return results;
+}
+
+async function compareBuilds(): Promise<void> {
+  await takeTurns(1, measureFirstReads);
+  reportBeside((await takeTurns(13, measureReadRate)).slice(2));
+  reportBeside(await takeTurns(3, measureWideWorker));
+}
+
+try {
+  for (const subject of subjects) {
+    console.error(`Importing and seeding ${subject.size.toLocaleString("en")} merchants…`);
+    await withMemory([subject], "importMemory", () => measureImport(subject));
+    await seed(subject.site);
+    subject.ids = await idsOf(subject.site, "SELECT id FROM merchants WHERE status = 'active'");
+  }
+  await (BESIDE ? compareBuilds() : compareSizes());
 } finally {
   await closeAll();
 }

@@ -1,8 +1,12 @@
+import { readFileSync } from "node:fs";
+import { setTimeout as delay } from "node:timers/promises";
 import { anyOf, load, percentile, secondsFor, type Call } from "./load";
-import { idsOf, importFile, nameOf, sealFor } from "./seed";
+import { importFile, nameOf, sealFor } from "./seed";
 import type { Subject } from "./subject";
 
-const REFRESHED = 6000;
+const REFRESHED = 9000;
+
+type Rate = { perSecond: number; cpuMs: number };
 
 const keyed = ({ site }: Subject, route: string, method = "GET"): Call => ({
   url: `${site.url}/api/v1${route}`,
@@ -65,8 +69,8 @@ export async function measurePages(subjects: Subject[]): Promise<void> {
   }
 }
 
-export async function measureRefreshes(subject: Subject): Promise<void> {
-  const { site, ids, figures } = subject;
+/** Gives some merchants grants that the simulator knows, and makes their checks due. */
+async function makeDue({ site, ids }: Subject): Promise<void> {
   const due = ids.slice(0, REFRESHED);
   for (let at = 0; at < due.length; at += 1000) {
     const batch = due.slice(at, at + 1000);
@@ -76,23 +80,71 @@ export async function measureRefreshes(subject: Subject): Promise<void> {
     const { rows } = await site.pool.query<{ account: string }>(accounts, [batch]);
     const grants = await site.simulator.issueGrants(rows.map(({ account }) => account));
     await site.sql(
-      "UPDATE connections SET refresh_token = v.token, next_check_at = now() FROM unnest($1::uuid[], $2::text[]) v(id, token) WHERE merchant_id = v.id",
+      "UPDATE connections SET refresh_token = v.token, next_check_at = now(), last_refreshed_at = NULL FROM unnest($1::uuid[], $2::text[]) v(id, token) WHERE merchant_id = v.id",
       [batch, batch.map((id, n) => sealFor(site, "refresh_token", id, grants[n]?.refreshToken ?? ""))],
     );
   }
   await site.simulator.configure({ latencyMs: 100 });
-  const stored = async (): Promise<number> =>
-    (await idsOf(site, "SELECT merchant_id AS id FROM connections WHERE last_refreshed_at IS NOT NULL"))
-      .length;
-  const worker = await site.serve(["worker"]);
-  const read = (): Call => anyToken(subject);
-  await load(read, 1, { seconds: 3 });
-  const [before, start] = [await stored(), performance.now()];
-  const reads = await load(read, 1, { seconds: 12 });
-  figures.refreshes = (((await stored()) - before) * 1000) / (performance.now() - start);
-  figures.readsMeanwhile = reads.perSecond;
-  figures.readP95Meanwhile = percentile(reads.times, 0.95);
+}
+
+/** In milliseconds. Linux counts in hundredths of a second. */
+function cpuTimeOf(pid: number): number {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1]?.split(" ").slice(11) ?? [];
+  return (Number(user) + Number(system)) * 10;
+}
+
+/** Counts one worker's stored refreshes while `meanwhile` runs, after it has run once to warm up. */
+async function refreshWhile(
+  subject: Subject,
+  slots: number,
+  meanwhile: () => Promise<unknown>,
+): Promise<Rate> {
+  const { site } = subject;
+  await makeDue(subject);
+  const worker = await site.serve(["worker"], { REFRESH_CONCURRENCY: String(slots) });
+  const sample = async (): Promise<Record<"stored" | "at" | "cpu", number>> => {
+    const { rows } = await site.pool.query<{ n: number }>(
+      "SELECT count(last_refreshed_at)::int AS n FROM connections",
+    );
+    return { stored: rows[0]?.n ?? 0, at: performance.now(), cpu: cpuTimeOf(worker.pid) };
+  };
+  await meanwhile();
+  const before = await sample();
+  await meanwhile();
+  const after = await sample();
   await worker.stop();
+  if (after.stored >= REFRESHED) throw new Error("The worker ran out of due checks.");
+  const stored = after.stored - before.stored;
+  return { perSecond: (stored * 1000) / (after.at - before.at), cpuMs: (after.cpu - before.cpu) / stored };
+}
+
+export async function measureRefreshes(subject: Subject): Promise<void> {
+  const { figures } = subject;
+  const read = async (): Promise<void> => {
+    const { perSecond, times } = await load(() => anyToken(subject), 1, { seconds: 8 });
+    Object.assign(figures, { readsMeanwhile: perSecond, readP95Meanwhile: percentile(times, 0.95) });
+  };
+  figures.refreshes = (await refreshWhile(subject, 32, read)).perSecond;
+}
+
+export async function measureWideWorker(subject: Subject): Promise<void> {
+  const { perSecond, cpuMs } = await refreshWhile(subject, 128, () => delay(4500));
+  Object.assign(subject.figures, { wideRefreshes: perSecond, refreshCpu: cpuMs });
+}
+
+export async function measureRevocation({ site, figures }: Subject): Promise<void> {
+  await site.simulator.configure({ latencyMs: 0 });
+  const times = [];
+  while (times.length < 11) {
+    const [{ id, account } = { id: "", account: "" }] = await site.adoptMany(2);
+    await site.simulator.revoke(account);
+    const seconds = await secondsFor(async () => {
+      const { status } = (await site.check(id)) as { status: string };
+      if (status !== "reauthorization_required") throw new Error(`A revoked merchant is ${status}.`);
+    });
+    times.push(seconds * 1000);
+  }
+  figures.revocation = percentile(times, 0.5);
 }
 
 /** Uncompressed, with everything that the page refers to. */

@@ -1,4 +1,5 @@
 import { cpus, totalmem } from "node:os";
+import { percentile } from "./load";
 import type { Subject } from "./subject";
 
 /** A figure's name, its words, and the target with its test of the small and the large figure. */
@@ -35,6 +36,9 @@ const ROWS: Row[] = [
   page("support", "Support queue"),
   page("overview", "Overview"),
   ["refreshes", "Background refreshes a second", "at least 120", (a, b) => Math.min(a, b) >= 120],
+  ["wideRefreshes", "The same at REFRESH_CONCURRENCY=128, with no reads"],
+  ["refreshCpu", "The worker's CPU time for each of those, ms"],
+  ["revocation", "A check that finds a revocation, ms", "at most 2×", (a, b) => b <= 2 * a],
   ["readsMeanwhile", "Token reads a second meanwhile, 1 connection"],
   ["readP95Meanwhile", "Token read meanwhile, p95 ms"],
   file("import", "Import", 20),
@@ -64,5 +68,19 @@ export function report(small: Subject, large: Subject): void {
     console.log(
       `| ${label} | ${show(a)} | ${show(b)} | ${target} | ${met ? (met(a, b) ? "yes" : "NO") : ""} |`,
     );
+  }
+}
+
+/** The median of each figure over the rounds, for this build and another. */
+export function reportBeside(rounds: Subject["figures"][][]): void {
+  console.log("\n| Measure | This build | The other | Ratio |\n| --- | --: | --: | --: |");
+  for (const [name, label] of ROWS.filter(([name]) => rounds[0]?.[0]?.[name] !== undefined)) {
+    const [own = NaN, other = NaN] = [0, 1].map((at) =>
+      percentile(
+        rounds.map((round) => round[at]?.[name] ?? NaN),
+        0.5,
+      ),
+    );
+    console.log(`| ${label} | ${show(own)} | ${show(other)} | ${show(own / other)} |`);
   }
 }

@@ -13,8 +13,8 @@ export interface Subject {
   figures: Record<string, number>;
 }
 
-export async function startSubject(size: number): Promise<Subject> {
-  const site = await startSite({ LOG_LEVEL: "warn" }, ["start", "--no-worker"]);
+export async function startSubject(size: number, bin?: string): Promise<Subject> {
+  const site = await startSite({ LOG_LEVEL: "warn" }, ["start", "--no-worker"], { bin });
   return { size, site, cookie: (await site.addStaff("admin")).cookie, ids: [], figures: {} };
 }
 

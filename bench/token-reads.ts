@@ -66,6 +66,12 @@ export async function measureReads({ site, ids, figures }: Subject): Promise<voi
     );
 }
 
+export async function measureReadRate({ site, ids, figures }: Subject): Promise<void> {
+  const file = path.join(site.dir, "ids.txt");
+  await writeFile(file, ids.join("\n"));
+  figures.reads = (await wrk(site.url, site.key, file)).perSecond;
+}
+
 /** The first pass has to ask Gangway for every token. The second finds them all in the client's memory. */
 export async function measureClient({ site, ids, figures }: Subject): Promise<void> {
   const gangway = new Gangway({ url: site.url, apiKey: site.key });

@@ -42,6 +42,7 @@ test("there are at most two reminders, and none once the merchant has connected"
     site.sql(
       "UPDATE invitations SET remind_at = now() - interval '1 s' WHERE remind_at IS NOT NULL RETURNING 1",
     );
+  await expect.poll(() => site.sql("SELECT FROM mails")).toEqual([]);
   await expect.poll(bringForward).toEqual([]);
   await expect.poll(() => site.sql("SELECT FROM mails")).toEqual([]);
   expect(smtp.to(slow).map(({ subject }) => subject!.split(/[: ]/)[0])).toEqual([

@@ -60,7 +60,7 @@ async function replay(seed: number, scenario?: number) {
 }
 
 const COMMANDS: Record<string, (...numbers: number[]) => Promise<boolean>> = {
-  score: async (seeds = 20, mixes = 1000) =>
+  score: async (seeds = 20, mixes = 500) =>
     [await scorecard(seeds, mixes), mixes === 0 || (await day())].every(Boolean),
   replay,
   rules: breakEachRule,

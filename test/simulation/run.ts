@@ -3,7 +3,7 @@ import type { Limits } from "@/lib/domain/dispatch/model";
 import type { Decision, State } from "@/lib/domain/lifecycle/model";
 import { renewalTime } from "@/lib/domain/lifecycle/schedule";
 import { mayServe } from "@/lib/domain/lifecycle/standing";
-import { HOUR, SECOND } from "@/lib/domain/time";
+import { HOUR, MINUTE, SECOND } from "@/lib/domain/time";
 import { Clock, seeded, START } from "./clock";
 import { Account, type CallTrouble } from "./cybersource";
 import { Database, type Row } from "./database";
@@ -74,6 +74,8 @@ export class Run {
       "withCase",
       "named",
       "stranded",
+      "called",
+      "ranLow",
     ].map((name) => [name, new Set<number>()]),
   );
 
@@ -182,6 +184,7 @@ export class Run {
     const how = this.active(host).find(hits)?.how as CallTrouble | undefined;
     const { afterMs = 100 + this.random() * 200, ...reply } = row.account.answer(token, how);
     this.tally.calls++;
+    this.noted.called.add(+row.id);
     // A lease lapses when its process stops extending it. Nobody else can then know that its call is still open.
     const earlier = this.inFlight.get(row);
     if (earlier && earlier.until > now && (earlier.host === host || earlier.lease!.until > now))
@@ -261,6 +264,7 @@ export class Run {
     for (const row of webs.length > 0 ? this.db.rows.slice(0, this.plan.busy) : []) {
       row.state.grant!.usedAt = now;
       this.tally.reads++;
+      if (row.expiresAt - now < 6 * MINUTE) this.noted.ranLow.add(+row.id);
       if (row.expiresAt <= renewFrom || !this.isServed(row))
         void this.read(row, webs[Math.floor(this.random() * webs.length)]);
     }

@@ -116,6 +116,10 @@ export const SCENARIOS: Scenario[] = [
   someHang(30, 100, 30),
   someHang(30, 100, 100),
   {
+    ...someHang(100, 1000, 0),
+    bounds: (score) => ({ "every healthy token keeps six minutes in hand": onlyFirst(100, score.ranLow) }),
+  },
+  {
     name: "calls are reset for 3 of 43 busy merchants",
     plan: { busy: 43, dueTogether: 3, ...one({ how: "reset", merchants: [0, 1, 2], lasts: 10 * MINUTE }, 0) },
     bounds: (score) => ({
@@ -156,11 +160,11 @@ export const SCENARIOS: Scenario[] = [
   oneHost("loses every reply", "502 after spending", 0, 10),
   {
     name: "the client secret is wrong for an hour",
-    plan: { busy: 200, idle: 200, ...one({ how: "invalid_request", lasts: 60 * MINUTE }, 2 * MINUTE) },
+    plan: { busy: 50, idle: 2000, ...one({ how: "invalid_request", lasts: 60 * MINUTE }, 2 * MINUTE) },
     bounds: (score) => ({
       "one incident, and no merchant is told":
         score.incidents === 1 && none(score.flagged, score.mailed, score.notRecovered),
-      "calls slow down": score.calls < 10 * 3600,
+      "idle checks wait, but for a scout each 30 s": score.called.length < 50 + 150,
     }),
   },
   {
@@ -172,7 +176,7 @@ export const SCENARIOS: Scenario[] = [
       ...one({ how: "revocation", merchants: [0], lasts: 0 }, 5 * SECOND),
     },
     bounds: (score) => ({
-      "it is known at once, after three calls": none(score.notKnown) && score.calls <= 4,
+      "it is known at once, after three calls": `${score.withCase}` === "0" && score.calls === 3,
       "the mail waits": none(score.mailed),
     }),
   },

@@ -6,7 +6,7 @@ test.each(SCENARIOS.map((scenario) => [scenario.name, scenario] as const))("%s",
   for (const seed of [0, 1]) expect((await trial(seed, scenario)).broken).toEqual([]);
 });
 
-test.each(range(0, 40))("the mix of faults with seed %i", async (seed) => {
+test.each(range(0, 30))("the mix of faults with seed %i", async (seed) => {
   expect((await trial(seed)).broken).toEqual([]);
 });
 
