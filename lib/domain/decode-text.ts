@@ -10,6 +10,12 @@ export function utf16Order(bytes: Uint8Array): TextEncoding | null {
   return zeros(0) > head.length / 4 ? "utf-16be" : null;
 }
 
+/** The charset of a Content-Type header. ASCII counts as none, because senders declare it for UTF-8 too. */
+export function declaredCharset(contentType: string | null | undefined): string | undefined {
+  const charset = /;\s*charset\s*=\s*["']?([\w.:-]{1,40})/i.exec(contentType ?? "")?.[1]?.toLowerCase();
+  return charset?.endsWith("ascii") ? undefined : charset;
+}
+
 /** Reads a small text file in any of the encodings that editors save. */
 export function decodeText(bytes: Uint8Array): { text: string; guessed: boolean } {
   try {

@@ -2,6 +2,7 @@ import { AppError } from "@/lib/domain/errors";
 import { MAX_IMPORT_ROWS, MAX_UNPACKED_BYTES, WORKBOOK_TOO_LARGE } from "@/lib/domain/import-limits";
 import type { Layout, ReadOptions } from "@/lib/domain/import-options";
 import { tidy } from "@/lib/domain/tidy";
+import { doubtFinder } from "./files/find-doubts";
 import { footerFinder } from "./files/find-footer";
 import { shown } from "./files/find-header";
 import { readCsv } from "./files/read-csv";
@@ -54,11 +55,14 @@ export async function readFile(bytes: Bytes, options: ReadOptions = {}): Promise
     !noHeader && header.cells.every((cell, at) => cell === cells[at]);
   const isContent = (row: FileRow): boolean =>
     !isHeader(row) && !row.cells.every((cell) => FILLER.test(tidy(cell)));
-  const finder = footerFinder(header);
+  const [finder, doubts] = [footerFinder(header), doubtFinder(header)];
   const beyondLimit: number[] = [];
   let [count, example] = [0, undefined as FileRow | undefined];
   for await (const batch of table.rows()) {
-    for (const row of batch.filter(isContent)) {
+    for (const row of batch) {
+      // A row of formulas without results looks empty.
+      if (!isHeader(row)) doubts.see(row);
+      if (!isContent(row)) continue;
       example ??= row;
       finder.see(row);
       // A few rows too many may still turn out to be a footer.
@@ -66,15 +70,12 @@ export async function readFile(bytes: Bytes, options: ReadOptions = {}): Promise
         throw tooManyRows(beyondLimit[0] ?? 0);
     }
   }
-  const footer = finder.rows();
-  if (beyondLimit.length > footer.size) throw tooManyRows(beyondLimit[0] ?? 0);
-  const skipped = [...footer]
-    .sort((a, b) => a - b)
-    .map((row) => ({ row, message: "This looks like a total or a report's footer, so it was skipped." }));
+  const { skipped, warnings } = finder.footer();
+  if (beyondLimit.length > skipped.size) throw tooManyRows(beyondLimit[0] ?? 0);
   const titles = header.cells.slice(0, 100).map(shown);
   return {
     ...table,
-    warnings: [...table.warnings, ...skipped],
+    warnings: [...table.warnings, ...doubts.warnings(), ...warnings],
     layout: {
       sheet,
       titles,
@@ -85,7 +86,7 @@ export async function readFile(bytes: Bytes, options: ReadOptions = {}): Promise
     async *rows() {
       if (header.columns.name === undefined) return;
       for await (const batch of table.rows())
-        yield batch.filter((row) => isContent(row) && !footer.has(row.row));
+        yield batch.filter((row) => isContent(row) && !skipped.has(row.row));
     },
   };
 }

@@ -37,13 +37,16 @@ async function* oddLines(bytes: Bytes): AsyncGenerator<string> {
   yield* linesOf(rest);
 }
 
+const isEncoding = (name: string): boolean =>
+  iconv.encodingExists(name) && !/^(base64|hex|binary)$/.test(name);
+
 export function checkEncodingName(name: string): string {
   const encoding = name.trim().toLowerCase();
-  if (iconv.encodingExists(encoding) && !/^(base64|hex|binary)$/.test(encoding)) return encoding;
+  if (isEncoding(encoding)) return encoding;
   throw invalidField("encoding", "Use a name such as utf-8, windows-1250, macintosh or cp850.");
 }
 
-/** Unicode shows itself. Any other encoding is a guess. */
+/** Unicode shows itself. Any other encoding is a guess, unless the sender declared it. */
 export async function detectEncoding(bytes: Bytes): Promise<{ encoding: string; guessed: boolean }> {
   const head = await headOf(bytes, 64);
   if (head.toString("hex", 0, 4) === "fffe0000") return { encoding: "utf-32le", guessed: false };
@@ -61,5 +64,9 @@ export async function detectEncoding(bytes: Bytes): Promise<{ encoding: string; 
   if (!broken && (unicode || legacy.length === 0)) return { encoding: "utf-8", guessed: false };
   if (surelyUnicode)
     throw unreadable(`The file's encoding is unclear: some lines are UTF-8 and some are not. ${SAVE_AS}`);
+  // Many clients declare UTF-8 for any file, and Latin-1 for what Windows has written.
+  const declared = bytes.charset?.replace(/^(iso-?8859-?1|latin-?1)$/, "windows-1252");
+  if (declared && !/^(utf|ucs)/.test(declared) && isEncoding(declared))
+    return { encoding: declared, guessed: false };
   return { encoding: guessCodePage(Buffer.from(legacy.join("\n"), "latin1")), guessed: true };
 }

@@ -1,3 +1,4 @@
+import type { ImportWarning } from "@/lib/domain/import-options";
 import { tidy } from "@/lib/domain/tidy";
 import type { FileRow, Header } from "./table";
 
@@ -9,7 +10,7 @@ const TOTAL =
   /^(grand |sub-? ?)?(totals?|sum|summe|gesamt)( (rows|records|count|merchants))?( ?\(\d+ \w+\))?(:( ?[\d,.]+)?)?$/i;
 const FIGURE = /^[\d\s.,:%€$£()+-]*$/;
 const REPORT_PROSE =
-  /^(copyright|©|confidential|(report )?(generated|exported|printed|created|run) (by|on|at|from)\b|(generated|exported|printed|source|filters?):|page \d|end of report)|all rights reserved/i;
+  /^(copyright|©|confidential|(report )?(generated|exported|printed|created|run) ((by|on|at|from)\b|\d)|(generated|exported|printed|source|filters?):|page \d|end of report)|all rights reserved/i;
 
 /** A total or a row count, which a shop named "Total Fitness", or "Total" with an email address, is not. */
 function isTally(texts: string[], { cells }: FileRow, { columns }: Header): boolean {
@@ -20,36 +21,72 @@ function isTally(texts: string[], { cells }: FileRow, { columns }: Header): bool
   );
 }
 
+const SKIPPED = "This looks like a total or a report's footer, so it was skipped.";
+const STANDS_ALONE =
+  "This line stands alone after an empty row, like a report's footer, so it was skipped. If it is a merchant, remove the empty row.";
+const KEPT =
+  "This line comes after the last empty row and has only one value, so it may be a report's footer. It counts as a merchant.";
+
+interface Footer {
+  /** The rows that are no merchants. */
+  skipped: Set<number>;
+  warnings: ImportWarning[];
+}
+
 /**
- * Is shown each row that is not empty, and then gives the numbers of those that are no merchants: tallies, and
- * the lines of text that a report puts after an empty row at its end.
+ * Is shown each row that is not empty, and then names those that are no merchants: tallies, and the lines of text
+ * that a report puts after an empty row at its end.
  */
-export function footerFinder(header: Header): { see: (row: FileRow) => void; rows: () => Set<number> } {
+export function footerFinder(header: Header): { see: (row: FileRow) => void; footer: () => Footer } {
   const tallies: number[] = [];
-  let tail: FileRow[] | null = null;
-  let [previous, isProse, dataIsFull] = [header.row, false, header.cells.length > 1];
+  /** The lines of text at the end so far, in the blocks that empty rows divide them into. */
+  let blocks: { rows: FileRow[]; isProse: boolean }[] = [];
+  let [previous, dataIsFull] = [header.row, header.cells.length > 1];
+  const data = { rows: 0, withOneValue: 0 };
   function see(row: FileRow): void {
-    if (row.row > previous + 1 && !isProse) tail = [];
+    if (row.row > previous + 1) blocks.push({ rows: [], isProse: false });
     previous = row.row;
-    const first = tidy(row.cells.find((cell) => cell.trim() !== "") ?? "");
+    const filled = row.cells.filter((cell) => cell.trim() !== "");
+    const first = tidy(filled[0] ?? "");
+    // Cleaning every cell of every row would slow a large import.
     const texts =
-      tail || TOTAL.test(first) || ROW_COUNT.test(first) ? row.cells.map(tidy).filter(Boolean) : [];
+      blocks.length > 0 || TOTAL.test(first) || ROW_COUNT.test(first)
+        ? filled.map(tidy).filter(Boolean)
+        : filled;
     if (isTally(texts, row, header)) return void tallies.push(row.row);
-    const prose = REPORT_PROSE.test(first) && !texts.slice(1).some((text) => text.includes("@"));
-    if (tail && tail.length < MAX_FOOTER_ROWS && (prose || texts.length === 1)) {
-      tail.push(row);
-      isProse ||= prose;
-    } else {
-      [tail, isProse] = [null, false];
-      dataIsFull &&= row.cells.length >= header.cells.length;
+    const block = blocks.at(-1);
+    const prose = block && REPORT_PROSE.test(first) && !texts.slice(1).some((text) => text.includes("@"));
+    if (
+      block &&
+      Math.max(blocks.length, block.rows.length) < MAX_FOOTER_ROWS &&
+      (prose || texts.length === 1)
+    ) {
+      block.rows.push(row);
+      block.isProse ||= Boolean(prose);
+      return;
     }
+    data.rows++;
+    data.withOneValue += Number(texts.length === 1);
+    dataIsFull &&= row.cells.length >= header.cells.length;
+    if (blocks.length > 0) blocks = [];
   }
-  function rows(): Set<number> {
-    // Without a telling word, only sentences that lack the separators of every other row are taken for a footer.
-    const isLoose = ({ cells }: FileRow): boolean =>
-      cells.length === 1 && tidy(cells[0] ?? "").split(" ").length > 3;
-    const footer = tail && (isProse || (dataIsFull && tail.some(isLoose))) ? tail : [];
-    return new Set([...tallies, ...footer.map(({ row }) => row)]);
+  // Sentences that lack the separators of every other row.
+  const isLoose = ({ cells }: FileRow): boolean =>
+    dataIsFull && cells.length === 1 && tidy(cells[0] ?? "").split(" ").length > 3;
+  function footer(): Footer {
+    const verdicts = new Map(tallies.map((row) => [row, SKIPPED]));
+    // Where most merchants have only a name, a line of one value looks like any of them.
+    const standsOut = data.withOneValue < data.rows / 2;
+    let inProse = false;
+    for (const { rows, isProse } of blocks) {
+      inProse ||= isProse;
+      const alone = standsOut && rows.length === 1 ? STANDS_ALONE : data.rows > 0 && KEPT;
+      const verdict = inProse || rows.some(isLoose) ? SKIPPED : alone;
+      for (const { row } of rows) if (verdict) verdicts.set(row, verdict);
+    }
+    const warnings = [...verdicts].sort(([a], [b]) => a - b).map(([row, message]) => ({ row, message }));
+    const skipped = warnings.filter(({ message }) => message !== KEPT).map(({ row }) => row);
+    return { skipped: new Set(skipped), warnings };
   }
-  return { see, rows };
+  return { see, footer };
 }

@@ -2,8 +2,11 @@ import { createCipheriv, createDecipheriv, randomBytes, randomUUID } from "node:
 import { open, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import path from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { declaredCharset } from "@/lib/domain/decode-text";
 import { AppError } from "@/lib/domain/errors";
 import { FILE_TOO_LARGE, MAX_IMPORT_BYTES } from "@/lib/domain/import-limits";
+import { config } from "@/lib/platform/config";
 import type { Bytes } from "./table";
 
 export interface Upload {
@@ -14,37 +17,67 @@ export interface Upload {
 // Larger chunks become large objects in V8, which are slower to allocate and are freed later.
 const CHUNK = 64 * 1024;
 
+interface Store {
+  add: (piece: Uint8Array) => unknown;
+  read: Bytes;
+  close?: () => Promise<void>;
+}
+
+/** The upload may hold tokens, so its file has no name on disk and is encrypted under a key that only this call knows. */
+async function storeIn(folder: string): Promise<Store> {
+  const name = path.join(folder, `gangway-${randomUUID()}`);
+  const file = await open(name, "wx+", 0o600);
+  await rm(name);
+  const [key, counter] = [randomBytes(32), randomBytes(16)];
+  const cipher = createCipheriv("aes-256-ctr", key, counter);
+  return {
+    add: (piece) => file.appendFile(cipher.update(piece)),
+    async *read() {
+      const decipher = createDecipheriv("aes-256-ctr", key, counter);
+      const buffer = Buffer.alloc(16 * CHUNK);
+      for (let at = 0; ;) {
+        const { bytesRead } = await file.read(buffer, 0, buffer.length, at);
+        if (bytesRead === 0) return;
+        at += bytesRead;
+        for (let from = 0; from < bytesRead; from += CHUNK)
+          yield decipher.update(buffer.subarray(from, Math.min(from + CHUNK, bytesRead)));
+      }
+    },
+    close: () => file.close(),
+  };
+}
+
+function storeInMemory(): Store {
+  const pieces: Uint8Array[] = [];
+  return {
+    add: (piece) => pieces.push(piece),
+    async *read() {
+      // Without the pause, reading would not give way to other requests.
+      for (const piece of pieces) yield await nextTurn(piece);
+    },
+  };
+}
+
 /**
- * Holds an upload while `use` reads it, which takes several passes and must not fill the memory. The file may
- * hold tokens, so it has no name on disk and is encrypted under a key that only this call knows.
+ * Holds an upload while `use` reads it, which takes several passes. It stays out of memory, unless no folder is
+ * writable, as in a container with a read-only file system.
  */
 export async function withSpool<T>({ body, headers }: Upload, use: (bytes: Bytes) => Promise<T>): Promise<T> {
   const tooLarge = new AppError(413, "body_too_large", FILE_TOO_LARGE);
   if (Number(headers.get("content-length")) > MAX_IMPORT_BYTES) throw tooLarge;
-  const name = path.join(tmpdir(), `gangway-${randomUUID()}`);
-  const file = await open(name, "wx+", 0o600);
+  const store = await storeIn(tmpdir())
+    .catch(() => storeIn(config().dataDir))
+    .catch(storeInMemory);
   try {
-    await rm(name);
-    const [key, counter] = [randomBytes(32), randomBytes(16)];
-    const cipher = createCipheriv("aes-256-ctr", key, counter);
     const reader = body?.getReader();
     let size = 0;
     for (let part = await reader?.read(); part?.value; part = await reader?.read()) {
       size += part.value.length;
       if (size > MAX_IMPORT_BYTES) throw tooLarge;
-      await file.appendFile(cipher.update(part.value));
+      await store.add(part.value);
     }
-    return await use(async function* () {
-      const decipher = createDecipheriv("aes-256-ctr", key, counter);
-      const buffer = Buffer.alloc(16 * CHUNK);
-      for (let at = 0; at < size;) {
-        const { bytesRead } = await file.read(buffer, 0, buffer.length, at);
-        at += bytesRead;
-        for (let from = 0; from < bytesRead; from += CHUNK)
-          yield decipher.update(buffer.subarray(from, Math.min(from + CHUNK, bytesRead)));
-      }
-    });
+    return await use(Object.assign(store.read, { charset: declaredCharset(headers.get("content-type")) }));
   } finally {
-    await file.close();
+    await store.close?.();
   }
 }

@@ -2,7 +2,14 @@ import { AppError } from "@/lib/domain/errors";
 import type { Columns, ImportWarning } from "@/lib/domain/import-options";
 
 /** Starts from the first byte each time it is called. */
-export type Bytes = () => AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+export interface Bytes {
+  (): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  /** The encoding that the sender declared. */
+  charset?: string;
+}
+
+/** Why a workbook's cell may not be what its owner thinks. */
+export type Doubt = "date" | "uncalculated";
 
 export interface FileRow {
   /** The row number, as a spreadsheet shows it. */
@@ -10,6 +17,9 @@ export interface FileRow {
   cells: string[];
   /** A quote that was not closed has swallowed the rows after it. */
   runsOn?: boolean;
+  hidden?: boolean;
+  /** By column. */
+  doubts?: Map<number, Doubt>;
 }
 
 export interface Header extends FileRow {
