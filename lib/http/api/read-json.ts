@@ -1,9 +1,31 @@
+import { isAscii } from "node:buffer";
+import { declaredCharset, utf16Order } from "@/lib/domain/decode-text";
 import { AppError } from "@/lib/domain/errors";
 
 export const MAX_BODY_BYTES = 64 * 1024;
 
 function tooLarge(): AppError {
   return new AppError(413, "body_too_large", `The body may be at most ${MAX_BODY_BYTES / 1024} KB.`);
+}
+
+/** Bytes that do not fit the declared charset, or UTF-8, are refused, because a replacement character would be stored. */
+export function decodeBody(bytes: Buffer, contentType: string | null | undefined): string {
+  const marked = bytes.toString("hex", 0, 3) === "efbbbf" ? "utf-8" : utf16Order(bytes);
+  if (!marked && isAscii(bytes)) return bytes.toString();
+  const charset = marked ?? declaredCharset(contentType) ?? "utf-8";
+  try {
+    const decoder = new TextDecoder(charset, { fatal: true });
+    // Some Node.js 20 releases decode Windows-1252 as Latin-1 unless they are streaming.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode();
+  } catch (error) {
+    const fault =
+      error instanceof RangeError
+        ? `The charset ${charset} is not known.`
+        : `The body is not valid ${charset.toUpperCase()}.`;
+    const fix =
+      'Send UTF-8, or name the encoding, as in "Content-Type: application/json; charset=iso-8859-1".';
+    throw new AppError(400, "invalid_json", `${fault} ${fix}`);
+  }
 }
 
 /** Stops at the limit, whatever length was declared. */
@@ -18,7 +40,7 @@ export async function readBody(request: Request): Promise<string> {
     if (size > MAX_BODY_BYTES) throw tooLarge();
     chunks.push(part.value);
   }
-  return new TextDecoder().decode(Buffer.concat(chunks));
+  return decodeBody(Buffer.concat(chunks), request.headers.get("content-type"));
 }
 
 /** An empty body is an empty object. */

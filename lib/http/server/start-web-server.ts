@@ -33,7 +33,10 @@ export async function startWebServer(dir: string, dev: boolean): Promise<Stop> {
   const { host, port, appUrl } = config();
   prepareFrameworkEnvironment({ appUrl, origin: ownOrigin(host, port), dev });
   const { default: next } = await import("next");
-  const app = next({ dev, dir, hostname: host, port, quiet: !dev });
+  // Next.js listens for upgrades on the server that it is given, and drops those that are no WebSocket of its own.
+  // On a server with no such listener, Node.js answers an offer of HTTP/2, as Java makes, in HTTP/1.1.
+  const httpServer = dev ? undefined : createServer();
+  const app = next({ dev, dir, hostname: host, port, quiet: !dev, httpServer });
   await app.prepare();
   const handle = app.getRequestHandler();
   // Longer than the idle limit of common proxies, so that they close first.

@@ -1,11 +1,11 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
-import { text } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
 import { getToken } from "@/lib/connections/serving/get-token";
 import { parseInput } from "@/lib/domain/input";
 import { admit } from "../api/admit";
 import { OPERATIONS } from "../api/operations";
 import { readPathId } from "../api/path-id";
-import { MAX_BODY_BYTES, parseJson } from "../api/read-json";
+import { decodeBody, MAX_BODY_BYTES, parseJson } from "../api/read-json";
 import { errorResponse, JSON_HEADERS, toAppError } from "../api/respond";
 import { ADDRESS_HEADER, REQUEST_ID_HEADER } from "./request-facts";
 
@@ -17,7 +17,9 @@ async function answer(request: IncomingMessage, response: ServerResponse, mercha
   try {
     const actor = await admit(permission, headers.authorization, String(headers[ADDRESS_HEADER]));
     const input =
-      Number(headers["content-length"]) > 0 ? parseInput(body, parseJson(await text(request))) : {};
+      Number(headers["content-length"]) > 0
+        ? parseInput(body, parseJson(decodeBody(await buffer(request), headers["content-type"])))
+        : {};
     const reply = JSON.stringify(await getToken(actor, readPathId(merchantId), input));
     response.writeHead(200, { ...JSON_HEADERS, "content-length": Buffer.byteLength(reply) }).end(reply);
   } catch (error) {
