@@ -6,6 +6,7 @@ import { createServer, type RequestListener } from "node:http";
 import { createRequire } from "node:module";
 import type { AddressInfo } from "node:net";
 import path from "node:path";
+import { Webhook } from "standardwebhooks";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { freePort, launch, ROOT } from "./support/processes";
 import { scratchFolder } from "./support/folders";
@@ -75,7 +76,13 @@ test("the API page's first example searches the simulator with a merchant's toke
 
 test("a callback that fails in another way is never repeated", async () => {
   const [gangway, { id }] = [newClient(), await site.connect()];
-  for (const error of [new Error("reset"), { status: 500 }, { status: 403 }, null]) {
+  for (const error of [
+    new Error("reset"),
+    { status: 500 },
+    { status: 403 },
+    { status: 201, response: { status: 401 } },
+    null,
+  ]) {
     const use = vi.fn().mockRejectedValue(error);
     await expect(gangway.withToken(id, use)).rejects.toBe(error);
     expect(use).toHaveBeenCalledOnce();
@@ -83,6 +90,78 @@ test("a callback that fails in another way is never repeated", async () => {
   const refused = vi.fn().mockRejectedValue({ status: 401 });
   await expect(gangway.withToken(id, refused)).rejects.toEqual({ status: 401 });
   expect(refused).toHaveBeenCalledTimes(2);
+});
+
+test.each([
+  ["Node.js's http and undici", { statusCode: 401 }],
+  ["axios", { response: { status: 401 } }],
+  ["got", { response: { statusCode: 401 } }],
+  ["a wrapper whose status is a word", { status: "DECLINED", statusCode: 401 }],
+])("a 401 in the form of %s gets a new token, returned or thrown", async (_, refusal) => {
+  const [gangway, { id }] = [newClient(), await site.connect()];
+  for (const first of [vi.fn().mockResolvedValueOnce(refusal), vi.fn().mockRejectedValueOnce(refusal)]) {
+    expect(await gangway.withToken(id, first.mockResolvedValue("paid"))).toBe("paid");
+    expect(new Set(first.mock.calls.flat()).size).toBe(2);
+  }
+});
+
+test("a webhook is verified in any form of raw bytes", () => {
+  const [secret, body, now] = [
+    `whsec_${btoa("s".repeat(32))}`,
+    '{"type":"webhook.test","data":{"name":"Köln"}}',
+    new Date(),
+  ];
+  const headers = {
+    "webhook-id": "msg_1",
+    "webhook-timestamp": String(Math.floor(+now / 1000)),
+    "webhook-signature": new Webhook(secret).sign("msg_1", now, body),
+  };
+  const bytes = (text: string) => new TextEncoder().encode(text).buffer;
+  for (const raw of [bytes(body), new DataView(bytes(`  ${body}`), 2), Buffer.from(body)])
+    expect(client.verifyWebhook(raw, headers, secret)).toEqual({ id: "msg_1", ...JSON.parse(body) });
+  expect(() => client.verifyWebhook(bytes(`${body} `), headers, secret)).toThrow(/does not match/);
+  expect(() => client.verifyWebhook(JSON.parse(body), headers, secret)).toThrow(/not parsed JSON/);
+});
+
+test("a delete whose reply was lost succeeds, and one of an unknown merchant does not", async () => {
+  const { id } = await site.invite();
+  let lost = false;
+  const url = await standIn(async (request, response) => {
+    const { status, body } = await site.api("DELETE", request.url!.replace("/api/v1", ""));
+    if (lost) return void response.writeHead(status).end(JSON.stringify(body));
+    lost = true;
+    response.destroy();
+  });
+  await expect(newClient({ url }).merchants.delete(id)).resolves.toBeUndefined();
+  await expect(newClient({ url }).merchants.delete(id)).rejects.toMatchObject({ code: "not_found" });
+});
+
+test.each([
+  ["read by somebody", true],
+  ["never read", false],
+])("the feed and the client tell of events that were %s and then deleted for age", async (_, read) => {
+  const feed = async (cursor?: string) =>
+    (await site.api("GET", `/events?limit=200&cursor=${cursor ?? ""}`)).body;
+  const age = () => site.sql("DELETE FROM feed_events");
+  await site.adoptMany(1);
+  const { nextCursor: cursor } = await feed();
+  await age();
+  expect(await feed(cursor)).toMatchObject({ missedEvents: false, nextCursor: cursor });
+  await site.adoptMany(1);
+  if (read) await feed(cursor);
+  await age();
+  const gap = await feed(cursor);
+  expect(gap).toMatchObject({ data: [], missedEvents: true });
+  expect([(await feed(gap.nextCursor)).missedEvents, (await feed()).missedEvents]).toEqual([false, false]);
+
+  await site.adoptMany(1);
+  const seen: string[] = [];
+  for await (const { type } of newClient().events({ cursor, onMissedEvents: () => seen.push("gap") }))
+    seen.push(type);
+  expect(seen).toEqual(["gap", "merchant.connected"]);
+  expect(await feed(gap.nextCursor)).toMatchObject({ data: [{}], missedEvents: false });
+  const [[warning]] = await Promise.all([once(process, "warning"), newClient().events({ cursor }).next()]);
+  expect(warning.code).toBe("missed_events");
 });
 
 test("a token is served while Gangway is stopped, until it expires", async () => {

@@ -25,11 +25,28 @@ export interface FeedOptions {
   /** Keeps polling at the end of the feed, and through outages, until the signal aborts. */
   follow?: boolean;
   pollMs?: number;
+  /** Is awaited, before the next event, if events after the cursor have been deleted for age. The default warns. */
+  onMissedEvents?: () => unknown;
   signal?: AbortSignal;
 }
 
-const isUnauthorized = (outcome: unknown): boolean =>
-  (outcome as { status?: unknown } | null | undefined)?.status === 401;
+interface HttpOutcome {
+  status?: unknown;
+  statusCode?: unknown;
+  response?: HttpOutcome;
+}
+
+/** Each HTTP library has its own place for the status. The first that holds one decides. */
+function isUnauthorized(outcome: unknown): boolean {
+  const { status, statusCode, response } = (outcome ?? {}) as HttpOutcome;
+  const places = [status, statusCode, response?.status, response?.statusCode];
+  return places.find((value) => typeof value === "number" && value >= 100) === 401;
+}
+
+function warnOfMissedEvents(): void {
+  const message = "Events after your cursor have been deleted for age. Read the merchants to catch up.";
+  process.emitWarning(message, { type: "GangwayWarning", code: "missed_events" });
+}
 
 /** The Gangway API client. To name a merchant, pass its ID, or `ref:` followed by your own reference. */
 export class Gangway {
@@ -47,7 +64,7 @@ export class Gangway {
   }
 
   /**
-   * Calls `use` with a valid token. If its result or its error has `status` 401, it is called once more with a
+   * Calls `use` with a valid token. If its result or its error has the HTTP status 401, it is called once more with a
    * new token. No other failure is retried, because the call may be a payment.
    */
   async withToken<Result>(
@@ -91,14 +108,19 @@ export class Gangway {
   };
 
   /** Yields the same events as webhooks, oldest first. Store each event's `cursor` once you have handled it. */
-  async *events({ cursor, follow = false, pollMs = 2000, signal }: FeedOptions = {}): AsyncGenerator<
-    GangwayEvent & { cursor: string }
-  > {
+  async *events({
+    cursor,
+    follow = false,
+    pollMs = 2000,
+    onMissedEvents = warnOfMissedEvents,
+    signal,
+  }: FeedOptions = {}): AsyncGenerator<GangwayEvent & { cursor: string }> {
     while (!signal?.aborted) {
       const call: Call = { method: "GET", path: "/events", query: { cursor, limit: 200 } };
       const page = await this.#send<Schemas["FeedPage"]>(call).catch((error: Error) =>
         follow && isPassing(error) ? null : Promise.reject(error),
       );
+      if (page?.missedEvents) await onMissedEvents();
       yield* (page?.data ?? []) as unknown as (GangwayEvent & { cursor: string })[];
       cursor = page?.nextCursor ?? cursor;
       if (page?.hasMore) continue;
@@ -112,9 +134,11 @@ export class Gangway {
   }
 
   #remove<Reply>(merchant: string, part: string): Promise<Reply> {
-    return this.#send<Reply>({ method: "DELETE", path: merchantPath(merchant) + part }).finally(() =>
-      this.#tokens.forget(merchant),
-    );
+    return this.#send<Reply>({
+      method: "DELETE",
+      path: merchantPath(merchant) + part,
+      goneIsDone: part === "",
+    }).finally(() => this.#tokens.forget(merchant));
   }
 
   async *#list(query: Schemas["MerchantQuery"]): AsyncGenerator<Merchant> {

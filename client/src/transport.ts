@@ -16,6 +16,8 @@ export interface Call {
   query?: object;
   body?: object;
   idempotencyKey?: string;
+  /** The call erases what it names, so a retry that does not find it has succeeded. */
+  goneIsDone?: boolean;
   timeoutMs?: number;
   retries?: number;
 }
@@ -89,7 +91,7 @@ export function createTransport(options: GangwayOptions): Send {
       ...(call.idempotencyKey && { "idempotency-key": call.idempotencyKey }),
     };
     const url = base + call.path + queryString(call.query);
-    for (let tries = 0; ; tries++) {
+    for (let tries = 0, mayHaveWorked = false; ; tries++) {
       try {
         return (await sendOnce(
           url,
@@ -97,7 +99,10 @@ export function createTransport(options: GangwayOptions): Send {
           timeoutMs,
         )) as Reply;
       } catch (error) {
-        const { status, retryAfterMs } = error as GangwayError;
+        const { status, code, retryAfterMs } = error as GangwayError;
+        // An earlier try may have done the work and lost its reply.
+        if (call.goneIsDone && mayHaveWorked && code === "not_found") return undefined as Reply;
+        mayHaveWorked ||= isPassing(error);
         if (!(isPassing(error) || status === 429) || tries >= retries || retryAfterMs > LONGEST_WAIT_MS)
           throw error;
         const waitMs = Math.max(retryAfterMs, 250 * 2 ** tries * (1 + Math.random()));

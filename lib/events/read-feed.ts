@@ -25,6 +25,9 @@ export const feedPage = z.object({
   ),
   nextCursor: z.string().describe("Store it, and pass it as cursor in your next request. It is never null."),
   hasMore: z.boolean(),
+  missedEvents: z
+    .boolean()
+    .describe("Events after your cursor have been deleted for age. Read the merchants to catch up."),
 });
 
 type FeedPage = z.output<typeof feedPage>;
@@ -38,24 +41,39 @@ async function placeNewEvents(tx: Tx): Promise<void> {
   await tx.$executeRaw`SELECT pg_advisory_xact_lock(${FEED_LOCK})`;
   await tx.$executeRaw`
     UPDATE feed_events f SET position = fresh.turn + greatest(
-      (SELECT max(position) FROM feed_events), (extract(epoch FROM now()) * 1000000)::bigint)
+      (SELECT max(position) FROM feed_events), (SELECT max(feed_deleted_through) FROM installation),
+      (extract(epoch FROM now()) * 1000000)::bigint)
     FROM (SELECT id, row_number() OVER (ORDER BY written) AS turn FROM feed_events WHERE position IS NULL ORDER BY written LIMIT 5000) fresh
     WHERE f.id = fresh.id`;
+}
+
+interface PageRow {
+  deletedThrough: bigint;
+  id: string | null;
+  body: string;
+  position: bigint;
+}
+
+/** One statement, so that no deletion falls between reading the events and reading how far they are deleted. */
+function eventsAfter(position: bigint, count: number): Promise<PageRow[]> {
+  return db().$queryRaw`
+    SELECT feed_deleted_through AS "deletedThrough", f.* FROM installation LEFT JOIN (
+      SELECT id, body, position FROM feed_events WHERE position > ${position} ORDER BY position LIMIT ${count}) f ON true
+    ORDER BY position`;
 }
 
 /** Returns the same events as webhooks, oldest first. */
 export async function readFeed(
   actor: Actor,
-  { cursor = "0", limit }: z.output<typeof feedQuery>,
+  { cursor, limit }: z.output<typeof feedQuery>,
 ): Promise<FeedPage> {
   authorize(actor, "merchants.read");
   if (await db().feedEvent.findFirst({ where: { position: null }, select: { id: true } }))
     await transaction(placeNewEvents);
-  const rows = await db().feedEvent.findMany({
-    where: { position: { gt: BigInt(cursor) } },
-    orderBy: { position: "asc" },
-    take: limit + 1,
-  });
+  const after = BigInt(cursor ?? 0);
+  const found = await eventsAfter(after, limit + 1);
+  const deletedThrough = found[0]?.deletedThrough ?? 0n;
+  const rows = found.filter(({ id }) => id !== null);
   const shown = rows.slice(0, limit);
   return {
     data: shown.map(({ id, body, position }) => ({
@@ -63,7 +81,9 @@ export async function readFeed(
       ...(JSON.parse(body) as Omit<FeedPage["data"][number], "id" | "cursor">),
       cursor: String(position),
     })),
-    nextCursor: shown.at(-1)?.position?.toString() ?? cursor,
+    // With no event left to show, the cursor moves past the gap, so that the gap is reported once.
+    nextCursor: String(shown.at(-1)?.position ?? (deletedThrough > after ? deletedThrough : after)),
     hasMore: rows.length > limit,
+    missedEvents: cursor !== undefined && deletedThrough > after,
   };
 }
