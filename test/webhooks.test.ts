@@ -1,7 +1,11 @@
+import { once } from "node:events";
+import { createServer, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
 import { Webhook } from "standardwebhooks";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { verifyWebhook } from "@/client/src/verify-webhook";
 import { staffBrowser } from "./support/actions";
+import { freePort } from "./support/processes";
 import { mailReceiver, webhookReceiver } from "./support/receivers";
 import { useSite } from "./support/use-site";
 
@@ -108,6 +112,29 @@ test("an endpoint that keeps failing is reported once, and what failed can be se
   await admin.act("resendFailedAction", { id: hook.id, since: "2020-01-01" });
   await expect.poll(deliveries).toMatchObject([{ status: "delivered" }, { status: "delivered" }]);
   expect(await overview()).not.toContain("keeps failing");
+});
+
+test("a backlog moves up as soon as its endpoint answers, and holds up no other endpoint", async () => {
+  const [held, ids] = [[] as ServerResponse[], [] as unknown[]];
+  const slow = createServer((request, response) => {
+    ids.push(request.headers["webhook-id"]);
+    if (held.length < 12) held.push(response);
+    else response.end();
+  }).listen(await freePort(), "127.0.0.1");
+  onTestFinished(() => slow.close().closeAllConnections());
+  await once(slow, "listening");
+  const url = `http://127.0.0.1:${(slow.address() as AddressInfo).port}`;
+  const [, other] = [await endpoint({ url }), await endpoint()];
+  await site.adoptMany(30);
+  await expect.poll(() => [other.requests.length, ids.length]).toEqual([30, 12]);
+  // No time that a job was put off to comes during this test, so only a free slot can move the backlog.
+  const putOff = () =>
+    site.sql(`UPDATE graphile_worker._private_jobs SET run_at = now() + interval '1 h'
+      WHERE payload::text LIKE '%deliveryId%' AND run_at > now() RETURNING id`);
+  await expect.poll(putOff).toHaveLength(18);
+  for (const response of held) response.end();
+  await expect.poll(() => new Set(ids).size, { timeout: 20_000 }).toBe(30);
+  expect(ids).toHaveLength(30);
 });
 
 test("admins are warned once, two weeks before an API key expires", async () => {

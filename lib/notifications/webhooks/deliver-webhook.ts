@@ -6,6 +6,7 @@ import { addJob } from "@/lib/platform/jobs";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
 import { alertOfEndpoint } from "../mail/alert-admins";
+import { inTurn } from "./endpoint-line";
 import { postWebhook, type WebhookResult } from "./post-webhook";
 
 export const MAX_TRIES = 60;
@@ -13,13 +14,6 @@ export const MAX_TRIES = 60;
 const KEEPS_FAILING_AFTER = 6;
 
 export const DELIVERIES_AT_ONCE = 16;
-// Lower than DELIVERIES_AT_ONCE, so that an endpoint that hangs leaves slots for the others.
-const TO_ONE_ENDPOINT = 12;
-const inFlight = new Map<string, number>();
-
-function countInFlight(endpointId: string, change: number): void {
-  inFlight.set(endpointId, (inFlight.get(endpointId) ?? 0) + change);
-}
 
 /** Doubles from two seconds to an hour; all the tries together take more than a day and a half. */
 export function retryDelay(tries: number): number {
@@ -56,12 +50,22 @@ async function judgeEndpoint(
   ): Promise<boolean> =>
     (await tx.webhookEndpoint.updateMany({ where: { id, url, ...where }, data })).count > 0;
   if (result.delivered) return void (await update({ failingSince: { not: null } }, { failingSince: null }));
-  if (result.retryAfterMs) await update({}, { notBefore: fromNow(result.retryAfterMs) });
+  if (result.retryAfterMs)
+    await tx.$executeRaw`
+      UPDATE webhook_endpoints SET not_before = now() + ${`${result.retryAfterMs} ms`}::interval
+      WHERE id = ${id}::uuid AND url = ${url}`;
   const [gone, failingSince] = [result.status === 410, new Date()];
   const news = gone
     ? await update({ enabled: true }, { enabled: false, failingSince })
     : tries >= KEEPS_FAILING_AFTER && (await update({ failingSince: null }, { failingSince }));
   if (news) await alertOfEndpoint(tx, url, gone, result.summary);
+}
+
+/** What is left of a Retry-After, by the database's clock, because another host may have received it. */
+async function timeToRest(endpointId: string): Promise<number> {
+  const [row] = await db().$queryRaw<{ ms: number | null }[]>`
+    SELECT ceil(extract(epoch FROM not_before - now()) * 1000)::float AS ms FROM webhook_endpoints WHERE id = ${endpointId}::uuid`;
+  return row?.ms ?? 0;
 }
 
 export async function deliverWebhook(id: string): Promise<void> {
@@ -73,14 +77,13 @@ export async function deliverWebhook(id: string): Promise<void> {
   if (!delivery) return;
   await refuseInStandby();
   const { endpoint } = delivery;
-  const busyUntil =
-    (inFlight.get(endpoint.id) ?? 0) >= TO_ONE_ENDPOINT ? fromNow(5 * SECOND) : endpoint.notBefore;
-  if (busyUntil && !hasPassed(busyUntil))
-    return addJob(db(), "deliver-webhook", { deliveryId: id }, busyUntil);
+  const waitMs = endpoint.notBefore ? await timeToRest(endpoint.id) : 0;
+  if (waitMs > 0) return addJob(db(), "deliver-webhook", { deliveryId: id }, fromNow(waitMs));
   const [headers, lastTryAt] = [headersFor(delivery, endpoint), new Date()];
-  countInFlight(endpoint.id, 1);
-  const result = await postWebhook(new URL(endpoint.url), headers, delivery.body);
-  countInFlight(endpoint.id, -1);
+  const result = await inTurn(endpoint.id, id, () =>
+    postWebhook(new URL(endpoint.url), headers, delivery.body),
+  );
+  if (!result) return;
   const { delivered, summary, retryAfterMs = 0 } = result;
   const tries = delivery.tries + 1;
   const nextTryAt =
