@@ -1,4 +1,5 @@
 import { HOUR } from "@/lib/domain/time";
+import { checkOtherRoles } from "@/lib/operations/check-other-roles";
 import { claimDatabase } from "@/lib/operations/claim-database";
 import {
   explainConnectionError,
@@ -7,6 +8,7 @@ import {
 } from "@/lib/operations/database-setup";
 import { setConfig, type Config } from "@/lib/platform/config";
 import { closeDatabase, createPool, pool } from "@/lib/platform/database";
+import { hostOf } from "@/lib/platform/postgres/database-url";
 import { migrate, pendingMigrations, readMigrations } from "@/lib/platform/postgres/migrate";
 import { onExit } from "./cleanup";
 import { openEmbeddedPostgres } from "./embedded-postgres/open-embedded-postgres";
@@ -23,12 +25,11 @@ async function locateDatabase({
   values,
   plain,
 }: LoadedSettings): Promise<Pick<Config, "databaseUrl" | "databaseHost">> {
-  if (values.DATABASE_URL) {
-    const url = URL.parse(values.DATABASE_URL);
-    return {
-      databaseUrl: values.DATABASE_URL,
-      databaseHost: url?.searchParams.get("host") ?? url?.host.toLowerCase() ?? "",
-    };
+  const { DATABASE_URL: databaseUrl } = values;
+  try {
+    if (databaseUrl) return { databaseUrl, databaseHost: hostOf(databaseUrl) };
+  } catch (error) {
+    refuseDatabase(explainConnectionError(error));
   }
   const database = await openEmbeddedPostgres({ dataDir: plain.dataDir, onProgress: progress });
   onExit(() => database.release());
@@ -67,6 +68,8 @@ export async function migrateDatabase(): Promise<void> {
   await migrate(own, readMigrations(PACKAGE_ROOT), progress)
     .catch((cause: unknown) => Promise.reject(new Error(explainMigrationError(cause), { cause })))
     .finally(() => own.end());
+  for (const { level, title, message, fix } of await checkOtherRoles())
+    if (level === "error") progress(`Warning: ${title}: ${message} ${fix}`);
 }
 
 /** Leaves the database migrated, and proved to belong to these keys and this environment. */

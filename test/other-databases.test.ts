@@ -1,8 +1,11 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
+import { connect, createServer } from "node:net";
 import path from "node:path";
+import { pipeline } from "node:stream";
 import pg from "pg";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { createAuthority, issueCertificate } from "../simulator/certificates";
+import { TestCertificates } from "./support/certificates";
 import { startPgBouncer } from "./support/pgbouncer";
 import type { Env } from "./support/processes";
 import { webhookReceiver } from "./support/receivers";
@@ -122,6 +125,11 @@ test("one role migrates with only DATABASE_URL, and another runs with the docume
   for (const grant of documented.trim().split("\n")) expect(stderr).toContain(grant);
   await runAs(url, documented);
   await proveItWorks(env);
+  for (const DATABASE_URL of [url, env.DATABASE_URL])
+    expect(await site.cli(["doctor"], { DATABASE_URL })).toMatchObject({
+      code: 0,
+      stdout: expect.not.stringContaining("Database roles"),
+    });
 });
 
 test("a command run without the Cybersource settings does not mark the database as the simulator's", async () => {
@@ -158,17 +166,112 @@ test.each([
   });
 });
 
-test("sslmode=require with a private authority names the cure, which works", async () => {
+test("a private authority: each sslmode works or names the cure", async () => {
   const authority = createAuthority("Private authority");
   const { certPem: cert, keyPem: key } = issueCertificate(authority, {
     commonName: "localhost",
     usage: "server",
   });
-  const relay = await databaseRelay((await newDatabase()).url, { cert, key });
-  onTestFinished(relay.close);
-  const url = `${relay.url}?sslmode=require`;
-  expect((await site.cli(["doctor"], { DATABASE_URL: url })).stdout).toContain("Add sslrootcert=");
-  const file = path.join(site.dir, "authority.pem");
-  writeFileSync(file, authority.certPem);
-  expect((await site.cli(["migrate"], { DATABASE_URL: `${url}&sslrootcert=${file}` })).code).toBe(0);
+  const { url: direct } = await newDatabase();
+  // A certificate that does not list the host name, like those that Cloud SQL issues.
+  const certificates = new TestCertificates();
+  const root = certificates.issue("Instance authority", { ca: true });
+  const unnamed = certificates.issue("project:instance", { by: root, usage: "serverAuth" });
+  const [named, nameless] = await Promise.all([
+    databaseRelay(direct, { cert, key }),
+    databaseRelay(direct, unnamed),
+  ]);
+  onTestFinished(() => void [named.close(), nameless.close(), certificates.remove()]);
+  nameless.url = nameless.url.replace("127.0.0.1", "localhost");
+  const file = certificates.write(authority.certPem);
+  const migrate = async ({ url }: { url: string }, query: string, env = {}) => {
+    const { code, stderr } = await site.cli(["migrate"], { DATABASE_URL: `${url}?${query}`, ...env });
+    return code === 0 ? "works" : stderr;
+  };
+  expect(await migrate(named, `sslmode=require&sslrootcert=${file}`)).toBe("works");
+  expect(
+    await Promise.all([
+      migrate(named, "sslmode=require"),
+      migrate(named, "sslrootcert=system", { NODE_EXTRA_CA_CERTS: file }),
+      migrate(named, "sslrootcert=system"),
+      migrate(named, "sslmode=require&sslrootcert=/no/such.pem"),
+      migrate(nameless, `sslmode=verify-ca&sslrootcert=${root.certFile}`),
+      migrate(nameless, `sslmode=verify-ca&sslrootcert=${file}`),
+      migrate(nameless, `sslmode=verify-full&sslrootcert=${root.certFile}`),
+    ]),
+  ).toEqual([
+    expect.stringContaining("Add sslrootcert="),
+    "works",
+    expect.stringContaining("Add sslrootcert="),
+    expect.stringContaining("must name files that Gangway can read"),
+    "works",
+    expect.stringContaining("Add sslrootcert="),
+    expect.stringContaining("sslmode=verify-ca will do"),
+  ]);
+});
+
+test("a list of hosts is refused with the cure", async () => {
+  const { host } = new URL(site.env.DATABASE_URL!);
+  const { code, stderr } = await site.cli(["migrate"], { DATABASE_URL: `postgres://a:b@${host},${host}/c` });
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/names several hosts.*leads to the primary/)]);
+});
+
+test("a provider that refuses CREATE EXTENSION names the cure, and works once pg_trgm is there", async () => {
+  const { name, url } = await newDatabase(`
+    CREATE FUNCTION refuse() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN
+      IF session_user = 'NAME' THEN RAISE 'only administrators may use CREATE EXTENSION'; END IF; END $$;
+    CREATE EVENT TRIGGER refuse ON ddl_command_start WHEN TAG IN ('CREATE EXTENSION') EXECUTE FUNCTION refuse()`);
+  expect((await site.cli(["migrate"], { DATABASE_URL: url })).stderr).toContain(
+    "run: CREATE EXTENSION pg_trgm;",
+  );
+  await runAs(
+    Object.assign(new URL(site.env.DATABASE_URL!), { pathname: name }).href,
+    "CREATE EXTENSION pg_trgm",
+  );
+  expect(await site.cli(["migrate"], { DATABASE_URL: url })).toMatchObject({ code: 0 });
+});
+
+test("default privileges as on Supabase fail doctor and warn at a start, until the printed cure is run", async () => {
+  const { url } = await newDatabase(`CREATE ROLE anon; CREATE ROLE web_user; GRANT anon, web_user TO NAME;
+    ALTER DEFAULT PRIVILEGES FOR ROLE NAME IN SCHEMA public GRANT ALL ON TABLES TO anon, web_user;
+    ALTER DEFAULT PRIVILEGES FOR ROLE NAME GRANT SELECT ON TABLES TO PUBLIC;
+    CREATE ROLE analyst LOGIN`);
+  const env = { DATABASE_URL: url };
+  const named = /Database roles: .*: PUBLIC, anon, web_user\./;
+  expect(await site.cli(["doctor"], env)).toMatchObject({ code: 1, stdout: expect.stringMatching(named) });
+  expect((await (await site.serve(["worker"], env)).stop()).stderr).toMatch(named);
+  const asAnon = () => runAs(url, "SET ROLE anon; DELETE FROM api_keys; SELECT FROM connections");
+  await asAnon();
+  const { code, stdout } = await site.cli(["doctor"], env);
+  expect(code).toBe(1);
+  await runAs(url, stdout.match(/^ +(REVOKE|ALTER) .*;$/gm)!.join(""));
+  await expect(asAnon()).rejects.toThrow(/permission denied/);
+  await runAs(url, "GRANT SELECT ON merchants TO analyst");
+  const after = await site.cli(["doctor"], env);
+  expect([after.code, after.stdout.match(/.*Database roles.*/g)]).toEqual([
+    0,
+    [expect.stringMatching(/^warn.*: analyst\.$/)],
+  ]);
+});
+
+test("a clone behind another socket folder is in standby, and the original is not", async () => {
+  const { name, url } = await newDatabase();
+  // Two ways to one server look the same to Gangway as a server and its snapshot.
+  function behindSocket(instance: string) {
+    const folder = path.join(site.dir, `project:region:${instance}`);
+    mkdirSync(folder);
+    const proxy = createServer((socket) => {
+      const server = connect(Number(new URL(url).port), "127.0.0.1");
+      pipeline(socket, server, socket, () => {});
+    }).listen(path.join(folder, ".s.PGSQL.5432"));
+    onTestFinished(() => void proxy.close());
+    return `postgresql://${name}:secret@/${name}?host=${folder}`;
+  }
+  const [live, clone] = [behindSocket("live"), behindSocket("clone")];
+  const startUnder = async (env: Env) => (await (await site.serve(["worker"], env)).stop()).stderr;
+  await startUnder({ DATABASE_URL: live });
+  expect(await startUnder({ DATABASE_URL: clone, APP_URL: "http://localhost:1" })).toMatch(
+    /Warning: Standby/,
+  );
+  expect(await startUnder({ DATABASE_URL: live, APP_URL: "http://localhost:2" })).not.toMatch(/Standby/);
 });

@@ -4,6 +4,7 @@ import { config } from "@/lib/platform/config";
 import { db, longDb } from "@/lib/platform/database";
 import { connectionsOf, runningProcesses } from "@/lib/platform/heartbeat";
 import { databaseState } from "@/lib/platform/postgres/readiness";
+import { checkOtherRoles } from "./check-other-roles";
 import { isBehindPooler, otherSchema } from "./database-setup";
 import { failure, judgeClock, ok, skewOf, warning, type Finding } from "./finding";
 
@@ -92,6 +93,7 @@ export async function checkDatabase(): Promise<Finding[]> {
   const findings = [
     ...(await checkServer()),
     await checkConnections(),
+    ...(await checkOtherRoles()),
     ...(await checkKeys()),
     ...(await checkPlaceholders()),
   ];

@@ -6,11 +6,23 @@ import type { GuardedClient } from "@/lib/platform/postgres/guarded-client";
 // Problems with an external PostgreSQL server, and how to fix each. Both startup and `gangway doctor` check them.
 
 const CONNECTION_CURES: [RegExp, string][] = [
+  [/invalid url|URI malformed/i, "Write it as postgres://user:password@host:5432/name."],
+  [
+    /(ENOENT|EACCES|EISDIR).*\b(open|read)\b/,
+    "sslrootcert, sslcert and sslkey must name files that Gangway can read. For a public authority, use sslrootcert=system.",
+  ],
+  [
+    /\.s\.PGSQL/,
+    "Check that host= names the folder of the server's socket, and that the server or its proxy is running.",
+  ],
   [
     /self.signed|unable to (verify|get)|unknown ca/i,
     "The server's certificate comes from a private authority. Add sslrootcert=/path/to/its-ca.pem to the URL.",
   ],
-  [/altnames|does not match certificate/i, "Use a host name that is listed in the server's certificate."],
+  [
+    /altnames|does not match certificate/i,
+    "Use a host name that is listed in the server's certificate. If the authority in sslrootcert signs for this server alone, sslmode=verify-ca will do.",
+  ],
   [/does not support SSL/i, "Turn on TLS at the server, or take sslmode out of the URL."],
   [/no encryption|SSL off|SSL.* required/i, "The server asks for TLS. Add sslmode=verify-full to the URL."],
   [
@@ -109,6 +121,6 @@ export async function findSetupProblem(isBehind: () => Promise<boolean>): Promis
 /** Describes a failed migration, and adds the fix if one is known. */
 export function explainMigrationError(error: unknown): string {
   const message = messageOf(error);
-  if (!/pg_trgm|gin_trgm_ops/.test(message)) return message;
+  if (!/pg_trgm|gin_trgm_ops|extension/i.test(message)) return message;
   return `${message}. If your database provider has an allow-list of extensions, add pg_trgm to it. Then, as an administrator, run: CREATE EXTENSION pg_trgm;`;
 }

@@ -5,6 +5,7 @@ import { PrismaClient, type Prisma } from "@/generated/prisma/client";
 import { MINUTE, SECOND } from "@/lib/domain/time";
 import { config } from "./config";
 import { log } from "./log";
+import { connectionOf } from "./postgres/database-url";
 import { GuardedClient, type GuardOptions } from "./postgres/guarded-client";
 import { processWide } from "./process-wide";
 import { pooledRandom } from "./random";
@@ -36,21 +37,6 @@ export const EXTRA_CONNECTIONS = { quickReads: 2, longWork: 2, jobQueue: 8 };
 
 const DEADLINE = 10 * SECOND;
 const LONG_DEADLINE = 2 * MINUTE;
-
-function connectionOf(databaseUrl: string): Pick<GuardOptions, "connectionString" | "pooled"> {
-  const [address = "", query] = databaseUrl.split(/\?(.*)/s);
-  const parameters = new URLSearchParams(query);
-  const pooled = parameters.get("pgbouncer") === "true";
-  // PgBouncer refuses `options`. The name tells which processes are connected, and the deadlines are our own.
-  for (const name of [
-    "application_name",
-    "query_timeout",
-    "statement_timeout",
-    ...(pooled ? ["options"] : []),
-  ])
-    parameters.delete(name);
-  return { connectionString: `${address}?${parameters}`, pooled };
-}
 
 export function createPool(max: number, deadlineMs = DEADLINE): pg.Pool {
   const options: GuardOptions & pg.PoolConfig = {

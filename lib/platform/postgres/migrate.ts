@@ -68,12 +68,21 @@ async function underLock<T>(pgPool: pg.Pool, work: (client: pg.PoolClient) => Pr
 const SET_SEARCH_PATH = `SELECT set_config('search_path', concat_ws(', ', 'public',
   (SELECT extnamespace::regnamespace::text FROM pg_extension WHERE extname = 'pg_trgm')), true)`;
 
+/** Some providers refuse this statement to an ordinary role even when it has nothing to do. */
+async function withoutIdleExtensions(client: pg.PoolClient, sql: string): Promise<string> {
+  const { rows } = await client.query<{ extname: string }>("SELECT extname FROM pg_extension");
+  return rows.reduce(
+    (rest, { extname }) => rest.replace(`CREATE EXTENSION IF NOT EXISTS ${extname};`, ""),
+    sql,
+  );
+}
+
 /** Applies the first migration that is missing, whole or not at all, and returns its name. */
 async function applyNext(client: pg.PoolClient, migrations: Migration[]): Promise<string | undefined> {
   await client.query(`${SET_SEARCH_PATH}; SET LOCAL lock_timeout = ${LOCK_TIMEOUT_MS}; ${CREATE_HISTORY}`);
   const [next] = await pendingMigrations(client, migrations);
   if (!next) return undefined;
-  await client.query(next.sql);
+  await client.query(await withoutIdleExtensions(client, next.sql));
   await client.query(
     `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
      VALUES ($1, $2, $3, now(), 1)`,

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { emailAddress } from "@/lib/domain/input";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import type { EncryptionKey } from "../config";
+import { namesSeveralHosts } from "../postgres/database-url";
 import { expandHome, splitSender, withEncodedCredentials } from "./forgiving";
 
 function whole(min: number, max: number): z.ZodType<number> {
@@ -79,7 +80,11 @@ export const FIELDS = {
   DATABASE_URL: z
     .string()
     .regex(/^postgres(ql)?:\/\//, "must look like postgres://user:password@host:5432/name.")
-    .transform((text) => (URL.canParse(text) ? text : withEncodedCredentials(text))),
+    .transform((text) => (URL.canParse(text) ? text : withEncodedCredentials(text)))
+    .refine(
+      (text) => !namesSeveralHosts(text),
+      "names several hosts, and Gangway connects to one. Give the name that always leads to the primary, such as your provider's writer endpoint or a proxy like HAProxy.",
+    ),
   DATABASE_POOL_SIZE: whole(4, 200),
   ENCRYPTION_KEYS: z
     .string()
