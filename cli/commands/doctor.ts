@@ -1,6 +1,8 @@
 import { messageOf } from "@/lib/domain/errors";
 import { checkCertificate, checkHandshake } from "@/lib/operations/check-cybersource";
 import { checkConnections, checkDatabase } from "@/lib/operations/check-database";
+import { checkOtherRoles } from "@/lib/operations/check-other-roles";
+import { checkSignOnSecret } from "@/lib/operations/check-sign-on-secret";
 import { checkDataFolder, checkProcesses, checkStandby } from "@/lib/operations/check-processes";
 import { failure, warning, type Finding } from "@/lib/operations/finding";
 import { checkMail, checkSettings, checkSingleSignOn } from "@/lib/operations/system-check";
@@ -43,7 +45,8 @@ async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Fi
       `The database is reachable. Migrations to apply: ${length}.`,
       'Run "gangway migrate", or start Gangway.',
     );
-    if (length > 0) return { findings: [behind, await checkConnections()], opened: true };
+    if (length > 0)
+      return { findings: [behind, await checkConnections(), ...(await checkOtherRoles())], opened: true };
     if (await db().installation.count()) await lookForStandby();
     return {
       findings: [...checkStandby(), ...(await checkDatabase()), ...(await checkProcesses())],
@@ -84,6 +87,7 @@ export async function doctor(): Promise<void> {
     ...database.findings,
     await checkDataFolder(settings.plain.dataDir),
     ...(await checkSingleSignOn(settings.plain)),
+    ...(await checkSignOnSecret(settings.plain)),
     await checkMail(settings.plain),
   ];
   for (const { level, title, message, value, fix } of findings) {

@@ -1,20 +1,31 @@
 import { config } from "@/lib/platform/config";
-import { parseObject, printable } from "./json";
-import { readError } from "./read-error";
+import { asObject, parseObject, printable, type JsonObject } from "./json";
+import { readError, redact, type ProviderError } from "./read-error";
 import type { CallTrace } from "./token-client";
 import { postJson } from "./transport";
 
 // Cybersource's sample app makes this same search with an OAuth token. It saves nothing.
 const SEARCH = { save: false, query: "submitTimeUtc:[NOW/DAY-7DAYS TO NOW/DAY+1DAY}", offset: 0, limit: 1 };
 
-/**
- * Searches the merchant's transactions. The reply holds shoppers' details, so only its status and error code are
- * returned.
- */
+/** The gateway refuses a token in the token endpoint's shapes. The API behind it uses `{status, reason, message}`. */
+function readApiError(body: JsonObject | null, accessToken: string): ProviderError {
+  const gateway = readError(body, [accessToken]);
+  const { status, reason, code, message } = { ...body, ...asObject(body?.errorInformation) } as JsonObject;
+  if (gateway.code !== "unexpected_reply" || gateway.description) return gateway;
+  const named = [reason, status, code].find(
+    (text) => typeof text === "string" && /^[A-Z_]{1,64}$/.test(text),
+  );
+  return {
+    code: (named as string | undefined) ?? gateway.code,
+    description: typeof message === "string" ? redact(message, [accessToken]) : null,
+  };
+}
+
+/** Searches the merchant's transactions. The reply holds shoppers' details, so only its status and error are returned. */
 export async function tryToken(
   accessToken: string,
   clientCorrelationId: string,
-): Promise<{ code: string | null; trace: CallTrace }> {
+): Promise<{ error: ProviderError | null; trace: CallTrace }> {
   const headers = {
     authorization: `Bearer ${accessToken}`,
     "v-c-client-correlation-id": clientCorrelationId,
@@ -22,11 +33,11 @@ export async function tryToken(
   const reply = await postJson(config().cybersource, "/tss/v2/searches", SEARCH, headers);
   if (!reply.answered)
     return {
-      code: "cybersource_unreachable",
+      error: { code: "cybersource_unreachable", description: null },
       trace: { httpStatus: null, clientCorrelationId, correlationId: null },
     };
   const correlationId = printable(String(reply.headers["v-c-correlation-id"] ?? ""), 200) || null;
-  const code =
-    reply.status >= 200 && reply.status < 300 ? null : readError(parseObject(reply.body), [accessToken]).code;
-  return { code, trace: { httpStatus: reply.status, clientCorrelationId, correlationId } };
+  const error =
+    reply.status >= 200 && reply.status < 300 ? null : readApiError(parseObject(reply.body), accessToken);
+  return { error, trace: { httpStatus: reply.status, clientCorrelationId, correlationId } };
 }

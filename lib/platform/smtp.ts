@@ -1,6 +1,20 @@
+import { isIP } from "node:net";
+import { hostname } from "node:os";
 import { createTransport, type Transporter } from "nodemailer";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import { SECOND } from "@/lib/domain/time";
+
+/**
+ * On a machine whose name has no dot, as in most containers, nodemailer would greet with [127.0.0.1], which relays
+ * refuse. APP_URL's host is used then. RFC 5321, section 4.1.3 gives the form for an address.
+ */
+export function withGreetingName(smtpUrl: string, appUrl: string, machine: string = hostname()): string {
+  const url = new URL(smtpUrl);
+  if (url.searchParams.has("name") || machine.includes(".")) return smtpUrl;
+  const host = new URL(appUrl).hostname;
+  url.searchParams.set("name", isIP(host) ? `[${host}]` : host.replace("[", "[IPv6:"));
+  return url.href;
+}
 
 /** Options in the URL's query win over these. A password never crosses the network in the clear. */
 export function smtpTransport(smtpUrl: string): Transporter {

@@ -3,7 +3,9 @@ import { emailAddress, requiredLine } from "@/lib/domain/input";
 import { recordEvent } from "@/lib/events/record-event";
 import { recordRefusal } from "@/lib/events/record-refusal";
 import { config } from "@/lib/platform/config";
-import { transaction } from "@/lib/platform/database";
+import { db, transaction } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
+import { readUserInfo } from "./identity-provider";
 import { actorOf, startSession, type Client } from "./sessions";
 
 export const SSO_REFUSALS = {
@@ -32,8 +34,21 @@ function trustedEmail(sources: Profile[]): string | undefined {
   return trusted.map((claims) => emailAddress.safeParse(claims.email).data).find(Boolean);
 }
 
+const subjectOf = ({ sub }: Profile): string => `${config().oidc?.issuer} ${sub}`;
+
+/** User info is asked for only when the ID token leaves something open, and signing in goes on without it. */
+async function moreAbout(claims: Profile, accessToken: string): Promise<Profile> {
+  const { oidc, proxies } = config();
+  if (!oidc || (claims.name && trustedEmail([claims]))) return {};
+  if (await db().user.count({ where: { oidcSubject: subjectOf(claims), disabledAt: null } })) return {};
+  return readUserInfo(oidc, proxies, claims.sub, accessToken).catch((err: unknown) => {
+    log().warn({ err }, "single sign-on goes by the ID token alone, because the user info cannot be read");
+    return {};
+  });
+}
+
 function admit(profile: Profile, email: string | undefined, address?: string): Promise<User | Refusal> {
-  const oidcSubject = `${config().oidc?.issuer} ${profile.sub}`;
+  const oidcSubject = subjectOf(profile);
   return transaction(async (tx) => {
     // Once an account is linked, only the subject identifies it, because an email address can pass to somebody
     // else.
@@ -58,13 +73,13 @@ function admit(profile: Profile, email: string | undefined, address?: string): P
   });
 }
 
-/** Signs in from the user info and the ID token, which next-auth has checked. Only invited people get an account. */
-export async function signInWithProfile(
-  profile: Profile,
-  idToken: string,
+/** Signs in from the claims of an ID token that next-auth has checked. Only invited people get an account. */
+export async function signInWithClaims(
+  claims: Profile,
+  accessToken: string,
   client: Client,
 ): Promise<{ token: string } | { refusal: Refusal }> {
-  const claims = JSON.parse(Buffer.from(idToken.split(".")[1] ?? "e30", "base64url").toString()) as Profile;
+  const profile = await moreAbout(claims, accessToken);
   const outcome = await admit({ ...claims, ...profile }, trustedEmail([profile, claims]), client.address);
   const email = emailAddress.safeParse(profile.email ?? claims.email).data;
   if (typeof outcome !== "string") return { token: await startSession(outcome, client, { viaSso: true }) };

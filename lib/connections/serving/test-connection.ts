@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { ProviderError } from "@/lib/cybersource/read-error";
 import { tryToken } from "@/lib/cybersource/try-token";
 import { isAppError } from "@/lib/domain/errors";
 import { authorize, type Actor } from "@/lib/domain/permissions";
@@ -29,6 +30,14 @@ const WORDS: Record<string, string> = {
     "Cybersource could not be reached. An admin can find the cause under Settings, System check.",
 };
 
+function explain({ code, description }: ProviderError, httpStatus: number | null): string {
+  const known = Object.hasOwn(WORDS, code) ? WORDS[code] : undefined;
+  return (
+    known ??
+    `Cybersource answered the search with HTTP ${httpStatus} (${code})${description ? `: ${description}` : "."}`
+  );
+}
+
 /** Gets the token as a token read would, and makes one harmless call with it. The call's outcome changes no status. */
 export async function testConnection(actor: Actor, merchantId: string): Promise<z.output<typeof testResult>> {
   authorize(actor, "merchants.check");
@@ -45,19 +54,16 @@ export async function testConnection(actor: Actor, merchantId: string): Promise<
       code: token.code,
       message: `There is no token to try. ${token.message}`,
     };
-  const { code, trace } = await tryToken(token.accessToken, newId());
+  const { error, trace } = await tryToken(token.accessToken, newId());
   const { httpStatus } = trace;
-  const failure =
-    code &&
-    (Object.hasOwn(WORDS, code)
-      ? WORDS[code]
-      : `Cybersource answered the search with HTTP ${httpStatus} (${code}).`);
-  const message = failure || "Cybersource accepted the token for a transaction search.";
+  const message = error
+    ? explain(error, httpStatus)
+    : "Cybersource accepted the token for a transaction search.";
   await recordEvent(db(), actor, {
     type: "merchant.tested",
     merchantId,
     trace,
     details: { description: message },
   });
-  return { ok: code === null, httpStatus, code, message };
+  return { ok: !error, httpStatus, code: error?.code ?? null, message };
 }

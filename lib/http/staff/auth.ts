@@ -1,9 +1,12 @@
 import NextAuth, { CredentialsSignin, type NextAuthConfig } from "next-auth";
+import { asObject } from "@/lib/cybersource/json";
+import { messageOf } from "@/lib/domain/errors";
 import { SECOND } from "@/lib/domain/time";
 import { appLink, config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
+import { errorIn } from "@/lib/staff/identity-provider";
 import { deleteSession, endSession, findSession, SESSION_LIFETIME } from "@/lib/staff/sessions";
-import { signInWithProfile } from "@/lib/staff/single-sign-on";
+import { signInWithClaims } from "@/lib/staff/single-sign-on";
 import { currentClient } from "./current-staff";
 import { providers, Refused } from "./providers";
 import { readStaffCookie, staffCookie } from "./staff-cookies";
@@ -11,7 +14,11 @@ import { readStaffCookie, staffCookie } from "./staff-cookies";
 const callbacks: NextAuthConfig["callbacks"] = {
   signIn: async ({ user, account, profile }) => {
     if (account?.type === "oidc") {
-      const outcome = await signInWithProfile(profile ?? {}, account.id_token ?? "", await currentClient());
+      const outcome = await signInWithClaims(
+        profile ?? {},
+        account.access_token ?? "",
+        await currentClient(),
+      );
       if ("refusal" in outcome) return appLink(`/sign-in?error=${outcome.refusal}`);
       user.sessionToken = outcome.token;
     }
@@ -22,6 +29,13 @@ const callbacks: NextAuthConfig["callbacks"] = {
   },
   jwt: ({ token, user }) => (user ? { sessionToken: user.sessionToken } : token),
 };
+
+/** next-auth's own message is only a link to its manual. What happened is in the cause. */
+function causeOf({ cause }: Error): string | undefined {
+  const { err, ...answer } = asObject(cause) ?? {};
+  const reasons = [err, (err as Error | undefined)?.cause].filter((reason) => reason instanceof Error);
+  return [...reasons.map(messageOf), errorIn(answer, config().oidc)].filter(Boolean).join(": ") || undefined;
+}
 
 function options(): NextAuthConfig {
   return {
@@ -46,7 +60,10 @@ function options(): NextAuthConfig {
           await endSession(String(message.token?.sessionToken), (await currentClient()).address);
       },
     },
-    logger: { error: (err) => err instanceof CredentialsSignin || log().warn({ err }, "sign-in failed") },
+    logger: {
+      error: (err) =>
+        err instanceof CredentialsSignin || log().warn({ err, cause: causeOf(err) }, "sign-in failed"),
+    },
   };
 }
 

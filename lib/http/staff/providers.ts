@@ -4,10 +4,10 @@ import Credentials from "next-auth/providers/credentials";
 import { AppError, isAppError } from "@/lib/domain/errors";
 import { parseInput } from "@/lib/domain/input";
 import { config } from "@/lib/platform/config";
-import { fetchThrough } from "@/lib/platform/outbound/proxy-agent";
 import { signInWithCode } from "@/lib/staff/second-factor";
 import { signInInput, signInWithPassword } from "@/lib/staff/sign-in";
 import { currentClient, findAnySession } from "./current-staff";
+import { fetchForSignIn } from "./provider-fetch";
 import { readStaffCookie, rememberDevice } from "./staff-cookies";
 
 declare module "next-auth" {
@@ -60,7 +60,6 @@ const code = credentials("code", async (given) => {
 export function providers(): Provider[] {
   const { oidc, proxies } = config();
   if (!oidc) return [password, code];
-  // With idToken off, the ID token is still checked, and the email is then read from the userinfo endpoint.
   return [
     password,
     code,
@@ -71,9 +70,8 @@ export function providers(): Provider[] {
       issuer: oidc.issuer,
       clientId: oidc.clientId,
       clientSecret: oidc.clientSecret,
-      [customFetch]: fetchThrough(proxies),
+      [customFetch]: fetchForSignIn(oidc, proxies),
       checks: ["pkce", "state", "nonce"],
-      idToken: false,
     },
   ];
 }

@@ -23,6 +23,17 @@ export function readEnvFile(path: string): Environment {
 }
 
 /**
+ * Kubernetes describes each service of the namespace in variables that start with its name. A service called
+ * oidc-proxy or cybersource-egress must not count as a setting.
+ */
+function isServiceLink(name: string, value: string): boolean {
+  return (
+    /_SERVICE_(HOST|PORT(_\w+)?)$|_PORT_\d+_(TCP|UDP|SCTP)(_[A-Z]+)?$/.test(name) ||
+    (name.endsWith("_PORT") && /^(tcp|udp|sctp):\/\//.test(value))
+  );
+}
+
+/**
  * Reads `.env` and the environment, which takes priority. A blank value counts as not set. The proxy settings may
  * be in upper or lower case.
  */
@@ -33,7 +44,7 @@ export function readEnvironment(): Environment {
       ([name, value = ""]) =>
         [/^(https?|no)_proxy$/.test(name) ? name.toUpperCase() : name, value.trim()] as const,
     )
-    .filter(([, value]) => value !== "");
+    .filter(([name, value]) => value !== "" && !isServiceLink(name, value));
   return { values: Object.fromEntries(entries), problems: file.problems };
 }
 

@@ -2,6 +2,7 @@ import path from "node:path";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import { HOUR, SECOND } from "@/lib/domain/time";
 import type { PlainSettings } from "../config";
+import { withGreetingName } from "../smtp";
 import type { Problem } from "./environment";
 import { FIELDS, type SettingName, type SettingValues } from "./fields";
 
@@ -31,9 +32,14 @@ const REQUIRED_WITH: [prefix: string, names: SettingName[]][] = [
   ["OIDC_", ["OIDC_ISSUER", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET"]],
 ];
 
+/** Other programs use names like ours. Only a misspelt CYBERSOURCE_ setting counts, lest it start the simulator. */
+const isOurs = (name: string): boolean =>
+  name.startsWith("CYBERSOURCE_") || Object.hasOwn(FIELDS, name.replace(/_FILE$/, ""));
+
 function missing(raw: Raw): Problem[] {
+  const given = Object.keys(raw).filter((name) => isOurs(name) && name !== "OIDC_TRUST_EMAIL");
   return REQUIRED_WITH.flatMap(([prefix, names]) => {
-    const cause = Object.keys(raw).find((name) => name.startsWith(prefix) && name !== "OIDC_TRUST_EMAIL");
+    const cause = given.find((name) => name.startsWith(prefix));
     const absent = cause ? names.filter((name) => !(name in raw || `${name}_FILE` in raw)) : [];
     return absent.map((setting) => ({ setting, message: `is required, because ${cause} is set.` }));
   });
@@ -52,10 +58,11 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
   const port = values.PORT ?? 3000;
   const { SMTP_URL: url, MAIL_FROM: from } = values;
   const { OIDC_ISSUER: issuer, OIDC_CLIENT_ID: clientId, OIDC_CLIENT_SECRET: clientSecret } = values;
+  const appUrl = values.APP_URL ?? new URL(`http://localhost:${port}`).origin;
   return {
     port,
     host: values.HOST ?? "127.0.0.1",
-    appUrl: values.APP_URL ?? new URL(`http://localhost:${port}`).origin,
+    appUrl,
     dataDir: path.resolve(values.DATA_DIR ?? ".gangway", simulator ? "simulator" : ""),
     logLevel: values.LOG_LEVEL ?? "info",
     trustedProxies: values.TRUSTED_PROXIES ?? 0,
@@ -65,7 +72,7 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
     reconnectMailDelayMs: (values.RECONNECT_MAIL_DELAY_SECONDS ?? 300) * SECOND,
     webhookAllowPrivate: values.WEBHOOK_ALLOW_PRIVATE ?? false,
     auditRetentionDays: values.AUDIT_RETENTION_DAYS ?? 730,
-    smtp: url && from ? { url, from } : null,
+    smtp: url && from ? { url: withGreetingName(url, appUrl), from } : null,
     oidc:
       issuer && clientId && clientSecret
         ? { issuer, clientId, clientSecret, trustEmail: values.OIDC_TRUST_EMAIL ?? false }
