@@ -124,8 +124,10 @@ test("a backlog moves up as soon as its endpoint answers, and holds up no other 
   onTestFinished(() => slow.close().closeAllConnections());
   await once(slow, "listening");
   const url = `http://127.0.0.1:${(slow.address() as AddressInfo).port}`;
-  const [, other] = [await endpoint({ url }), await endpoint()];
+  const [busy, other] = [await endpoint({ url }), await endpoint()];
+  for (const hook of [busy, other]) await hook.edit({ enabled: false });
   await site.adoptMany(30);
+  for (const hook of [busy, other]) await hook.edit({ enabled: true });
   await expect.poll(() => [other.requests.length, ids.length]).toEqual([30, 12]);
   // No time that a job was put off to comes during this test, so only a free slot can move the backlog.
   const putOff = () =>

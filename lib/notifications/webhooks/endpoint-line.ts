@@ -5,20 +5,28 @@ import { log } from "@/lib/platform/log";
 
 // Lower than the worker's number of slots, so that an endpoint that hangs leaves some for the others.
 const TO_ONE_ENDPOINT = 12;
+/** Longer than the queue takes to find a job when it has to poll. */
+const TIME_TO_ARRIVE = 0.6 * SECOND;
 
 interface Line {
   sending: number;
   /** Deliveries, longest waiting first. */
   waiting: Set<string>;
+  /** Those whose turn has come, but whose job has not arrived here yet. */
+  called: Set<string>;
 }
 
 const lines = new Map<string, Line>();
 
 /** Makes the next delivery's job due. If this fails, that job still runs at the time that it was put off to. */
-async function callNext({ sending, waiting }: Line): Promise<void> {
+async function callNext(line: Line): Promise<void> {
+  const { sending, waiting, called } = line;
   const [deliveryId] = waiting;
   if (!deliveryId || sending >= TO_ONE_ENDPOINT) return;
   waiting.delete(deliveryId);
+  called.add(deliveryId);
+  // Another worker may take the job, or find nothing left to send. The slot then goes to the next in line.
+  setTimeout(() => called.delete(deliveryId) && void callNext(line), TIME_TO_ARRIVE).unref();
   await addJob(db(), "deliver-webhook", { deliveryId }).catch((err: unknown) =>
     log().warn({ err }, "could not call the next webhook"),
   );
@@ -33,8 +41,9 @@ export async function inTurn<T>(
   deliveryId: string,
   send: () => Promise<T>,
 ): Promise<T | null> {
-  const line = lines.get(endpointId) ?? { sending: 0, waiting: new Set<string>() };
+  const line: Line = lines.get(endpointId) ?? { sending: 0, waiting: new Set(), called: new Set() };
   lines.set(endpointId, line);
+  line.called.delete(deliveryId);
   if (line.sending >= TO_ONE_ENDPOINT) {
     const atLatest = Math.min(5 * SECOND + (line.waiting.size * SECOND) / 10, 2 * MINUTE);
     await addJob(db(), "deliver-webhook", { deliveryId }, fromNow(atLatest));
