@@ -3,6 +3,7 @@ import { API_SCOPES, can } from "@/lib/domain/permissions";
 import { WEBHOOK_TYPES, WEBHOOKS, type WebhookType } from "@/lib/domain/webhooks";
 import type { Operation } from "./api-route";
 import { OPERATIONS } from "./operations";
+import { errorsOf, exampleOf } from "./route-notes";
 
 const errorView = z.object({ error: z.object({ code: z.string(), message: z.string() }) });
 
@@ -67,7 +68,7 @@ function describeWebhook(type: WebhookType): object {
   };
 }
 
-function describe(operationId: string, operation: Operation): object {
+function describe(operationId: string, operation: Operation, appUrl: string): object {
   const { summary, permission, body, accepts, status = 200, returns } = operation;
   const scopes = API_SCOPES.filter((scope) =>
     can({ type: "api_key", id: "", label: "", scopes: [scope] }, permission),
@@ -83,20 +84,28 @@ function describe(operationId: string, operation: Operation): object {
       [status]: { description: "Success", content: returns && content(returns, "output") },
       ...ERRORS,
     },
+    "x-codeSamples": [{ lang: "curl", source: exampleOf(operationId, operation, appUrl) }],
+    "x-errors": errorsOf(operationId, operation),
   };
 }
 
 export function openApiDocument(appUrl: string): object {
   const health = (operationId: string, summary: string): object => ({
-    get: { operationId, summary, security: [], responses: { 200: { description: "Healthy" }, ...ERRORS } },
+    get: {
+      operationId,
+      summary,
+      security: [],
+      responses: { 200: { description: "Healthy" }, ...ERRORS },
+      "x-codeSamples": [{ lang: "curl", source: `curl "${appUrl}/api/health/${operationId}"` }],
+    },
   });
-  const paths: Record<string, object> = {
-    "/api/health/live": health("live", "Check that the process is running"),
-    "/api/health/ready": health("ready", "Check that the database answers; returns 503 if it does not"),
-  };
+  // The token route is the one that every backend calls, so it comes first.
+  const paths: Record<string, object> = { [OPERATIONS.getToken.path]: {} };
   for (const [id, operation] of Object.entries<Operation>(OPERATIONS)) {
-    paths[operation.path] = { ...paths[operation.path], [operation.method]: describe(id, operation) };
+    paths[operation.path] = { ...paths[operation.path], [operation.method]: describe(id, operation, appUrl) };
   }
+  paths["/api/health/live"] = health("live", "Check that the process is running");
+  paths["/api/health/ready"] = health("ready", "Check that the database answers; returns 503 if it does not");
   return {
     openapi: "3.1.0",
     info: { title: "Gangway", version: "1", license: { name: "MIT", identifier: "MIT" } },
