@@ -65,6 +65,7 @@ export default defineConfig(
       "test-results",
       "playwright-report",
       ".gangway",
+      ".test-tools",
     ],
   },
   js.configs.recommended,

@@ -13,14 +13,14 @@ const ENVIRONMENT = {
 };
 
 /**
- * Runs a command in the project's folder, and ends this process if it fails.
+ * Runs a command, by default in the project's folder, and ends this process if it fails.
  * @param {string} command
  * @param {string[]} args
- * @param {{ quiet?: boolean, env?: Record<string, string> }} [options] quiet: show the output only on failure
+ * @param {{ quiet?: boolean, env?: Record<string, string>, cwd?: string }} [options] quiet: show the output only on failure
  */
-export async function run(command, args, { quiet = false, env = {} } = {}) {
+export async function run(command, args, { quiet = false, env = {}, cwd = ROOT } = {}) {
   const child = spawn(command, args, {
-    cwd: ROOT,
+    cwd,
     env: { ...ENVIRONMENT, ...env },
     stdio: quiet ? ["ignore", "pipe", "pipe"] : "inherit",
     shell: process.platform === "win32",

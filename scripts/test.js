@@ -1,8 +1,11 @@
 // Every check, from a bare checkout. Stops at the first that fails.
 import { run } from "./run.js";
-import { findChromium, installTools } from "./test-tools.js";
+import { findChromium, installTools, OPTIONAL_TOOLS } from "./test-tools.js";
 
-await Promise.all([import("./setup.js"), installTools("chromium-headless-shell", "pgbouncer")]);
+await Promise.all([
+  import("./setup.js"),
+  installTools("chromium-headless-shell", "pgbouncer", ...OPTIONAL_TOOLS),
+]);
 if (!(await findChromium())) await run("playwright", ["install", "chromium"]);
 
 await import("./check.js");

@@ -1,6 +1,6 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
-import { findPgBouncer } from "../../scripts/test-tools.js";
+import { findTool } from "../../scripts/test-tools.js";
 import { freePort, launch } from "./processes";
 
 export async function startPgBouncer(dir: string, databaseUrl: string, mode: "session" | "transaction") {
@@ -17,7 +17,7 @@ export async function startPgBouncer(dir: string, databaseUrl: string, mode: "se
     process.getuid?.() === 0 ? "user = nobody" : "",
   ];
   writeFileSync(settings, lines.join("\n"));
-  const pooler = launch(findPgBouncer()!, [settings], dir, {});
+  const pooler = launch(findTool("pgbouncer")!, [settings], dir, {});
   await pooler.printed(/process up/);
   return { port, stop: pooler.kill };
 }
