@@ -7,13 +7,20 @@ import { ROOT } from "./run.js";
 const MANIFEST = path.join(ROOT, "package.json");
 const ORIGINAL = path.join(ROOT, "package.unpinned.json");
 
-/** @typedef {{ version: string, dev?: boolean, devOptional?: boolean, optional?: boolean }} Locked */
+/** @typedef {{ version: string, dev?: boolean, devOptional?: boolean, optional?: boolean, dependencies?: object }} Locked */
 
 function pin() {
   /** @type {Record<string, Locked>} */
   const packages = JSON.parse(readFileSync(path.join(ROOT, "package-lock.json"), "utf8")).packages;
-  const entries = Object.entries(packages)
-    .filter(([folder, { dev, devOptional }]) => folder && !dev && !devOptional)
+  /** @type {Map<string, Locked>} */
+  const runtime = new Map(
+    Object.entries(packages).filter(([folder, one]) => folder && !one.dev && !one.devOptional),
+  );
+  // A package that both a development tool and an optional package need is marked devOptional.
+  for (const { optional, dependencies = {} } of runtime.values())
+    for (const folder of Object.keys(dependencies).map((name) => `node_modules/${name}`))
+      if (optional && packages[folder]?.devOptional) runtime.set(folder, { ...packages[folder], optional });
+  const entries = [...runtime]
     .map(([folder, locked]) => ({ ...locked, names: folder.split(/\/?node_modules\//) }))
     // A name can be pinned once. Of two versions, the one nearest to the top wins.
     .sort((a, b) => b.names.length - a.names.length);
