@@ -27,7 +27,7 @@ const DAYS_FROM_1900_TO_1904 = 1462;
 const MAX_PATTERN_LENGTH = 255;
 const LENIENT = { throws: false, nbsp: false };
 
-export const unescaped = (text: string): string =>
+const unescaped = (text: string): string =>
   text.replace(/_x([\da-fA-F]{4})_/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 
 /** Collects the pieces of a rich text, less any reading aid. */
