@@ -10,7 +10,7 @@ const SEARCH = { save: false, query: "submitTimeUtc:[NOW/DAY-7DAYS TO NOW/DAY+1D
 /** The gateway refuses a token in the token endpoint's shapes. The API behind it uses `{status, reason, message}`. */
 function readApiError(body: JsonObject | null, accessToken: string): ProviderError {
   const gateway = readError(body, [accessToken]);
-  const { status, reason, code, message } = { ...body, ...asObject(body?.errorInformation) } as JsonObject;
+  const { status, reason, code, message } = { ...body, ...asObject(body?.errorInformation) };
   if (gateway.code !== "unexpected_reply" || gateway.description) return gateway;
   const named = [reason, status, code].find(
     (text) => typeof text === "string" && /^[A-Z_]{1,64}$/.test(text),
