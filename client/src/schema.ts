@@ -141,6 +141,8 @@ export interface components {
       /** @description Store it, and pass it as cursor in your next request. It is never null. */
       nextCursor: string;
       hasMore: boolean;
+      /** @description Events after your cursor have been deleted for age. Read the merchants to catch up. */
+      missedEvents: boolean;
     };
     Event:
       | {
