@@ -8,6 +8,7 @@ import { isStandby } from "@/lib/platform/standby";
 import { checkCertificate, checkHandshake } from "./check-cybersource";
 import { checkDatabase } from "./check-database";
 import { checkDataFolder, checkProcesses, checkStandby } from "./check-processes";
+import { checkSignOnSecret } from "./check-sign-on-secret";
 import { failure, ok, warning, type Finding } from "./finding";
 
 export function checkSettings(
@@ -112,6 +113,7 @@ export async function systemCheck(actor: Actor): Promise<Finding[]> {
     checkProcesses(),
     checkDataFolder(config().dataDir),
     checkSingleSignOn(config()),
+    checkSignOnSecret(config()),
     checkMail(config()),
   ]);
   return [

@@ -20,6 +20,8 @@ export async function addJob<Name extends JobName>(
   runAt: Date = new Date(),
 ): Promise<void> {
   const key = [name, ...Object.values(payload)].join(":");
+  // The queue goes by the database's clock, so it is given the wait rather than this host's time.
+  const wait = `${runAt.getTime() - Date.now()} ms`;
   await tx.$executeRaw`SELECT graphile_worker.add_job(
-    ${name}, ${JSON.stringify(payload)}::json, run_at => ${runAt}::timestamptz, job_key => ${key})`;
+    ${name}, ${JSON.stringify(payload)}::json, run_at => statement_timestamp() + ${wait}::interval, job_key => ${key})`;
 }

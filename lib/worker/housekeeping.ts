@@ -15,7 +15,9 @@ export async function housekeeping(): Promise<void> {
     where: { createdAt: { lt: fromNow(-DAY) }, state: { not: "running" } },
   });
   await deleteExpiredEvents();
-  await longDb().rateLimit.deleteMany({ where: { resetAt: { lt: now } } });
+  // These two are written by the database's clock.
+  await longDb().$executeRaw`DELETE FROM rate_limits WHERE reset_at < now()`;
+  await longDb().$executeRaw`DELETE FROM idempotent_calls WHERE expires_at < now()`;
   await longDb().attempt.deleteMany({ where: { expiresAt: { lt: monthAgo } } });
   await longDb().invitation.deleteMany({ where: { expiresAt: { lt: fromNow(-365 * DAY) } } });
   await longDb().mail.deleteMany({ where: { createdAt: { lt: monthAgo } } });
@@ -23,7 +25,6 @@ export async function housekeeping(): Promise<void> {
   const settled = [{ nextTryAt: null }, { nextTryAt: { lt: fromNow(-DAY) } }];
   await longDb().webhookDelivery.deleteMany({ where: { createdAt: { lt: monthAgo }, OR: settled } });
   await longDb().feedEvent.deleteMany({ where: { createdAt: { lt: monthAgo } } });
-  await longDb().idempotentCall.deleteMany({ where: { expiresAt: { lt: now } } });
   await longDb().webhookEndpoint.updateMany({
     where: { previousUntil: { lt: now } },
     data: { previousSecret: null, previousUntil: null },
