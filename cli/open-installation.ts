@@ -8,6 +8,7 @@ import {
 } from "@/lib/operations/database-setup";
 import { setConfig, type Config } from "@/lib/platform/config";
 import { closeDatabase, createPool, pool } from "@/lib/platform/database";
+import { followClock } from "@/lib/platform/follow-clock";
 import { hostOf } from "@/lib/platform/postgres/database-url";
 import { migrate, pendingMigrations, readMigrations } from "@/lib/platform/postgres/migrate";
 import { onExit } from "./cleanup";
@@ -59,6 +60,7 @@ export async function openDatabase(settings: LoadedSettings, secretsOf = loadSec
   await pool()
     .query("SELECT 1")
     .catch((error: unknown) => refuseDatabase(explainConnectionError(error)));
+  await followClock();
   const problem = await findSetupProblem(async () => (await countPendingMigrations()) > 0);
   if (problem) refuseDatabase(problem);
 }

@@ -13,6 +13,8 @@ interface Props {
   scope: "merchant" | "partner";
   tone: "bad" | "warn" | "past";
   facts?: Record<string, ReactNode>;
+  /** Replaces the usual next step, once that has been taken. */
+  next?: string;
   children?: ReactNode;
 }
 
@@ -37,7 +39,7 @@ export function identityFacts({
 }
 
 /** What is wrong, since when, who must act and what to do. */
-export function Problem({ code, since, scope, tone, facts, children }: Props): ReactNode {
+export function Problem({ code, since, scope, tone, facts, next, children }: Props): ReactNode {
   const { title, who, meaning, nextStep } = explain(code, scope);
   return (
     <section
@@ -64,7 +66,7 @@ export function Problem({ code, since, scope, tone, facts, children }: Props): R
       />
       {tone !== "past" && (
         <p className="max-w-3xl wrap-anywhere">
-          <strong className="font-semibold">Next step:</strong> {nextStep}
+          <strong className="font-semibold">Next step:</strong> {next ?? nextStep}
         </p>
       )}
       {children && <div className="flex flex-wrap gap-2">{children}</div>}

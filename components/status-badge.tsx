@@ -1,4 +1,13 @@
-import { Ban, CircleCheck, CircleDashed, KeyRound, RefreshCw, Unplug, type LucideIcon } from "lucide-react";
+import {
+  Ban,
+  CircleCheck,
+  CircleDashed,
+  KeyRound,
+  RefreshCw,
+  TriangleAlert,
+  Unplug,
+  type LucideIcon,
+} from "lucide-react";
 import type { ReactNode } from "react";
 import { SEVERITY_LABELS, type CaseView, type Severity } from "@/lib/domain/cases";
 import { STATUS_LABELS, type Status } from "@/lib/domain/status";
@@ -13,8 +22,11 @@ const LOOKS: Record<Status, { tone: Tone; icon: LucideIcon }> = {
   disconnected: { tone: "neutral", icon: Unplug },
 };
 
-export function StatusBadge({ status }: { status: Status }): ReactNode {
-  return <Badge {...LOOKS[status]}>{STATUS_LABELS[status]}</Badge>;
+/** During an incident no connection is shown in green, since none can be refreshed. */
+export function StatusBadge({ status, incident }: { status: Status; incident?: unknown }): ReactNode {
+  const look =
+    incident && status === "active" ? ({ tone: "warn", icon: TriangleAlert } as const) : LOOKS[status];
+  return <Badge {...look}>{STATUS_LABELS[status]}</Badge>;
 }
 
 const SEVERITY_TONES: Record<Severity, Tone> = {

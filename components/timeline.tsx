@@ -34,7 +34,14 @@ function Evidence({ event }: { event: EventView }): ReactNode {
   );
 }
 
-export function Timeline({ events }: { events: EventView[] }): ReactNode {
+/** `names` says whose each event is, where they are of several merchants. */
+export function Timeline({
+  events,
+  names,
+}: {
+  events: EventView[];
+  names?: Record<string, string>;
+}): ReactNode {
   return (
     <ol className="divide-y divide-line">
       {events.map((event) => (
@@ -48,6 +55,7 @@ export function Timeline({ events }: { events: EventView[] }): ReactNode {
           <div className="min-w-0 flex-1">
             <div className="flex justify-between gap-3">
               <p className="font-medium wrap-anywhere">
+                {names?.[event.merchantId ?? ""] && `${names[event.merchantId ?? ""]}: `}
                 {eventLabel(event.type)}
                 {event.actor.label && <span className="font-normal text-muted"> by {event.actor.label}</span>}
               </p>

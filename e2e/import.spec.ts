@@ -55,19 +55,16 @@ test("a spreadsheet is previewed and imported, and its merchants are invited, ch
   await page.getByRole("link", { name: "See merchants" }).click();
   await expect(page.getByRole("link", { name: "Active 1" })).toBeVisible();
   await page.getByLabel("Select Alder").check();
-  const [alder] = rowsOf(await download(page, () => confirm(page, "Invite selected", "Download links")));
+  const [alder] = rowsOf(await download(page, () => confirm(page, "Download links")));
   expect((await fetch(alder.link)).status).toBe(200);
 
   await page.getByRole("link", { name: "Pending 2" }).click();
-  await page.getByRole("button", { name: "Invite all" }).click();
-  await page.getByLabel("Also send each link by mail").check();
-  await expectAccessible(page);
-  expect(
-    rowsOf(await download(page, () => page.getByRole("button", { name: "Download links" }).click())),
-  ).toMatchObject([{ name: "Birch" }, { name: "Alder", link: alder.link }]);
-  await expect
-    .poll(() => smtp.mails.flatMap(({ recipients }) => recipients).sort())
-    .toEqual(["a@shop.example", "b@shop.example"]);
+  await expect(page.getByText("2 merchants")).toBeVisible();
+  expect(rowsOf(await download(page, () => confirm(page, "Download links")))).toMatchObject([
+    { name: "Birch" },
+    { name: "Alder", link: alder.link },
+  ]);
+  expect(await site.sql("SELECT FROM link_mails")).toEqual([]);
   expect(rowsOf(await download(page, () => page.getByRole("link", { name: "Export" }).click()))).toHaveLength(
     2,
   );

@@ -75,7 +75,7 @@ for (const [screen, colorScheme, size] of SCREENS) {
     await page.goto(`/merchants/${(await site.cases("status=all"))[0].merchantId}`);
     await expect(page.getByText("Link mailed")).toBeVisible();
     await page.goto("/merchants");
-    await expect(page.getByText("Link sent")).toBeVisible();
+    await expect(page.getByText("Not opened")).toBeVisible();
     await smtp.close();
   });
 

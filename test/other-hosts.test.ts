@@ -70,6 +70,19 @@ test("on a slow clock, a webhook's Retry-After is waited out in full", async () 
   expect(Math.min(endpoint, job)).toBeGreaterThan(585);
 });
 
+test("on a slow clock, a failed refresh backs off in full, and a link lasts its 14 days", async () => {
+  const [{ id, account }] = await site.adoptMany(1);
+  await site.simulator.addFault({ merchantId: account, kind: "error", status: 503, retryAfterSeconds: 15 });
+  await site.check(id);
+  await site.api("POST", `/merchants/${id}/invitations`);
+  const [{ retry, link }] = await site.sql(
+    `SELECT extract(epoch FROM next_check_at - now())::int AS retry, extract(epoch FROM link_expires_at - now())::int AS link
+     FROM connections JOIN merchants ON id = merchant_id WHERE id = $1`,
+    [id],
+  );
+  expect([retry > 5, link > 14 * 86_400 - 10]).toEqual([true, true]);
+});
+
 test("mail greets with APP_URL's host", async () => {
   await site.invite({ email: "owner@shop.example" }, { sendEmail: true });
   await expect.poll(() => greetings[0]).toBeDefined();

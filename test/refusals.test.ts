@@ -1,9 +1,9 @@
 import { afterAll, beforeEach, expect, test } from "vitest";
 import { staffBrowser } from "./support/actions";
 import { countByStatus, makeDue } from "./support/grants";
-import { mailReceiver, webhookReceiver } from "./support/receivers";
+import { linksIn, mailReceiver, webhookReceiver } from "./support/receivers";
 import { times, useSite } from "./support/use-site";
-import { headingOf } from "./support/visitor";
+import { headingOf, newVisitor } from "./support/visitor";
 
 const [smtp, hook] = [await mailReceiver(), await webhookReceiver()];
 const site = useSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true", RECONNECT_MAIL_DELAY_SECONDS: "0" });
@@ -111,10 +111,11 @@ test("a merchant that recovers by itself has its reconnect link withdrawn", asyn
   await site.simulator.addFault({ merchantId: account, kind: "error", code: "invalid_grant" });
   await site.check(id);
   await expect.poll(() => smtp.to(`${account}@shop.example`)).toHaveLength(1);
-  const [link] = /http\S+\/connect\/[\w-]+/.exec(smtp.to(`${account}@shop.example`)[0].text!)!;
+  const [link] = linksIn(smtp.to(`${account}@shop.example`)[0]);
   await site.simulator.clearFaults();
   expect((await site.check(id)).status).toBe("active");
-  expect(headingOf({ text: await (await fetch(link)).text() })).toBe("This link was withdrawn");
+  expect(headingOf({ text: await (await fetch(link)).text() })).toBe("You are connected");
+  expect(await newVisitor().start(link)).not.toContain(site.settings.authorizeUrl);
 });
 
 test.each([1, 6])(

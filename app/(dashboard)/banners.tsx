@@ -32,7 +32,9 @@ function IncidentBanner({
       <p>
         {meaning} {inDoubt && "Check the client secret first. "}
         Refreshes are slowed until one succeeds.{" "}
-        {code !== "client_not_active" && "Valid tokens are still served. "}
+        {code === "client_not_active"
+          ? "A merchant's token is served until its next refresh fails, but Cybersource may refuse it. "
+          : "Valid tokens are still served. "}
         <Link className="link" href={`/support/${caseId}`}>
           See what to do
         </Link>

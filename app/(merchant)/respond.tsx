@@ -5,7 +5,7 @@ import { chooseLocale } from "@/lib/domain/locale";
 import type { Screen } from "@/lib/domain/screens";
 import { toAppError } from "@/lib/http/api/respond";
 import { NONCE_HEADER } from "@/lib/http/server/request-facts";
-import { isSimulator } from "@/lib/platform/config";
+import { appLink, isSimulator } from "@/lib/platform/config";
 import { getBrand } from "@/lib/platform/installation";
 
 const NO_STORE = { "cache-control": "no-store" };
@@ -21,6 +21,11 @@ const STATUS_OF: Record<string, number> = {
   attempt_expired: 401,
   too_many_attempts: 429,
 };
+
+function statusOf(screen: Screen): number {
+  if (screen.kind === "mailed" && screen.limited) return 429;
+  return (screen.kind === "failure" && STATUS_OF[screen.code]) || 200;
+}
 
 /**
  * Renders a merchant page as plain HTML without scripts, so that it is small, works in any browser and can
@@ -43,7 +48,7 @@ export async function show(
     />,
   );
   return new Response(`<!doctype html>${html}`, {
-    status: status ?? (screen.kind === "failure" ? STATUS_OF[screen.code] : undefined) ?? 200,
+    status: status ?? statusOf(screen),
     headers: {
       "content-type": "text/html; charset=utf-8",
       ...NO_STORE,
@@ -69,4 +74,9 @@ export function merchantRoute(
       return show(request, { kind: "error" }, (await toAppError(error, request.headers)).status, PLAIN_BRAND);
     }
   };
+}
+
+/** Leads from an action's address to the page that offers it, as when a browser reopens it from its history. */
+export function backToPage(request: NextRequest): Promise<Response> {
+  return Promise.resolve(seeOther(appLink(request.nextUrl.pathname.replace(/\/[^/]+$/, ""))));
 }

@@ -7,6 +7,7 @@ import { startWebServer } from "@/lib/http/server/start-web-server";
 import { checkConnections } from "@/lib/operations/check-database";
 import { checkDataFolder, checkStandby } from "@/lib/operations/check-processes";
 import { config } from "@/lib/platform/config";
+import { followClock } from "@/lib/platform/follow-clock";
 import { startHeartbeat } from "@/lib/platform/heartbeat";
 import { log } from "@/lib/platform/log";
 import { databaseState } from "@/lib/platform/postgres/readiness";
@@ -89,6 +90,7 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
     onExit(repeat("recording token and API key use", SECOND, flush));
   }
   onExit(repeat("checking for standby", SECOND, lookForStandby));
+  onExit(repeat("reading the database's clock", 10 * SECOND, followClock));
   onExit(repeat("recording the database's location", 10 * SECOND, followDatabase));
   onExit(repeat("storing replies left on disk", 2 * SECOND, () => storeUnsaved(5 * SECOND)));
   onExit(repeat("looking for a new certificate", 5 * SECOND, credentials.reload));

@@ -19,7 +19,17 @@ export interface components {
         /** Format: date-time */
         since: string;
       } | null;
+      /** @description The open incident's condition, which concerns every merchant. */
+      partnerCondition: {
+        code: string;
+        /** @enum {string} */
+        scope: "merchant" | "partner";
+        /** Format: date-time */
+        since: string;
+      } | null;
       scopes: string[];
+      /** @description Scopes that you registered, and that its connection lacks. */
+      missingScopes: string[];
       /** @description Whether the token's merchant ID confirmed the account. */
       identityConfirmed: boolean | null;
       accessTokenExpiresAt: string | null;
@@ -28,6 +38,14 @@ export interface components {
       lastRefreshedAt: string | null;
       /** @description When its token was last read, to within 15 minutes. */
       lastUsedAt: string | null;
+      /** @description When its first link was made. */
+      invitedAt: string | null;
+      /** @description When the mail server last accepted a mail with its link. */
+      emailedAt: string | null;
+      /** @description When it last opened a new link. */
+      openedAt: string | null;
+      /** @description When its unused link expires, or expired. */
+      linkExpiresAt: string | null;
       /** Format: date-time */
       createdAt: string;
       metadata: {
@@ -79,6 +97,40 @@ export interface components {
        */
       unused?: "true";
       /**
+       * @description Pending merchants at this step.
+       * @enum {string}
+       */
+      step?: "not_invited" | "invited" | "opened" | "declined" | "link_expired" | "failed";
+      /**
+       * @description Pending merchants that stopped here, as the overview groups them.
+       * @enum {string}
+       */
+      stuck?: "no_address" | "not_mailed" | "not_opened" | "opened" | "declined" | "failed" | "link_expired";
+      /**
+       * @description Merchants without an email address.
+       * @constant
+       */
+      noEmail?: "true";
+      /**
+       * @description Connections that lack a registered scope.
+       * @constant
+       */
+      missingScopes?: "true";
+      /**
+       * @description Merchants whose latest link the mail server has not accepted.
+       * @constant
+       */
+      mailRefused?: "true";
+      /**
+       * Format: uuid
+       * @description Merchants that this incident touched.
+       */
+      incident?: string;
+      /** @description Filters by metadata. Write it as metadata[KEY]=VALUE. */
+      metadata?: {
+        [key: string]: string;
+      };
+      /**
        * @description A minus sign sorts descending. Nulls come last. Default: newest first.
        * @enum {string}
        */
@@ -91,10 +143,6 @@ export interface components {
         | "-connectedAt"
         | "refreshTokenExpiresAt"
         | "-refreshTokenExpiresAt";
-      /** @description Filters by metadata. Write it as metadata[KEY]=VALUE. */
-      metadata?: {
-        [key: string]: string;
-      };
       limit?: number;
       cursor?: string;
     };

@@ -26,6 +26,7 @@ export function MerchantPage({ screen, brand, locale, nonce, simulator }: Props)
   const { common } = MESSAGES[locale];
   const voice = speaker(locale, brand, screen);
   const { title, mark, body } = contentOf(screen, voice);
+  const { account } = screen;
   const contact = brand.supportContact;
   return (
     <html lang={locale}>
@@ -40,10 +41,7 @@ export function MerchantPage({ screen, brand, locale, nonce, simulator }: Props)
         >{`:root{--brand:${brand.color};--on-brand:${textColorOn(brand.color)}}${MERCHANT_STYLES}`}</style>
       </head>
       <body>
-        <header>
-          {brand.logoUrl && <img src={brand.logoUrl} alt="" />}
-          <span>{brand.name}</span>
-        </header>
+        <header>{brand.logoUrl ? <img src={brand.logoUrl} alt={brand.name} /> : brand.name}</header>
         <main>
           {mark && (
             <svg className={`mark ${mark}`} viewBox="-8 -8 40 40" aria-hidden>
@@ -51,6 +49,18 @@ export function MerchantPage({ screen, brand, locale, nonce, simulator }: Props)
             </svg>
           )}
           <h1>{voice.say(title)}</h1>
+          {account && (
+            <dl className="account">
+              <dt>{common.account}</dt>
+              <dd>{account.name}</dd>
+              {account.id && (
+                <>
+                  <dt>{common.merchantId}</dt>
+                  <dd>{account.id}</dd>
+                </>
+              )}
+            </dl>
+          )}
           {body}
         </main>
         <footer>

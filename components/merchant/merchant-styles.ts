@@ -8,7 +8,7 @@ export const MERCHANT_STYLES = `
     --good: #63d397; --bad: #ff968d; --waiting: #f0be5e }
 }
 * { box-sizing: border-box; margin: 0 }
-body { max-width: 30rem; margin: auto; padding: clamp(1rem, 7vh, 4rem) 1rem 2rem; background: var(--page); color: var(--ink);
+body { max-width: 30rem; margin: auto; padding: clamp(1rem, 4vh, 4rem) 1rem 2rem; background: var(--page); color: var(--ink);
   font: 1rem/1.5 Inter, system-ui, sans-serif; overflow-wrap: anywhere }
 header { display: flex; align-items: center; justify-content: center; gap: .75rem; margin-bottom: 1.25rem; font-size: 1.125rem; font-weight: 600 }
 header img { max-width: 10rem; max-height: 2.75rem; padding: .25rem; border-radius: .5rem; background: #fff }
@@ -35,6 +35,10 @@ code { float: right; font: 600 1rem/1.5 ui-monospace, monospace; letter-spacing:
 main .note { margin-top: 1.5rem; padding: .75rem 1rem; border-radius: .5rem; background: var(--page); font-size: .9375rem }
 .button { display: block; width: 100%; margin-top: 1.25rem; padding: .75rem 1rem; border: 1px solid #8886; border-radius: .5rem; background: var(--brand);
   color: var(--on-brand); font: inherit; font-weight: 600; text-align: center; text-decoration: none; cursor: pointer }
+.account { padding: .625rem 1rem; border-radius: .5rem; background: var(--page) }
+.pinned { position: sticky; bottom: 0; padding: 1px 0 .75rem; background: var(--card) }
+.pinned .button { margin-top: .75rem }
+.address { padding: .5rem .75rem; border: 1px solid var(--line); border-radius: .5rem; font: .8125rem/1.5 ui-monospace, monospace; user-select: all }
 .danger { border-color: var(--bad); background: none; color: var(--bad) }
 .apart, .reference { margin-top: 1.5rem; border-top: 1px solid var(--line) }
 .reference .small { clear: both; margin-top: .125rem }

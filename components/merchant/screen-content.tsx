@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { knownCode } from "@/lib/domain/conditions";
+import { conditionInfo, knownCode } from "@/lib/domain/conditions";
 import { longDate } from "@/lib/domain/messages/messages";
 import { scopeInWords } from "@/lib/domain/scopes";
 import type { Screen } from "@/lib/domain/screens";
@@ -38,14 +38,37 @@ function reference(value: string, { text }: Speaker): ReactNode {
   );
 }
 
-function invitation({ startUrl }: Of<"invitation">, voice: Speaker): Content {
+function postButton(action: string, label: string): ReactNode {
+  return (
+    <form method="post" action={action}>
+      <button className="button">{label}</button>
+    </form>
+  );
+}
+
+function forwarding(url: string, { text, say }: Speaker): ReactNode {
+  const draft = { subject: say(text.invitation.title), body: `${say(text.invitation.intro)}\r\n\r\n${url}` };
+  const query = Object.entries(draft).map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
+  return (
+    <div className="apart">
+      <p>{text.link.forward}</p>
+      <p className="address">{url}</p>
+      <p>
+        <a href={`mailto:?${query.join("&")}`}>{text.link.forwardByMail}</a>
+      </p>
+    </div>
+  );
+}
+
+function invitation({ startUrl, missingScopes = [] }: Of<"invitation">, voice: Speaker): Content {
   const {
     say,
     text: { invitation: words },
   } = voice;
   const body = (
     <>
-      <p>{say(words.intro)}</p>
+      <p>{say(missingScopes.length > 0 ? words.more : words.intro)}</p>
+      {permissions(words.morePermissions, missingScopes, voice)}
       <h2>{words.stepsTitle}</h2>
       <ol>
         {words.steps.map((step) => (
@@ -54,7 +77,7 @@ function invitation({ startUrl }: Of<"invitation">, voice: Speaker): Content {
       </ol>
       {permissions(words.permissions, voice.brand.scopes, voice)}
       <p className="note">{words.who}</p>
-      <form method="post" action={startUrl ?? undefined}>
+      <form method="post" action={startUrl ?? undefined} className="pinned">
         <button className="button" type={startUrl ? "submit" : "button"}>
           {words.button}
         </button>
@@ -65,8 +88,9 @@ function invitation({ startUrl }: Of<"invitation">, voice: Speaker): Content {
   return { title: words.title, body };
 }
 
-function connected({ scopes, manageUrl }: Of<"connected">, voice: Speaker): Content {
-  const words = voice.text.connected;
+function connected({ scopes, manageUrl, already }: Of<"connected">, voice: Speaker): Content {
+  const { connected: fresh, link } = voice.text;
+  const words = already ? { ...fresh, title: link.doneTitle, body: link.doneBody } : fresh;
   const body = (
     <>
       <p>{voice.say(words.body)}</p>
@@ -96,45 +120,51 @@ function finishing(screen: Of<"finishing">, voice: Speaker): Content {
   return { title: words.title, mark: "waiting", body };
 }
 
-function failure(screen: Of<"failure">, voice: Speaker): Content {
-  const words = voice.text.failures[knownCode(screen.code)];
+function failure({ code, retryUrl, renewUrl, reference: quoted }: Of<"failure">, voice: Speaker): Content {
+  const { text, say } = voice;
+  const words = text.failures[knownCode(code)];
+  // These say to ask the partner for a link, which the button makes needless.
+  const replaced = renewUrl && code.startsWith("link_");
   const body = (
     <>
-      <p>{voice.say(words.body)}</p>
-      {screen.retryUrl && (
-        <a className="button" href={screen.retryUrl}>
-          {voice.text.common.tryAgain}
+      {!replaced && <p>{say(words.body)}</p>}
+      {retryUrl && (
+        <a className="button" href={retryUrl}>
+          {text.common.tryAgain}
         </a>
       )}
-      {reference(screen.reference ?? screen.code, voice)}
+      {renewUrl && <p>{say(text.link.sendHint)}</p>}
+      {renewUrl && postButton(renewUrl, text.link.send)}
+      {retryUrl && conditionInfo(code).class === "grant" && forwarding(retryUrl, voice)}
+      {quoted && reference(quoted, voice)}
     </>
   );
-  return { title: words.title, mark: "bad", body };
+  return { title: words.title, mark: replaced ? "waiting" : "bad", body };
 }
 
-function manage({ merchant, disconnectUrl }: Of<"manage">, voice: Speaker): Content {
+function manage({ merchant, url }: Of<"manage">, voice: Speaker): Content {
   const { text, say, locale } = voice;
+  const { status, condition, missingScopes } = merchant;
   const words = text.manage;
-  const problem =
-    merchant.status !== "degraded" && merchant.condition && text.failures[knownCode(merchant.condition.code)];
+  const refused = status === "reauthorization_required";
+  const problem = status === "blocked" && condition && text.failures[knownCode(condition.code)];
+  const note = refused
+    ? words.refused
+    : problem
+      ? `${problem.title}. ${problem.body}`
+      : missingScopes.length > 0 && text.invitation.more;
   const body = (
     <>
-      <p>{merchant.name}</p>
       <dl>
         <dt>{words.status}</dt>
-        <dd>{problem ? words.attention : words.working}</dd>
-        <dt>{words.account}</dt>
-        <dd>{merchant.cybersourceMerchantId ?? "–"}</dd>
+        <dd>{refused ? words.stopped : problem ? words.attention : words.working}</dd>
         <dt>{words.since}</dt>
         <dd>{merchant.connectedAt && longDate(merchant.connectedAt, locale)}</dd>
       </dl>
-      {problem && (
-        <p className="note">
-          {say(problem.title)}. {say(merchant.status === "blocked" ? problem.body : words.goneBody)}
-        </p>
-      )}
-      {permissions(text.connected.permissions, merchant.scopes, voice)}
-      <form method="post" action={disconnectUrl} className="apart">
+      {note && <p className="note">{say(note)}</p>}
+      {note && !problem && postButton(`${url}/reconnect`, text.link.reconnect)}
+      {!refused && !problem && permissions(text.connected.permissions, merchant.scopes, voice)}
+      <form method="post" action={`${url}/disconnect`} className="apart">
         <h2>{words.disconnect}</h2>
         <p>{say(words.warning)}</p>
         <p className="small">{say(words.revoke)}</p>
@@ -161,6 +191,12 @@ export function contentOf(screen: Screen, voice: Speaker): Content {
       return failure(screen, voice);
     case "manage":
       return manage(screen, voice);
+    case "mailed":
+      return {
+        title: text.link.sentTitle,
+        mark: "waiting",
+        body: <p>{say(screen.limited ? text.link.limitedBody : text.link.sentBody)}</p>,
+      };
     case "disconnected":
       return {
         title: text.manage.goneTitle,

@@ -13,6 +13,6 @@ export interface Speaker {
 }
 
 export function speaker(locale: Locale, brand: Brand, screen: Screen): Speaker {
-  const names = { partner: brand.name, merchant: "merchantName" in screen ? screen.merchantName : "" };
+  const names = { partner: brand.name, merchant: screen.account?.name ?? "" };
   return { locale, brand, text: MESSAGES[locale], say: (template) => fill(template, names) };
 }

@@ -11,8 +11,9 @@ export function LiveRefresh(): null {
   const [router, path] = [useRouter(), usePathname()];
   const [pending, startTransition] = useTransition();
   useEffect(() => {
-    // The system check calls Cybersource and the mail server, so it runs only when asked to.
-    if (pending || path === "/settings/system") return;
+    // The system check calls Cybersource and the mail server, and a mailing's preview reads every
+    // chosen merchant, so they run only when asked to.
+    if (pending || path === "/settings/system" || path === "/merchants/invite") return;
     let left = false;
     async function refresh(): Promise<void> {
       if (document.hidden) return;

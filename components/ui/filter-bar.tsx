@@ -58,7 +58,7 @@ export function FilterBar({ query, searchLabel, selects, dates = {}, switches = 
         apply({});
       }}
     >
-      <div className={clsx("relative min-w-40 flex-1", Object.keys(switches).length > 0 && "sm:min-w-96")}>
+      <div className={clsx("relative min-w-40 flex-1", Object.keys(switches).length > 0 && "lg:min-w-96")}>
         <Search className="absolute top-2.5 left-3 size-4 text-muted" aria-hidden />
         <input
           ref={search}
@@ -77,20 +77,20 @@ export function FilterBar({ query, searchLabel, selects, dates = {}, switches = 
       </div>
       <button
         type="button"
-        className={clsx(buttonClass(), "sm:hidden")}
+        className={clsx(buttonClass(), "lg:hidden")}
         aria-expanded={unfolded}
         onClick={() => setUnfolded(!unfolded)}
       >
         <SlidersHorizontal aria-hidden /> Filters {active.length > 0 && `(${active.length})`}
       </button>
-      <div className={clsx("w-full flex-wrap gap-2 sm:contents", unfolded ? "flex" : "hidden")}>
+      <div className={clsx("w-full flex-wrap gap-2 lg:contents", unfolded ? "flex" : "hidden")}>
         {selects.map(({ name, label, options }) => (
           <Picker
             key={name}
             aria-label={label}
             options={options}
             value={String(shown[name] ?? Object.keys(options)[0])}
-            className="sm:w-52"
+            className="sm:w-44"
             onChange={(value) => apply({ [name]: value })}
           />
         ))}

@@ -19,24 +19,42 @@ export const FormContext = createContext<FormState & { pending: boolean }>({ pen
 
 interface Props {
   action: FormAction;
+  /** Lets a button outside the form submit it. */
+  id?: string;
   /** Sent along as hidden fields. */
-  values?: Record<string, string>;
+  values?: Record<string, string | string[]>;
   /** Empties the fields after a success. */
   clears?: boolean;
   className?: string;
   children: ReactNode;
 }
 
-export function Form({ action, values = {}, clears, className = "space-y-4", children }: Props): ReactNode {
+export function HiddenFields({ values }: { values: Record<string, string | string[]> }): ReactNode {
+  return Object.entries(values).flatMap(([name, value]) =>
+    [value].flat().map((item) => <input key={name + item} type="hidden" name={name} value={item} />),
+  );
+}
+
+export function Form({
+  action,
+  id,
+  values = {},
+  clears,
+  className = "space-y-4",
+  children,
+}: Props): ReactNode {
   const [state, submit, pending] = useActionState(action, {});
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {
     if (state.error) form.current?.querySelector<HTMLElement>("[aria-invalid=true]")?.focus();
     else if (clears && state.message) form.current?.reset();
+    // A secret is shown once, so it must not appear out of sight.
+    if (state.secret) form.current?.lastElementChild?.scrollIntoView({ block: "center" });
   }, [state, clears]);
   return (
     <form
       ref={form}
+      id={id}
       action={submit}
       noValidate
       className={className}
@@ -47,9 +65,7 @@ export function Form({ action, values = {}, clears, className = "space-y-4", chi
         if (!pending) startTransition(() => submit(data));
       }}
     >
-      {Object.entries(values).map(([name, value]) => (
-        <input key={name} type="hidden" name={name} value={value} />
-      ))}
+      <HiddenFields values={values} />
       <FormContext value={{ ...state, pending }}>{children}</FormContext>
       {state.error && (
         <Notice tone="bad" role="alert">

@@ -23,8 +23,12 @@ export function Selection({ idle, actions, children }: Props): ReactNode {
   const table = useRef<HTMLDivElement>(null);
   // Kept in state, because a refresh can remove a ticked row, and an empty selection would mean "all".
   const [ids, setIds] = useState<string[]>([]);
+  const [whole, setWhole] = useState(false);
   const boxes = (): HTMLInputElement[] => [...(table.current?.querySelectorAll("input") ?? [])];
-  const readTicks = (): void => setIds(boxes().flatMap((box) => (box.checked ? [box.value] : [])));
+  function readTicks(): void {
+    setIds(boxes().flatMap((box) => (box.checked ? [box.value] : [])));
+    setWhole(boxes().every((box) => box.checked));
+  }
   function tickAll(checked: boolean): void {
     for (const box of boxes()) box.checked = checked;
     readTicks();
@@ -37,7 +41,8 @@ export function Selection({ idle, actions, children }: Props): ReactNode {
             type="checkbox"
             aria-label="Select this page"
             className="size-4"
-            checked={ids.length > 0}
+            ref={(box) => void (box && (box.indeterminate = ids.length > 0 && !whole))}
+            checked={whole}
             onChange={(event) => tickAll(event.target.checked)}
           />
         </label>
@@ -45,7 +50,7 @@ export function Selection({ idle, actions, children }: Props): ReactNode {
           {ids.length > 0 ? `${ids.length} selected` : idle}
         </span>
         {/* eslint-disable-next-line react-hooks/refs -- the second argument runs only in event handlers */}
-        <div className="flex gap-2">{actions(ids, () => tickAll(false))}</div>
+        <div className="flex flex-wrap gap-2">{actions(ids, () => tickAll(false))}</div>
       </div>
       <div ref={table} onChange={readTicks}>
         {children}

@@ -5,6 +5,7 @@ import { transition } from "@/lib/domain/lifecycle/transition";
 import { STAGES } from "@/lib/domain/status";
 import { DAY, fromNow } from "@/lib/domain/time";
 import type { Tx } from "@/lib/platform/database";
+import { trackIncident } from "@/lib/support/incident-merchants";
 import { derivedColumns, lockMerchant } from "./merchant-record";
 import { runEffect, type Happening } from "./run-effect";
 import { replaceConnection, STATE_SQL, surroundingsOf, updateConnectionSql } from "./state-rows";
@@ -69,5 +70,6 @@ export async function applyTransition(tx: Tx, happening: Happening): Promise<Dec
   await writeMerchant(tx, merchant, { ...next, tokens, before: row.state });
   await writeGrant(tx, merchantId, { ...next, tokens, before: row.state });
   for (const effect of next.effects) await runEffect(tx, effect, happening);
+  await trackIncident(tx, merchantId, row.state, event, next.state);
   return next;
 }

@@ -7,6 +7,7 @@ import { toMerchantView, WITH_CONNECTION_FACTS, type MerchantView } from "@/lib/
 import { searchText } from "@/lib/domain/search-text";
 import { tidyIdentifier } from "@/lib/domain/tidy";
 import { db, type Tx } from "@/lib/platform/database";
+import { partnerFacts } from "@/lib/platform/installation";
 
 /** Every change of a merchant's state takes this lock first, so changes come one after another. */
 export async function lockMerchant(tx: Tx, id: string): Promise<Merchant | null> {
@@ -21,11 +22,18 @@ export async function lockMerchantOrFail(tx: Tx, id: string): Promise<Merchant> 
   return merchant;
 }
 
+/** In the order of the IDs. */
+export async function viewMerchants(tx: Tx, ids: string[]): Promise<MerchantView[]> {
+  const rows = await tx.merchant.findMany({ where: { id: { in: ids } }, include: WITH_CONNECTION_FACTS });
+  const partner = await partnerFacts(tx);
+  const byId = new Map(rows.map((row) => [row.id, toMerchantView(row, partner)]));
+  return ids.flatMap((id) => byId.get(id) ?? []);
+}
+
 export async function viewMerchant(id: string, tx: Tx = db()): Promise<MerchantView> {
-  const merchant =
-    isId(id) && (await tx.merchant.findUnique({ where: { id }, include: WITH_CONNECTION_FACTS }));
+  const [merchant] = isId(id) ? await viewMerchants(tx, [id]) : [];
   if (!merchant) throw notFound("merchant");
-  return toMerchantView(merchant);
+  return merchant;
 }
 
 type Names = Pick<Merchant, "name"> &

@@ -2,10 +2,12 @@ import type { Tokens } from "@/lib/cybersource/read-token-reply";
 import type { CallTrace } from "@/lib/cybersource/token-client";
 import type { Effect, Incident, LifecycleEvent } from "@/lib/domain/lifecycle/model";
 import { SYSTEM, type Actor } from "@/lib/domain/permissions";
+import { clockDate } from "@/lib/domain/time";
 import { announceMerchant, announcePartner } from "@/lib/events/queue-webhooks";
 import { recordEvent, type NewEvent } from "@/lib/events/record-event";
 import type { Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
+import { touchThoseFailing } from "@/lib/support/incident-merchants";
 import { closeCases, openCase, openIncidentCase } from "@/lib/support/track-cases";
 
 /** A lifecycle event, with the details to record on the merchant's timeline. */
@@ -19,10 +21,11 @@ export interface Happening {
 
 async function noteIncident(tx: Tx, incident: Incident, opened: boolean, trace?: CallTrace): Promise<void> {
   const { id, code, streak, since } = incident;
-  const create = { id, open: true, code, streak, openedAt: new Date(since), nextProbeAt: new Date() };
+  const create = { id, open: true, code, streak, openedAt: new Date(since), nextProbeAt: clockDate() };
   await tx.incident.upsert({ where: { id }, create, update: { code, streak } });
   await openIncidentCase(tx, id, code);
   if (!opened) return;
+  await touchThoseFailing(tx, id);
   await recordEvent(tx, SYSTEM, { type: "partner.blocked", code, trace });
   await announcePartner(tx, "partner.blocked", incident);
   await addJob(tx, "alert-admins", { incidentId: id, change: "opened" });
@@ -30,9 +33,11 @@ async function noteIncident(tx: Tx, incident: Incident, opened: boolean, trace?:
 
 async function withdrawLinks(tx: Tx, merchantId: string, evenIfInUse: boolean): Promise<void> {
   const attempts = { none: { status: "exchanging" as const } };
-  const idle = evenIfInUse ? {} : { usedAt: null, expiresAt: { gt: new Date() }, attempts };
+  const idle = evenIfInUse ? {} : { usedAt: null, expiresAt: { gt: clockDate() }, attempts };
   const where = { merchantId, kind: "connect", withdrawnAt: null, ...idle } as const;
-  const { count } = await tx.invitation.updateMany({ where, data: { withdrawnAt: new Date() } });
+  const { count } = await tx.invitation.updateMany({ where, data: { withdrawnAt: clockDate() } });
+  if (count > 0 || evenIfInUse)
+    await tx.merchant.update({ where: { id: merchantId }, data: { linkExpiresAt: null } });
   if (count > 0 && !evenIfInUse) await recordEvent(tx, SYSTEM, { type: "invitation.withdrawn", merchantId });
 }
 

@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import type { Tokens } from "@/lib/cybersource/read-token-reply";
 import type { Grant, Surroundings } from "@/lib/domain/lifecycle/model";
 import { renewalTime } from "@/lib/domain/lifecycle/schedule";
+import { clock } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { newId, type Tx } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/postgres/insert-rows";
@@ -34,7 +35,7 @@ export const STATE_SQL = `json_build_object(
 export function surroundingsOf(merchantId: string, loneIncidents = 0): Surroundings {
   const { checkIntervalMs, reconnectMailDelayMs: mailDelayMs } = config();
   const phase = createHash("sha256").update(merchantId).digest().readUInt32BE();
-  const chance = { now: Date.now(), random: Math.random(), newId: newId() };
+  const chance = { now: clock(), random: Math.random(), newId: newId() };
   return { ...chance, merchantId, checkIntervalMs, mailDelayMs, phase, loneIncidents };
 }
 

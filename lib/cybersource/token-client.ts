@@ -5,7 +5,7 @@ import { cybersourceCalls } from "@/lib/platform/metrics";
 import { TOKEN_PATH } from "./endpoints";
 import { printable } from "./json";
 import { postForm, type Delivery } from "./transport";
-import { readRetryAfter } from "@/lib/domain/time";
+import { clockDate, readRetryAfter } from "@/lib/domain/time";
 import { readTokenReply, type TokenReply } from "./read-token-reply";
 
 /** What Cybersource support needs to find a request. */
@@ -39,7 +39,7 @@ function interpret(delivery: Delivery, clientCorrelationId: string, secrets: str
       replyLost: delivery.mayHaveArrived && !rejected,
     };
   }
-  const now = new Date();
+  const now = clockDate();
   const correlationId = printable(String(delivery.headers["v-c-correlation-id"] ?? ""), 200) || null;
   const reply = readTokenReply(delivery.body, now, secrets);
   // Without an error of Cybersource's own, a gateway may be answering for a call that went through.

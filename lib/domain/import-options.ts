@@ -13,7 +13,17 @@ export const COLUMN_LABELS = {
 
 export type Column = keyof typeof COLUMN_LABELS;
 
-export type Columns = Partial<Record<Column, number>>;
+/** A column that is kept as metadata is named by this and its key. */
+export const METADATA_PREFIX = "metadata.";
+
+export type Columns = Partial<Record<Column | `${typeof METADATA_PREFIX}${string}`, number>>;
+
+/** The key and place of each column that is kept as metadata. */
+export function metadataColumns(columns: Columns): [key: string, at: number][] {
+  return Object.entries(columns).flatMap(([name, at]) =>
+    name.startsWith(METADATA_PREFIX) && at !== undefined ? [[name.slice(METADATA_PREFIX.length), at]] : [],
+  );
+}
 
 /** The encodings that the preview offers. The API accepts others too. */
 export const ENCODING_LABELS: Record<string, string> = {
@@ -45,6 +55,8 @@ export interface ReadOptions {
 export interface Layout {
   sheet: string | null;
   titles: string[];
+  /** The key under which each column would be kept as metadata. A preview from an earlier release has none. */
+  keys?: string[];
   examples: string[];
   columns: Columns;
   noHeader: boolean;

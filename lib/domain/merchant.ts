@@ -3,8 +3,10 @@ import { emailAddress, identifier, line, optional, requiredLine } from "./input"
 import { asLocale, LOCALES } from "./locale";
 import { metadataChanges, metadataFilter, type Metadata } from "./metadata";
 import { pageQuery } from "./paging";
-import { grantedScopes, type GrantedScopes } from "./scopes";
-import { STAGES, STATUSES, type Stage, type Status, type Step } from "./status";
+import { grantedScopes, missingScopes, type GrantedScopes } from "./scopes";
+import { STAGES, STATUSES, STEPS, type Stage, type Status, type Step } from "./status";
+import { STUCK_POINTS } from "./stuck";
+import { clockDate } from "./time";
 
 export const merchantInput = z.strictObject({
   name: requiredLine(200),
@@ -49,6 +51,19 @@ export const merchantFilter = z.object({
     .optional()
     .describe("Working connections whose refresh token expires within 30 days."),
   unused: z.literal("true").optional().describe("Connections whose token has never been read."),
+  step: z.enum(STEPS).optional().describe("Pending merchants at this step."),
+  stuck: z
+    .enum(STUCK_POINTS)
+    .optional()
+    .describe("Pending merchants that stopped here, as the overview groups them."),
+  noEmail: z.literal("true").optional().describe("Merchants without an email address."),
+  missingScopes: z.literal("true").optional().describe("Connections that lack a registered scope."),
+  mailRefused: z
+    .literal("true")
+    .optional()
+    .describe("Merchants whose latest link the mail server has not accepted."),
+  incident: z.guid().optional().describe("Merchants that this incident touched."),
+  metadata: metadataFilter.optional().describe("Filters by metadata. Write it as metadata[KEY]=VALUE."),
   sort: z
     .enum(SORTS)
     .optional()
@@ -57,14 +72,15 @@ export const merchantFilter = z.object({
 
 export type MerchantFilter = z.output<typeof merchantFilter>;
 
-/** The API can filter by metadata too. */
-export const apiMerchantFilter = merchantFilter.extend({
-  metadata: metadataFilter.optional().describe("Filters by metadata. Write it as metadata[KEY]=VALUE."),
-});
+/** A filter as the parameters of a URL. */
+export function filterQuery({ metadata = {}, ...filter }: MerchantFilter): Record<string, string> {
+  return {
+    ...filter,
+    ...Object.fromEntries(Object.entries(metadata).map(([key, value]) => [`metadata[${key}]`, value])),
+  };
+}
 
-export type ApiMerchantFilter = z.output<typeof apiMerchantFilter>;
-
-export const merchantQuery = apiMerchantFilter.extend({ ...pageQuery.shape, cursor: z.string().optional() });
+export const merchantQuery = merchantFilter.extend({ ...pageQuery.shape, cursor: z.string().optional() });
 
 const time = z.iso.datetime().nullable();
 
@@ -84,12 +100,13 @@ export const merchantView = z.object({
   cybersourceMerchantId: z.string().nullable(),
   locale: z.string().nullable(),
   status: z.enum(STATUSES),
-  step: z
-    .enum(["not_invited", "invited", "opened", "declined", "link_expired", "failed"])
-    .nullable()
-    .describe("The onboarding step of a pending merchant."),
+  step: z.enum(STEPS).nullable().describe("The onboarding step of a pending merchant."),
   condition: conditionView.nullable(),
+  partnerCondition: conditionView
+    .nullable()
+    .describe("The open incident's condition, which concerns every merchant."),
   scopes: z.array(z.string()),
+  missingScopes: z.array(z.string()).describe("Scopes that you registered, and that its connection lacks."),
   identityConfirmed: z
     .boolean()
     .nullable()
@@ -99,6 +116,10 @@ export const merchantView = z.object({
   connectedAt: time,
   lastRefreshedAt: time,
   lastUsedAt: time.describe("When its token was last read, to within 15 minutes."),
+  invitedAt: time.describe("When its first link was made."),
+  emailedAt: time.describe("When the mail server last accepted a mail with its link."),
+  openedAt: time.describe("When it last opened a new link."),
+  linkExpiresAt: time.describe("When its unused link expires, or expired."),
   createdAt: z.iso.datetime(),
   metadata: z.record(z.string(), z.string()),
 });
@@ -120,6 +141,9 @@ export interface StoredMerchant extends Pick<
 > {
   status: Status;
   step: Step;
+  invitedAt: Date | null;
+  emailedAt: Date | null;
+  openedAt: Date | null;
   linkExpiresAt: Date | null;
   conditionCode: string | null;
   conditionScope: ConditionView["scope"] | null;
@@ -136,11 +160,18 @@ export const WITH_CONNECTION_FACTS = {
 
 function stepOf({ status, step, linkExpiresAt }: StoredMerchant): Step | null {
   if (status !== "pending") return null;
-  return linkExpiresAt && linkExpiresAt <= new Date() ? "link_expired" : step;
+  return linkExpiresAt && linkExpiresAt <= clockDate() ? "link_expired" : step;
 }
 
-export function toMerchantView(merchant: StoredMerchant): MerchantView {
+/** What every merchant's view takes from the installation, so that a change to it needs no write for each. */
+export interface PartnerFacts {
+  scopes: string[];
+  condition: ConditionView | null;
+}
+
+export function toMerchantView(merchant: StoredMerchant, partner: PartnerFacts): MerchantView {
   const { connection, conditionCode: code, conditionScope: scope, conditionSince: since } = merchant;
+  const scopes = connection ? grantedScopes(connection) : [];
   return {
     id: merchant.id,
     name: merchant.name,
@@ -151,13 +182,19 @@ export function toMerchantView(merchant: StoredMerchant): MerchantView {
     status: merchant.status,
     step: stepOf(merchant),
     condition: code && scope && since ? { code, scope, since: since.toISOString() } : null,
-    scopes: connection ? grantedScopes(connection) : [],
+    partnerCondition: partner.condition,
+    scopes,
+    missingScopes: connection ? missingScopes(partner.scopes, scopes) : [],
     identityConfirmed: connection?.identityConfirmed ?? null,
     accessTokenExpiresAt: connection?.accessExpiresAt.toISOString() ?? null,
     refreshTokenExpiresAt: connection?.refreshExpiresAt.toISOString() ?? null,
     connectedAt: connection?.connectedAt.toISOString() ?? null,
     lastRefreshedAt: connection?.lastRefreshedAt?.toISOString() ?? null,
     lastUsedAt: connection?.lastUsedAt?.toISOString() ?? null,
+    invitedAt: merchant.invitedAt?.toISOString() ?? null,
+    emailedAt: merchant.emailedAt?.toISOString() ?? null,
+    openedAt: merchant.openedAt?.toISOString() ?? null,
+    linkExpiresAt: merchant.linkExpiresAt?.toISOString() ?? null,
     createdAt: merchant.createdAt.toISOString(),
     metadata: merchant.metadata as Metadata,
   };

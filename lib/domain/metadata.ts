@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { invalidField } from "./errors";
 
-const MAX_KEYS = 20;
+export const MAX_KEYS = 20;
 const TOO_MANY = `Use at most ${MAX_KEYS} keys.`;
 
 // Metadata is stored exactly as the backend sent it, but PostgreSQL rejects NULs and unpaired surrogates.
@@ -33,4 +33,16 @@ export function mergeMetadata(stored: Metadata, changes: z.output<typeof metadat
   );
   if (kept.length > MAX_KEYS) throw invalidField("metadata", TOO_MANY);
   return Object.fromEntries(kept);
+}
+
+/** Gathers the parameters that are written as `metadata[KEY]` into one object. */
+export function nestMetadata(parameters: Iterable<[string, unknown]>): Record<string, unknown> {
+  const query: Record<string, unknown> = {};
+  const metadata: [string, unknown][] = [];
+  for (const [name, value] of parameters) {
+    const key = /^metadata\[(.*)\]$/s.exec(name)?.[1];
+    if (key === undefined) query[name] = value;
+    else metadata.push([key, value]);
+  }
+  return metadata.length > 0 ? { ...query, metadata: Object.fromEntries(metadata) } : query;
 }

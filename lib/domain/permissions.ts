@@ -56,6 +56,14 @@ export type Actor =
 
 export const SYSTEM: Actor = { type: "system" };
 export const CLI: Actor = { type: "cli" };
+/** It has no IP address, because that is personal data and events are kept after the merchant is deleted. */
+export const MERCHANT: Actor = { type: "merchant" };
+
+/** As much of an actor as the audit trail needs, to be kept with work that goes on in the background. */
+export function nameOnly(actor: Actor): Record<string, string | undefined> {
+  const { type, label, address } = actor;
+  return { type, label, address, ...("id" in actor && { id: actor.id }) };
+}
 
 export function can(actor: Actor, permission: Permission): boolean {
   const holders: string[] = HOLDERS[permission];

@@ -1,15 +1,32 @@
 import type { MerchantView } from "./merchant";
 
+/** The Cybersource account that a page is about. */
+export interface Account {
+  name: string;
+  id: string | null;
+}
+
+export function accountOf({
+  name,
+  cybersourceMerchantId,
+}: Pick<MerchantView, "name" | "cybersourceMerchantId">): Account {
+  return { name, id: cybersourceMerchantId };
+}
+
 interface Audience {
   /** The merchant's own language setting, if the merchant is known and has one. */
   locale?: string | null;
+  account?: Account;
 }
 
 export interface FailureScreen extends Audience {
   kind: "failure";
   code: string;
   reference?: string;
+  /** The link, to try again with or to forward. */
   retryUrl?: string;
+  /** Where a post has a link mailed to the stored address. */
+  renewUrl?: string;
 }
 
 /** Everything that a merchant can be shown. */
@@ -17,10 +34,11 @@ export type Screen =
   | FailureScreen
   | (Audience &
       (
-        | { kind: "invitation"; merchantName: string; startUrl: string | null }
+        | { kind: "invitation"; startUrl: string | null; missingScopes?: string[] }
         | { kind: "finishing"; reference: string; slow: boolean; url: string }
-        | { kind: "connected"; merchantName: string; scopes: string[]; manageUrl?: string }
-        | { kind: "manage"; merchant: MerchantView; disconnectUrl: string }
+        | { kind: "connected"; scopes: string[]; manageUrl?: string; already?: boolean }
+        | { kind: "manage"; merchant: MerchantView; url: string }
+        | { kind: "mailed"; limited: boolean }
         | { kind: "disconnected" }
         | { kind: "error" }
       ));

@@ -22,23 +22,9 @@ export const STATUS_LABELS: Record<Status, string> = {
   disconnected: "Disconnected",
 };
 
-const STEP_LABELS = {
-  not_invited: "No link yet",
-  invited: "Link sent",
-  opened: "Link opened",
-  declined: "Declined",
-  link_expired: "Link expired",
-  failed: "Failed",
-} as const;
+export const STEPS = ["not_invited", "invited", "opened", "declined", "link_expired", "failed"] as const;
 
-export type Step = keyof typeof STEP_LABELS;
-
-/**
- * Says "Link ready" unless Gangway mailed the link, because otherwise the merchant may not have received it.
- */
-export function stepLabel(step: Step, mailed: boolean): string {
-  return step === "invited" && !mailed ? "Link ready" : STEP_LABELS[step];
-}
+export type Step = (typeof STEPS)[number];
 
 /** The funnel, as stored in `merchants.stage`. */
 export const STAGES = { added: 0, invited: 1, opened: 2, sent: 3, connected: 4 } as const;

@@ -3,12 +3,28 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
+// The server and the pages each bundle this file, and must share the value.
+const shared = globalThis as { gangwayClockAheadMs?: number };
+
+/** The time by the database's clock, which every time that is stored, or compared with a stored one, goes by. */
+export function clock(): number {
+  return Date.now() + (shared.gangwayClockAheadMs ?? 0);
+}
+
+export function clockDate(): Date {
+  return new Date(clock());
+}
+
+export function setClockAhead(milliseconds: number): void {
+  shared.gangwayClockAheadMs = milliseconds;
+}
+
 export function fromNow(milliseconds: number): Date {
-  return new Date(Date.now() + milliseconds);
+  return new Date(clock() + milliseconds);
 }
 
 export function hasPassed(time: Date): boolean {
-  return time.getTime() <= Date.now();
+  return time.getTime() <= clock();
 }
 
 /** The delay doubles with each failure, up to the cap. Jitter spreads out retries that failed together. */

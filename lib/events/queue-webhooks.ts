@@ -1,7 +1,9 @@
 import type { Incident, MerchantWebhook } from "@/lib/domain/lifecycle/model";
 import { toMerchantView, WITH_CONNECTION_FACTS, type ConditionView } from "@/lib/domain/merchant";
 import type { WebhookType } from "@/lib/domain/webhooks";
+import { clockDate } from "@/lib/domain/time";
 import { newId, type Tx } from "@/lib/platform/database";
+import { partnerFacts } from "@/lib/platform/installation";
 import { addJob } from "@/lib/platform/jobs";
 
 interface Webhook {
@@ -13,7 +15,7 @@ interface Webhook {
 
 /** The body is built in the same transaction as the change, so that every retry sends the same bytes. */
 export function webhookBody(type: string, data: object): string {
-  return JSON.stringify({ type, timestamp: new Date().toISOString(), data });
+  return JSON.stringify({ type, timestamp: clockDate().toISOString(), data });
 }
 
 export async function queueDelivery(tx: Tx, endpointId: string, webhook: Webhook): Promise<void> {
@@ -42,7 +44,12 @@ export async function announceMerchant(
     where: { id: merchantId },
     include: WITH_CONNECTION_FACTS,
   });
-  await announce(tx, type, { merchant: toMerchantView(merchant), ...extra }, merchantId);
+  await announce(
+    tx,
+    type,
+    { merchant: toMerchantView(merchant, await partnerFacts(tx)), ...extra },
+    merchantId,
+  );
 }
 
 /**

@@ -1,11 +1,12 @@
 import type { MerchantFilter } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STAGES, STATUSES, type Status } from "@/lib/domain/status";
+import { STUCK_POINTS, type Stuck } from "@/lib/domain/stuck";
 import { db } from "@/lib/platform/database";
-import { filterSql, needsConnection } from "./filter-sql";
+import { filterSql } from "./filter-sql";
 
 /** A search is counted no further than this, so that its cost does not grow with the number of merchants. */
-const COUNT_LIMIT = 1000;
+export const COUNT_LIMIT = 1000;
 
 export interface Tally {
   status: Status;
@@ -34,6 +35,32 @@ export function merchantTallies(): Promise<Tally[]> {
     FROM merchant_tallies GROUP BY 1, 2, 3 HAVING sum(n) > 0`;
 }
 
+export async function stuckCounts(): Promise<Record<Stuck, number>> {
+  const rows = await db().$queryRaw<{ stuck: string; n: number }[]>`
+    SELECT CASE WHEN expires_at <= now() THEN 'link_expired' ELSE stuck END AS stuck, sum(n)::int AS n FROM stuck_tallies GROUP BY 1`;
+  const counts = STUCK_POINTS.map((point) => [point, rows.find(({ stuck }) => stuck === point)?.n ?? 0]);
+  return Object.fromEntries(counts) as Record<Stuck, number>;
+}
+
+/** Stops one beyond COUNT_LIMIT. */
+export async function countAtMost(filter: MerchantFilter): Promise<StatusCounts> {
+  return byStatus(
+    await db().$queryRaw<Pick<Tally, "status" | "n">[]>`
+    SELECT status::text, count(*)::int AS n FROM (
+      SELECT m.status FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id
+      WHERE ${await filterSql(filter)} LIMIT ${COUNT_LIMIT + 1}) found GROUP BY 1`,
+  );
+}
+
+/** Metadata keys that sort the newest merchants into a few groups, such as an account owner, with their values. */
+export async function metadataChoices(actor: Actor): Promise<{ key: string; values: string[] }[]> {
+  authorize(actor, "merchants.read");
+  return db().$queryRaw`
+    SELECT key, array_agg(DISTINCT value) AS values
+    FROM (SELECT metadata FROM merchants ORDER BY id DESC LIMIT 1000) newest, jsonb_each_text(metadata) WHERE value <> ''
+    GROUP BY key HAVING count(DISTINCT value) <= 50 ORDER BY count(*) DESC, key LIMIT 3`;
+}
+
 /** The number under each status tab for this filter, and the conditions that any merchant has. A `partial` count stopped at its limit. */
 export async function countMerchants(
   actor: Actor,
@@ -42,15 +69,18 @@ export async function countMerchants(
   authorize(actor, "merchants.read");
   const tallies = await merchantTallies();
   const conditions = [...new Set(tallies.flatMap((tally) => tally.conditionCode ?? []))].sort();
-  if (filter.q || filter.reference || needsConnection(filter)) {
-    const groups = await db().$queryRaw<Pick<Tally, "status" | "n">[]>`
-      SELECT status::text, count(*)::int AS n FROM (
-        SELECT m.status FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id
-        WHERE ${await filterSql({ ...filter, status: undefined })} LIMIT ${COUNT_LIMIT + 1}) found GROUP BY 1`;
-    const counts = byStatus(groups);
+  const { status, sort, condition, reached, stuck, ...untallied } = filter;
+  if (Object.keys(untallied).length > 0 || (stuck && (condition ?? reached))) {
+    const counts = await countAtMost({ ...filter, status: undefined });
     const partial = counts.all > COUNT_LIMIT;
     return { conditions, partial, counts: partial ? { ...counts, all: COUNT_LIMIT } : counts };
   }
+  if (stuck)
+    return {
+      conditions,
+      partial: false,
+      counts: byStatus([{ status: "pending", n: (await stuckCounts())[stuck] }]),
+    };
   const matches = ({ conditionCode, stage }: Tally): boolean =>
     (!filter.condition || conditionCode === filter.condition) && stage >= STAGES[filter.reached ?? "added"];
   return { conditions, partial: false, counts: byStatus(tallies.filter(matches)) };
@@ -63,6 +93,10 @@ export async function foldTallies(): Promise<void> {
       DELETE FROM merchant_tallies WHERE id IN (SELECT id FROM merchant_tallies FOR UPDATE SKIP LOCKED) RETURNING *)
     INSERT INTO merchant_tallies (status, condition_code, stage, n)
     SELECT status, condition_code, stage, sum(n) FROM old GROUP BY 1, 2, 3 HAVING sum(n) <> 0`;
+  await db().$executeRaw`
+    WITH old AS (DELETE FROM stuck_tallies WHERE id IN (SELECT id FROM stuck_tallies FOR UPDATE SKIP LOCKED) RETURNING *)
+    INSERT INTO stuck_tallies (stuck, expires_at, n)
+    SELECT stuck, CASE WHEN expires_at <= now() THEN 'epoch' ELSE expires_at END, sum(n) FROM old GROUP BY 1, 2 HAVING sum(n) <> 0`;
   await db().$executeRaw`
     WITH old AS (
       DELETE FROM outcome_tallies WHERE id IN (SELECT id FROM outcome_tallies FOR UPDATE SKIP LOCKED) RETURNING *)

@@ -1,3 +1,5 @@
+import { viewMerchants } from "@/lib/connections/merchant-record";
+import { METADATA_PREFIX } from "@/lib/domain/import-options";
 import type { MerchantFilter, MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
@@ -5,17 +7,24 @@ import { db, longDb } from "@/lib/platform/database";
 import { csvResponse, type Cell, type Reader } from "@/lib/platform/write-csv";
 import { READ_ONLY_COLUMNS } from "./import/files/find-header";
 import { describeSelection, idBatches } from "./bulk/selection";
-import { viewMerchants } from "./list-merchants";
+import { filterSql } from "./filter-sql";
 
 const IDENTITY = ["name", "email", "reference", "cybersource_merchant_id"];
 
-function cellsOf(merchant: MerchantView): Cell[] {
+/** A backend that makes up a key for each merchant must not make the file endless. */
+const MAX_METADATA_COLUMNS = 200;
+
+function cellsOf(merchant: MerchantView, keys: string[]): Cell[] {
   const { name, email, reference, cybersourceMerchantId, locale, id, status, condition, scopes } = merchant;
-  const times = [
+  const facts = [
     merchant.accessTokenExpiresAt,
     merchant.refreshTokenExpiresAt,
     merchant.connectedAt,
     merchant.lastRefreshedAt,
+    merchant.step,
+    merchant.invitedAt,
+    merchant.emailedAt,
+    merchant.openedAt,
   ];
   return [
     name,
@@ -27,12 +36,22 @@ function cellsOf(merchant: MerchantView): Cell[] {
     status,
     condition?.code,
     scopes.join(" "),
-    ...times,
+    ...facts,
+    ...keys.map((key) => (Object.hasOwn(merchant.metadata, key) ? merchant.metadata[key] : null)),
   ];
 }
 
-async function* batches(filter: MerchantFilter): AsyncGenerator<Cell[][]> {
-  for await (const ids of idBatches({ filter }, 500)) yield (await viewMerchants(longDb(), ids)).map(cellsOf);
+async function* batches(filter: MerchantFilter, keys: string[]): AsyncGenerator<Cell[][]> {
+  for await (const ids of idBatches({ filter }, 500))
+    yield (await viewMerchants(longDb(), ids)).map((merchant) => cellsOf(merchant, keys));
+}
+
+/** The keys that most of these merchants have, in alphabetical order. */
+async function metadataKeys(filter: MerchantFilter): Promise<string[]> {
+  const rows = await longDb().$queryRaw<{ key: string }[]>`
+    SELECT key FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id, jsonb_object_keys(m.metadata) key
+    WHERE m.metadata <> '{}' AND ${await filterSql(filter)} GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT ${MAX_METADATA_COLUMNS}`;
+  return rows.map(({ key }) => key).sort();
 }
 
 /** Holds no token and no link. */
@@ -46,10 +65,11 @@ export async function exportMerchants(
     type: "merchants.exported",
     details: { description: describeSelection({ filter }) },
   });
+  const keys = await metadataKeys(filter);
   return csvResponse(
     "merchants.csv",
-    [...IDENTITY, "locale", "gangway_id", ...READ_ONLY_COLUMNS],
-    batches(filter),
+    [...IDENTITY, "locale", "gangway_id", ...READ_ONLY_COLUMNS, ...keys.map((key) => METADATA_PREFIX + key)],
+    batches(filter, keys),
     reader,
   );
 }

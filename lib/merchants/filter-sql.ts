@@ -1,11 +1,12 @@
 import { Prisma } from "@/generated/prisma/client";
 import { isId } from "@/lib/domain/input";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
-import type { ApiMerchantFilter, MerchantFilter } from "@/lib/domain/merchant";
+import type { MerchantFilter } from "@/lib/domain/merchant";
 import { searchWords } from "@/lib/domain/search-text";
 import { STAGES } from "@/lib/domain/status";
 import { tidyIdentifier } from "@/lib/domain/tidy";
 import { DAY, fromNow } from "@/lib/domain/time";
+import { db } from "@/lib/platform/database";
 import { tracedBy } from "@/lib/support/list-cases";
 
 const { sql, join } = Prisma;
@@ -22,14 +23,43 @@ async function matching(q: string): Promise<Prisma.Sql> {
   return ids.length > 0 ? sql`((${words}) OR m.id = ANY(${ids}::uuid[]))` : words;
 }
 
+/** Pending merchants where `here` holds. An expired link outranks every step. */
+function pendingAt(point: string, here: Prisma.Sql): Prisma.Sql {
+  if (point === "link_expired") return sql`m.status = 'pending' AND m.link_expires_at <= now()`;
+  return sql`m.status = 'pending' AND ${here} AND (m.link_expires_at IS NULL OR m.link_expires_at > now())`;
+}
+
+/** Steps through the index from one set of scopes to the next, and keeps those that lack a registered scope. */
+async function lackingScopes(): Promise<Prisma.Sql> {
+  const granted = sql`(c.reply_scopes || c.claim_scopes)`;
+  const sets = await db().$queryRaw<{ hash: number }[]>`
+    WITH RECURSIVE sets AS (
+      (SELECT hash_array(${granted}) AS hash, ${granted} AS scopes FROM connections c ORDER BY 1 LIMIT 1)
+      UNION ALL SELECT next.* FROM sets, LATERAL (
+        SELECT hash_array(${granted}), ${granted} FROM connections c WHERE hash_array(${granted}) > sets.hash ORDER BY 1 LIMIT 1) next)
+    SELECT hash FROM sets WHERE NOT scopes @> (SELECT scopes FROM installation)`;
+  if (sets.length === 0) return sql`false`;
+  return sql`c.merchant_id IS NOT NULL AND hash_array(${granted}) = ANY(${sets.map(({ hash }) => hash)}::int[])`;
+}
+
+// A refused mail no longer matters once its merchant has connected.
+const MAIL_REFUSED = sql`EXISTS (SELECT FROM link_mails l
+  WHERE l.merchant_id = m.id AND l.reason IS NOT NULL AND (c.connected_at IS NULL OR c.connected_at < l.at))`;
+
 /** Whether only merchants with a connection can match. */
-export function needsConnection({ overdue, scope, expiring, unused }: MerchantFilter): boolean {
-  return Boolean(overdue ?? scope ?? expiring ?? unused);
+export function needsConnection({
+  overdue,
+  scope,
+  expiring,
+  unused,
+  missingScopes,
+}: MerchantFilter): boolean {
+  return Boolean(overdue ?? scope ?? expiring ?? unused ?? missingScopes);
 }
 
 /** A condition on a merchant `m` and its connection `c`. */
-export async function filterSql(filter: ApiMerchantFilter): Promise<Prisma.Sql> {
-  const { status, condition, reference, reached, overdue, scope, expiring, unused, q } = filter;
+export async function filterSql(filter: MerchantFilter): Promise<Prisma.Sql> {
+  const { status, condition, reference, reached, overdue, scope, expiring, unused, q, step, stuck } = filter;
   const terms = [
     sql`true`,
     status && sql`m.status = ${status}::merchant_status`,
@@ -41,6 +71,13 @@ export async function filterSql(filter: ApiMerchantFilter): Promise<Prisma.Sql> 
     scope && sql`c.merchant_id IS NOT NULL AND (c.reply_scopes || c.claim_scopes) @> ARRAY[${scope}]::text[]`,
     expiring && sql`c.refresh_expires_at < ${fromNow(30 * DAY)} AND m.status <> 'reauthorization_required'`,
     unused && sql`c.merchant_id IS NOT NULL AND c.last_used_at IS NULL`,
+    step && pendingAt(step, sql`m.step = ${step}::merchant_step`),
+    stuck && pendingAt(stuck, sql`stuck_at(m.step, m.email, m.emailed_at) = ${stuck}`),
+    filter.noEmail && sql`m.email IS NULL`,
+    filter.missingScopes && (await lackingScopes()),
+    filter.mailRefused && MAIL_REFUSED,
+    filter.incident &&
+      sql`m.id IN (SELECT merchant_id FROM incident_merchants WHERE incident_id = ${filter.incident}::uuid)`,
     filter.metadata && sql`m.metadata @> ${JSON.stringify(filter.metadata)}::jsonb`,
     q && (await matching(q)),
   ];

@@ -2,7 +2,8 @@ import { explain } from "@/lib/domain/conditions";
 import type { SearchHit } from "@/lib/domain/search-hit";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUS_LABELS } from "@/lib/domain/status";
-import { listMerchants, viewMerchants } from "./list-merchants";
+import { viewMerchants } from "@/lib/connections/merchant-record";
+import { listMerchants } from "./list-merchants";
 import { db } from "@/lib/platform/database";
 import { listCases, tracedBy } from "@/lib/support/list-cases";
 

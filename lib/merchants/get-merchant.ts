@@ -1,3 +1,4 @@
+import type { LinkMail } from "@/generated/prisma/client";
 import { viewMerchant } from "@/lib/connections/merchant-record";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { notFound } from "@/lib/domain/errors";
@@ -8,7 +9,7 @@ import { authorize, can, type Actor } from "@/lib/domain/permissions";
 import { missingScopes } from "@/lib/domain/scopes";
 import { fromNow } from "@/lib/domain/time";
 import { db } from "@/lib/platform/database";
-import { getBrand } from "@/lib/platform/installation";
+import { partnerFacts } from "@/lib/platform/installation";
 import { linkOf, stillOpen, type Link } from "@/lib/onboarding/links";
 
 export interface MerchantDetail extends MerchantView {
@@ -16,7 +17,8 @@ export interface MerchantDetail extends MerchantView {
   /** Scopes on which the reply and the token's claims disagree. */
   onlyInReply: string[];
   onlyInClaims: string[];
-  missingScopes: string[];
+  /** What became of the latest mail with its link. */
+  linkMail: Pick<LinkMail, "state" | "reason" | "at"> | null;
   link: (Link & { emailedAt: Date | null; openedAt: Date | null }) | null;
   markedToldAt: Date | null;
   manageLink: Link | null;
@@ -36,15 +38,16 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
   const include = {
     ...WITH_CONNECTION_FACTS,
     invitations: { where: stillOpen() },
+    linkMail: true,
     adoption: { select: { createdAt: true } },
   };
-  const [merchant, told, brand] = await Promise.all([
+  const [merchant, told, partner] = await Promise.all([
     db().merchant.findUnique({ where: { id }, include }),
     db().event.findFirst({ where: { merchantId: id, type: "merchant.told" }, orderBy: { id: "desc" } }),
-    getBrand(),
+    partnerFacts(),
   ]);
   if (!merchant) throw notFound("merchant");
-  const view = toMerchantView(merchant);
+  const view = toMerchantView(merchant, partner);
   const { connection, conditionCode: code } = merchant;
   const seen = code
     ? await db().event.findFirst({ where: { merchantId: id, code }, orderBy: { id: "desc" } })
@@ -65,23 +68,11 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
     },
     onlyInReply: comparable ? missingScopes(replyScopes, claimScopes) : [],
     onlyInClaims: comparable ? missingScopes(claimScopes, replyScopes) : [],
-    missingScopes: connection ? missingScopes(brand.scopes, view.scopes) : [],
+    linkMail: merchant.linkMail,
     link: link ? { ...linkOf(link), emailedAt: link.emailedAt, openedAt: link.openedAt } : null,
     markedToldAt: told?.at ?? null,
     manageLink: manageLink ? linkOf(manageLink) : null,
     awaitingProof: merchant.adoption !== null,
     conditionDetails: seen?.data as EventDetails | undefined,
   };
-}
-
-/** The ids of those invited merchants whose open link Gangway has mailed. */
-export async function withMailedLink(actor: Actor, merchants: MerchantView[]): Promise<string[]> {
-  authorize(actor, "merchants.read");
-  const invited = merchants.filter(({ step }) => step === "invited").map(({ id }) => id);
-  if (invited.length === 0) return [];
-  const links = await db().invitation.findMany({
-    where: { ...stillOpen(), merchantId: { in: invited }, kind: "connect", emailedAt: { not: null } },
-    select: { merchantId: true },
-  });
-  return links.map(({ merchantId }) => merchantId);
 }

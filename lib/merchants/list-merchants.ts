@@ -1,14 +1,9 @@
 import { z } from "zod";
 import { Prisma } from "@/generated/prisma/client";
+import { viewMerchants } from "@/lib/connections/merchant-record";
 import { invalidField } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
-import {
-  toMerchantView,
-  WITH_CONNECTION_FACTS,
-  type MerchantFilter,
-  type MerchantView,
-  type SortField,
-} from "@/lib/domain/merchant";
+import type { MerchantFilter, MerchantView, SortField } from "@/lib/domain/merchant";
 import type { Page, PageQuery } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { db, type Tx } from "@/lib/platform/database";
@@ -101,12 +96,6 @@ export async function pageOfIds(
     data: places.slice(0, limit).map(({ id }) => id),
     nextCursor: last ? writeCursor(last, filter.sort) : null,
   };
-}
-
-export async function viewMerchants(tx: Tx, ids: string[]): Promise<MerchantView[]> {
-  const rows = await tx.merchant.findMany({ where: { id: { in: ids } }, include: WITH_CONNECTION_FACTS });
-  const byId = new Map(rows.map((row) => [row.id, toMerchantView(row)]));
-  return ids.flatMap((id) => byId.get(id) ?? []);
 }
 
 export async function listMerchants(

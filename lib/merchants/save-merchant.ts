@@ -6,7 +6,9 @@ import { toMerchantView, type MerchantInput, type MerchantView } from "@/lib/dom
 import { mergeMetadata, type Metadata } from "@/lib/domain/metadata";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
+import { FORGET_OLD_ADDRESS } from "@/lib/onboarding/mail-results";
 import { isUniqueViolation, newId, transaction, type Tx } from "@/lib/platform/database";
+import { partnerFacts } from "@/lib/platform/installation";
 
 async function refuseDuplicates(
   tx: Tx,
@@ -44,7 +46,7 @@ export function createMerchant(actor: Actor, input: MerchantInput): Promise<Merc
       data: { id, ...input, metadata: mergeMetadata({}, input.metadata), ...derivedColumns(input) },
     });
     await recordEvent(tx, actor, { type: "merchant.created", merchantId: id });
-    return toMerchantView({ ...merchant, connection: null });
+    return toMerchantView({ ...merchant, connection: null }, await partnerFacts(tx));
   });
 }
 
@@ -83,9 +85,7 @@ export function updateMerchant(
         where: { id },
         data: { ...data, ...derivedColumns({ ...merchant, ...data }) },
       });
-      // A link that went to the old address should not be repeated to the new one unasked.
-      if ("email" in data)
-        await tx.invitation.updateMany({ where: { merchantId: id }, data: { remindAt: null } });
+      if ("email" in data) await tx.$executeRawUnsafe(FORGET_OLD_ADDRESS, [id]);
       const details = { description: `Changed: ${Object.keys(data).join(", ")}` };
       await recordEvent(tx, actor, { type: "merchant.updated", merchantId: id, details });
     }

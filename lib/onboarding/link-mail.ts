@@ -1,104 +1,97 @@
-import type { Merchant } from "@/generated/prisma/client";
-import { lockMerchant } from "@/lib/connections/merchant-record";
-import { conflict, invalidField } from "@/lib/domain/errors";
-import { chooseLocale } from "@/lib/domain/locale";
-import { fill, longDate, MESSAGES } from "@/lib/domain/messages/messages";
-import { SYSTEM, type Actor } from "@/lib/domain/permissions";
-import { isWorking } from "@/lib/domain/status";
-import { DAY, fromNow } from "@/lib/domain/time";
-import { mailMode, queueMail, type MailContent } from "@/lib/events/queue-mail";
-import { recordEvent } from "@/lib/events/record-event";
-import { db, transaction, type Tx } from "@/lib/platform/database";
+import { viewMerchants } from "@/lib/connections/merchant-record";
+import { conflict } from "@/lib/domain/errors";
+import { ACCOUNTS_PER_MAIL } from "@/lib/domain/mail";
+import type { MerchantView } from "@/lib/domain/merchant";
+import type { Actor } from "@/lib/domain/permissions";
+import { mailMode, queueMail } from "@/lib/events/queue-mail";
+import { eventRow } from "@/lib/events/record-event";
+import type { Tx } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
-import { linkOf, whyClosed, type LinkRow } from "./links";
+import { insertRows } from "@/lib/platform/postgres/insert-rows";
+import { composeLinkMail, PURPOSE_LABELS, purposeOf, type Purpose } from "./compose-link-mail";
+import { linkOf, openLinksFor } from "./links";
+import { noteAccepted } from "./mail-results";
 
-type Purpose = "invitation" | "reminder" | "reconnect" | "manage";
-
-/** The waits before the first and the second reminder. There is no third. */
-const REMINDER_WAITS = [3 * DAY, 5 * DAY];
-
-const PURPOSE_LABELS: Record<Purpose, string> = {
-  invitation: "Invitation",
-  reminder: "Reminder",
-  reconnect: "Request to reconnect",
-  manage: "Status link",
-};
-
-function compose(purpose: Purpose, merchant: Merchant, link: LinkRow, partner: string): MailContent {
-  const locale = chooseLocale(merchant.locale);
-  const { mail, invitation } = MESSAGES[locale];
-  const say = (text: string): string =>
-    fill(text, { partner, merchant: merchant.name, date: longDate(link.expiresAt, locale) });
-  const intro = merchant.status === "reauthorization_required" ? mail.reconnectIntro : invitation.intro;
-  return {
-    to: merchant.email ? [merchant.email] : [],
-    locale,
-    subject: say(mail[`${purpose}Subject`]),
-    paragraphs: [mail.greeting, ...(purpose === "manage" ? [mail.manageIntro] : [intro, invitation.who])].map(
-      say,
-    ),
-    button: { label: purpose === "manage" ? mail.manageButton : mail.button, url: linkOf(link).url },
-    footnote: say(mail.expires),
-  };
-}
-
-async function send(
-  tx: Tx,
-  actor: Actor,
-  purpose: Purpose,
-  merchant: Merchant,
-  link: LinkRow,
-): Promise<void> {
-  await queueMail(tx, compose(purpose, merchant, link, (await getBrand(tx)).name), merchant.id);
-  await recordEvent(tx, actor, {
-    type: "mail.queued",
-    merchantId: merchant.id,
-    details: { description: PURPOSE_LABELS[purpose] },
-  });
-}
-
-function nextReminder(sent: number): Date | null {
-  const wait = REMINDER_WAITS[sent];
-  return wait ? fromNow(wait) : null;
-}
-
-/** Mails a link to its merchant. Sending it again does not start the reminders over. */
-export async function mailLink(tx: Tx, actor: Actor, merchant: Merchant, link: LinkRow): Promise<void> {
+export function refuseWithoutMail(): void {
   if (mailMode() === "off")
     throw conflict("mail_not_configured", "Mail is not set up. Set SMTP_URL, or send the link yourself.");
-  if (!merchant.email) throw invalidField("sendEmail", "This merchant has no email address.");
-  const reconnect = merchant.status === "reauthorization_required";
-  await send(
+}
+
+/** Whether the merchant has a reason to open a link. */
+export function isToDo({ connectedAt, status, missingScopes }: MerchantView): boolean {
+  return !connectedAt || status === "reauthorization_required" || missingScopes.length > 0;
+}
+
+/**
+ * Locks these merchants, and the others at their addresses who have been mailed a link that is still open. Returns
+ * both kinds, in that order, if they are still to do.
+ */
+export async function lockAddresses(tx: Tx, ids: string[]): Promise<[MerchantView[], MerchantView[]]> {
+  const rows = await tx.$queryRaw<{ id: string }[]>`
+    SELECT id FROM merchants WHERE id = ANY(${ids}::uuid[] || ARRAY(
+      SELECT other.id FROM (SELECT DISTINCT email FROM merchants WHERE id = ANY(${ids}::uuid[])) address, LATERAL (
+        SELECT id FROM merchants WHERE email = address.email AND emailed_at IS NOT NULL AND link_expires_at > now()
+        LIMIT ${2 * ACCOUNTS_PER_MAIL}) other))
+    ORDER BY id FOR NO KEY UPDATE`;
+  const found = await viewMerchants(
+    tx,
+    rows.map(({ id }) => id),
+  );
+  const toDo = found.filter((merchant) => merchant.email && isToDo(merchant));
+  return [toDo.filter(({ id }) => ids.includes(id)), toDo.filter(({ id }) => !ids.includes(id))];
+}
+
+/** The merchants of each mail. The `others` fill what room is left in their address's last mail. */
+export function groupByAddress(wanted: MerchantView[], others: MerchantView[]): MerchantView[][] {
+  return [...new Set(wanted.map(({ email }) => email))].flatMap((address) => {
+    const [own = [], more = []] = [wanted, others].map((list) =>
+      list.filter(({ email }) => email === address),
+    );
+    const all = [...own, ...more];
+    return Array.from({ length: Math.ceil(own.length / ACCOUNTS_PER_MAIL) }, (_, mail) =>
+      all.slice(mail * ACCOUNTS_PER_MAIL, (mail + 1) * ACCOUNTS_PER_MAIL),
+    );
+  });
+}
+
+interface Options {
+  purpose?: Purpose;
+  note?: string | null;
+  mailingId?: string;
+}
+
+/** Mails each group its links to connect, renewing those that are closed. The caller holds the merchants' locks. */
+export async function mailLinks(
+  tx: Tx,
+  actor: Actor,
+  groups: MerchantView[][],
+  options: Options = {},
+): Promise<void> {
+  const { note, mailingId } = options;
+  const links = await openLinksFor(
     tx,
     actor,
-    link.kind === "manage" ? "manage" : reconnect ? "reconnect" : "invitation",
-    merchant,
-    link,
+    groups.flat().map(({ id }) => id),
   );
-  const remindAt = link.kind === "connect" ? nextReminder(0) : null;
-  await tx.invitation.updateMany({ where: { id: link.id, emailedAt: null }, data: { remindAt } });
-  await tx.invitation.updateMany({ where: { id: link.id }, data: { emailedAt: new Date() } });
-}
-
-async function remind(tx: Tx, id: string, merchantId: string): Promise<void> {
-  const merchant = await lockMerchant(tx, merchantId);
-  const link = await tx.invitation.findUnique({ where: { id, remindAt: { lte: new Date() } } });
-  if (!merchant || !link) return;
-  const stillWanted = whyClosed(link) === null && merchant.email && !isWorking(merchant);
-  if (stillWanted) await send(tx, SYSTEM, "reminder", merchant, link);
-  const remindersSent = link.remindersSent + 1;
-  await tx.invitation.update({
-    where: { id },
-    data: stillWanted ? { remindersSent, remindAt: nextReminder(remindersSent) } : { remindAt: null },
-  });
-}
-
-export async function sendDueReminders(): Promise<void> {
-  if (mailMode() === "off") return;
-  const due = await db().invitation.findMany({
-    where: { remindAt: { lte: new Date() } },
-    select: { id: true, merchantId: true },
-    take: 200,
-  });
-  for (const { id, merchantId } of due) await transaction((tx) => remind(tx, id, merchantId));
+  const brand = await getBrand(tx);
+  const events = [];
+  for (const group of groups) {
+    const rows = group.flatMap((merchant) => links.get(merchant.id) ?? []);
+    const accounts = rows.flatMap((row, at) => (group[at] ? { merchant: group[at], link: linkOf(row) } : []));
+    const [ids, purpose] = [group.map(({ id }) => id), options.purpose ?? purposeOf(accounts)];
+    const content = composeLinkMail(accounts, brand, purpose, note);
+    const mailId = await queueMail(tx, content, {
+      merchantId: ids.length === 1 ? ids[0] : undefined,
+      mailingId,
+    });
+    await tx.$executeRaw`
+      INSERT INTO link_mails (merchant_id, invitation_id, state, email, mail_id, mailing_id)
+      SELECT unnest(${ids}::uuid[]), unnest(${rows.map(({ id }) => id)}::uuid[]), 'queued', ${content.to[0]}, ${mailId}::uuid, ${mailingId}::uuid
+      ON CONFLICT (merchant_id) DO UPDATE SET invitation_id = excluded.invitation_id, state = excluded.state, email = excluded.email,
+        mail_id = excluded.mail_id, mailing_id = excluded.mailing_id, reason = NULL, at = now()`;
+    if (mailId && mailMode() === "inbox") await noteAccepted(tx, mailId, mailingId);
+    const details = { description: PURPOSE_LABELS[purpose] };
+    events.push(...ids.map((merchantId) => eventRow(actor, { type: "mail.queued", merchantId, details })));
+  }
+  await insertRows(tx, "events", events);
 }

@@ -1,12 +1,16 @@
 import type { Invitation, InvitationKind, Prisma } from "@/generated/prisma/client";
+import type { Actor } from "@/lib/domain/permissions";
 import { newReference } from "@/lib/domain/reference";
-import { DAY, fromNow, hasPassed } from "@/lib/domain/time";
+import { STAGES } from "@/lib/domain/status";
+import { clockDate, DAY, fromNow, hasPassed } from "@/lib/domain/time";
+import { eventRow } from "@/lib/events/record-event";
 import { appLink } from "@/lib/platform/config";
 import { newId, type Tx } from "@/lib/platform/database";
+import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { open, seal } from "@/lib/vault/seal";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
 
-const LINK_LIFETIME = 14 * DAY;
+export const LINK_LIFETIME = 14 * DAY;
 
 export interface Link {
   url: string;
@@ -15,10 +19,14 @@ export interface Link {
 
 export type LinkRow = Pick<
   Invitation,
-  "id" | "merchantId" | "kind" | "token" | "tokenHash" | "reference" | "expiresAt"
+  "id" | "merchantId" | "kind" | "token" | "tokenHash" | "reference" | "expiresAt" | "returnUrl"
 >;
 
-export function newLinkRow(merchantId: string, kind: InvitationKind): LinkRow {
+export function newLinkRow(
+  merchantId: string,
+  kind: InvitationKind,
+  returnUrl: string | null = null,
+): LinkRow {
   const id = newId();
   const token = newSecret();
   return {
@@ -27,6 +35,7 @@ export function newLinkRow(merchantId: string, kind: InvitationKind): LinkRow {
     kind,
     token: seal("invitations.token", id, token),
     tokenHash: hashSecret(token),
+    returnUrl,
     reference: newReference(),
     expiresAt: fromNow(LINK_LIFETIME),
   };
@@ -40,7 +49,7 @@ export function linkOf({ id, kind, token, expiresAt }: LinkRow): Link {
 }
 
 export function stillOpen(): Prisma.InvitationWhereInput {
-  return { usedAt: null, withdrawnAt: null, expiresAt: { gt: new Date() } };
+  return { usedAt: null, withdrawnAt: null, expiresAt: { gt: clockDate() } };
 }
 
 export function whyClosed(link: Invitation): "link_used" | "link_withdrawn" | "link_expired" | null {
@@ -52,18 +61,44 @@ export function whyClosed(link: Invitation): "link_used" | "link_withdrawn" | "l
 export async function withdrawOpenLinks(tx: Tx, merchantId: string, kind: InvitationKind): Promise<number> {
   const { count } = await tx.invitation.updateMany({
     where: { merchantId, kind, ...stillOpen() },
-    data: { withdrawnAt: new Date() },
+    data: { withdrawnAt: clockDate() },
   });
   return count;
 }
 
-/** A merchant has one open link of each kind. The caller holds the merchant's lock. */
-export async function replaceLink(
-  tx: Tx,
-  merchantId: string,
-  kind: InvitationKind,
-  returnUrl?: string | null,
-): Promise<Invitation> {
-  await withdrawOpenLinks(tx, merchantId, kind);
-  return tx.invitation.create({ data: { ...newLinkRow(merchantId, kind), returnUrl } });
+/** A merchant has one open link of each kind. The caller holds the merchant's lock, as for the two functions below. */
+export async function replaceStatusLink(tx: Tx, merchantId: string, mailed = false): Promise<Invitation> {
+  await withdrawOpenLinks(tx, merchantId, "manage");
+  return tx.invitation.create({
+    data: { ...newLinkRow(merchantId, "manage"), emailedAt: mailed ? clockDate() : null },
+  });
+}
+
+/** Stores links to connect for merchants that have no open one. */
+export async function addLinks(tx: Tx, actor: Actor, links: LinkRow[]): Promise<void> {
+  if (links.length === 0) return;
+  const ids = links.map(({ merchantId }) => merchantId);
+  await insertRows(tx, "invitations", links);
+  await tx.$executeRaw`
+    UPDATE merchants m SET step = 'invited', stage = greatest(stage, ${STAGES.invited}), invited_at = coalesce(invited_at, now()),
+      link_expires_at = v.expiry
+    FROM unnest(${ids}::uuid[], ${links.map(({ expiresAt }) => expiresAt.toISOString())}::timestamptz[]) v(id, expiry)
+    WHERE m.id = v.id AND m.id = ANY(${ids}::uuid[])`;
+  await insertRows(
+    tx,
+    "events",
+    ids.map((merchantId) => eventRow(actor, { type: "invitation.created", merchantId })),
+  );
+}
+
+/** Each merchant's open link to connect, made if need be. One that renews an expired link keeps its return URL. */
+export async function openLinksFor(tx: Tx, actor: Actor, ids: string[]): Promise<Map<string, LinkRow>> {
+  const where = { merchantId: { in: ids }, kind: "connect", usedAt: null, withdrawnAt: null } as const;
+  const rows = await tx.invitation.findMany({ where, orderBy: { expiresAt: "asc" } });
+  const links = new Map<string, LinkRow>(rows.map((link) => [link.merchantId, link]));
+  const closed = ids.filter((id) => hasPassed(links.get(id)?.expiresAt ?? new Date(0)));
+  const added = closed.map((id) => newLinkRow(id, "connect", links.get(id)?.returnUrl));
+  await addLinks(tx, actor, added);
+  for (const link of added) links.set(link.merchantId, link);
+  return links;
 }

@@ -1,6 +1,8 @@
 import { access, constants } from "node:fs/promises";
 import path from "node:path";
 import { presentedBy } from "@/lib/certificates/presented";
+import { openIncident } from "@/lib/connections/incidents";
+import { explain } from "@/lib/domain/conditions";
 import { config } from "@/lib/platform/config";
 import {
   isWorkerAlive,
@@ -97,8 +99,16 @@ export async function checkProcesses(): Promise<Finding[]> {
   const expected = cybersource.tls.cert ? presentedBy(cybersource) : null;
   const inUse = running.map((process) => checkProcess(process, expected));
   return [
+    await checkIncident(),
     worker,
     ...running.flatMap(checkCalls),
     ...new Map(inUse.map((finding) => [finding.message, finding])).values(),
   ];
+}
+
+async function checkIncident(): Promise<Finding> {
+  const incident = await openIncident();
+  if (!incident) return ok("Partner incident", "None is open.");
+  const { title, meaning, nextStep } = explain(incident.code, "partner");
+  return failure("Partner incident", `${title} (${incident.code}). ${meaning}`, nextStep);
 }

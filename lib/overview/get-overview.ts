@@ -1,27 +1,48 @@
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STAGES, type Stage } from "@/lib/domain/status";
+import type { Stuck } from "@/lib/domain/stuck";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { mailMode } from "@/lib/events/queue-mail";
+import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
-import { byStatus, merchantTallies, sumOf, type StatusCounts } from "@/lib/merchants/count-merchants";
+import {
+  byStatus,
+  countAtMost,
+  merchantTallies,
+  stuckCounts,
+  sumOf,
+  type StatusCounts,
+} from "@/lib/merchants/count-merchants";
 
 export interface Overview {
   counts: StatusCounts;
   funnel: { stage: Stage; n: number }[];
   days: { day: string; connected: number; failed: number }[];
   causes: { code: string; n: number }[];
-  done: { branding: boolean; merchant: boolean; connection: boolean; apiKey: boolean; mail: boolean };
+  stuck: Record<Stuck, number>;
+  /** These two are counted no further than COUNT_LIMIT. */
+  mailRefused: number;
+  missingScopes: number;
+  done: Record<
+    "branding" | "merchant" | "connection" | "apiKey" | "mail" | "webhook" | "colleague" | "live",
+    boolean
+  >;
 }
 
 export async function getOverview(actor: Actor): Promise<Overview> {
   authorize(actor, "merchants.read");
-  const [tallies, outcomes, brand, keys] = await Promise.all([
+  const [tallies, outcomes, brand, keys, endpoints, staff, stuck, refused, lacking] = await Promise.all([
     merchantTallies(),
     db().$queryRaw<{ day: string; code: string | null; n: number }[]>`
       SELECT day::text, code, sum(n)::int AS n FROM outcome_tallies WHERE day > current_date - 30 GROUP BY 1, 2`,
     getBrand(),
     db().apiKey.count({ where: { revokedAt: null } }),
+    db().webhookEndpoint.count(),
+    db().user.count(),
+    stuckCounts(),
+    countAtMost({ mailRefused: "true" }),
+    countAtMost({ missingScopes: "true" }),
   ]);
   const reached = (stage: Stage): number => sumOf(tallies.filter((tally) => tally.stage >= STAGES[stage]));
   const days = Array.from({ length: 30 }, (_, index) =>
@@ -32,10 +53,13 @@ export async function getOverview(actor: Actor): Promise<Overview> {
   const codes = [...new Set(outcomes.flatMap((outcome) => outcome.code ?? []))];
   return {
     counts: byStatus(tallies),
-    funnel: (["invited", "opened", "sent", "connected"] as const).map((stage) => ({
+    funnel: (["added", "invited", "opened", "sent", "connected"] as const).map((stage) => ({
       stage,
       n: reached(stage),
     })),
+    stuck,
+    mailRefused: refused.all,
+    missingScopes: lacking.all,
     days: days.map((day) => ({
       day,
       connected: sumOf(outcomes.filter((outcome) => outcome.day === day && !outcome.code)),
@@ -50,6 +74,9 @@ export async function getOverview(actor: Actor): Promise<Overview> {
       connection: reached("connected") > 0,
       apiKey: keys > 0,
       mail: mailMode() !== "off",
+      webhook: endpoints > 0,
+      colleague: staff > 1,
+      live: config().cybersource.environment === "production",
     },
   };
 }

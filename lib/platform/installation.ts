@@ -1,4 +1,5 @@
 import type { Brand } from "@/lib/domain/brand";
+import type { PartnerFacts } from "@/lib/domain/merchant";
 import { appLink } from "./config";
 import { db, type Tx } from "./database";
 
@@ -18,4 +19,12 @@ export async function getBrand(tx: Tx = db()): Promise<Brand> {
 export async function getLogo(): Promise<{ bytes: Uint8Array<ArrayBuffer>; type: string } | null> {
   const { logo, logoType } = await db().installation.findUniqueOrThrow({ where: INSTALLATION });
   return logo && logoType ? { bytes: logo, type: logoType } : null;
+}
+
+export async function partnerFacts(tx: Tx = db()): Promise<PartnerFacts> {
+  const [row] = await tx.$queryRaw<{ scopes: string[] | null; code: string | null; since: Date }[]>`
+    SELECT scopes, code, opened_at AS since FROM installation LEFT JOIN incidents ON open`;
+  const condition =
+    row?.code && ({ code: row.code, scope: "partner", since: row.since.toISOString() } as const);
+  return { scopes: row?.scopes ?? [], condition: condition || null };
 }

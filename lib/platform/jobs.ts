@@ -1,3 +1,4 @@
+import { clockDate } from "@/lib/domain/time";
 import type { Tx } from "./database";
 
 /** Payloads hold ids only: the job table is not encrypted. */
@@ -5,6 +6,7 @@ export interface JobPayloads {
   "finish-exchange": { attemptId: string };
   "deliver-webhook": { deliveryId: string };
   "run-import": { importId: string };
+  "run-mailing": { mailingId: string };
   "send-mail": { mailId: string };
   "request-reconnect": { merchantId: string };
   "alert-admins": { incidentId: string; change: "opened" | "ended" };
@@ -17,11 +19,9 @@ export async function addJob<Name extends JobName>(
   tx: Tx,
   name: Name,
   payload: JobPayloads[Name],
-  runAt: Date = new Date(),
+  runAt: Date = clockDate(),
 ): Promise<void> {
   const key = [name, ...Object.values(payload)].join(":");
-  // The queue goes by the database's clock, so it is given the wait rather than this host's time.
-  const wait = `${runAt.getTime() - Date.now()} ms`;
   await tx.$executeRaw`SELECT graphile_worker.add_job(
-    ${name}, ${JSON.stringify(payload)}::json, run_at => statement_timestamp() + ${wait}::interval, job_key => ${key})`;
+    ${name}, ${JSON.stringify(payload)}::json, run_at => ${runAt}::timestamptz, job_key => ${key})`;
 }

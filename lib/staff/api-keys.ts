@@ -4,7 +4,7 @@ import { notFound } from "@/lib/domain/errors";
 import { isId, optional, requiredLine } from "@/lib/domain/input";
 import { API_SCOPES, authorize, type Actor } from "@/lib/domain/permissions";
 import { tidy } from "@/lib/domain/tidy";
-import { DAY, fromNow, hasPassed } from "@/lib/domain/time";
+import { clockDate, DAY, fromNow, hasPassed } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction } from "@/lib/platform/database";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
@@ -81,7 +81,7 @@ export function listApiKeys(actor: Actor): Promise<ApiKeyView[]> {
 /** The keys that expire within two weeks. */
 export function expiringApiKeys(): Promise<ApiKeyView[]> {
   return db().apiKey.findMany({
-    where: { revokedAt: null, expiresAt: { gt: new Date(), lt: fromNow(14 * DAY) } },
+    where: { revokedAt: null, expiresAt: { gt: clockDate(), lt: fromNow(14 * DAY) } },
     omit: { hash: true },
   });
 }
@@ -92,7 +92,7 @@ export async function revokeApiKey(actor: Actor, id: string): Promise<void> {
   await transaction(async (tx) => {
     const [key] = await tx.apiKey.updateManyAndReturn({
       where: { id, revokedAt: null },
-      data: { revokedAt: new Date() },
+      data: { revokedAt: clockDate() },
     });
     if (!key) throw notFound("API key");
     await recordEvent(tx, actor, { type: "api_key.revoked", details: { description: key.name } });

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { AppError } from "@/lib/domain/errors";
 import { emailAddress, requiredLine } from "@/lib/domain/input";
-import { DAY, fromNow } from "@/lib/domain/time";
+import { clockDate, DAY, fromNow } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { appLink } from "@/lib/platform/config";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
@@ -30,7 +30,7 @@ export async function createSetupLink(): Promise<string | null> {
 }
 
 export async function isSetupLinkOpen(token: string, tx: Tx = db()): Promise<boolean> {
-  const where = { tokenHash: hashSecret(token), expiresAt: { gt: new Date() } };
+  const where = { tokenHash: hashSecret(token), expiresAt: { gt: clockDate() } };
   return (await tx.setupLink.count({ where })) > 0 && !(await hasAdmin(tx));
 }
 

@@ -1,5 +1,5 @@
 import type { KeyActor } from "@/lib/domain/permissions";
-import { fromNow, MINUTE } from "@/lib/domain/time";
+import { clockDate, fromNow, MINUTE } from "@/lib/domain/time";
 import { eventRow } from "@/lib/events/record-event";
 import { transaction, type Tx } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
@@ -28,7 +28,7 @@ async function addToHour(tx: Tx, { actor, tokenReads, otherCalls }: Tally): Prom
       token_reads = u.token_reads + excluded.token_reads, other_calls = u.other_calls + excluded.other_calls
     RETURNING id`;
   const stale = [{ lastUsedAt: null }, { lastUsedAt: { lt: fromNow(-MINUTE) } }];
-  await tx.apiKey.updateMany({ where: { id: actor.id, OR: stale }, data: { lastUsedAt: new Date() } });
+  await tx.apiKey.updateMany({ where: { id: actor.id, OR: stale }, data: { lastUsedAt: clockDate() } });
   if (row?.id === event.id) await tx.event.createMany({ data: event });
 }
 

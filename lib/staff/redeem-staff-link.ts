@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { StaffLinkKind, User } from "@/generated/prisma/client";
 import { AppError } from "@/lib/domain/errors";
 import { requiredLine } from "@/lib/domain/input";
+import { clockDate } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { getBrand, INSTALLATION } from "@/lib/platform/installation";
@@ -26,7 +27,7 @@ interface OpenStaffLink {
 
 export async function findStaffLink(token: string): Promise<OpenStaffLink | null> {
   const link = await db().staffLink.findFirst({
-    where: { tokenHash: hashSecret(token), expiresAt: { gt: new Date() } },
+    where: { tokenHash: hashSecret(token), expiresAt: { gt: clockDate() } },
     include: { user: true },
   });
   if (!link || (link.user.disabledAt && link.kind !== "rescue")) return null;

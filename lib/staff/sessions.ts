@@ -1,6 +1,6 @@
 import type { Prisma, User } from "@/generated/prisma/client";
 import type { StaffActor } from "@/lib/domain/permissions";
-import { fromNow, HOUR, MINUTE } from "@/lib/domain/time";
+import { clockDate, fromNow, HOUR, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction } from "@/lib/platform/database";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
@@ -53,7 +53,7 @@ export function startSession(
     const data = { id: newId(), tokenHash: hashSecret(token), userId: user.id, address, viaSso, awaitsCode };
     await tx.session.create({ data: { ...data, userAgent: userAgent?.slice(0, 300) } });
     if (awaitsCode) return token;
-    await tx.user.update({ where: { id: user.id }, data: { lastSignInAt: new Date() } });
+    await tx.user.update({ where: { id: user.id }, data: { lastSignInAt: clockDate() } });
     const description = [viaSso ? "Single sign-on" : "Password", secondFactor].filter(Boolean).join(" and ");
     await recordEvent(tx, actorOf(user, address), { type: "staff.signed_in", details: { description } });
     return token;
@@ -75,7 +75,7 @@ export async function findSession(
   if (touch && session.lastSeenAt < fromNow(-MINUTE)) {
     // Staff can still look at a database that is read-only.
     await db()
-      .session.updateMany({ where: { id }, data: { lastSeenAt: new Date() } })
+      .session.updateMany({ where: { id }, data: { lastSeenAt: clockDate() } })
       .catch(() => {});
   }
   const mustEnrol = user.totpSecret === null && (await getPolicy()).totpRequired;

@@ -1,5 +1,6 @@
 import type { User } from "@/generated/prisma/client";
 import { emailAddress, requiredLine } from "@/lib/domain/input";
+import { clockDate } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { recordRefusal } from "@/lib/events/record-refusal";
 import { config } from "@/lib/platform/config";
@@ -59,7 +60,7 @@ function admit(profile: Profile, email: string | undefined, address?: string): P
       where: {
         email,
         disabledAt: null,
-        OR: [{ invitedAt: null }, { links: { some: { expiresAt: { gt: new Date() } } } }],
+        OR: [{ invitedAt: null }, { links: { some: { expiresAt: { gt: clockDate() } } } }],
       },
     });
     if (!user) return "uninvited";

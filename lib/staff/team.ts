@@ -4,6 +4,7 @@ import { conflict, notFound } from "@/lib/domain/errors";
 import type { EventType } from "@/lib/domain/events";
 import { emailAddress, isId } from "@/lib/domain/input";
 import { authorize, ROLES, type Actor, type Role } from "@/lib/domain/permissions";
+import { clockDate } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { NO_SECOND_FACTOR } from "./second-factor";
@@ -44,7 +45,7 @@ export function inviteStaff(
   return teamTransaction(actor, async (tx) => {
     if (await tx.user.count({ where: { email, invitedAt: null } }))
       throw conflict("email_taken", "This address already has an account.", "email");
-    const invitation = { role, invitedAt: new Date(), disabledAt: null };
+    const invitation = { role, invitedAt: clockDate(), disabledAt: null };
     const user = await tx.user.upsert({
       where: { email },
       update: invitation,
@@ -83,7 +84,7 @@ export async function changeRole(actor: Actor, id: string, role: Role): Promise<
 export async function disableStaff(actor: Actor, id: string): Promise<void> {
   await teamTransaction(actor, async (tx) => {
     await change(tx, actor, id, "staff.disabled", {
-      disabledAt: new Date(),
+      disabledAt: clockDate(),
       links: { deleteMany: {} },
       ...SIGNED_OUT,
     });

@@ -7,23 +7,42 @@ import { fromNow, MINUTE } from "@/lib/domain/time";
 import { toEventView } from "@/lib/events/list-events";
 import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
+import { tollOf, type Toll } from "./incident-merchants";
 import { toCaseView, WITH_NAMES } from "./list-cases";
 
 export interface CaseDetail extends CaseView {
   attempts: EventView[];
   notes: { id: string; author: string; text: string; createdAt: Date }[];
   report: string;
+  /** For the case of an incident. */
+  incident: (Toll & { id: string }) | null;
+  /** The name of each merchant in `attempts`, by ID. */
+  names: Record<string, string>;
 }
 
-const FAILED_CALLS = ["merchant.connection_failed", "merchant.blocked", "refresh.failed", "partner.blocked"];
+const FAILED_CALLS = [
+  "merchant.connection_failed",
+  "merchant.blocked",
+  "merchant.degraded",
+  "refresh.failed",
+  "partner.blocked",
+];
 
 /** The report to send to Cybersource support. It is built from events, which hold no secret. */
-function reportOn(code: string, merchantId: string | null, attempts: EventView[]): string {
+function reportOn(
+  code: string,
+  merchantId: string | null,
+  attempts: EventView[],
+  accounts: Map<string | null, string | null>,
+): string {
   const { environment, clientId } = config().cybersource;
   const lines = attempts.map((event) =>
     [
       event.at,
       event.code,
+      ...(accounts.has(event.merchantId)
+        ? [`merchant ID: ${accounts.get(event.merchantId) ?? "not known"}`]
+        : []),
       event.httpStatus ? `HTTP ${event.httpStatus}` : "no HTTP status",
       `v-c-client-correlation-id: ${event.clientCorrelationId ?? "none"}`,
       `v-c-correlation-id: ${event.correlationId ?? "none"}`,
@@ -39,6 +58,13 @@ function reportOn(code: string, merchantId: string | null, attempts: EventView[]
   );
 }
 
+function describeToll({ touched, lost, merchants }: Toll): string {
+  const accounts = merchants.flatMap(({ account }) => account ?? []).join(", ");
+  const more = touched > merchants.length ? ` and ${touched - merchants.length} more` : "";
+  const seen = `Calls failed for ${touched}${accounts && ` (${accounts}${more})`}, and ${lost} lost their grant`;
+  return `all of the partner's merchants${touched > 0 ? `. ${seen}` : ""}`;
+}
+
 export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
   authorize(actor, "cases.read");
   const include = { ...WITH_NAMES, merchant: true, notes: { orderBy: { id: "asc" } } } as const;
@@ -48,18 +74,23 @@ export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
   const events = await db().event.findMany({
     where: row.merchantId
       ? { merchantId: row.merchantId, OR: [{ code: { not: null } }, { type: "merchant.connected" }] }
-      : { type: { in: FAILED_CALLS }, code: row.code, at: during, clientCorrelationId: { not: null } },
+      : { type: { in: FAILED_CALLS }, at: during, clientCorrelationId: { not: null } },
     orderBy: { id: "desc" },
     take: 20,
   });
   const attempts = events.map(toEventView);
-  const merchantId = row.merchant ? row.merchant.cybersourceMerchantId : "all of the partner's merchants";
+  const incidentId = row.merchantId ? null : row.key.replace("incident:", "");
+  const incident = incidentId ? { ...(await tollOf(incidentId)), id: incidentId } : null;
+  const ids = incident ? attempts.flatMap((event) => event.merchantId ?? []) : [];
+  const merchants = await db().merchant.findMany({ where: { id: { in: ids } } });
   const report = reportOn(
     row.code,
-    merchantId,
+    incident ? describeToll(incident) : (row.merchant?.cybersourceMerchantId ?? null),
     attempts.filter((event) => event.code),
+    new Map(merchants.map((merchant) => [merchant.id, merchant.cybersourceMerchantId])),
   );
-  return { ...toCaseView(row), attempts, notes: row.notes, report };
+  const names = Object.fromEntries(merchants.map(({ id, name }) => [id, name]));
+  return { ...toCaseView(row), attempts, notes: row.notes, report, incident, names };
 }
 
 export function openCasesOf(actor: Actor, merchantId: string): Promise<{ id: string; code: string }[]> {

@@ -1,4 +1,5 @@
 import { SEVERITY, type Severity } from "@/lib/domain/cases";
+import { clockDate } from "@/lib/domain/time";
 import { newId, type Tx } from "@/lib/platform/database";
 
 interface Failure {
@@ -18,7 +19,7 @@ async function track(tx: Tx, key: string, merchantId: string | null, failure: Fa
       severity = CASE WHEN c.open THEN least(c.severity, excluded.severity) ELSE excluded.severity END`;
   await tx.case.updateMany({
     where: { key, open: false, ...(fresh ? {} : { resolvedBy: null }) },
-    data: { open: true, openedAt: new Date(), resolvedAt: null, resolvedBy: null },
+    data: { open: true, openedAt: clockDate(), resolvedAt: null, resolvedBy: null },
   });
 }
 
@@ -40,6 +41,6 @@ export async function closeCases(
 ): Promise<void> {
   await tx.case.updateMany({
     where: { ...which, open: true },
-    data: { open: false, resolvedAt: new Date() },
+    data: { open: false, resolvedAt: clockDate() },
   });
 }

@@ -4,6 +4,7 @@ import { invalidField, notFound } from "@/lib/domain/errors";
 import type { EventType } from "@/lib/domain/events";
 import { isId } from "@/lib/domain/input";
 import { authorize, type Actor } from "@/lib/domain/permissions";
+import { clockDate } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction } from "@/lib/platform/database";
 
@@ -55,7 +56,7 @@ export async function resolveCase(actor: Actor, id: string): Promise<void> {
   if (isId(id) && (await db().case.count({ where: { id, open: false } }))) return;
   await change(actor, id, "case.resolved", {
     open: false,
-    resolvedAt: new Date(),
+    resolvedAt: clockDate(),
     resolvedBy: actor.label ?? actor.type,
   });
 }

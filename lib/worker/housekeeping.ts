@@ -1,4 +1,4 @@
-import { DAY, fromNow } from "@/lib/domain/time";
+import { clockDate, DAY, fromNow } from "@/lib/domain/time";
 import { alertOfCertificateExpiry, alertOfExpiringKeys } from "@/lib/notifications/mail/alert-admins";
 import { longDb } from "@/lib/platform/database";
 import { deleteExpiredEvents } from "@/lib/staff/audit";
@@ -6,7 +6,7 @@ import { deleteExpiredSessions } from "@/lib/staff/sessions";
 
 /** Deletes expired data and sends expiry warnings. Every step is safe to run on several workers at once. */
 export async function housekeeping(): Promise<void> {
-  const now = new Date();
+  const now = clockDate();
   const monthAgo = fromNow(-30 * DAY);
   await deleteExpiredSessions();
   await longDb().setupLink.deleteMany({ where: { expiresAt: { lt: now } } });
@@ -15,12 +15,12 @@ export async function housekeeping(): Promise<void> {
     where: { createdAt: { lt: fromNow(-DAY) }, state: { not: "running" } },
   });
   await deleteExpiredEvents();
-  // These two are written by the database's clock.
-  await longDb().$executeRaw`DELETE FROM rate_limits WHERE reset_at < now()`;
-  await longDb().$executeRaw`DELETE FROM idempotent_calls WHERE expires_at < now()`;
+  await longDb().rateLimit.deleteMany({ where: { resetAt: { lt: now } } });
+  await longDb().idempotentCall.deleteMany({ where: { expiresAt: { lt: now } } });
   await longDb().attempt.deleteMany({ where: { expiresAt: { lt: monthAgo } } });
   await longDb().invitation.deleteMany({ where: { expiresAt: { lt: fromNow(-365 * DAY) } } });
   await longDb().mail.deleteMany({ where: { createdAt: { lt: monthAgo } } });
+  await longDb().mailing.deleteMany({ where: { createdAt: { lt: monthAgo } } });
   // Keep an old delivery that was resent recently, because it is still being retried.
   const settled = [{ nextTryAt: null }, { nextTryAt: { lt: fromNow(-DAY) } }];
   await longDb().webhookDelivery.deleteMany({ where: { createdAt: { lt: monthAgo }, OR: settled } });

@@ -1,13 +1,13 @@
 import { dispatcher } from "@/lib/connections/dispatch/live-dispatcher";
 import { HOUR, SECOND } from "@/lib/domain/time";
-import { alertOfIncident } from "@/lib/notifications/mail/alert-admins";
+import { alertOfIncident } from "@/lib/notifications/mail/incident-mail";
 import { DELIVERIES_AT_ONCE, deliverWebhook } from "@/lib/notifications/webhooks/deliver-webhook";
 import { sendMail } from "@/lib/notifications/mail/send-mail";
 import { foldTallies } from "@/lib/merchants/count-merchants";
 import { finishExchange } from "@/lib/onboarding/flow/finish-exchange";
 import { runImport } from "@/lib/merchants/import/run-import";
-import { requestReconnection } from "@/lib/onboarding/invitations";
-import { sendDueReminders } from "@/lib/onboarding/link-mail";
+import { runMailing } from "@/lib/merchants/bulk/mailings";
+import { requestReconnection, sendDueReminders } from "@/lib/onboarding/automatic-mail";
 import { createPool, EXTRA_CONNECTIONS } from "@/lib/platform/database";
 import { releaseJobsOfDeadWorkers } from "@/lib/platform/heartbeat";
 import { repeat, type Stop } from "@/lib/platform/repeat";
@@ -35,6 +35,7 @@ export function startWorker(): Worker {
     runJobs(pool, 8, {
       "finish-exchange": (job) => finishExchange(job.attemptId),
       "run-import": (job) => runImport(job.importId),
+      "run-mailing": (job) => runMailing(job.mailingId),
       "request-reconnect": (job) => requestReconnection(job.merchantId),
       "alert-admins": (job) => alertOfIncident(job.incidentId, job.change),
     }),

@@ -37,7 +37,8 @@ export async function mailReceiver() {
   const port = await freePort();
   const mails: (ParsedMail & { recipients: string[] })[] = [];
   const logins: unknown[] = [];
-  const state = { refusals: 0 };
+  /** `unknown` addresses are refused for good. `received` runs before the server confirms a mail. */
+  const state = { refusals: 0, code: 451, unknown: /^$/, received: async (): Promise<unknown> => null };
   const server = new SMTPServer({
     authOptional: true,
     allowInsecureAuth: true,
@@ -47,12 +48,21 @@ export async function mailReceiver() {
     disableReverseLookup: true,
     closeTimeout: 1,
     onMailFrom: (_address, _session, done) =>
-      done(state.refusals-- > 0 ? Object.assign(new Error("Later"), { responseCode: 451 }) : undefined),
+      done(
+        state.refusals-- > 0 ? Object.assign(new Error("Not now"), { responseCode: state.code }) : undefined,
+      ),
+    onRcptTo: ({ address }, _session, done) =>
+      done(
+        state.unknown.test(address)
+          ? Object.assign(new Error(`5.1.1 No ${address} here`), { responseCode: 550 })
+          : undefined,
+      ),
     // A process that a test stops may hang up in the middle of a mail.
     onData: (stream, session, done) => {
       const recipients = session.envelope.rcptTo.map(({ address }) => address);
-      simpleParser(stream).then((mail) => {
+      simpleParser(stream).then(async (mail) => {
         mails.push({ ...mail, recipients });
+        await state.received();
         done();
       }, done);
     },
@@ -67,3 +77,5 @@ export async function mailReceiver() {
     close: () => new Promise((resolve) => server.close(resolve)),
   };
 }
+
+export const linksIn = ({ text = "" }: ParsedMail): string[] => text.match(/http\S+\/connect\/[\w-]+/g) ?? [];

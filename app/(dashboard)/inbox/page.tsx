@@ -2,7 +2,7 @@ import { Inbox } from "lucide-react";
 import type { Metadata } from "next";
 import { notFound } from "next/navigation";
 import type { ReactNode } from "react";
-import { buttonClass } from "@/components/ui/button";
+import { MailView } from "@/components/mail-view";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { PageHeader } from "@/components/ui/page-header";
@@ -42,19 +42,11 @@ export default async function InboxPage(): Promise<ReactNode> {
               <span className="font-medium">{mail.subject}</span>{" "}
               <span className="text-muted">to {mail.to.join(", ")}</span>
             </summary>
-            <div lang={mail.locale} className="max-w-prose space-y-3 px-8 pb-4 wrap-anywhere">
+            <div className="space-y-3 px-8 pb-4">
               <p className="text-xs text-muted">
                 <Time value={mail.createdAt} />
               </p>
-              {mail.paragraphs.map((text) => (
-                <p key={text}>{text}</p>
-              ))}
-              {mail.button && (
-                <a href={mail.button.url} target="_blank" className={buttonClass("primary")}>
-                  {mail.button.label}
-                </a>
-              )}
-              <p className="text-muted">{mail.footnote}</p>
+              <MailView mail={mail} />
             </div>
           </details>
         ))}

@@ -7,11 +7,13 @@ import { testConnection } from "@/lib/connections/serving/test-connection";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { invalidField } from "@/lib/domain/errors";
 import { parseInput } from "@/lib/domain/input";
+import { mailingInput } from "@/lib/domain/mail";
 import { merchantInput } from "@/lib/domain/merchant";
 import { tidy } from "@/lib/domain/tidy";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addSampleMerchants } from "@/samples/add-sample-merchants";
 import { checkMany } from "@/lib/merchants/bulk/check-many";
+import { startMailing } from "@/lib/merchants/bulk/mailings";
 import { readSelection } from "@/lib/merchants/bulk/selection";
 import { deleteMerchant } from "@/lib/merchants/delete-merchant";
 import {
@@ -110,6 +112,15 @@ export const checkManyAction = staffAction("merchants.check", async (staff, _, f
         ? `Checks queued: ${count.toLocaleString("en")}. The list updates as they run.`
         : "None of these merchants is connected, so there is nothing to check.",
   };
+});
+
+export const sendInvitationsAction = staffAction("merchants.invite", async (staff, { message }, form) => {
+  const { id } = await startMailing(
+    staff,
+    readSelection(form),
+    parseInput(mailingInput, { message }).message,
+  );
+  redirect(`/merchants/mailings/${id}`);
 });
 
 export const disconnectAction = staffAction("merchants.disconnect", async (staff, { id }) => {

@@ -4,36 +4,35 @@ import { useRef, useState, type ReactNode } from "react";
 import { ActionButton } from "@/components/ui/action-button";
 import { buttonClass } from "@/components/ui/button";
 import { Dialog } from "@/components/ui/dialog";
-import { Checkbox } from "@/components/ui/field";
+import { HiddenFields } from "@/components/ui/form";
+import { ButtonLink } from "@/components/ui/link";
 import { Selection } from "@/components/ui/selection";
-import type { MerchantFilter } from "@/lib/domain/merchant";
+import { counted } from "@/lib/domain/count";
 import { checkManyAction } from "./actions";
 
 interface Props {
-  filter: MerchantFilter;
+  filter: Record<string, string>;
   /** Null when there are too many to count. */
   total: number | null;
   canMail: boolean;
 }
 
 function inWords(count: number | null): string {
-  if (count === null) return "all matching merchants";
-  return count === 1 ? "1 merchant" : `${count.toLocaleString("en")} merchants`;
+  return count === null ? "all matching merchants" : counted(count, "merchant");
 }
 
 function Buttons({ filter, total, canMail, ids }: Props & { ids: string[] }): ReactNode {
   const form = useRef<HTMLFormElement>(null);
-  const [inviting, setInviting] = useState(false);
+  const [downloading, setDownloading] = useState(false);
   const whom = inWords(ids.length || total);
-  const values: Record<string, string | string[]> = ids.length > 0 ? { ids } : filter;
-  const which = <span className="max-sm:sr-only">{ids.length > 0 ? "selected" : "all"}</span>;
+  const values = ids.length > 0 ? { ids } : filter;
+  const query = new URLSearchParams(ids.length > 0 ? ids.map((id) => ["ids", id]) : filter);
   return (
-    <form id="bulk" ref={form} method="post" action="/merchants/links" className="contents">
-      {Object.entries(values).flatMap(([name, value]) =>
-        [value].flat().map((item) => <input key={name + item} type="hidden" name={name} value={item} />),
-      )}
-      <button type="button" className={buttonClass()} onClick={() => setInviting(true)}>
-        Invite {which}
+    <form ref={form} method="post" action="/merchants/links" className="contents">
+      <HiddenFields values={values} />
+      {canMail && <ButtonLink href={`/merchants/invite?${query}`}>Send invitations</ButtonLink>}
+      <button type="button" className={buttonClass()} onClick={() => setDownloading(true)}>
+        Download links
       </button>
       <ActionButton
         action={checkManyAction}
@@ -44,28 +43,19 @@ function Buttons({ filter, total, canMail, ids }: Props & { ids: string[] }): Re
           button: "Check them",
         }}
       >
-        Check {which}
+        Check {ids.length > 0 ? "selected" : "all"}
       </ActionButton>
-      {inviting && (
+      {downloading && (
         <Dialog
-          title={`Invite ${whom}?`}
-          onClose={() => setInviting(false)}
+          title={`Download links for ${whom}?`}
+          onClose={() => setDownloading(false)}
           action={{ label: "Download links", variant: "primary", run: () => form.current?.submit() }}
         >
           <p className="text-muted">
-            You get a CSV file with a link for each merchant. Links that are still valid are reused, and an
-            existing connection keeps working until its merchant connects again.
+            You get a CSV file with a link for each merchant, to send yourself. Nobody is mailed. Links that
+            are still valid are reused, and an existing connection keeps working until its merchant connects
+            again.
           </p>
-          {canMail ? (
-            <Checkbox
-              form="bulk"
-              name="sendEmail"
-              label="Also send each link by mail"
-              hint="Skips links that were already mailed, and merchants whose connection works."
-            />
-          ) : (
-            <p className="text-muted">Mail is not set up, so pass the links on yourself.</p>
-          )}
         </Dialog>
       )}
     </form>

@@ -2,9 +2,10 @@ import type { ReactNode } from "react";
 import { FilterBar } from "@/components/ui/filter-bar";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
-import type { MerchantFilter } from "@/lib/domain/merchant";
+import { filterQuery, type MerchantFilter } from "@/lib/domain/merchant";
 import { KNOWN_SCOPES } from "@/lib/domain/scopes";
 import { STAGE_LABELS } from "@/lib/domain/status";
+import { STUCK, STUCK_POINTS } from "@/lib/domain/stuck";
 
 const ORDERS: Record<NonNullable<MerchantFilter["sort"]>, string> = {
   "-createdAt": "Newest first",
@@ -17,29 +18,45 @@ const ORDERS: Record<NonNullable<MerchantFilter["sort"]>, string> = {
   "-refreshTokenExpiresAt": "Latest expiry",
 };
 
+const STUCK_LABELS = Object.fromEntries(STUCK_POINTS.map((point) => [point, STUCK[point].label]));
+
 const asOptions = (any: string, values: (string | undefined)[]): Record<string, string> =>
   Object.fromEntries([["", any], ...values.flatMap((value) => (value ? [[value, value] as const] : []))]);
 
 export function MerchantFilters({
   filter,
   conditions,
+  choices,
 }: {
   filter: MerchantFilter;
   conditions: string[];
+  choices: { key: string; values: string[] }[];
 }): ReactNode {
-  const { reached, overdue, reference } = filter;
+  const { reached, overdue, reference, step, mailRefused, incident, metadata = {} } = filter;
   // These filters have no control on the page. They are set only by following a link.
   const linked = [
     reached && `got as far as “${STAGE_LABELS[reached]}”`,
     overdue && "have had no successful check in 48 hours",
     reference && `have the reference “${reference}”`,
+    step && `are at the step “${step}”`,
+    mailRefused && "have a link that the mail server did not accept",
+    incident && "an incident touched",
+    ...Object.entries(metadata).map(
+      ([key, value]) => !choices.some((choice) => choice.key === key) && `have the ${key} “${value}”`,
+    ),
   ].filter(Boolean);
   return (
     <>
       <FilterBar
-        query={filter}
+        query={filterQuery(filter)}
         searchLabel="Search by name, email, reference or merchant ID"
         selects={[
+          { name: "stuck", label: "Stopped at", options: { "": "Any progress", ...STUCK_LABELS } },
+          ...choices.map(({ key, values }) => ({
+            name: `metadata[${key}]`,
+            label: key,
+            options: asOptions(`Any ${key}`, [...values, metadata[key]]),
+          })),
           {
             name: "condition",
             label: "Condition",
@@ -48,7 +65,12 @@ export function MerchantFilters({
           { name: "scope", label: "Scope", options: asOptions("Any scope", [...KNOWN_SCOPES, filter.scope]) },
           { name: "sort", label: "Sort", options: ORDERS },
         ]}
-        switches={{ expiring: "Refresh token expires within 30 days", unused: "Never used" }}
+        switches={{
+          expiring: "Refresh token expires within 30 days",
+          unused: "Never used",
+          noEmail: "No address",
+          missingScopes: "Lacks a permission",
+        }}
       />
       {linked.length > 0 && (
         <Notice tone="info">

@@ -8,11 +8,9 @@ import { RowTick } from "@/components/ui/selection";
 import { Time } from "@/components/ui/time";
 import { Tip } from "@/components/ui/tip";
 import { href } from "@/lib/domain/href";
-import type { MerchantFilter, MerchantView, SortField } from "@/lib/domain/merchant";
-import { stepLabel } from "@/lib/domain/status";
+import { filterQuery, type MerchantFilter, type MerchantView, type SortField } from "@/lib/domain/merchant";
+import { STUCK, stuckAt } from "@/lib/domain/stuck";
 import { tokenStates, type TokenState } from "@/lib/domain/token-state";
-import { requireStaff } from "@/lib/http/staff/current-staff";
-import { withMailedLink } from "@/lib/merchants/get-merchant";
 
 interface HeaderProps {
   field: SortField;
@@ -30,7 +28,10 @@ function SortHeader({ field, filter, className, children }: HeaderProps): ReactN
     <th className={className} aria-sort={order}>
       <span className="sm:hidden">{children}</span>
       <Link
-        href={href("/merchants", { ...filter, sort: order === "ascending" ? `-${field}` : field })}
+        href={href("/merchants", {
+          ...filterQuery(filter),
+          sort: order === "ascending" ? `-${field}` : field,
+        })}
         className={clsx(
           "inline-flex min-h-6 items-center gap-1 hover:text-ink max-sm:hidden",
           order !== "none" && "text-ink",
@@ -62,16 +63,80 @@ function TokenCell({ label, state }: { label: string; state: TokenState }): Reac
   );
 }
 
+function TimeCell({ label, value, none }: { label: string; value: string | null; none: string }): ReactNode {
+  return (
+    <td className={clsx("aside whitespace-nowrap", !value && "max-sm:hidden")}>
+      {value && <span className="sm:hidden">{label} </span>}
+      {value ? <Time value={value} /> : none}
+    </td>
+  );
+}
+
+/** A merchant without a connection has no tokens to show, so its cells say how the invitation is going. */
+function InvitationCells({ merchant, labelled }: { merchant: MerchantView; labelled: boolean }): ReactNode {
+  const { status, emailedAt, openedAt, linkExpiresAt, step } = merchant;
+  const expiry = step === "link_expired" ? "Link expired" : "Link expires";
+  if (labelled)
+    return (
+      <>
+        <TimeCell label="Mailed" value={emailedAt} none="Never" />
+        <TimeCell label="Opened" value={openedAt} none="Never" />
+        <TimeCell label={expiry} value={linkExpiresAt} none="No link" />
+      </>
+    );
+  return (
+    <td colSpan={3} className="aside">
+      {status === "disconnected" ? (
+        "Tokens erased"
+      ) : emailedAt ? (
+        <>
+          Mailed <Time value={emailedAt} />
+        </>
+      ) : (
+        "No tokens yet"
+      )}
+      {linkExpiresAt && (
+        <>
+          {" "}
+          · {expiry} <Time value={linkExpiresAt} />
+        </>
+      )}
+    </td>
+  );
+}
+
+function StatusCell({ merchant }: { merchant: MerchantView }): ReactNode {
+  const { status, condition, connectedAt, missingScopes } = merchant;
+  const [stuck, incident] = [stuckAt(merchant), connectedAt && merchant.partnerCondition];
+  const codes = new Set([(!stuck || stuck === "failed") && condition?.code, incident && incident.code]);
+  const lines = "mt-0.5 text-xs whitespace-nowrap text-muted max-sm:ml-2 max-sm:inline";
+  return (
+    <td className="max-sm:w-full">
+      <StatusBadge status={status} incident={incident} />
+      {stuck && <p className={lines}>{STUCK[stuck].label}</p>}
+      {[...codes].map(
+        (code) =>
+          code && (
+            <p key={code} className={lines}>
+              <Code>{code}</Code>
+            </p>
+          ),
+      )}
+      {missingScopes.length > 0 && <p className={lines}>Lacks a permission</p>}
+    </td>
+  );
+}
+
 function Row({
   merchant,
-  mailed,
+  pending,
   selectable,
 }: {
   merchant: MerchantView;
-  mailed: boolean;
+  pending: boolean;
   selectable: boolean;
 }): ReactNode {
-  const { id, name, status, step, condition, cybersourceMerchantId } = merchant;
+  const { id, name, cybersourceMerchantId } = merchant;
   const tokens = tokenStates(merchant);
   return (
     <tr className={clsx("relative hover:bg-page", selectable && "ticked")}>
@@ -86,31 +151,18 @@ function Row({
           </div>
         </div>
       </td>
-      <td className="max-sm:w-full">
-        <StatusBadge status={status} />
-        <p className="mt-0.5 text-xs whitespace-nowrap text-muted max-sm:ml-2 max-sm:inline">
-          {step ? stepLabel(step, mailed) : condition && <Code>{condition.code}</Code>}
-          {step === "failed" && condition && (
-            <span className="sm:block">
-              {" "}
-              <Code>{condition.code}</Code>
-            </span>
-          )}
-        </p>
-      </td>
+      <StatusCell merchant={merchant} />
       <td className="aside sm:min-w-36">{cybersourceMerchantId && <Code>{cybersourceMerchantId}</Code>}</td>
-      <td className="aside">
-        <Scopes scopes={merchant.scopes} />
-      </td>
       {tokens ? (
         <>
+          <td className="aside">
+            <Scopes scopes={merchant.scopes} />
+          </td>
           <TokenCell label="Access token" state={tokens.access} />
           <TokenCell label="Refresh token" state={tokens.refresh} />
         </>
       ) : (
-        <td colSpan={2} className="aside max-sm:hidden">
-          {status === "disconnected" ? "Tokens erased" : "No tokens yet"}
-        </td>
+        <InvitationCells merchant={merchant} labelled={pending} />
       )}
       <td className="aside max-2xl:hidden">
         <Time value={merchant.createdAt} />
@@ -120,14 +172,14 @@ function Row({
 }
 
 /** When `filter` is given, the columns are sortable and the rows are selectable. */
-export async function MerchantTable({
+export function MerchantTable({
   merchants,
   filter,
 }: {
   merchants: MerchantView[];
   filter?: MerchantFilter;
-}): Promise<ReactNode> {
-  const mailed = await withMailedLink(await requireStaff("merchants.read"), merchants);
+}): ReactNode {
+  const pending = merchants.every(({ status }) => status === "pending");
   return (
     <div className="overflow-x-auto">
       <table className="data-table stacks">
@@ -138,11 +190,15 @@ export async function MerchantTable({
             </SortHeader>
             <th>Status</th>
             <th>Merchant ID</th>
-            <th>Scopes</th>
-            <th>Access token expires</th>
-            <SortHeader field="refreshTokenExpiresAt" filter={filter}>
-              Refresh token expires
-            </SortHeader>
+            <th>{pending ? "Last mailed" : "Scopes"}</th>
+            <th>{pending ? "Opened" : "Access token expires"}</th>
+            {pending ? (
+              <th>Link expires</th>
+            ) : (
+              <SortHeader field="refreshTokenExpiresAt" filter={filter}>
+                Refresh token expires
+              </SortHeader>
+            )}
             <SortHeader field="createdAt" filter={filter} className="max-2xl:hidden">
               Added
             </SortHeader>
@@ -150,12 +206,7 @@ export async function MerchantTable({
         </thead>
         <tbody>
           {merchants.map((merchant) => (
-            <Row
-              key={merchant.id}
-              merchant={merchant}
-              mailed={mailed.includes(merchant.id)}
-              selectable={Boolean(filter)}
-            />
+            <Row key={merchant.id} merchant={merchant} pending={pending} selectable={Boolean(filter)} />
           ))}
         </tbody>
       </table>

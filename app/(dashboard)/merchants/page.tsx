@@ -9,13 +9,13 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { Tabs } from "@/components/ui/tabs";
 import { href } from "@/lib/domain/href";
-import { merchantQuery } from "@/lib/domain/merchant";
+import { filterQuery, merchantQuery } from "@/lib/domain/merchant";
 import { can } from "@/lib/domain/permissions";
 import { STATUS_LABELS, STATUSES } from "@/lib/domain/status";
 import { mailMode } from "@/lib/events/queue-mail";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
-import { countMerchants } from "@/lib/merchants/count-merchants";
+import { countMerchants, metadataChoices } from "@/lib/merchants/count-merchants";
 import { countOverdue } from "@/lib/overview/get-warnings";
 import { listMerchants } from "@/lib/merchants/list-merchants";
 import { OverdueNotice } from "../banners";
@@ -32,13 +32,12 @@ export default async function MerchantsPage({
   searchParams: SearchParams;
 }): Promise<ReactNode> {
   const staff = await requireStaff("merchants.read");
-  const { cursor, ...filter } = await readPageQuery(
-    merchantQuery.omit({ limit: true, metadata: true }),
-    searchParams,
-  );
-  const [{ counts, conditions, partial }, overdue] = await Promise.all([
+  const { cursor, ...filter } = await readPageQuery(merchantQuery.omit({ limit: true }), searchParams);
+  const query = filterQuery(filter);
+  const [{ counts, conditions, partial }, overdue, choices] = await Promise.all([
     countMerchants(staff, filter),
     countOverdue(staff),
+    metadataChoices(staff),
   ]);
   const total = counts[filter.status ?? "all"];
   // A search with no matches can be the slowest query, so the list is skipped when the count is zero.
@@ -51,14 +50,14 @@ export default async function MerchantsPage({
     label: status ? STATUS_LABELS[status] : "All",
     count: partial && status ? undefined : counts[status ?? "all"],
     more: partial,
-    href: href("/merchants", { ...filter, status }),
+    href: href("/merchants", { ...query, status }),
     current: filter.status === status,
   }));
   return (
     <>
       <PageHeader title="Merchants">
         {counts.all > 0 && (
-          <a href={href("/merchants/export", filter)} className={buttonClass()}>
+          <a href={href("/merchants/export", query)} className={buttonClass()}>
             <Download aria-hidden /> <span className="max-sm:sr-only">Export</span>
           </a>
         )}
@@ -79,12 +78,12 @@ export default async function MerchantsPage({
         <>
           {!filter.overdue && <OverdueNotice count={overdue} />}
           <Tabs label="Status" tabs={tabs} />
-          <MerchantFilters filter={filter} conditions={conditions} />
+          <MerchantFilters filter={filter} conditions={conditions} choices={choices} />
           <Card flush>
             {page.data.length > 0 ? (
               <BulkActions
-                key={href("", { ...filter, cursor })}
-                filter={filter}
+                key={href("", { ...query, cursor })}
+                filter={query}
                 total={partial ? null : total}
                 canMail={mailMode() !== "off"}
               >
@@ -95,7 +94,7 @@ export default async function MerchantsPage({
                 <ButtonLink href="/merchants">Clear filters</ButtonLink>
               </EmptyState>
             )}
-            <Pager path="/merchants" query={{ ...filter, cursor }} nextCursor={page.nextCursor} />
+            <Pager path="/merchants" query={{ ...query, cursor }} nextCursor={page.nextCursor} />
           </Card>
         </>
       )}

@@ -42,38 +42,65 @@ const STEPS = [
     href: "/settings/system",
     button: "System check",
   },
+  {
+    key: "webhook",
+    title: "Add a webhook",
+    text: "Your backend then hears at once when a merchant connects, or must reconnect.",
+    href: "/settings/webhooks",
+    button: "Add an endpoint",
+  },
+  {
+    key: "colleague",
+    title: "Invite a colleague",
+    text: "Support staff work on failed connections, and a second admin can let you back in.",
+    href: "/settings/team",
+    button: "Open the team",
+  },
+  {
+    key: "live",
+    title: "Go live",
+    text: "Register with Cybersource and set CYBERSOURCE_ENVIRONMENT=production, as “Going live” in the manual says. The system check lists what is missing.",
+    href: "/settings/system",
+    button: "Check the system",
+  },
 ] as const;
 
 export function Checklist({ done }: Pick<Overview, "done">): ReactNode {
   // The simulator has its own inbox.
   const steps = STEPS.filter(({ key }) => key !== "mail" || !isSimulator());
   const next = steps.find(({ key }) => !done[key]);
+  if (!next) return null;
   return (
     <Card
       title="Get started"
-      description="Follow these steps to get your backend its first access token."
-      action={!done.merchant && <SamplesButton />}
+      description="From a first access token to real payments."
+      action={<SamplesButton />}
       flush
     >
       <ol className="divide-y divide-line">
-        {steps.map((step) => (
-          <li key={step.key} className="flex flex-wrap items-center gap-3 px-4 py-3.5">
-            {done[step.key] ? (
-              <CircleCheck className="size-5 text-good" role="img" aria-label="Done" />
-            ) : (
-              <Circle className="size-5 text-edge" aria-hidden />
-            )}
-            <div className="min-w-56 flex-1">
-              <p className="font-medium">{step.title}</p>
-              <p className="text-muted">{step.text}</p>
-            </div>
-            {!done[step.key] && (
-              <ButtonLink href={step.href} variant={step === next ? "primary" : "secondary"}>
-                {step.button}
-              </ButtonLink>
-            )}
-          </li>
-        ))}
+        {steps
+          .filter(({ key }) => !done.connection || !done[key])
+          .map((step) => (
+            <li key={step.key} className="flex flex-wrap items-center gap-3 px-4 py-3.5">
+              {done[step.key] ? (
+                <CircleCheck className="size-5 text-good" role="img" aria-label="Done" />
+              ) : (
+                <Circle className="size-5 text-edge" aria-hidden />
+              )}
+              <div className="min-w-56 flex-1">
+                <p className="font-medium">{step.title}</p>
+                <p className="text-muted">{step.text}</p>
+              </div>
+              {!done[step.key] && (
+                <ButtonLink
+                  href={step.href}
+                  variant={step === next && !done.connection ? "primary" : "secondary"}
+                >
+                  {step.button}
+                </ButtonLink>
+              )}
+            </li>
+          ))}
       </ol>
     </Card>
   );

@@ -11,9 +11,12 @@ import { conditionInfo } from "@/lib/domain/conditions";
 import { href } from "@/lib/domain/href";
 import { can } from "@/lib/domain/permissions";
 import { STAGE_LABELS, STATUSES } from "@/lib/domain/status";
+import { STUCK, STUCK_POINTS } from "@/lib/domain/stuck";
 import { requireStaff } from "@/lib/http/staff/current-staff";
+import { latestMailing } from "@/lib/merchants/bulk/mailings";
 import { getOverview, type Overview } from "@/lib/overview/get-overview";
 import { countOverdue } from "@/lib/overview/get-warnings";
+import { partnerFacts } from "@/lib/platform/installation";
 import { listCases } from "@/lib/support/list-cases";
 import { OverdueNotice } from "../banners";
 import { NoMerchants } from "../merchants/no-merchants";
@@ -21,10 +24,12 @@ import { BackendNotices } from "./backend-notices";
 import { BarList } from "./bar-list";
 import { Checklist } from "./checklist";
 import { DailyChart } from "./daily-chart";
+import { Today } from "./today";
 
 export const metadata: Metadata = { title: "Overview" };
 
-function Figures({ overview: { counts, days, funnel, causes } }: { overview: Overview }): ReactNode {
+function Figures({ overview, incident }: { overview: Overview; incident: unknown }): ReactNode {
+  const { counts, days, funnel, stuck, causes } = overview;
   return (
     <>
       <nav aria-label="Merchants by status" className="grid grid-cols-2 gap-3 sm:grid-cols-3 xl:grid-cols-6">
@@ -34,18 +39,18 @@ function Figures({ overview: { counts, days, funnel, causes } }: { overview: Ove
             href={href("/merchants", { status })}
             className="rounded-lg border border-line bg-card p-3.5 shadow-xs hover:border-edge"
           >
-            <StatusBadge status={status} />{" "}
+            <StatusBadge status={status} incident={incident} />{" "}
             <span className="mt-2 block text-2xl font-semibold tabular-nums">
               {counts[status].toLocaleString("en")}
             </span>
           </Link>
         ))}
       </nav>
-      <DailyChart days={days} />
       <div className="grid items-start gap-5 md:grid-cols-2">
         <Card title="Funnel" description="How many merchants have ever reached each step.">
           <BarList
             color="fill-accent"
+            whole={counts.all}
             bars={funnel.map(({ stage, n }) => ({
               n,
               label: STAGE_LABELS[stage],
@@ -53,6 +58,18 @@ function Figures({ overview: { counts, days, funnel, causes } }: { overview: Ove
             }))}
           />
         </Card>
+        <Card title="Where they stopped" description="The pending merchants, as a share of all.">
+          <BarList
+            color="fill-warn"
+            whole={counts.all}
+            bars={STUCK_POINTS.map((point) => ({
+              n: stuck[point],
+              label: STUCK[point].label,
+              href: href("/merchants", { stuck: point }),
+            }))}
+          />
+        </Card>
+        <DailyChart days={days} />
         <Card title="Failures by cause" description="Failed attempts to connect, last 30 days.">
           {causes.length === 0 && <p className="text-muted">No attempt has failed.</p>}
           <BarList
@@ -78,10 +95,12 @@ function Figures({ overview: { counts, days, funnel, causes } }: { overview: Ove
 
 export default async function OverviewPage(): Promise<ReactNode> {
   const staff = await requireStaff("merchants.read");
-  const [overview, cases, overdue] = await Promise.all([
+  const [overview, cases, overdue, mailing, { condition }] = await Promise.all([
     getOverview(staff),
     listCases(staff, { status: "open", limit: 5 }),
     countOverdue(staff),
+    latestMailing(staff),
+    partnerFacts(),
   ]);
   const admin = can(staff, "settings.manage");
   const { merchant: anyMerchant, connection: anyConnection } = overview.done;
@@ -100,6 +119,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       <OverdueNotice count={overdue} />
       {anyMerchant && (
         <>
+          <Today overview={overview} mailing={mailing} />
           <Card
             title="Needs attention"
             flush
@@ -119,9 +139,10 @@ export default async function OverviewPage(): Promise<ReactNode> {
               </p>
             )}
           </Card>
-          <Figures overview={overview} />
+          <Figures overview={overview} incident={condition} />
         </>
       )}
+      {admin && anyConnection && <Checklist done={overview.done} />}
     </>
   );
 }

@@ -1,5 +1,6 @@
 import { atRisk, healthyPeers, isOverdue, isStuck } from "@/lib/domain/dispatch/evidence";
 import type { Want } from "@/lib/domain/dispatch/model";
+import { clock } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import type { CallReport } from "@/lib/platform/heartbeat";
 import { log } from "@/lib/platform/log";
@@ -17,7 +18,7 @@ const WORLD: World = {
     const { refreshConcurrency: slots, reconnectMailDelayMs: mailDelayMs, checkIntervalMs } = config();
     const { timeoutMs, lateReplyMs } = config().cybersource;
     const limits = { slots, timeoutMs, lateReplyMs, mailDelayMs, checkIntervalMs };
-    return { now: Date.now(), stopping: isShuttingDown(), limits };
+    return { now: clock(), stopping: isShuttingDown(), limits };
   },
   random: Math.random,
   every: (milliseconds, work) => clearInterval.bind(null, setInterval(work, milliseconds)),

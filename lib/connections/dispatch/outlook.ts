@@ -1,5 +1,6 @@
 import { CALM } from "@/lib/domain/dispatch/evidence";
 import { QUEUES, type Candidate, type Outlook } from "@/lib/domain/dispatch/model";
+import { clock } from "@/lib/domain/time";
 import { pool, processId } from "@/lib/platform/database";
 import { batched } from "@/lib/platform/postgres/batched";
 import { isStandby } from "@/lib/platform/standby";
@@ -22,7 +23,7 @@ const OUTLOOK = `
 
 // Refusals come in bursts, and each takes a fresh look.
 const lookTogether = batched(async () => {
-  const values = [processId(), QUEUES, Date.now()];
+  const values = [processId(), QUEUES, clock()];
   return new Map([["", (await pool().query<Outlook>({ name: "outlook", text: OUTLOOK, values })).rows[0]]]);
 });
 

@@ -6,7 +6,7 @@ import { mayServe } from "@/lib/domain/lifecycle/standing";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { grantedScopes } from "@/lib/domain/scopes";
 import { isWorking } from "@/lib/domain/status";
-import { SECOND } from "@/lib/domain/time";
+import { clock, SECOND } from "@/lib/domain/time";
 import { isStandby, standbyRefusal } from "@/lib/platform/standby";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { open } from "@/lib/vault/seal";
@@ -53,7 +53,7 @@ export function refusal(row: TokenRow): AppError {
     return new AppError(409, "disconnected", "This merchant was disconnected.");
   const info = row.conditionCode ? conditionInfo(row.conditionCode) : null;
   if (row.version !== null && isWorking(row)) {
-    const retryAfterSeconds = Math.max(1, Math.ceil(((row.retryAt ?? 0) - Date.now()) / SECOND));
+    const retryAfterSeconds = Math.max(1, Math.ceil(((row.retryAt ?? 0) - clock()) / SECOND));
     const message = `${info?.meaning ?? "The token is being refreshed."} Try again in ${retryAfterSeconds} s.`;
     return new AppError(503, row.conditionCode ?? "refresh_in_progress", message, { retryAfterSeconds });
   }
@@ -63,7 +63,7 @@ export function refusal(row: TokenRow): AppError {
 
 /** A token lasts 899 s. Asking for nearly all of that must not turn every read into a refresh. */
 function isTooShort({ expiresAt, refreshedAt }: Grant, minTtlSeconds: number): boolean {
-  const now = Date.now();
+  const now = clock();
   const justRenewed = refreshedAt !== null && now - refreshedAt < 5 * SECOND;
   const unreachable = justRenewed && minTtlSeconds >= 890;
   return expiresAt - now < minTtlSeconds * SECOND && !unreachable;
@@ -92,22 +92,22 @@ export async function validToken(row: TokenRow, request: TokenRequest = {}): Pro
   const current = present(row);
   const rejected = request.rejectedToken?.trim() === current.accessToken;
   const acceptable = isServable(row) && !rejected && !isTooShort(row, request.minTtlSeconds ?? 0);
-  if (acceptable && Date.now() < row.renewAt) return current;
+  if (acceptable && clock() < row.renewAt) return current;
 
   let latest: TokenRow = row;
-  if ((row.retryAt ?? 0) <= Date.now()) {
+  if ((row.retryAt ?? 0) <= clock()) {
     // If the stored token is still usable, a slow Cybersource may delay a payment by one second at most.
-    const inHand = acceptable && row.expiresAt - Date.now() > 3 * SECOND;
+    const inHand = acceptable && row.expiresAt - clock() > 3 * SECOND;
     // If the refresh throws, as it does on a read-only database, the stored token is served while it is valid.
     const renewal = renewForRead(merchantId, row.version, rejected);
     await waitAtMost(renewal, inHand ? SECOND : patienceMs()).catch((error: unknown) => {
-      if (rejected || row.expiresAt <= Date.now()) throw error;
+      if (rejected || row.expiresAt <= clock()) throw error;
     });
     latest = await loadTokenRow(merchantId);
   }
   if (latest.version === null || !isServable(latest)) throw refusal(latest);
   const stillRejected = rejected && latest.expiresAt === row.expiresAt;
-  if (latest.expiresAt > Date.now() && !stillRejected) return present(latest);
+  if (latest.expiresAt > clock() && !stillRejected) return present(latest);
   // A refresh that an incident holds back leaves no mark on the merchant.
   const held = !latest.conditionCode && (await openIncident())?.code === "replies_missing";
   throw refusal(held ? { ...latest, conditionCode: "replies_missing" } : latest);

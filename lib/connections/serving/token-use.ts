@@ -1,4 +1,5 @@
 import { USE_RECORDED_EVERY } from "@/lib/domain/lifecycle/schedule";
+import { clock } from "@/lib/domain/time";
 import { pool } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
 
@@ -6,7 +7,7 @@ const used = processWide("used-tokens", () => new Set<string>());
 
 /** Remembers that a token is in use, without making the read wait for a write. */
 export function noteTokenUse(merchantId: string, lastRecorded: number | null): void {
-  if (Date.now() - (lastRecorded ?? 0) > USE_RECORDED_EVERY) used.add(merchantId);
+  if (clock() - (lastRecorded ?? 0) > USE_RECORDED_EVERY) used.add(merchantId);
 }
 
 /**

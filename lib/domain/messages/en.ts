@@ -17,6 +17,8 @@ export const en = {
     permissions: "{partner} will be able to",
     button: "Continue to Cybersource",
     password: "If Cybersource asks you to change your password, open this link again afterwards.",
+    more: "{partner} needs more permissions for this account. Your connection keeps working until you approve them.",
+    morePermissions: "What is new",
   },
   connected: {
     title: "Your account is connected",
@@ -32,7 +34,6 @@ export const en = {
   },
   manage: {
     title: "Your connection to {partner}",
-    account: "Cybersource account",
     status: "Status",
     since: "Connected on",
     working: "Connected",
@@ -44,6 +45,23 @@ export const en = {
       "Disconnecting erases {partner}'s copy of your access. To revoke it at Cybersource too, use the Business Center.",
     goneTitle: "Your account is disconnected",
     goneBody: "To connect again, ask {partner} for a new link.",
+    stopped: "Not working",
+    refused:
+      "Cybersource no longer accepts this connection, so {partner} cannot act for you. Connecting again takes about a minute.",
+  },
+  link: {
+    forward: "Not the right person? Send this link to an Account Owner or Account Administrator:",
+    forwardByMail: "Forward it by email",
+    send: "Send me a new link",
+    sendHint: "We can email a new link to the address that {partner} has for this account.",
+    sentTitle: "Check your inbox",
+    sentBody:
+      "A link is on its way to the address that {partner} has for this account. It can take a few minutes, so also look in your spam folder.",
+    limitedBody:
+      "A link was sent a short while ago, so we did not send another. Look in your inbox and spam folder, or contact {partner}.",
+    doneTitle: "You are connected",
+    doneBody: "This account is connected to {partner}. There is nothing more to do.",
+    reconnect: "Connect again",
   },
   common: {
     tryAgain: "Try again",
@@ -54,6 +72,8 @@ export const en = {
     simulator: "Simulator: no real account is involved.",
     errorTitle: "Something went wrong on our side",
     errorBody: "Reload this page in a moment. Nothing has been lost.",
+    account: "Account",
+    merchantId: "Merchant ID",
   },
   mail: {
     greeting: "Hello {merchant},",
@@ -67,6 +87,17 @@ export const en = {
     manageIntro: "With this link you can see what {partner} may do for you, and disconnect.",
     manageButton: "See your connection",
     expires: "This link works until {date}.",
+    manyGreeting: "Hello,",
+    manyIntro:
+      "{partner} asks for access to these {count} Cybersource accounts. Open each link, and sign in to the account that it names.",
+    manyButton: "Connect",
+    manyExpire: "These links work until at least {date}.",
+    permissionsSubject: "{partner} needs more permissions for your Cybersource account",
+    permissionsIntro:
+      "{partner} needs permissions that you have not given yet: {permissions}. Your connection keeps working meanwhile.",
+    retrySubject: "Please try again to connect to {partner}",
+    retryIntro:
+      "A fault that was not yours stopped you from connecting to {partner}. It is over now, so please try again.",
   },
   scopes: SCOPE_WORDS,
   failures: failures as Record<KnownCode, MerchantWords>,

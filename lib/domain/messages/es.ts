@@ -19,6 +19,8 @@ export const es: Messages = {
     permissions: "{partner} podrá",
     button: "Continuar a Cybersource",
     password: "Si Cybersource le pide cambiar la contraseña, abra de nuevo este enlace después.",
+    more: "{partner} necesita más permisos para esta cuenta. Su conexión sigue funcionando hasta que los apruebe.",
+    morePermissions: "Permisos nuevos",
   },
   connected: {
     title: "Su cuenta está conectada",
@@ -34,7 +36,6 @@ export const es: Messages = {
   },
   manage: {
     title: "Su conexión con {partner}",
-    account: "Cuenta de Cybersource",
     status: "Estado",
     since: "Fecha de conexión",
     working: "Conectada",
@@ -46,6 +47,23 @@ export const es: Messages = {
       "Al desconectar se borra la copia de su acceso que guarda {partner}. Para revocarlo también en Cybersource, use el Business Center.",
     goneTitle: "Su cuenta está desconectada",
     goneBody: "Para volver a conectarla, pida un enlace nuevo a {partner}.",
+    stopped: "No funciona",
+    refused:
+      "Cybersource ya no acepta esta conexión, por lo que {partner} no puede actuar en su nombre. Volver a conectarla lleva alrededor de un minuto.",
+  },
+  link: {
+    forward: "¿No es la persona indicada? Envíe este enlace al titular o a un administrador de la cuenta:",
+    forwardByMail: "Reenviarlo por correo",
+    send: "Enviarme un enlace nuevo",
+    sendHint: "Podemos enviar un enlace nuevo a la dirección que {partner} tiene para esta cuenta.",
+    sentTitle: "Revise su correo",
+    sentBody:
+      "Hay un enlace en camino a la dirección que {partner} tiene para esta cuenta. Puede tardar unos minutos; mire también en el correo no deseado.",
+    limitedBody:
+      "Ya enviamos un enlace hace poco, así que no hemos enviado otro. Mire en su bandeja de entrada y en el correo no deseado, o contacte con {partner}.",
+    doneTitle: "Ya tiene conexión",
+    doneBody: "Esta cuenta está conectada con {partner}. No tiene que hacer nada más.",
+    reconnect: "Volver a conectar",
   },
   common: {
     tryAgain: "Volver a intentarlo",
@@ -56,6 +74,8 @@ export const es: Messages = {
     simulator: "Simulador: no interviene ninguna cuenta real.",
     errorTitle: "Algo ha fallado por nuestra parte",
     errorBody: "Recargue esta página en un momento. No se ha perdido nada.",
+    account: "Cuenta",
+    merchantId: "ID de comercio",
   },
   mail: {
     greeting: "Hola, {merchant}:",
@@ -69,6 +89,17 @@ export const es: Messages = {
     manageIntro: "Con este enlace puede ver qué puede hacer {partner} en su nombre y desconectar su cuenta.",
     manageButton: "Ver su conexión",
     expires: "Este enlace es válido hasta el {date}.",
+    manyGreeting: "Hola:",
+    manyIntro:
+      "{partner} solicita acceso a estas {count} cuentas de Cybersource. Abra cada enlace e inicie sesión en la cuenta que indica.",
+    manyButton: "Conectar",
+    manyExpire: "Estos enlaces son válidos al menos hasta el {date}.",
+    permissionsSubject: "{partner} necesita más permisos en su cuenta de Cybersource",
+    permissionsIntro:
+      "{partner} necesita permisos que aún no ha concedido: {permissions}. Mientras tanto, su conexión sigue funcionando.",
+    retrySubject: "Vuelva a intentar la conexión con {partner}",
+    retryIntro:
+      "Un fallo ajeno a usted le impidió conectarse con {partner}. Ya está resuelto; vuelva a intentarlo.",
   },
   scopes: {
     alternate_payments: "Cobrar con monederos y otros métodos distintos de la tarjeta",

@@ -19,6 +19,8 @@ export const fr: Messages = {
     permissions: "{partner} pourra",
     button: "Continuer vers Cybersource",
     password: "Si Cybersource vous demande de changer de mot de passe, rouvrez ce lien ensuite.",
+    more: "{partner} a besoin d’autorisations supplémentaires pour ce compte. Votre connexion continue de fonctionner en attendant votre accord.",
+    morePermissions: "Nouvelles autorisations",
   },
   connected: {
     title: "Votre compte est connecté",
@@ -34,7 +36,6 @@ export const fr: Messages = {
   },
   manage: {
     title: "Votre connexion à {partner}",
-    account: "Compte Cybersource",
     status: "État",
     since: "Connecté le",
     working: "Connecté",
@@ -46,6 +47,24 @@ export const fr: Messages = {
       "La déconnexion efface la copie de votre accès détenue par {partner}. Pour le révoquer aussi chez Cybersource, utilisez le Business Center.",
     goneTitle: "Votre compte est déconnecté",
     goneBody: "Pour le reconnecter, demandez un nouveau lien à {partner}.",
+    stopped: "Hors service",
+    refused:
+      "Cybersource n’accepte plus cette connexion ; {partner} ne peut donc plus agir pour vous. La rétablir prend environ une minute.",
+  },
+  link: {
+    forward:
+      "Vous n’êtes pas la bonne personne ? Envoyez ce lien au titulaire ou à un administrateur du compte :",
+    forwardByMail: "Le transférer par e-mail",
+    send: "M’envoyer un nouveau lien",
+    sendHint: "Nous pouvons envoyer un nouveau lien à l’adresse dont {partner} dispose pour ce compte.",
+    sentTitle: "Consultez votre messagerie",
+    sentBody:
+      "Un lien est en route vers l’adresse dont {partner} dispose pour ce compte. Cela peut prendre quelques minutes ; regardez aussi dans les indésirables.",
+    limitedBody:
+      "Un lien a été envoyé il y a peu ; nous n’en avons donc pas envoyé d’autre. Regardez dans votre messagerie et vos indésirables, ou contactez {partner}.",
+    doneTitle: "Vous êtes connecté",
+    doneBody: "Ce compte est connecté à {partner}. Vous n’avez plus rien à faire.",
+    reconnect: "Reconnecter le compte",
   },
   common: {
     tryAgain: "Réessayer",
@@ -56,6 +75,8 @@ export const fr: Messages = {
     simulator: "Simulateur : aucun compte réel n’est concerné.",
     errorTitle: "Un problème est survenu de notre côté",
     errorBody: "Rechargez cette page dans un instant. Rien n’a été perdu.",
+    account: "Compte",
+    merchantId: "ID marchand",
   },
   mail: {
     greeting: "Bonjour {merchant},",
@@ -70,6 +91,17 @@ export const fr: Messages = {
       "Ce lien vous permet de voir ce que {partner} peut faire pour vous, et de déconnecter votre compte.",
     manageButton: "Voir votre connexion",
     expires: "Ce lien est valable jusqu’au {date}.",
+    manyGreeting: "Bonjour,",
+    manyIntro:
+      "{partner} demande l’accès à ces {count} comptes Cybersource. Ouvrez chaque lien et identifiez-vous sur le compte indiqué.",
+    manyButton: "Connecter",
+    manyExpire: "Ces liens sont valables au moins jusqu’au {date}.",
+    permissionsSubject: "{partner} a besoin d’autres autorisations sur votre compte Cybersource",
+    permissionsIntro:
+      "{partner} a besoin d’autorisations que vous n’avez pas encore données : {permissions}. Votre connexion continue de fonctionner en attendant.",
+    retrySubject: "Veuillez réessayer de vous connecter à {partner}",
+    retryIntro:
+      "Un incident dont vous n’êtes pas responsable vous a empêché de vous connecter à {partner}. Il est résolu ; veuillez réessayer.",
   },
   scopes: {
     alternate_payments: "Encaisser par portefeuille et autres moyens que la carte",

@@ -18,6 +18,8 @@ export const pt: Messages = {
     permissions: "{partner} poderá",
     button: "Continuar para a Cybersource",
     password: "Se a Cybersource pedir para trocar a senha, abra este link novamente depois.",
+    more: "{partner} precisa de mais permissões para esta conta. Sua conexão continua funcionando até você aprová-las.",
+    morePermissions: "Novas permissões",
   },
   connected: {
     title: "Sua conta está conectada",
@@ -33,7 +35,6 @@ export const pt: Messages = {
   },
   manage: {
     title: "Sua conexão com {partner}",
-    account: "Conta Cybersource",
     status: "Situação",
     since: "Conectada em",
     working: "Conectada",
@@ -45,6 +46,23 @@ export const pt: Messages = {
       "Desconectar apaga a cópia do seu acesso guardada por {partner}. Para revogá-lo também na Cybersource, use o Business Center.",
     goneTitle: "Sua conta está desconectada",
     goneBody: "Para conectar novamente, peça um novo link a {partner}.",
+    stopped: "Não funciona",
+    refused:
+      "A Cybersource não aceita mais esta conexão, por isso {partner} não pode agir em seu nome. Conectar novamente leva cerca de um minuto.",
+  },
+  link: {
+    forward: "Não é a pessoa certa? Envie este link ao titular ou a um administrador da conta:",
+    forwardByMail: "Encaminhar por e-mail",
+    send: "Quero um novo link",
+    sendHint: "Podemos enviar um novo link para o endereço que {partner} tem para esta conta.",
+    sentTitle: "Confira seu e-mail",
+    sentBody:
+      "Um link está a caminho do endereço que {partner} tem para esta conta. Pode levar alguns minutos; confira também a pasta de spam.",
+    limitedBody:
+      "Enviamos um link há pouco, por isso não enviamos outro. Confira a caixa de entrada e a pasta de spam, ou fale com {partner}.",
+    doneTitle: "Você já está conectado",
+    doneBody: "Esta conta está conectada a {partner}. Não é preciso fazer mais nada.",
+    reconnect: "Conectar novamente",
   },
   common: {
     tryAgain: "Tentar novamente",
@@ -55,6 +73,8 @@ export const pt: Messages = {
     simulator: "Simulador: nenhuma conta real está envolvida.",
     errorTitle: "Algo deu errado do nosso lado",
     errorBody: "Recarregue esta página em instantes. Nada foi perdido.",
+    account: "Conta",
+    merchantId: "ID do estabelecimento",
   },
   mail: {
     greeting: "Olá, {merchant},",
@@ -68,6 +88,17 @@ export const pt: Messages = {
     manageIntro: "Com este link você pode ver o que {partner} pode fazer em seu nome e desconectar.",
     manageButton: "Ver sua conexão",
     expires: "Este link vale até {date}.",
+    manyGreeting: "Olá,",
+    manyIntro:
+      "{partner} pede acesso a estas {count} contas Cybersource. Abra cada link e entre na conta que ele indica.",
+    manyButton: "Conectar",
+    manyExpire: "Estes links valem pelo menos até {date}.",
+    permissionsSubject: "{partner} precisa de mais permissões na sua conta Cybersource",
+    permissionsIntro:
+      "{partner} precisa de permissões que você ainda não concedeu: {permissions}. Enquanto isso, sua conexão continua funcionando.",
+    retrySubject: "Tente novamente se conectar a {partner}",
+    retryIntro:
+      "Uma falha que não foi sua impediu a conexão com {partner}. Ela já foi resolvida; tente novamente.",
   },
   scopes: {
     alternate_payments: "Receber por carteiras digitais e outros meios além do cartão",

@@ -1,6 +1,7 @@
 import type { z } from "zod";
 import { loadTokenRow } from "@/lib/connections/serving/token-row";
 import { parseInput } from "@/lib/domain/input";
+import { nestMetadata } from "@/lib/domain/metadata";
 import type { KeyActor, Permission } from "@/lib/domain/permissions";
 import { ADDRESS_HEADER } from "../server/request-facts";
 import { admit } from "./admit";
@@ -41,14 +42,9 @@ const KEPT_WHEN_EMPTY = ["dryRun", "reference"];
 
 /** Reads the query string. Other empty parameters count as not given. */
 export function queryOf(request: Request): Record<string, unknown> {
-  const query: Record<string, unknown> = {};
-  const metadata: [string, string][] = [];
-  for (const [name, value] of new URL(request.url).searchParams) {
-    const key = /^metadata\[(.*)\]$/s.exec(name)?.[1];
-    if (key !== undefined) metadata.push([key, value]);
-    else if (value !== "" || KEPT_WHEN_EMPTY.includes(name)) query[name] = value;
-  }
-  return metadata.length > 0 ? { ...query, metadata: Object.fromEntries(metadata) } : query;
+  const isGiven = ([name, value]: string[]): boolean =>
+    value !== "" || KEPT_WHEN_EMPTY.includes(name ?? "") || /^metadata\[/.test(name ?? "");
+  return nestMetadata([...new URL(request.url).searchParams].filter(isGiven));
 }
 
 async function idOf({ path }: Operation, request: Request): Promise<string> {

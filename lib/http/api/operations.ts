@@ -5,12 +5,13 @@ import { testResult } from "@/lib/connections/serving/test-connection";
 import { caseQuery, caseView } from "@/lib/domain/cases";
 import { eventView } from "@/lib/domain/events";
 import {
-  apiMerchantFilter,
+  merchantFilter,
   merchantChanges,
   merchantInput,
   merchantQuery,
   merchantView,
 } from "@/lib/domain/merchant";
+import { mailingInput, mailingPlan } from "@/lib/domain/mail";
 import { pageQuery } from "@/lib/domain/paging";
 import { feedPage, feedQuery } from "@/lib/events/read-feed";
 import { endpointChanges, endpointInput, endpointView } from "@/lib/notifications/webhooks/webhook-endpoints";
@@ -70,7 +71,7 @@ export const OPERATIONS = {
     path: `${MERCHANTS}/export`,
     summary: "Export merchants as CSV",
     permission: "merchants.export",
-    query: apiMerchantFilter,
+    query: merchantFilter,
     returns: "text/csv",
   },
   getMerchant: {
@@ -104,6 +105,17 @@ export const OPERATIONS = {
     creates: true,
     status: 201,
     returns: link,
+  },
+  sendInvitations: {
+    method: "post",
+    path: "/api/v1/invitations",
+    summary: "Mail a link to every merchant that matches the filters, with one mail for each address",
+    permission: "merchants.invite",
+    // A mistyped filter must not widen the mailing to everybody.
+    query: merchantFilter.strict(),
+    body: mailingInput,
+    creates: true,
+    returns: mailingPlan,
   },
   withdrawInvitation: {
     method: "delete",

@@ -60,6 +60,11 @@ const NOTES: Record<keyof typeof OPERATIONS, Notes> = {
   },
   deleteMerchant: {},
   createInvitation: { body: { returnUrl: "https://app.example.com/back" }, errors: [NO_MAIL] },
+  sendInvitations: {
+    query: "step=opened",
+    body: { message: "We need this by Friday." },
+    errors: [[409, "mail_not_configured", "No mail server is set."], STANDBY],
+  },
   withdrawInvitation: {},
   createStatusLink: { body: { sendEmail: false }, errors: [NOT_CONNECTED, NO_MAIL] },
   checkNow: { errors: [...NO_GRANT, STANDBY] },

@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import { nestMetadata } from "@/lib/domain/metadata";
 
 export type SearchParams = Promise<Record<string, string | string[] | undefined>>;
 
@@ -10,7 +11,7 @@ export async function readPageQuery<T extends z.ZodObject>(
   const given = Object.entries(await searchParams).filter(
     ([, value]) => typeof value === "string" && value.trim() !== "",
   );
-  const valid = given.filter(
+  const valid = Object.entries(nestMetadata(given)).filter(
     ([name, value]) =>
       Object.hasOwn(schema.shape, name) && (schema.shape[name] as z.ZodType).safeParse(value).success,
   );

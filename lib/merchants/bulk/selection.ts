@@ -1,7 +1,10 @@
+import { Prisma } from "@/generated/prisma/client";
 import { invalidField } from "@/lib/domain/errors";
 import { isId, parseInput } from "@/lib/domain/input";
 import { merchantFilter, type MerchantFilter } from "@/lib/domain/merchant";
+import { nestMetadata } from "@/lib/domain/metadata";
 import { longDb } from "@/lib/platform/database";
+import { filterSql } from "../filter-sql";
 import { pageOfIds } from "../list-merchants";
 
 /** The merchants that were ticked or, with none ticked, all that match the list's filter. */
@@ -10,16 +13,21 @@ export type Selection = { ids: string[] } | { filter: MerchantFilter };
 export function readSelection(form: FormData | URLSearchParams): Selection {
   const ids = form.getAll("ids").filter((id) => typeof id === "string");
   if (!ids.every(isId)) throw invalidField("ids", "Must be merchants' ids.");
-  return ids.length > 0 ? { ids } : { filter: parseInput(merchantFilter, Object.fromEntries(form)) };
+  return ids.length > 0 ? { ids } : { filter: parseInput(merchantFilter, nestMetadata(form)) };
 }
 
 export function describeSelection(selection: Selection): string {
   if ("ids" in selection) return `${selection.ids.length} selected`;
   // A search is often a merchant's name or address, and the trail outlives those.
   const terms = Object.entries(selection.filter).map(([name, value]) =>
-    name === "q" ? "a search" : name === "metadata" ? name : `${name} ${value}`,
+    name === "q" ? "a search" : typeof value === "string" ? `${name} ${value}` : name,
   );
   return terms.length > 0 ? `Filtered by ${terms.join(", ")}` : "All merchants";
+}
+
+/** A condition on a merchant `m` and its connection `c`. */
+export async function selectionSql(selection: Selection): Promise<Prisma.Sql> {
+  return "ids" in selection ? Prisma.sql`m.id = ANY(${selection.ids}::uuid[])` : filterSql(selection.filter);
 }
 
 /** In the list's order, one batch in memory at a time. */

@@ -2,6 +2,7 @@ import type pg from "pg";
 import { derivedColumns } from "@/lib/connections/merchant-record";
 import type { Actor } from "@/lib/domain/permissions";
 import { recordEvents, type MerchantEvent } from "@/lib/events/record-event";
+import { FORGET_OLD_ADDRESS } from "@/lib/onboarding/mail-results";
 import { isUniqueViolation, longPool } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { findCandidates } from "./find-candidates";
@@ -16,10 +17,10 @@ const TAKE_TURN = `
     set_config('gin_pending_list_limit', '16MB', true), set_config('work_mem', '64MB', true)`;
 
 const UPDATE = `
-  UPDATE merchants m SET name = v.name, email = v.email, reference = v.reference, locale = v.locale,
+  UPDATE merchants m SET name = v.name, email = v.email, reference = v.reference, locale = v.locale, metadata = m.metadata || v.metadata,
     cybersource_merchant_id = v."cybersourceMerchantId", cybersource_merchant_key = v."cybersourceMerchantKey",
     search_text = v."searchText", imported_token_hash = v."importedTokenHash"
-  FROM json_to_recordset($1::json) AS v(id uuid, name text, email text, reference text, locale text,
+  FROM json_to_recordset($1::json) AS v(id uuid, name text, email text, reference text, locale text, metadata jsonb,
     "cybersourceMerchantId" text, "cybersourceMerchantKey" text, "searchText" text, "importedTokenHash" text)
   WHERE m.id = v.id AND m.id = ANY($2::uuid[])`;
 
@@ -33,7 +34,10 @@ function merchantOf(row: PlannedRow): object {
     ? { ...row.merchant, ...row.changes }
     : row;
   const fields = { id: row.merchantId, name: name ?? "", email, reference, cybersourceMerchantId, locale };
-  return Object.assign(fields, derivedColumns(fields), { importedTokenHash: row.tokenHash ?? tokenHash });
+  return Object.assign(fields, derivedColumns(fields), {
+    importedTokenHash: row.tokenHash ?? tokenHash,
+    metadata: row.metadata ?? {},
+  });
 }
 
 const idsOf = (rows: PlannedRow[]): (string | null)[] => rows.map(({ merchantId }) => merchantId);
@@ -42,10 +46,7 @@ const hasOffer = ({ offersToken, refreshToken }: PlannedRow): boolean => Boolean
 async function updateMerchants(client: pg.PoolClient, rows: PlannedRow[]): Promise<void> {
   if (rows.length === 0) return;
   await client.query(UPDATE, [JSON.stringify(rows.map(merchantOf)), idsOf(rows)]);
-  // As when editing a merchant, a link that went to the old address is not sent to the new one automatically.
-  await client.query("UPDATE invitations SET remind_at = NULL WHERE merchant_id = ANY($1::uuid[])", [
-    idsOf(rows.filter(({ changes }) => changes?.email)),
-  ]);
+  await client.query(FORGET_OLD_ADDRESS, [idsOf(rows.filter(({ changes }) => changes?.email))]);
   await client.query("DELETE FROM pending_adoptions WHERE merchant_id = ANY($1::uuid[])", [
     idsOf(rows.filter(hasOffer)),
   ]);

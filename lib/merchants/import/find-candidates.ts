@@ -1,4 +1,5 @@
 import type pg from "pg";
+import type { Metadata } from "@/lib/domain/metadata";
 import type { Row } from "./to-rows";
 
 export interface Candidate {
@@ -8,6 +9,7 @@ export interface Candidate {
   reference: string | null;
   cybersourceMerchantId: string | null;
   locale: string | null;
+  metadata: Metadata;
   tokenHash: string | null;
   connected: boolean;
   identityConfirmed: boolean;
@@ -31,7 +33,7 @@ const NAMESAKES = `
       ORDER BY coalesce(m.email, '') <> v.email, reference NULLS FIRST, cybersource_merchant_key NULLS FIRST LIMIT 20) namesake`;
 
 const MERCHANTS = `
-  SELECT m.id, m.name, m.email, m.reference, m.cybersource_merchant_id AS "cybersourceMerchantId", m.locale,
+  SELECT m.id, m.name, m.email, m.reference, m.cybersource_merchant_id AS "cybersourceMerchantId", m.locale, m.metadata,
     m.imported_token_hash AS "tokenHash", c.merchant_id IS NOT NULL AS connected,
     coalesce(c.identity_confirmed, false) AS "identityConfirmed"
   FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id WHERE m.id = ANY(ARRAY(

@@ -1,3 +1,4 @@
+import { MAX_KEYS, type Metadata } from "@/lib/domain/metadata";
 import { searchText } from "@/lib/domain/search-text";
 import { snakeCase } from "@/lib/domain/snake-case";
 import { tidy, tidyIdentifier } from "@/lib/domain/tidy";
@@ -103,6 +104,16 @@ function changesOf(row: Row, merchant: Candidate): Changes {
   );
 }
 
+/** The row's metadata values that differ from the stored ones, if any. */
+function newMetadata(row: Row, merchant?: Candidate): Metadata | null {
+  if (!merchant || !row.metadata) return row.metadata as Metadata | null;
+  const stored = new Map(Object.entries(merchant.metadata));
+  const changed = Object.entries(row.metadata as Metadata).filter(
+    ([key, value]) => tidy(stored.get(key) ?? "") !== value,
+  );
+  return changed.length > 0 ? Object.fromEntries(changed) : null;
+}
+
 /** A row that gives a merchant another name may really be another shop, which would then get its token. */
 function renameWarning({ name, email, connected }: Candidate, changes: Changes): string | undefined {
   if (!changes.name || searchText(changes.name) === searchText(name)) return undefined;
@@ -141,12 +152,16 @@ function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolea
       "cybersource_merchant_id: The connected account confirmed another one. Disconnect first to change it.",
     );
 
+  const metadata = newMetadata(row, merchant);
+  if (metadata && Object.keys({ ...merchant?.metadata, ...metadata }).length > MAX_KEYS)
+    return failed(row, `metadata: A merchant can have at most ${MAX_KEYS} keys.`);
+
   const merchantId = merchant?.id ?? ((keepsId && row.merchantId) || newId());
   taken.set(merchantId, row.row);
   // A token that was refused for the wrong merchant ID gets another try once the ID is corrected.
   const offersToken =
     row.tokenHash !== null && (row.tokenHash !== merchant?.tokenHash || "cybersourceMerchantId" in changes);
-  const changed = Object.keys(changes).map(snakeCase);
+  const changed = [...Object.keys(changes).map(snakeCase), ...(merchant && metadata ? ["metadata"] : [])];
   const notes = [
     changed.length > 0 && `Changes ${changed.join(", ")}.`,
     offersToken && "Has a refresh token to check.",
@@ -156,7 +171,16 @@ function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolea
   const action: Row["action"] = !merchant ? "create" : message ? "update" : "unchanged";
   const warning = warnings.filter(Boolean).join(" ") || null;
   // In Node.js 20 this is several times faster than a spread.
-  return Object.assign({}, row, { merchantId, merchant, changes, offersToken, action, message, warning });
+  return Object.assign({}, row, {
+    merchantId,
+    merchant,
+    changes,
+    metadata,
+    offersToken,
+    action,
+    message,
+    warning,
+  });
 }
 
 /** What each row would do. Rows that were `previewed` keep the ids that they were given then. */

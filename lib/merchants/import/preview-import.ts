@@ -1,6 +1,7 @@
+import { isDeepStrictEqual } from "node:util";
 import type { ImportRow } from "@/generated/prisma/client";
 import { conflict } from "@/lib/domain/errors";
-import type { ReadOptions } from "@/lib/domain/import-options";
+import type { Layout, ReadOptions } from "@/lib/domain/import-options";
 import { isId } from "@/lib/domain/input";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { longDb, longPool, newId } from "@/lib/platform/database";
@@ -94,4 +95,16 @@ export async function previewAgain(actor: Actor, oldId: string, options: ReadOpt
   const id = await stage(actor, () => keptChunks(oldId), old.fileName, options, handOver);
   await discardImport(actor, oldId);
   return id;
+}
+
+/** The preview that was read with these options: this one if they are unchanged, or else a new one. */
+export async function previewAsChosen(actor: Actor, id: string, options: ReadOptions): Promise<string> {
+  authorize(actor, "merchants.write");
+  if (options.columns?.name === undefined)
+    throw conflict("no_name_column", "Choose which column holds the merchant's name.");
+  const old = isId(id) ? await longDb().import.findFirst({ where: { id, state: "previewed" } }) : null;
+  if (!old) return id;
+  const { columns, noHeader } = (old.layout ?? {}) as Partial<Layout>;
+  const chosen = [options.columns, options.noHeader, options.encoding ?? old.encoding];
+  return isDeepStrictEqual(chosen, [columns, noHeader, old.encoding]) ? id : previewAgain(actor, id, options);
 }

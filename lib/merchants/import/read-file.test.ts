@@ -33,7 +33,14 @@ const namesOf = async (file: Buffer | string, options = {}) =>
 
 const CLEAN =
   'name,email,reference,cybersource_merchant_id\n"Café, Bar; Grill",a@b.example,00123,007\nJoe’s 12" Pizza,,r2,\n';
-const NONE = { email: null, cybersourceMerchantId: null, locale: null, refreshToken: null, gangwayId: null };
+const NONE = {
+  metadata: null,
+  email: null,
+  cybersourceMerchantId: null,
+  locale: null,
+  refreshToken: null,
+  gangwayId: null,
+};
 const EXPECTED = [
   {
     ...NONE,

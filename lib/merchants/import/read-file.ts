@@ -4,7 +4,7 @@ import type { Layout, ReadOptions } from "@/lib/domain/import-options";
 import { tidy } from "@/lib/domain/tidy";
 import { doubtFinder } from "./files/find-doubts";
 import { footerFinder } from "./files/find-footer";
-import { shown } from "./files/find-header";
+import { metadataKey, shown } from "./files/find-header";
 import { readCsv } from "./files/read-csv";
 import { readWorkbook } from "./files/read-workbook";
 import { headOf, wrongKind, type Bytes, type FileRow, type Table } from "./files/table";
@@ -79,6 +79,7 @@ export async function readFile(bytes: Bytes, options: ReadOptions = {}): Promise
     layout: {
       sheet,
       titles,
+      keys: titles.map((_, at) => metadataKey(noHeader ? "" : (header.cells[at] ?? ""), at)),
       examples: titles.map((_, at) => shown(example?.cells[at] ?? "")),
       columns: header.columns,
       noHeader,

@@ -1,15 +1,17 @@
 import { refreshTokenText } from "@/lib/connections/grants/adopt-token";
 import { readClaims } from "@/lib/cybersource/read-claims";
-import type { Column } from "@/lib/domain/import-options";
+import { metadataColumns, type Column } from "@/lib/domain/import-options";
 import { isId } from "@/lib/domain/input";
+import { asLocale } from "@/lib/domain/locale";
 import { merchantInput } from "@/lib/domain/merchant";
+import { metadataFilter, type Metadata } from "@/lib/domain/metadata";
 import { snakeCase } from "@/lib/domain/snake-case";
 import { isPlaceholder, tidy } from "@/lib/domain/tidy";
 import { withoutInertMark } from "@/lib/platform/write-csv";
 import type { FileRow, Header } from "./files/table";
 
 /** An empty cell is null. Only a row with a gangwayId may have no name. */
-export type RowValues = Record<Column, string | null>;
+export type RowValues = Record<Column, string | null> & { metadata: Metadata | null };
 
 /** A row's values, or why it has none. No message repeats a cell, because any cell may hold a token. */
 export type ReadRow = { values: RowValues; warning?: string } | { error: string };
@@ -28,11 +30,20 @@ function damage({ cells, runsOn }: FileRow, header: Header): string | null {
   const width =
     Math.max(
       header.cells.findLastIndex((title) => tidy(title) !== ""),
-      ...Object.values(header.columns),
+      ...Object.values(header.columns).map((at) => at ?? 0),
     ) + 1;
   // Only a CSV row can say whether it runs on, and only there can a separator shift its cells.
   if (runsOn === undefined || !cells.slice(width).some((cell) => tidy(cell) !== "")) return null;
   return "It has more cells than the header. Put quotes around a value that holds the separator.";
+}
+
+/** Null if the row has no such value, and a message if one cannot be kept. */
+function readMetadata({ cells }: FileRow, { columns }: Header): Metadata | string | null {
+  const entries = metadataColumns(columns).map(([key, at]) => [key, withoutInertMark(tidy(cells[at] ?? ""))]);
+  const filled = entries.filter(([, value]) => value !== "");
+  if (filled.length === 0) return null;
+  const { data, error } = metadataFilter.safeParse(Object.fromEntries(filled));
+  return data ?? `metadata.${String(error?.issues[0]?.path[0]).slice(0, 40)}: ${error?.issues[0]?.message}`;
 }
 
 export function readRow(row: FileRow, header: Header): ReadRow {
@@ -46,12 +57,16 @@ export function readRow(row: FileRow, header: Header): ReadRow {
   };
   const id = raw("gangwayId").toLowerCase();
   const gangwayId = isId(id) ? id : null;
+  // A customer list's "Language" column often has others, which must not cost the row. Our own column is strict.
+  const language = cell("locale");
+  const foreign =
+    language && !asLocale(language) && !/locale/i.test(header.cells[header.columns.locale ?? -1] ?? "");
   const given = {
     name: cell("name"),
     email: cell("email"),
     reference: cell("reference"),
     cybersourceMerchantId: cell("cybersourceMerchantId"),
-    locale: cell("locale"),
+    locale: foreign ? undefined : cell("locale"),
     refreshToken: cell("refreshToken"),
   };
   const decimals = gangwayId ? [] : ID_FIELDS.filter((field) => WITH_DECIMALS.test(raw(field)));
@@ -69,10 +84,15 @@ export function readRow(row: FileRow, header: Header): ReadRow {
   const owner = refreshToken && cybersourceMerchantId && readClaims(refreshToken).merchantId;
   if (owner && owner.toLowerCase() !== cybersourceMerchantId.toLowerCase())
     return { error: `refresh_token: It belongs to the merchant ID "${owner}", which is not this row's.` };
-  return {
-    values: { name, email, reference, cybersourceMerchantId, locale, refreshToken, gangwayId },
-    warning:
-      decimals[0] &&
+  const warnings = [
+    decimals[0] &&
       `${snakeCase(decimals[0])}: A spreadsheet seems to have added decimals, so it was read as the whole number.`,
+    foreign && "locale: Gangway does not have this language, so it was left empty.",
+  ];
+  const metadata = readMetadata(row, header);
+  if (typeof metadata === "string") return { error: metadata };
+  return {
+    values: { metadata, name, email, reference, cybersourceMerchantId, locale, refreshToken, gangwayId },
+    warning: warnings.filter(Boolean).join(" ") || undefined,
   };
 }

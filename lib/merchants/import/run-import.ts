@@ -1,7 +1,7 @@
 import type pg from "pg";
 import { notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
-import { authorize, type Actor } from "@/lib/domain/permissions";
+import { authorize, nameOnly, type Actor } from "@/lib/domain/permissions";
 import { fromNow, MINUTE } from "@/lib/domain/time";
 import { db, transaction } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
@@ -12,7 +12,7 @@ import { BATCH_ROWS, type Row } from "./to-rows";
 // A range and not a limit: with no statistics on rows so new, PostgreSQL would sort all that are left. The lock
 // makes a key rotation wait for the tokens' copies, and so find them.
 const NEXT_ROWS = `
-  SELECT id, r.row, action, message, NULL AS warning, merchant_id AS "merchantId", name, email, reference, locale,
+  SELECT id, r.row, action, message, NULL AS warning, merchant_id AS "merchantId", name, email, reference, locale, metadata,
     cybersource_merchant_id AS "cybersourceMerchantId", refresh_token AS "refreshToken", token_hash AS "tokenHash"
   FROM import_rows r WHERE import_id = $1 AND r.row >= $2 AND r.row < $2 + ${BATCH_ROWS} AND action IN ('create', 'update')
   ORDER BY r.row FOR SHARE`;
@@ -79,12 +79,10 @@ export async function runImport(id: string): Promise<void> {
 export async function startImport(actor: Actor, id: string): Promise<void> {
   authorize(actor, "merchants.write");
   if (!isId(id) || !(await db().import.count({ where: { id } }))) throw notFound("import");
-  const { type, label, address } = actor;
-  const named = { type, label, address, ...("id" in actor && { id: actor.id }) };
   await transaction(async (tx) => {
     await tx.import.updateMany({
       where: { id, state: "previewed" },
-      data: { state: "running", actor: named },
+      data: { state: "running", actor: nameOnly(actor) },
     });
     await tx.importChunk.deleteMany({ where: { importId: id } });
     await addJob(tx, "run-import", { importId: id }, fromNow(MINUTE / 2));

@@ -26,6 +26,7 @@ function toRow(given: FileRow, header: Header): Row {
     reference: values?.reference ?? null,
     cybersourceMerchantId: values?.cybersourceMerchantId ?? null,
     locale: values?.locale ?? null,
+    metadata: values?.metadata ?? null,
     refreshToken: token && seal("import_rows.refresh_token", id, token),
     tokenHash: token && hashSecret(token),
   };

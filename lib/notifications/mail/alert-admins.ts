@@ -1,13 +1,12 @@
-import { explain } from "@/lib/domain/conditions";
-import { queueMail, type MailContent } from "@/lib/events/queue-mail";
+import type { MailContent } from "@/lib/domain/mail";
+import { queueMail } from "@/lib/events/queue-mail";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { appLink, config } from "@/lib/platform/config";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { countUse } from "@/lib/platform/rate-limit";
 import { expiringApiKeys } from "@/lib/staff/api-keys";
-import { incidentCaseKey } from "@/lib/support/track-cases";
 
-async function mailAdmins(content: Omit<MailContent, "to" | "locale">, tx?: Tx): Promise<void> {
+export async function mailAdmins(content: Omit<MailContent, "to" | "locale">, tx?: Tx): Promise<void> {
   if (!tx) return transaction((own) => mailAdmins(content, own));
   const admins = await tx.user.findMany({
     where: { role: "admin", disabledAt: null, invitedAt: null },
@@ -47,29 +46,16 @@ export async function alertOfExpiringKeys(): Promise<void> {
   }
 }
 
-export async function alertOfIncident(incidentId: string, change: "opened" | "ended"): Promise<void> {
-  const found = await db().case.findUnique({ where: { key: incidentCaseKey(incidentId) } });
-  if (!found) return;
-  const { title, meaning, nextStep } = explain(found.code, "partner");
-  const { declaredReal } = await db().incident.findUniqueOrThrow({ where: { id: incidentId } });
-  const button = { label: "Open the case", url: appLink(`/support/${found.id}`) };
-  await mailAdmins(
-    change === "opened"
-      ? {
-          subject: `${title} (${found.code})`,
-          paragraphs: [meaning, nextStep],
-          button,
-        }
-      : {
-          subject: `Resolved: ${title} (${found.code})`,
-          paragraphs: [
-            declaredReal
-              ? "An admin declared the refusals real. Each merchant is tried once more, and gets a case if it is refused again."
-              : "Cybersource is issuing tokens again. The merchants concerned are being rechecked; nobody needs to act.",
-          ],
-          button,
-        },
-  );
+/** At most once an hour, because this mail may well be refused too. The overview shows the same. */
+export async function alertOfRefusedMail(reason: string): Promise<void> {
+  if (await countUse({ name: "mail-alert", max: 1, windowSeconds: 3600 }, "")) return;
+  await mailAdmins({
+    subject: "The mail server did not accept a merchant's link",
+    paragraphs: [
+      `${reason} Those merchants do not count as mailed. Correct the cause, and send their invitations again.`,
+    ],
+    button: { label: "See the merchants", url: appLink("/merchants?mailRefused=true") },
+  });
 }
 
 /** Warns admins weekly from 30 days before the certificate expires. Only one worker sends each mail. */

@@ -1,5 +1,5 @@
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import type { MailContent } from "@/lib/events/queue-mail";
+import type { MailContent } from "@/lib/domain/mail";
 import { isSimulator } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { openMail } from "./send-mail";

@@ -1,7 +1,9 @@
+import type { Mail } from "@/generated/prisma/client";
+import type { MailContent } from "@/lib/domain/mail";
 import { SYSTEM } from "@/lib/domain/permissions";
-import { backoff, fromNow, HOUR, SECOND } from "@/lib/domain/time";
-import type { MailContent } from "@/lib/events/queue-mail";
+import { backoff, clockDate, fromNow, HOUR, SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
+import { noteAccepted, noteRefused } from "@/lib/onboarding/mail-results";
 import { config, isSimulator } from "@/lib/platform/config";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
@@ -10,6 +12,7 @@ import { log } from "@/lib/platform/log";
 import { smtpTransport } from "@/lib/platform/smtp";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
+import { alertOfRefusedMail } from "./alert-admins";
 import { renderHtml, renderText } from "./render-mail";
 
 const MAX_TRIES = 40;
@@ -23,40 +26,58 @@ async function forget(tx: Tx, id: string): Promise<void> {
   if (!isSimulator()) await tx.mail.deleteMany({ where: { id } });
 }
 
-// Only the error codes are recorded, because an SMTP server's message often contains the recipient's address.
-async function noteFailure(
-  tx: Tx,
-  id: string,
-  error: { code?: string; responseCode?: number; command?: string },
-): Promise<void> {
-  const [mail] = await tx.mail.updateManyAndReturn({ where: { id }, data: { tries: { increment: 1 } } });
-  if (!mail) return;
-  const reason =
-    [error.code, error.responseCode].filter(Boolean).join(" ") || "The mail could not be prepared";
-  const final = mail.tries >= MAX_TRIES || (error.command === "RCPT TO" && (error.responseCode ?? 0) >= 500);
-  log().warn({ mailId: id, reason, final }, "could not send a mail");
-  if (final || mail.tries === 1) {
-    const description = `${reason}. ${final ? "It will not be retried." : "It is being retried."}`;
-    await recordEvent(tx, SYSTEM, {
-      type: "mail.failed",
-      merchantId: mail.merchantId,
-      details: { description },
-    });
-  }
-  await (final
-    ? forget(tx, id)
-    : addJob(tx, "send-mail", { mailId: id }, fromNow(backoff(mail.tries, 2 * SECOND, HOUR))));
+type SmtpError = { code?: string; responseCode?: number; response?: string; command?: string };
+
+const UNCONFIRMED = "The mail server did not confirm it, so it may or may not have arrived.";
+
+// Only the codes are recorded, because a mail server's message often contains the recipient's address.
+function reasonFor({ code, responseCode, response = "" }: SmtpError): string {
+  const [detail] = /\b[45]\.\d{1,3}\.\d{1,3}\b/.exec(response) ?? [];
+  if (responseCode) return `The mail server answered ${[responseCode, detail].filter(Boolean).join(" ")}.`;
+  return code ? `The mail server could not be reached (${code}).` : "The mail could not be prepared.";
 }
 
+async function noteFailure(mail: Mail, reason: string, hopeless: boolean): Promise<void> {
+  const { id, merchantId } = mail;
+  const tries = mail.tries + 1;
+  const final = hopeless || tries >= MAX_TRIES;
+  log().warn({ mailId: id, reason, final }, "could not send a mail");
+  const linked = await transaction(async (tx) => {
+    const ids = await noteRefused(tx, mail, reason, final);
+    await tx.mail.updateMany({ where: { id }, data: { tries, sendingAt: null } });
+    const details = {
+      description: `${reason} ${final ? "It will not be retried." : "It is being retried."}`,
+    };
+    for (const about of final || tries === 1 ? (ids.length > 0 ? ids : [merchantId]) : [])
+      await recordEvent(tx, SYSTEM, { type: "mail.failed", merchantId: about, details });
+    await (final
+      ? forget(tx, id)
+      : addJob(tx, "send-mail", { mailId: id }, fromNow(backoff(tries, 2 * SECOND, HOUR))));
+    return ids.length > 0;
+  });
+  if (final && linked) await alertOfRefusedMail(reason);
+}
+
+/** A mailing's mail is never sent twice: if its outcome is unknown, the admins decide. Any other is sent again. */
 export async function sendMail(id: string): Promise<void> {
   const { smtp, appUrl } = config();
   const row = await db().mail.findUnique({ where: { id } });
   if (!row || !smtp) return;
+  // A later mail has taken its place, or its merchants have another address now.
+  if (row.mailingId && !(await db().linkMail.count({ where: { mailId: id, state: "queued" } })))
+    return forget(db(), id);
   await refuseInStandby();
-  const mail = openMail(row);
-  const brand = await getBrand();
+  if (row.sendingAt) return noteFailure(row, UNCONFIRMED, true);
+  const [mail, brand, transport] = [openMail(row), await getBrand(), smtpTransport(smtp.url)];
+  // The message is first read when the connection is ready for it. Until then a failure has sent nothing.
+  let begun = false;
+  transport.use("stream", ({ message }, done) => {
+    message.processFunc((stream) => ((begun = true), stream));
+    done();
+  });
+  if (row.mailingId) await db().mail.updateMany({ where: { id }, data: { sendingAt: clockDate() } });
   try {
-    await smtpTransport(smtp.url).sendMail({
+    await transport.sendMail({
       messageId: `<${id}@${new URL(appUrl).hostname}>`,
       from: smtp.from,
       to: mail.to.map((address) => ({ name: "", address })),
@@ -65,7 +86,13 @@ export async function sendMail(id: string): Promise<void> {
       html: renderHtml(mail, brand),
     });
   } catch (error) {
-    return transaction((tx) => noteFailure(tx, id, error as object));
+    const { responseCode = 0, command } = error as SmtpError;
+    if (row.mailingId && begun && !responseCode) return noteFailure(row, UNCONFIRMED, true);
+    const hopeless = responseCode >= 500 && (command === "RCPT TO" || row.mailingId !== null);
+    return noteFailure(row, reasonFor(error as SmtpError), hopeless);
   }
-  await forget(db(), id);
+  await transaction(async (tx) => {
+    await noteAccepted(tx, id, row.mailingId);
+    await forget(tx, id);
+  });
 }

@@ -1,6 +1,6 @@
 import { Webhook } from "standardwebhooks";
 import type { Prisma, WebhookDelivery, WebhookEndpoint } from "@/generated/prisma/client";
-import { backoff, fromNow, hasPassed, HOUR, SECOND } from "@/lib/domain/time";
+import { backoff, clockDate, fromNow, hasPassed, HOUR, SECOND } from "@/lib/domain/time";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { refuseInStandby } from "@/lib/platform/standby";
@@ -54,7 +54,7 @@ async function judgeEndpoint(
     await tx.$executeRaw`
       UPDATE webhook_endpoints SET not_before = now() + ${`${result.retryAfterMs} ms`}::interval
       WHERE id = ${id}::uuid AND url = ${url}`;
-  const [gone, failingSince] = [result.status === 410, new Date()];
+  const [gone, failingSince] = [result.status === 410, clockDate()];
   const news = gone
     ? await update({ enabled: true }, { enabled: false, failingSince })
     : tries >= KEEPS_FAILING_AFTER && (await update({ failingSince: null }, { failingSince }));
@@ -79,7 +79,7 @@ export async function deliverWebhook(id: string): Promise<void> {
   const { endpoint } = delivery;
   const waitMs = endpoint.notBefore ? await timeToRest(endpoint.id) : 0;
   if (waitMs > 0) return addJob(db(), "deliver-webhook", { deliveryId: id }, fromNow(waitMs));
-  const [headers, lastTryAt] = [headersFor(delivery, endpoint), new Date()];
+  const [headers, lastTryAt] = [headersFor(delivery, endpoint), clockDate()];
   const result = await inTurn(endpoint.id, id, () =>
     postWebhook(new URL(endpoint.url), headers, delivery.body),
   );

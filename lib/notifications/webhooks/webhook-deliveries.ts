@@ -3,6 +3,7 @@ import { notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import { olderThan, toPage, type Page, type PageQuery } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
+import { clockDate } from "@/lib/domain/time";
 import { queueDelivery, webhookBody } from "@/lib/events/queue-webhooks";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, longTransaction, transaction, type Tx } from "@/lib/platform/database";
@@ -31,7 +32,7 @@ export async function resendDelivery(actor: Actor, id: string): Promise<void> {
   await transaction(async (tx) => {
     const [delivery] = await tx.webhookDelivery.updateManyAndReturn({
       where: { id },
-      data: { status: "pending", nextTryAt: new Date() },
+      data: { status: "pending", nextTryAt: clockDate() },
     });
     if (!delivery) throw notFound("delivery");
     await addJob(tx, "deliver-webhook", { deliveryId: id });
@@ -49,7 +50,7 @@ export async function requeueUndelivered(tx: Tx, endpointId: string, failedSince
         ? { status: { not: "delivered" }, createdAt: { gte: failedSince } }
         : { status: "pending" }),
     },
-    data: { status: "pending", tries: 0, nextTryAt: new Date() },
+    data: { status: "pending", tries: 0, nextTryAt: clockDate() },
     select: { id: true },
   });
   for (const id of undelivered.map((delivery) => delivery.id).sort())

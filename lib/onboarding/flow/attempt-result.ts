@@ -1,8 +1,9 @@
-import type { Prisma } from "@/generated/prisma/client";
+import type { Attempt, Prisma } from "@/generated/prisma/client";
+import { viewMerchant } from "@/lib/connections/merchant-record";
 import { isId } from "@/lib/domain/input";
 import { WITH_CONNECTION_FACTS } from "@/lib/domain/merchant";
 import { grantedScopes } from "@/lib/domain/scopes";
-import type { Screen } from "@/lib/domain/screens";
+import { accountOf, type FailureScreen, type Screen } from "@/lib/domain/screens";
 import { hasPassed } from "@/lib/domain/time";
 import { appLink } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
@@ -10,6 +11,8 @@ import { log } from "@/lib/platform/log";
 import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, stillOpen, whyClosed } from "../links";
 import { finishExchange } from "./finish-exchange";
+import { renewable } from "./next-link";
+import { closedLinkScreen } from "./open-link";
 
 const INCLUDE = { invitation: true, merchant: { include: WITH_CONNECTION_FACTS } } as const;
 
@@ -35,8 +38,9 @@ export async function afterCallback(attemptId: string): Promise<string> {
 }
 
 async function connectedScreen({ merchant, expiresAt }: Loaded): Promise<Screen> {
-  const { id: merchantId, name, locale, connection } = merchant;
-  if (!connection) return { kind: "disconnected", locale };
+  const { id: merchantId, locale, connection } = merchant;
+  const account = accountOf(merchant);
+  if (!connection) return { kind: "disconnected", locale, account };
   // The status link is shown only until the attempt expires, so that on a shared device an old result page cannot
   // be used to disconnect.
   const link = hasPassed(expiresAt)
@@ -45,10 +49,22 @@ async function connectedScreen({ merchant, expiresAt }: Loaded): Promise<Screen>
   return {
     kind: "connected",
     locale,
-    merchantName: name,
+    account,
     scopes: grantedScopes(connection),
     manageUrl: link ? linkOf(link).url : undefined,
   };
+}
+
+/** For a browser that may not go on with this attempt. It is not given the link, but can have it mailed. */
+export async function startOver(
+  { id, merchantId, invitationId, reference }: Attempt,
+  code: string,
+): Promise<FailureScreen> {
+  const merchant = await viewMerchant(merchantId);
+  const link = await db().invitation.findUniqueOrThrow({ where: { id: invitationId } });
+  const account = link.withdrawnAt ? undefined : accountOf(merchant);
+  const renewUrl = renewable(link, merchant) ? `${resultUrl(id)}/renew` : undefined;
+  return { kind: "failure", code, reference, locale: merchant.locale, account, renewUrl };
 }
 
 /** The screen for an attempt, or the address that the partner asked to have the merchant sent to. */
@@ -56,18 +72,21 @@ export async function attemptResult(id: string, browserSecrets: string[]): Promi
   const attempt = isId(id) ? await db().attempt.findUnique({ where: { id }, include: INCLUDE }) : null;
   if (!attempt) return { kind: "failure", code: "attempt_expired" };
   const { status, errorCode, reference, invitation, merchant } = attempt;
-  const { locale } = merchant;
+  const about = { locale: merchant.locale, account: accountOf(merchant) };
   if (!browserSecrets.map(hashSecret).includes(attempt.browserHash))
-    return { kind: "failure", code: "other_browser", reference, locale };
+    return startOver(attempt, "other_browser");
   if (status === "exchanging") {
     // Retry the exchange here too, so that the merchant gets a result even when no worker is running.
     if (!attempt.leaseUntil || hasPassed(attempt.leaseUntil))
       finishExchange(id).catch((err: unknown) => log().warn({ err }, "exchange failed"));
-    return { kind: "finishing", locale, reference, slow: errorCode !== null, url: resultUrl(id) };
+    return { kind: "finishing", ...about, reference, slow: errorCode !== null, url: resultUrl(id) };
   }
   const back = returnUrl(attempt);
   if (back) return back;
   if (status === "connected" && (!errorCode || merchant.status === "active")) return connectedScreen(attempt);
-  const retryUrl = whyClosed(invitation) ? undefined : linkOf(invitation).url;
-  return { kind: "failure", locale, code: errorCode ?? "attempt_expired", reference, retryUrl };
+  const [code, closed] = [errorCode ?? "attempt_expired", whyClosed(invitation)];
+  // Tokens that came with a partner error have used the link, and there is nothing to try again.
+  if (status === "connected") return { kind: "failure", ...about, code, reference };
+  if (closed) return closedLinkScreen(invitation, closed);
+  return { kind: "failure", ...about, code, reference, retryUrl: linkOf(invitation).url };
 }

@@ -8,14 +8,14 @@ import { openIncident } from "@/lib/connections/incidents";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { EventDetails } from "@/lib/domain/events";
 import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
-import { fromNow, hasPassed } from "@/lib/domain/time";
+import { MERCHANT } from "@/lib/domain/permissions";
+import { clockDate, fromNow, hasPassed } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
-import { replaceLink, withdrawOpenLinks } from "../links";
-import { MERCHANT } from "./open-link";
+import { replaceStatusLink, withdrawOpenLinks } from "../links";
 
 const ENDED = { code: null, leaseUntil: null } as const;
 
@@ -66,10 +66,11 @@ async function conclude(
   if (!stored) return;
   await tx.invitation.update({
     where: { id: invitationId },
-    data: { usedAt: new Date(), usedByBrowser: browserHash },
+    data: { usedAt: clockDate(), usedByBrowser: browserHash },
   });
   await withdrawOpenLinks(tx, merchantId, "connect");
-  await replaceLink(tx, merchantId, "manage");
+  await tx.merchant.update({ where: { id: merchantId }, data: { linkExpiresAt: null } });
+  await replaceStatusLink(tx, merchantId);
 }
 
 export const CODE_EXCHANGE: Way<Exchange> = {
@@ -94,7 +95,7 @@ export const CODE_EXCHANGE: Way<Exchange> = {
 async function claim(tx: Tx, id: string): Promise<Attempt | undefined> {
   const leaseUntil = fromNow(leaseMs());
   const [claimed] = await tx.attempt.updateManyAndReturn({
-    where: { id, status: "exchanging", OR: [{ leaseUntil: null }, { leaseUntil: { lte: new Date() } }] },
+    where: { id, status: "exchanging", OR: [{ leaseUntil: null }, { leaseUntil: { lte: clockDate() } }] },
     data: { leaseUntil, tries: { increment: 1 } },
   });
   const waiting = claimed ?? (await tx.attempt.findUnique({ where: { id, status: "exchanging" } }));

@@ -1,18 +1,19 @@
 import { setTimeout as delay } from "node:timers/promises";
-import type { Attempt, Merchant } from "@/generated/prisma/client";
+import type { Attempt } from "@/generated/prisma/client";
 import { patienceMs } from "@/lib/connections/grants/claim";
 import { lockForOutcome } from "@/lib/connections/apply-transition";
 import { readErrorCode, redact } from "@/lib/cybersource/read-error";
+import { MERCHANT } from "@/lib/domain/permissions";
 import type { FailureScreen } from "@/lib/domain/screens";
-import { fromNow, hasPassed, MINUTE } from "@/lib/domain/time";
+import { clockDate, fromNow, hasPassed, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { whyClosed } from "../links";
+import { startOver } from "./attempt-result";
 import { failAttempt, finishExchange, isFirstTryUnderWay, whyTooLate } from "./finish-exchange";
-import { MERCHANT } from "./open-link";
 
 const CODE_LIFETIME = 10 * MINUTE;
 
@@ -23,16 +24,16 @@ const UNANSWERED: Attempt["status"][] = ["started", "declined"];
 /** The id of the attempt whose result to show, or the refusal to answer with 401. */
 export type CallbackOutcome = string | FailureScreen;
 
-async function refuse(attempt: Attempt & { merchant: Merchant }, code: string): Promise<FailureScreen> {
+async function refuse(attempt: Attempt, code: string): Promise<FailureScreen> {
   const { id, merchantId, reference } = attempt;
   await transaction(async (tx) => {
     const { count } = await tx.attempt.updateMany({
       where: { id, refusedAt: null },
-      data: { refusedAt: new Date() },
+      data: { refusedAt: clockDate() },
     });
     if (count > 0) await recordEvent(tx, MERCHANT, { type: "attempt.refused", merchantId, code, reference });
   });
-  return { kind: "failure", code, reference, locale: attempt.merchant.locale };
+  return startOver(attempt, code);
 }
 
 /** Stores the code before it is exchanged, so that a crash cannot lose the merchant's consent. */
@@ -76,7 +77,7 @@ async function answer(tx: Tx, { id, merchantId }: Attempt, query: URLSearchParam
  */
 async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> {
   const attempts = await db().attempt.findMany({
-    where: { browserHash: { in: browserHashes }, status: { in: UNANSWERED }, expiresAt: { gt: new Date() } },
+    where: { browserHash: { in: browserHashes }, status: { in: UNANSWERED }, expiresAt: { gt: clockDate() } },
     include: { invitation: true },
     orderBy: { id: "desc" },
   });
@@ -97,7 +98,6 @@ export async function handleCallback(
   if (!["state", "code", "error"].some((name) => query.has(name))) return handleDecline(browserHashes);
   const attempt = await db().attempt.findUnique({
     where: { stateHash: hashSecret(query.get("state") ?? "") },
-    include: { merchant: true },
   });
   if (!attempt) return { kind: "failure", code: "attempt_expired" };
   if (!browserHashes.includes(attempt.browserHash)) return refuse(attempt, "other_browser");

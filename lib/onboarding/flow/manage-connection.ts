@@ -1,21 +1,35 @@
 import { eraseConnection } from "@/lib/connections/disconnect";
-import { viewMerchant } from "@/lib/connections/merchant-record";
-import type { Screen } from "@/lib/domain/screens";
+import { lockMerchant, viewMerchant } from "@/lib/connections/merchant-record";
+import { MERCHANT } from "@/lib/domain/permissions";
+import { accountOf, type Screen } from "@/lib/domain/screens";
 import { transaction } from "@/lib/platform/database";
-import { linkOf } from "../links";
-import { findOpenLink, MERCHANT } from "./open-link";
+import { isToDo } from "../link-mail";
+import { linkOf, openLinksFor } from "../links";
+import { findOpenLink } from "./open-link";
 
 export async function openManageLink(token: string): Promise<Screen> {
   const link = await findOpenLink(token, "manage");
-  if (link.kind === "failure") return link;
+  if (!("token" in link)) return link;
   const merchant = await viewMerchant(link.merchantId);
-  const { locale } = merchant;
-  if (!merchant.connectedAt) return { kind: "disconnected", locale };
-  return { kind: "manage", locale, merchant, disconnectUrl: `${linkOf(link).url}/disconnect` };
+  const about = { locale: merchant.locale, account: accountOf(merchant) };
+  if (!merchant.connectedAt) return { kind: "disconnected", ...about };
+  return { kind: "manage", ...about, merchant, url: linkOf(link).url };
 }
 
 /** Does nothing for a link that is not open; the page that follows says why. */
 export async function disconnectByLink(token: string): Promise<void> {
   const link = await findOpenLink(token, "manage");
-  if (link.kind !== "failure") await transaction((tx) => eraseConnection(tx, MERCHANT, link.merchantId));
+  if ("token" in link) await transaction((tx) => eraseConnection(tx, MERCHANT, link.merchantId));
+}
+
+/** The link to connect, for a merchant whose connection is refused or lacks a permission. Otherwise null. */
+export async function reconnectByLink(token: string): Promise<string | null> {
+  const link = await findOpenLink(token, "manage");
+  if (!("token" in link)) return null;
+  return transaction(async (tx) => {
+    const merchant = (await lockMerchant(tx, link.merchantId)) && (await viewMerchant(link.merchantId, tx));
+    if (!merchant?.connectedAt || !isToDo(merchant)) return null;
+    const [open] = (await openLinksFor(tx, MERCHANT, [merchant.id])).values();
+    return open ? linkOf(open).url : null;
+  });
 }

@@ -1,16 +1,15 @@
 import type { Invitation, InvitationKind, Merchant } from "@/generated/prisma/client";
-import { lockMerchant } from "@/lib/connections/merchant-record";
-import type { Actor } from "@/lib/domain/permissions";
-import type { FailureScreen, Screen } from "@/lib/domain/screens";
-import { STAGES } from "@/lib/domain/status";
+import { lockMerchant, viewMerchant } from "@/lib/connections/merchant-record";
+import { MERCHANT } from "@/lib/domain/permissions";
+import { accountOf, type Screen } from "@/lib/domain/screens";
+import { isWorking, STAGES } from "@/lib/domain/status";
+import { clockDate } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { openCase } from "@/lib/support/track-cases";
 import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, stillOpen, whyClosed } from "../links";
-
-// This actor has no IP address, because that is personal data and events are kept after the merchant is deleted.
-export const MERCHANT: Actor = { type: "merchant" };
+import { renewable } from "./next-link";
 
 export type OpenLink = Invitation & { merchant: Merchant };
 
@@ -19,7 +18,7 @@ async function recordRefusal(tx: Tx, link: OpenLink, code: string): Promise<void
   const merchant = await lockMerchant(tx, merchantId);
   const { count } = await tx.invitation.updateMany({
     where: { id, refusedAt: null },
-    data: { refusedAt: new Date() },
+    data: { refusedAt: clockDate() },
   });
   if (!merchant || count === 0) return;
   await recordEvent(tx, MERCHANT, { type: "invitation.refused", merchantId, code, reference });
@@ -31,8 +30,33 @@ async function recordRefusal(tx: Tx, link: OpenLink, code: string): Promise<void
   if (stranded) await openCase(tx, merchantId, { code, severity: "follow_up" });
 }
 
+/** What a closed link leads to, given how its merchant stands now. */
+export async function closedLinkScreen(link: Invitation, code: string): Promise<Screen> {
+  const merchant = await viewMerchant(link.merchantId);
+  const { locale, status, scopes, linkExpiresAt } = merchant;
+  // A withdrawn link may be in the wrong inbox, so its page names no account.
+  const about = { locale, account: link.withdrawnAt ? undefined : accountOf(merchant) };
+  const invitedAgain = linkExpiresAt !== null && merchant.missingScopes.length > 0;
+  if (link.kind === "connect" && isWorking(merchant) && !invitedAgain)
+    return { kind: "connected", ...about, scopes: about.account ? scopes : [], already: true };
+  const renewUrl = renewable(link, merchant) ? `${linkOf(link).url}/renew` : undefined;
+  if (code === "link_used" && status === "disconnected" && !renewUrl)
+    return { kind: "disconnected", ...about };
+  const own =
+    status === "blocked"
+      ? merchant.condition?.code
+      : status === "reauthorization_required" && "invalid_grant";
+  return {
+    kind: "failure",
+    ...about,
+    code: (code === "link_used" && own) || code,
+    reference: link.reference,
+    renewUrl,
+  };
+}
+
 /** The link behind a token, or the screen that says why it cannot be used. */
-export async function findOpenLink(token: string, kind: InvitationKind): Promise<OpenLink | FailureScreen> {
+export async function findOpenLink(token: string, kind: InvitationKind): Promise<OpenLink | Screen> {
   const link = await db().invitation.findFirst({
     where: { tokenHash: hashSecret(token), kind },
     include: { merchant: true },
@@ -40,8 +64,9 @@ export async function findOpenLink(token: string, kind: InvitationKind): Promise
   if (!link) return { kind: "failure", code: "link_unknown" };
   const code = whyClosed(link);
   if (!code) return link;
-  if (!link.refusedAt) await transaction((tx) => recordRefusal(tx, link, code));
-  return { kind: "failure", code, reference: link.reference, locale: link.merchant.locale };
+  const screen = await closedLinkScreen(link, code);
+  if (!link.refusedAt && screen.kind === "failure") await transaction((tx) => recordRefusal(tx, link, code));
+  return screen;
 }
 
 /** Records the link's first opening and the merchant's onboarding stage. Returns false if the merchant was deleted. */
@@ -50,13 +75,14 @@ export async function noteProgress(tx: Tx, link: OpenLink, stage: number): Promi
   if (!merchant) return false;
   const { count } = await tx.invitation.updateMany({
     where: { id: link.id, openedAt: null },
-    data: { openedAt: new Date() },
+    data: { openedAt: clockDate() },
   });
   if (count > 0) await recordEvent(tx, MERCHANT, { type: "invitation.opened", merchantId: merchant.id });
   await tx.merchant.update({
     where: { id: merchant.id },
     data: {
       stage: Math.max(merchant.stage, stage),
+      openedAt: count > 0 ? clockDate() : undefined,
       step: merchant.step === "invited" ? "opened" : undefined,
     },
   });
@@ -66,8 +92,16 @@ export async function noteProgress(tx: Tx, link: OpenLink, stage: number): Promi
 /** Opening a link does not use it up, because mail scanners open links too. */
 export async function openInvitation(token: string): Promise<Screen> {
   const link = await findOpenLink(token, "connect");
-  if (link.kind === "failure") return link;
+  if (!("token" in link)) return link;
   if (!link.openedAt) await transaction((tx) => noteProgress(tx, link, STAGES.opened));
-  const { name, locale } = link.merchant;
-  return { kind: "invitation", merchantName: name, locale, startUrl: `${linkOf(link).url}/start` };
+  const merchant = await viewMerchant(link.merchantId);
+  const missingScopes = isWorking(merchant) ? merchant.missingScopes : [];
+  const startUrl = `${linkOf(link).url}/start`;
+  return {
+    kind: "invitation",
+    account: accountOf(merchant),
+    locale: merchant.locale,
+    startUrl,
+    missingScopes,
+  };
 }

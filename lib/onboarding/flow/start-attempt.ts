@@ -1,6 +1,7 @@
 import { authorizeUrl } from "@/lib/cybersource/endpoints";
+import { MERCHANT } from "@/lib/domain/permissions";
 import { newReference } from "@/lib/domain/reference";
-import type { FailureScreen } from "@/lib/domain/screens";
+import { accountOf, type Screen } from "@/lib/domain/screens";
 import { STAGES } from "@/lib/domain/status";
 import { fromNow, HOUR } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
@@ -9,16 +10,16 @@ import { db, newId, transaction } from "@/lib/platform/database";
 import { countUse, type Limit } from "@/lib/platform/rate-limit";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
-import { findOpenLink, MERCHANT, noteProgress } from "./open-link";
+import { findOpenLink, noteProgress } from "./open-link";
 
 const STARTS: Limit = { name: "start", max: 60, windowSeconds: 60 };
 const RECORDED: Limit = { name: "start-refused", max: 1, windowSeconds: 86_400 };
 
 /** Makes a fresh state, tied to the browser's secret, and returns where to send the merchant. */
-export async function startAttempt(token: string, browserSecret: string): Promise<string | FailureScreen> {
+export async function startAttempt(token: string, browserSecret: string): Promise<string | Screen> {
   await refuseInStandby();
   const link = await findOpenLink(token, "connect");
-  if (link.kind === "failure") return link;
+  if (!("token" in link)) return link;
   if (await countUse(STARTS, link.id)) {
     const refusal = { code: "too_many_attempts", reference: link.reference } as const;
     if (!(await countUse(RECORDED, link.id)))
@@ -27,7 +28,7 @@ export async function startAttempt(token: string, browserSecret: string): Promis
         merchantId: link.merchantId,
         ...refusal,
       });
-    return { kind: "failure", ...refusal, locale: link.merchant.locale };
+    return { kind: "failure", ...refusal, locale: link.merchant.locale, account: accountOf(link.merchant) };
   }
   const state = newSecret();
   const reference = newReference();

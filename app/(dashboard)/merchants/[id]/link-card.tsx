@@ -8,7 +8,9 @@ import { mailMode } from "@/lib/events/queue-mail";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
 import { nextStepFor, toldAt, type Trouble } from "./merchant-commands";
 
-function whyNotMailed({ email }: MerchantDetail): string {
+function whyNotMailed({ email, linkMail }: MerchantDetail): string {
+  if (linkMail?.reason) return linkMail.reason;
+  if (linkMail?.state === "queued" || linkMail?.state === "waiting") return "The mail is on its way.";
   if (mailMode() === "off") return "Mail is not set up, so contact the merchant yourself.";
   return email ? "" : "This merchant has no email address, so contact them yourself.";
 }

@@ -31,6 +31,19 @@ export function toldAt({ link, markedToldAt }: MerchantDetail, trouble?: Trouble
   return latest > 0 && (!trouble || latest >= Date.parse(trouble.since)) ? new Date(latest) : null;
 }
 
+/** What is left to do once the merchant has been mailed the link that a problem calls for. */
+export function afterMailing(merchant: MerchantDetail, trouble: Trouble): string | undefined {
+  const { link, linkMail } = merchant;
+  if (!link || !["copyLink", "mailLink"].includes(nextStepFor(merchant, trouble))) return undefined;
+  if (linkMail?.reason)
+    return `The link has not reached the merchant. ${linkMail.reason} Check the address, then mail the link again.`;
+  if (linkMail?.state === "queued") return "The link is on its way. Wait for the merchant to open it.";
+  if (!link.emailedAt || link.emailedAt < new Date(trouble.since)) return undefined;
+  return link.openedAt && link.openedAt > link.emailedAt
+    ? "The merchant opened the link, but has not connected. Ask whether they need help, or an Account Owner to sign in."
+    : "The link was mailed. Wait for the merchant to use it, or phone them if it is urgent. This closes by itself once they connect.";
+}
+
 export function nextStepFor(merchant: MerchantDetail, trouble?: Trouble | null): NextStep {
   return nextStep({
     code: trouble?.code,
@@ -38,7 +51,9 @@ export function nextStepFor(merchant: MerchantDetail, trouble?: Trouble | null):
     hasTokens: merchant.connectedAt !== null,
     hasLink: merchant.link !== null,
     canMail: canMail(merchant),
-    told: toldAt(merchant, trouble) !== null,
+    told:
+      toldAt(merchant, trouble) !== null ||
+      (merchant.linkMail?.state === "queued" && !merchant.linkMail.reason),
   });
 }
 

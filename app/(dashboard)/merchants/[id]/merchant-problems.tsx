@@ -7,6 +7,7 @@ import { Time } from "@/components/ui/time";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
 import { contactFacts } from "./link-card";
+import { afterMailing } from "./merchant-commands";
 
 interface Props {
   merchant: MerchantDetail;
@@ -14,14 +15,22 @@ interface Props {
 }
 
 export function MerchantProblems({ merchant, cases }: Props): ReactNode {
-  const { condition, status, checks, missingScopes } = merchant;
+  const { condition, status, checks, missingScopes, partnerCondition, connectedAt } = merchant;
   const mainCase = cases.find(({ code }) => code === condition?.code);
   return (
     <>
+      {connectedAt && partnerCondition && partnerCondition.code !== condition?.code && (
+        <Problem
+          {...partnerCondition}
+          tone="bad"
+          facts={{ "This merchant": "Its token cannot be refreshed until the incident ends." }}
+        />
+      )}
       {condition && (
         <Problem
           {...condition}
           tone={status === "degraded" || status === "pending" ? "warn" : "bad"}
+          next={afterMailing(merchant, condition)}
           facts={{
             ...identityFacts(merchant.conditionDetails),
             ...(condition.scope === "merchant" && status !== "degraded" && contactFacts(merchant, condition)),

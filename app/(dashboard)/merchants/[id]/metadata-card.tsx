@@ -5,6 +5,8 @@ import { Code } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Field, FieldGroup } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
+import { Link } from "@/components/ui/link";
+import { href } from "@/lib/domain/href";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { setMetadataAction } from "../actions";
 
@@ -20,14 +22,19 @@ export function MetadataCard({
   return (
     <Card
       title="Metadata"
-      description="Your own data about this merchant. The API returns it and can filter by it."
+      description="Your own data about this merchant. Choose a value to list the merchants that share it."
     >
       {entries.length > 0 && (
         <ul>
           {entries.map(([key, value]) => (
             <li key={key} className="grid min-h-9 grid-cols-[8.5rem_minmax(0,1fr)_auto] items-center gap-3">
               <Code>{key}</Code>
-              <span className="wrap-anywhere">{value}</span>
+              <Link
+                className="link w-fit wrap-anywhere"
+                href={href("/merchants", { [`metadata[${key}]`]: value })}
+              >
+                {value || "(empty)"}
+              </Link>
               {mayEdit && (
                 <ActionButton action={setMetadataAction} values={{ id, key }} variant="quiet">
                   <X aria-hidden /> <span className="sr-only">Remove {key}</span>

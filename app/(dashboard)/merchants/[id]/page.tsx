@@ -9,7 +9,7 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { pageQuery } from "@/lib/domain/paging";
 import { can } from "@/lib/domain/permissions";
-import { stepLabel } from "@/lib/domain/status";
+import { STUCK, stuckAt } from "@/lib/domain/stuck";
 import { listEvents } from "@/lib/events/list-events";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
@@ -41,6 +41,7 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
   ]);
   const connected = merchant.connectedAt !== null;
   const { condition } = merchant;
+  const stuck = stuckAt(merchant);
   const message = condition
     ? messageForMerchant(condition.code, (await getBrand()).name, merchant)
     : undefined;
@@ -52,8 +53,8 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
         back={{ href: "/merchants", label: "Merchants" }}
         badge={
           <>
-            <StatusBadge status={merchant.status} />
-            {merchant.step && <Badge>{stepLabel(merchant.step, Boolean(merchant.link?.emailedAt))}</Badge>}
+            <StatusBadge status={merchant.status} incident={merchant.partnerCondition} />
+            {stuck && <Badge>{STUCK[stuck].label}</Badge>}
           </>
         }
       >

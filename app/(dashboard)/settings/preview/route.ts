@@ -11,7 +11,7 @@ export const GET = staffRoute("settings.manage", async (_, request) => {
   });
   const screen = {
     kind: "invitation",
-    merchantName: "Example Shop",
+    account: { name: "Example Shop", id: "example_shop" },
     startUrl: null,
     locale: query.get("locale"),
   } as const;

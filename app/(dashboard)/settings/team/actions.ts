@@ -19,10 +19,11 @@ import {
 } from "@/lib/staff/team";
 
 function showLink(secret: string): FormState {
-  const message =
-    mailMode() === "smtp"
-      ? "The one-time link is on its way by mail. You can also pass it on yourself."
-      : "Copy this one-time link and pass it on. It is not shown again.";
+  const message = {
+    smtp: "The one-time link is on its way by mail. It is shown here once, in case the mail does not arrive.",
+    inbox: "The one-time link is in the simulator inbox. It is also shown here, once.",
+    off: "Copy this one-time link and pass it on. It is not shown again.",
+  }[mailMode()];
   return { secret, message };
 }
 

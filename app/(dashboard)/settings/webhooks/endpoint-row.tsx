@@ -33,7 +33,7 @@ function EndpointBadge({ enabled, failingSince }: EndpointView): ReactNode {
 }
 
 export function EndpointRow({ endpoint }: { endpoint: EndpointView }): ReactNode {
-  const { id, url, types, enabled, failingSince } = endpoint;
+  const { id, url, types, enabled } = endpoint;
   const values = { id };
   const since = fromNow(-2 * DAY)
     .toISOString()
@@ -65,7 +65,7 @@ export function EndpointRow({ endpoint }: { endpoint: EndpointView }): ReactNode
           ]}
         />
       </div>
-      <details open={failingSince !== null}>
+      <details>
         <summary className="w-fit py-1 text-muted">Edit or resend</summary>
         <div className="grid items-start gap-6 pt-2 md:grid-cols-2">
           <Form action={editEndpointAction} values={values}>

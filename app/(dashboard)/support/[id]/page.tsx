@@ -16,10 +16,11 @@ import { getBrand } from "@/lib/platform/installation";
 import { getCase, listAssignees, type CaseDetail } from "@/lib/support/get-case";
 import { messageForMerchant } from "@/lib/support/message-for-merchant";
 import { contactFacts } from "../../merchants/[id]/link-card";
-import { nextStepFor, supportCommands } from "../../merchants/[id]/merchant-commands";
+import { afterMailing, nextStepFor, supportCommands } from "../../merchants/[id]/merchant-commands";
 import { checkIncidentAction, reopenAction, resolveAction } from "../actions";
 import { AssigneePicker } from "../case-selection";
 import { NotesCard } from "./notes-card";
+import { TollCard } from "./toll-card";
 
 export const metadata: Metadata = { title: "Case" };
 
@@ -42,19 +43,13 @@ function caseFacts({ item, merchant }: Subject): Record<string, ReactNode> {
         <Time value={item.lastSeenAt} />
       </>
     ),
-    Merchant: merchant ? (
+    Merchant: merchant && (
       <>
         <Link className="link mr-2" href={`/merchants/${merchant.id}`}>
           {merchant.name}
         </Link>
-        <StatusBadge status={merchant.status} />
+        <StatusBadge status={merchant.status} incident={merchant.partnerCondition} />
       </>
-    ) : (
-      !resolvedAt && (
-        <Link className="link" href={`/merchants?condition=${merchantsCode(item)}`}>
-          See those affected so far
-        </Link>
-      )
     ),
     ...identityFacts(item.attempts.find((attempt) => attempt.code === code)?.details),
     ...(merchant && !resolvedAt && contactFacts(merchant, { ...item, since: item.openedAt })),
@@ -114,14 +109,16 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
         {...{ code, scope }}
         facts={caseFacts({ item, merchant })}
         since={item.openedAt}
+        next={merchant ? afterMailing(merchant, { code, scope, since: item.openedAt }) : undefined}
         tone={resolvedAt ? "past" : ["incident", "stopped"].includes(item.severity) ? "bad" : "warn"}
       >
         <CaseCommands {...{ item, merchant, message }} />
       </Problem>
+      {item.incident && <TollCard {...item.incident} />}
       <div className="grid items-start gap-5 xl:grid-cols-2">
         <Card title="Attempts" flush>
           {item.attempts.length > 0 ? (
-            <Timeline events={item.attempts} />
+            <Timeline events={item.attempts} names={item.names} />
           ) : (
             <p className="p-4 text-muted">No calls to Cybersource are recorded for this case.</p>
           )}

@@ -1,4 +1,4 @@
-import type { Column, Columns, ReadOptions } from "@/lib/domain/import-options";
+import { METADATA_PREFIX, type Column, type Columns, type ReadOptions } from "@/lib/domain/import-options";
 import { tidy } from "@/lib/domain/tidy";
 import { unreadable, type FileRow, type Header } from "./table";
 
@@ -28,7 +28,7 @@ const HEADERS: Record<Column, string[]> = {
   ],
   cybersourceMerchantId: ["cybersourcemerchantid", "merchantid cybersourceid cybersourcemid mid"],
   refreshToken: ["refreshtoken"],
-  locale: ["locale"],
+  locale: ["locale", "language lang", "preferredlanguage"],
   gangwayId: ["gangwayid"],
 };
 
@@ -41,6 +41,10 @@ export const READ_ONLY_COLUMNS = [
   "refresh_token_expires_at",
   "connected_at",
   "last_refreshed_at",
+  "step",
+  "invited_at",
+  "emailed_at",
+  "opened_at",
 ];
 
 export const MAX_TITLE_LINES = 30;
@@ -50,6 +54,15 @@ const plain = (cell: string): string =>
     .normalize("NFKC")
     .toLowerCase()
     .replace(/[^\p{L}\p{N}]/gu, "");
+
+const isMetadata = (title: string): boolean => tidy(title).toLowerCase().startsWith(METADATA_PREFIX);
+
+/** The key for a column's values: what follows `metadata.`, or else as much of the title as a key can hold. */
+export function metadataKey(title: string, at: number): string {
+  if (isMetadata(title)) return tidy(title).slice(METADATA_PREFIX.length).trim();
+  const words = tidy(title.replace(/[\p{Cc}[\]]/gu, " "));
+  return /\S{60}/.test(words) || !words ? `Column ${at + 1}` : [...words].slice(0, 40).join("").trim();
+}
 
 function placesOf(cells: string[], column: Column): number[] {
   const titles = cells.map(plain);
@@ -62,7 +75,10 @@ function knownColumns({ cells }: FileRow): Columns {
   const found = (Object.keys(HEADERS) as Column[]).map(
     (column) => [column, placesOf(cells, column)[0]] as const,
   );
-  return Object.fromEntries(found.filter(([, at]) => at !== undefined));
+  const kept = cells.flatMap((cell, at) =>
+    isMetadata(cell) ? [[METADATA_PREFIX + metadataKey(cell, at), at] as const] : [],
+  );
+  return Object.fromEntries([...found.filter(([, at]) => at !== undefined), ...kept]);
 }
 
 const filled = ({ cells }: FileRow): number => cells.filter((cell) => tidy(cell) !== "").length;
@@ -76,7 +92,7 @@ function refuseUnclear({ cells, columns }: Header): void {
     throw unreadable(
       `No header with a "name" column is in the first ${MAX_TITLE_LINES} lines. The columns are name, email, reference, cybersource_merchant_id and refresh_token. In the dashboard you can assign the columns yourself.`,
     );
-  for (const column of Object.keys(columns) as Column[]) {
+  for (const column of Object.keys(HEADERS) as Column[]) {
     const twins = placesOf(cells, column).map((at) => `"${cells[at]?.trim()}"`);
     if (twins.length > 1)
       throw unreadable(`The columns ${twins.join(" and ")} mean the same. Remove or rename one.`);

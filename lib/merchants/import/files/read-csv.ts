@@ -30,7 +30,10 @@ function firstLines(head: string): Line[] {
 
 /** A line break is fine in a note, but a field that holds one and a separator too has swallowed a row. */
 function swallowsRows(cells: string[], { columns, delimiter }: Line & Header): boolean {
-  return Object.values(columns).some((at) => cells[at]?.includes(delimiter) && /[\r\n]/.test(cells[at]));
+  return Object.entries(columns).some(([field, at]) => {
+    const cell = field.startsWith("metadata.") || at === undefined ? undefined : cells[at];
+    return cell?.includes(delimiter) && /[\r\n]/.test(cell);
+  });
 }
 
 async function* readRows(text: Text, header: Line & Header): AsyncGenerator<FileRow[]> {

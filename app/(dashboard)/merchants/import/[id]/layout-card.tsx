@@ -1,8 +1,8 @@
 import type { ReactNode } from "react";
 import { Checkbox, Select } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
-import { COLUMN_LABELS, ENCODING_LABELS, type Layout } from "@/lib/domain/import-options";
-import { previewAgainAction } from "../actions";
+import { COLUMN_LABELS, ENCODING_LABELS, METADATA_PREFIX, type Layout } from "@/lib/domain/import-options";
+import { importAction } from "../actions";
 
 interface Props {
   id: string;
@@ -13,7 +13,7 @@ interface Props {
 }
 
 export function LayoutCard({ id, layout, encoding, open }: Props): ReactNode {
-  const { titles, examples, columns, sheet, noHeader } = layout;
+  const { titles, keys, examples, columns, sheet, noHeader } = layout;
   const takenFor = (at: number): string =>
     Object.entries(columns).find(([, place]) => place === at)?.[0] ?? "";
   return (
@@ -21,7 +21,7 @@ export function LayoutCard({ id, layout, encoding, open }: Props): ReactNode {
       <summary className="cursor-pointer px-4 py-3 font-semibold">
         Columns{sheet === null && " and encoding"}
       </summary>
-      <Form action={previewAgainAction} values={{ id }} className="space-y-4 border-t border-line p-4">
+      <Form id="layout" action={importAction} values={{ id }} className="space-y-4 border-t border-line p-4">
         <div className="grid gap-4 sm:grid-cols-2 xl:grid-cols-4">
           {titles.map((title, at) => (
             <Select
@@ -30,7 +30,11 @@ export function LayoutCard({ id, layout, encoding, open }: Props): ReactNode {
               label={noHeader || !title ? `Column ${at + 1}` : title}
               hint={examples[at] && `For example: ${examples[at]}`}
               defaultValue={takenFor(at)}
-              options={{ "": "Leave out", ...COLUMN_LABELS }}
+              options={{
+                "": "Leave out",
+                ...COLUMN_LABELS,
+                ...(keys && { [METADATA_PREFIX + keys[at]]: "Keep as metadata" }),
+              }}
             />
           ))}
         </div>
@@ -49,7 +53,7 @@ export function LayoutCard({ id, layout, encoding, open }: Props): ReactNode {
           label="The file has no header, so its first row is a merchant too"
           defaultChecked={noHeader}
         />
-        <Submit variant={columns.name === undefined ? "primary" : "secondary"}>Update the preview</Submit>
+        <Submit variant="secondary">Update the preview</Submit>
       </Form>
     </details>
   );

@@ -1,6 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
 import { ActionButton } from "@/components/ui/action-button";
+import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { ButtonLink } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
@@ -9,10 +10,11 @@ import { Pager } from "@/components/ui/pager";
 import { Tabs } from "@/components/ui/tabs";
 import { href } from "@/lib/domain/href";
 import { ENCODING_LABELS } from "@/lib/domain/import-options";
+import { mailMode } from "@/lib/events/queue-mail";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { getImport, importQuery, type ImportView } from "@/lib/merchants/import/import-report";
-import { discardImportAction, startImportAction } from "../actions";
+import { discardImportAction, importAction } from "../actions";
 import { LayoutCard } from "./layout-card";
 import { ACTIONS, RowTable } from "./row-table";
 
@@ -55,7 +57,7 @@ function Summary({ state, counts, applied, tokensToProve, layout }: ImportView):
 }
 
 /** Says which rows and columns the import leaves out. */
-function omissions({ counts, ignoredColumns, layout }: ImportView): string[] {
+function omissions({ state, counts, ignoredColumns, layout }: ImportView): string[] {
   const messages: string[] = [];
   if (counts.error > 0) {
     const rows =
@@ -65,7 +67,9 @@ function omissions({ counts, ignoredColumns, layout }: ImportView): string[] {
     );
   }
   if (ignoredColumns.length > 0 && layout?.columns.name !== undefined)
-    messages.push(`These columns were not recognised, and are left out: ${ignoredColumns.join(", ")}.`);
+    messages.push(
+      `These columns are left out: ${ignoredColumns.join(", ")}.${state === "previewed" ? " Under Columns, you can assign each or keep it as metadata." : ""}`,
+    );
   return messages;
 }
 
@@ -124,14 +128,20 @@ export default async function ImportPreviewPage({ params, searchParams }: Props)
             Discard
           </ActionButton>
         )}
-        {state === "previewed" && counts.create + counts.update > 0 && (
-          <ActionButton action={startImportAction} values={{ id }} variant="primary">
-            Import
-          </ActionButton>
-        )}
-        {state === "done" && (
-          <ButtonLink variant="primary" href="/merchants">
-            See merchants
+        {state === "previewed" &&
+          (layout ? (
+            <button form="layout" name="start" value="true" className={buttonClass("primary")}>
+              Import
+            </button>
+          ) : (
+            <ActionButton action={importAction} values={{ id, start: "true" }} variant="primary">
+              Import
+            </ActionButton>
+          ))}
+        {state === "done" && <ButtonLink href="/merchants">See merchants</ButtonLink>}
+        {state === "done" && counts.create > 0 && mailMode() !== "off" && (
+          <ButtonLink variant="primary" href="/merchants/invite?step=not_invited">
+            Send invitations
           </ButtonLink>
         )}
       </PageHeader>

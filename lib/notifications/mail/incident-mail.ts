@@ -1,0 +1,70 @@
+import { explain } from "@/lib/domain/conditions";
+import { counted } from "@/lib/domain/count";
+import { fromNow, MINUTE, SECOND } from "@/lib/domain/time";
+import { askToTryAgain } from "@/lib/onboarding/automatic-mail";
+import { appLink } from "@/lib/platform/config";
+import { db, longTransaction, type Tx } from "@/lib/platform/database";
+import { addJob } from "@/lib/platform/jobs";
+import { tollOf, type Toll } from "@/lib/support/incident-merchants";
+import { incidentCaseKey } from "@/lib/support/track-cases";
+import { mailAdmins } from "./alert-admins";
+
+/** The merchants whose recheck, or whose exchange of a code, has not ended yet. */
+async function countUnsettled(tx: Tx, incidentId: string): Promise<number> {
+  const failing = { status: { in: ["degraded" as const, "blocked" as const] }, connection: { isNot: null } };
+  const merchant = { OR: [failing, { attempts: { some: { status: "exchanging" as const } } }] };
+  return tx.incidentMerchant.count({ where: { incidentId, outcome: null, merchant } });
+}
+
+function listed({ merchants }: Toll, harm: string, count: number): string {
+  const names = merchants
+    .filter((one) => one.harm === harm)
+    .map(({ name, account }) => (account ? `${name} (${account})` : name));
+  return `${names.join(", ")}${count > names.length ? ` and ${count - names.length} more` : ""}`;
+}
+
+async function whoMustAct(tx: Tx, incidentId: string, unsettled: number): Promise<string[]> {
+  const toll = await tollOf(incidentId, tx);
+  const { touched, lost, keptOut } = toll;
+  const waiting = await tx.incidentMerchant.findMany({
+    where: { incidentId, connecting: true, outcome: null },
+  });
+  const asked = await askToTryAgain(
+    tx,
+    waiting.map(({ merchantId }) => merchantId),
+  );
+  const unasked = waiting.length - asked;
+  return [
+    `Calls failed for ${counted(touched, "merchant")}.`,
+    lost > 0 &&
+      `${counted(lost, "merchant")} must reconnect, because Cybersource no longer accepts the grant: ${listed(toll, "lost", lost)}. Each has a case, and is mailed a link if Gangway can mail it.`,
+    keptOut > 0 &&
+      `${counted(keptOut, "merchant")} tried to connect meanwhile: ${listed(toll, "kept_out", keptOut)}.`,
+    asked > 0 && `Gangway has asked ${asked} of them by mail to try again.`,
+    unasked > 0 && `Gangway could not mail ${unasked} of them. Please ask them to try again.`,
+    unsettled > 0 &&
+      `${counted(unsettled, "merchant is", "merchants are")} still being retried. The case shows how they stand.`,
+    lost + waiting.length + unsettled === 0 && "Nobody needs to act.",
+  ].filter((line) => line !== false);
+}
+
+export async function alertOfIncident(incidentId: string, change: "opened" | "ended"): Promise<void> {
+  const found = await db().case.findUnique({ where: { key: incidentCaseKey(incidentId) } });
+  const incident = await db().incident.findUnique({ where: { id: incidentId } });
+  if (!found || !incident) return;
+  const { title, meaning, nextStep } = explain(found.code, "partner");
+  const subject = `${title} (${found.code})`;
+  const button = { label: "Open the case", url: appLink(`/support/${found.id}`) };
+  if (change === "opened") return mailAdmins({ subject, paragraphs: [meaning, nextStep], button });
+  await longTransaction(async (tx) => {
+    // What the incident cost is known only once its merchants have been checked again.
+    const unsettled = await countUnsettled(tx, incidentId);
+    if (unsettled > 0 && (incident.closedAt ?? new Date(0)) > fromNow(-3 * MINUTE))
+      return addJob(tx, "alert-admins", { incidentId, change }, fromNow(SECOND));
+    const end = incident.declaredReal
+      ? "An admin declared the refusals real."
+      : "Cybersource is issuing tokens again.";
+    const paragraphs = [end, ...(await whoMustAct(tx, incidentId, unsettled))];
+    await mailAdmins({ subject: `Resolved: ${subject}`, paragraphs, button }, tx);
+  });
+}

@@ -1,0 +1,255 @@
+import { parse } from "csv-parse/sync";
+import { afterAll, beforeEach, expect, test } from "vitest";
+import { staffBrowser } from "./support/actions";
+import { countByStatus, makeDue } from "./support/grants";
+import { linksIn, mailReceiver } from "./support/receivers";
+import { ownSite, times, useSite } from "./support/use-site";
+import { headingOf, newVisitor } from "./support/visitor";
+
+const smtp = await mailReceiver();
+const site = useSite({ ...smtp.env, RECONNECT_MAIL_DELAY_SECONDS: "0" });
+afterAll(() => smtp.close());
+beforeEach(async () => {
+  await site.sql("DELETE FROM merchants; DELETE FROM incidents; DELETE FROM cases; DELETE FROM users");
+  smtp.mails.length = 0;
+});
+
+const add = (rows: string[], on = site) =>
+  on.api("POST", "/merchants/import", `name,email,merchant_id,metadata.owner\n${rows.join("\n")}`);
+const chain = (count: number) =>
+  Array.from({ length: count }, (_, n) => `Store ${n},hq@chain.example,store_${n},`);
+const send = async (query = "", body = {}) => (await site.api("POST", `/invitations?${query}`, body)).body;
+const list = async (query: string) =>
+  (await site.api("GET", `/merchants?limit=200&sort=name&${query}`)).body.data;
+const names = async (query: string) => (await list(query)).map(({ name }) => name);
+const open = (url: string, method = "GET") => newVisitor().request(url, { method });
+
+/** Waits until the outbox is empty, so that a count of mails is final. */
+const settled = (on = site) =>
+  expect
+    .poll(() =>
+      on.sql("SELECT FROM link_mails WHERE state IN ('waiting', 'queued') UNION ALL SELECT FROM mails"),
+    )
+    .toEqual([]);
+
+async function allow(link: string, account: string, choice = {}) {
+  const { visitor, callback } = await site.consent(link, account, choice);
+  return visitor.finish(callback);
+}
+
+test("a mailing says who is left out, keeps to its filter, and is not repeated by a second click", async () => {
+  await add(["Alder,a@shop.example,,Ana", "Birch,,,Ana", "Cedar,c@shop.example,,Ben"]);
+  await site.connect({ email: "d@shop.example", metadata: { owner: "Ana" } });
+  expect((await site.api("POST", "/invitations?metdata[owner]=Ana")).status).toBe(400);
+  const plans = await times(2, () => send("metadata[owner]=Ana", { message: "<b>By Friday</b>, please." }));
+  expect(plans.sort((a, b) => b.mails - a.mails)).toEqual([
+    { merchants: 1, mails: 1, skipped: { noEmail: 1, connected: 1, recentlyMailed: 0 } },
+    { merchants: 0, mails: 0, skipped: { noEmail: 1, connected: 1, recentlyMailed: 1 } },
+  ]);
+  await settled();
+  expect(smtp.mails).toMatchObject([
+    { recipients: ["a@shop.example"], html: expect.stringContaining("&lt;b&gt;By Friday") },
+  ]);
+  const groups = ["no_address", "not_mailed", "not_opened"].map((point) => names(`stuck=${point}`));
+  expect(await Promise.all(groups)).toEqual([["Birch"], ["Cedar"], ["Alder"]]);
+
+  const headers = { authorization: `Bearer ${site.key}` };
+  const report = await fetch(`${site.url}/api/v1/merchants/export?stuck=not_opened`, { headers });
+  const time = expect.stringMatching(/^\d{4}-/);
+  expect(parse(await report.text(), { columns: true, bom: true })).toMatchObject([
+    { name: "Alder", step: "invited", emailed_at: time, link_expires_at: time, "metadata.owner": "Ana" },
+  ]);
+});
+
+test("an address gets one mail for each fifty accounts", async () => {
+  await add(chain(60));
+  expect(await send()).toMatchObject({ merchants: 60, mails: 2 });
+  await settled();
+  expect(smtp.mails.map((mail) => linksIn(mail).length).sort()).toEqual([10, 50]);
+  expect(new Set(smtp.mails.flatMap(linksIn)).size).toBe(60);
+});
+
+test("a reminder and a request to reconnect each list the accounts that are still to do", async () => {
+  await add(chain(4));
+  await site.adoptMany(1);
+  await send();
+  await settled();
+  const accountOf = async (link: string) => /store_\d/.exec((await open(link)).text)![0];
+  const links = linksIn(smtp.mails[0]);
+  const accounts = await Promise.all(links.map(accountOf));
+  expect(new Set(accounts).size).toBe(4);
+  expect((await allow(links[0], "someone_else")).text).toContain(accounts[0]);
+  await allow(links[0], accounts[0]);
+
+  await site.sql("UPDATE invitations SET remind_at = now() WHERE remind_at IS NOT NULL");
+  await expect.poll(() => smtp.mails.length).toBe(2);
+  expect(smtp.mails[1].subject).toMatch(/^Reminder/);
+  expect(linksIn(smtp.mails[1]).sort()).toEqual(links.slice(1).sort());
+
+  for (const at of [1, 2, 3]) await allow(links[at], accounts[at]);
+  for (const account of accounts.slice(1)) await site.simulator.revoke(account);
+  await site.check((await list(`q=${accounts[1]}`))[0].id);
+  await expect.poll(() => smtp.mails.length).toBe(3);
+  await settled();
+  expect(smtp.mails).toHaveLength(3);
+  expect(smtp.mails[2].subject).toMatch(/^Please reconnect/);
+  expect((await Promise.all(linksIn(smtp.mails[2]).map(accountOf))).sort()).toEqual(accounts.slice(1).sort());
+});
+
+test("correcting an address withdraws the mailed link, but not one that was only copied", async () => {
+  const copied = await site.invite({ email: "old@shop.example" });
+  const mailed = await site.invite({ email: "wrong@shop.example" }, { sendEmail: true });
+  await settled();
+  await site.api("PATCH", `/merchants/${mailed.id}`, { name: "Renamed", email: "wrong@shop.example" });
+  expect((await open(mailed.link)).status).toBe(200);
+  for (const { id } of [copied, mailed])
+    await site.api("PATCH", `/merchants/${id}`, { email: `${id}@right.example` });
+  const page = await open(mailed.link);
+  expect(headingOf(page)).toBe("This link was withdrawn");
+  expect(page.text).not.toContain("Renamed");
+  expect((await open(copied.link)).status).toBe(200);
+  expect(await site.merchant(mailed.id)).toMatchObject({ step: "not_invited", emailedAt: null });
+  expect((await send()).mails).toBe(2);
+  await settled();
+});
+
+test.each([554, 530])("mails refused with %i do not count as mailed, and can be sent again", async (code) => {
+  const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
+  await add(["Alder,a@shop.example,,", "Birch,b@shop.example,,"]);
+  Object.assign(smtp.state, { refusals: Infinity, code });
+  await send();
+  await expect.poll(() => site.sql("SELECT FROM link_mails WHERE state = 'refused'")).toHaveLength(2);
+  expect(await list("mailRefused=true")).toMatchObject([{ emailedAt: null }, { emailedAt: null }]);
+  expect((await admin.open("/overview")).text).toMatch(/2 merchants.{0,20}whose mail was not accepted/);
+  smtp.state.refusals = 0;
+  expect((await send("mailRefused=true")).mails).toBe(2);
+  await settled();
+  expect([await names("stuck=not_opened"), await names("mailRefused=true")]).toEqual([
+    ["Alder", "Birch"],
+    [],
+  ]);
+});
+
+test("a mailing outlasts a killed worker, and no mail arrives twice", async () => {
+  const receiver = await mailReceiver();
+  const own = await ownSite(receiver.env, ["start", "--no-worker"]);
+  await add(
+    Array.from({ length: 120 }, (_, n) => `Shop ${n},${n}@shop.example,,`),
+    own,
+  );
+  await own.api("POST", "/invitations");
+  const worker = await own.serve(["worker"]);
+  // The server has this mail, and the worker dies before it hears so.
+  receiver.state.received = async () => receiver.mails.length === 50 && worker.kill();
+  await worker.exited;
+  await own.serve(["worker"]);
+  await settled(own);
+  const recipients = receiver.mails.flatMap((mail) => mail.recipients);
+  expect(new Set(recipients).size).toBe(recipients.length);
+  const unsure = (await own.api("GET", "/merchants?mailRefused=true")).body.data.map(({ email }) => email);
+  expect(unsure).toContain(recipients[49]);
+  expect(unsure.length).toBeLessThanOrEqual(10);
+  expect(new Set([...recipients, ...unsure]).size).toBe(120);
+  await receiver.close();
+});
+
+test("merchants that lack a newly registered permission are asked for it, and keep working", async () => {
+  const older = await site.connect({ name: "Older", email: "older@shop.example" });
+  const [{ scopes: before }] = await site.sql("SELECT scopes FROM installation");
+  const scopes = [...(await site.merchant(older.id)).scopes, "payouts"];
+  await site.simulator.configure({ scopes });
+  await site.sql("UPDATE installation SET scopes = $1", [scopes]);
+  await site.connect({ name: "Newer", email: "newer@shop.example" });
+  await expect
+    .poll(() => list("missingScopes=true"))
+    .toMatchObject([{ name: "Older", missingScopes: ["payouts"] }]);
+  expect(await send()).toMatchObject({ mails: 1, skipped: { connected: 1 } });
+  await settled();
+  expect(smtp.mails).toMatchObject([{ subject: expect.stringContaining("needs more permissions") }]);
+  expect((await site.token(older.id)).status).toBe(200);
+  await allow(linksIn(smtp.mails[0])[0], older.account);
+  expect(await names("missingScopes=true")).toEqual([]);
+  await site.sql("UPDATE installation SET scopes = $1", [before]);
+});
+
+test("an expired link gets a new one to the stored address, but not again at once", async () => {
+  const { id, link, account } = await site.invite({ email: "late@shop.example", locale: "fr" });
+  const withdrawn = await site.invite({ email: "gone@shop.example" });
+  await site.api("DELETE", `/merchants/${withdrawn.id}/invitations`);
+  await site.sql(
+    "UPDATE invitations SET expires_at = now(); UPDATE merchants SET link_expires_at = now() WHERE link_expires_at > now()",
+  );
+  const page = await open(link);
+  expect(page.text).toContain(`${link}/renew`);
+  expect(page.text).not.toContain("late@");
+  for (const url of [link, link, withdrawn.link]) await open(`${url}/renew`, "POST");
+  await settled();
+  expect(smtp.mails).toMatchObject([{ recipients: ["late@shop.example"] }]);
+  await allow(linksIn(smtp.mails[0])[0], account);
+  expect((await site.merchant(id)).status).toBe("active");
+});
+
+test("someone with too few privileges is given the link to forward", async () => {
+  const { link, account } = await site.invite({ cybersourceMerchantId: "wanted_id" });
+  const { text } = await allow(link, account, { decision: "insufficient_privileges" });
+  expect(text).toMatch(/wanted_id.*Send this link to an Account Owner/s);
+  expect(text).toContain(`>${link}<`);
+});
+
+test("the status page of a refused grant says so, and leads to connecting again", async () => {
+  const [{ id, account }] = await site.adoptMany(2);
+  const { url } = (await site.api("POST", `/merchants/${id}/status-links`, {})).body;
+  await site.simulator.revoke(account);
+  await site.check(id);
+  const { text } = await open(url);
+  expect(text).toMatch(/Not working.*Connect again/s);
+  expect(text).not.toContain("can now");
+  await allow((await open(`${url}/reconnect`, "POST")).location, account);
+  expect((await site.merchant(id)).status).toBe("active");
+  await settled();
+});
+
+test("client_not_active shows on every merchant, and its end says whom it cost", async () => {
+  const staff = await site.addStaff("admin");
+  const admin = staffBrowser(site.url, staff.token);
+  const merchants = await site.adoptMany(14);
+  const [lost, idle] = [merchants[0], merchants[13]];
+  const newcomer = await site.invite({ name: "Newcomer", email: "new@shop.example" });
+  await site.simulator.setPartnerActive(false);
+  await site.check(lost.id);
+  await expect.poll(() => site.cases()).toMatchObject([{ code: "client_not_active", scope: "partner" }]);
+  await allow(newcomer.link, newcomer.account, { error: "client_not_active" });
+
+  const all = await list("");
+  expect(all.map(({ partnerCondition }) => partnerCondition?.code)).toEqual(
+    Array(15).fill("client_not_active"),
+  );
+  expect(all.filter(({ status }) => status === "active").length).toBeGreaterThan(0);
+  const rows = (await admin.open("/merchants")).text.split("</table>")[0].split("<tr").slice(2);
+  expect(rows.filter((row) => row.includes("client_not_active") && row.includes("Shop acct"))).toHaveLength(
+    14,
+  );
+  expect((await admin.open(`/merchants/${idle.id}`)).text.split("<main")[1]).toContain("client_not_active");
+  expect((await site.cli(["doctor"])).stdout).toMatch(/fail.*Partner incident/i);
+
+  await site.simulator.revoke(lost.account);
+  await site.simulator.setPartnerActive(true);
+  await makeDue(site);
+  await expect
+    .poll(() => countByStatus(site))
+    .toEqual({ active: 13, reauthorization_required: 1, pending: 1 });
+  const closing = () => smtp.to(staff.email).find(({ subject }) => subject!.startsWith("Resolved"))?.text;
+  await expect
+    .poll(closing)
+    .toMatch(new RegExp(`1 merchant must reconnect.*${lost.account}.*meanwhile: Newcomer`, "s"));
+  expect(closing()).not.toContain("Nobody needs to act");
+  await expect
+    .poll(() => smtp.to("new@shop.example"))
+    .toMatchObject([{ subject: "Please try again to connect to Acme Pay" }]);
+  const incident = (await site.cases("status=all&code=client_not_active")).find(
+    ({ merchantId }) => !merchantId,
+  );
+  const { text } = await admin.open(`/support/${incident.id}`);
+  for (const name of [lost.account, "Newcomer"]) expect(text).toContain(name);
+  expect((await site.merchant(idle.id)).partnerCondition).toBeNull();
+});
