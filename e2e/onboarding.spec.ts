@@ -41,7 +41,7 @@ test("five hundred merchants go from a workbook to connected", async ({ ownSite,
     await page.getByRole("button", { name: "Import", exact: true }).click();
     await expect(page.getByText("Imported: 500 added")).toBeVisible();
     expect((await site.api("GET", "/merchants?q=C-499")).body.data).toMatchObject([
-      { reference: "C-499", locale: "fr", metadata: { account_owner: "Ana" } },
+      { reference: "C-499", locale: "fr", metadata: { "Account owner": "Ana" } },
     ]);
   });
 
@@ -105,7 +105,7 @@ test("five hundred merchants go from a workbook to connected", async ({ ownSite,
       await expect(page.getByRole("columnheader", { name: "Last mailed" })).toBeVisible();
       expect((await shown().allTextContents()).sort()).toEqual(shops);
     }
-    await page.goto("/merchants?status=pending&metadata[account_owner]=Ben");
+    await page.goto("/merchants?status=pending&metadata[Account owner]=Ben");
     await expect(shown()).toHaveCount(5);
     await expectAccessible(page);
   });

@@ -35,6 +35,8 @@ const ADDRESSES: Table = {
     "POST /connect/[token]/start",
     "GET /connect/[token]/renew",
     "POST /connect/[token]/renew",
+    "GET /connect/result/[id]/renew",
+    "POST /connect/result/[id]/renew",
     "GET /manage/[token]",
     "GET /manage/[token]/renew",
     "POST /manage/[token]/renew",
@@ -46,12 +48,7 @@ const ADDRESSES: Table = {
     "GET /api/v1/openapi.json",
     ...["GET", "POST", "PUT", "PATCH", "DELETE"].map((method) => `${method} /api/v1/[...unknown]`),
   ],
-  ownAttempt: [
-    "GET /connect/result/[id]",
-    "GET /connect/result/[id]/renew",
-    "POST /connect/result/[id]/renew",
-    "GET /api/oauth/callback",
-  ],
+  ownAttempt: ["GET /connect/result/[id]", "GET /api/oauth/callback"],
   staff: [
     "GET /",
     "GET /overview",

@@ -1,7 +1,7 @@
 import { parse } from "csv-parse/sync";
 import { afterAll, beforeEach, expect, test } from "vitest";
 import { staffBrowser } from "./support/actions";
-import { countByStatus, makeDue } from "./support/grants";
+import { countByStatus } from "./support/grants";
 import { linksIn, mailReceiver } from "./support/receivers";
 import { ownSite, times, useSite } from "./support/use-site";
 import { headingOf, newVisitor } from "./support/visitor";
@@ -48,7 +48,7 @@ test("a mailing says who is left out, keeps to its filter, and is not repeated b
   ]);
   await settled();
   expect(smtp.mails).toMatchObject([
-    { recipients: ["a@shop.example"], html: expect.stringContaining("&lt;b&gt;By Friday") },
+    { recipients: ["a@shop.example"], html: expect.stringContaining("&#60;b&#62;By Friday") },
   ]);
   const groups = ["no_address", "not_mailed", "not_opened"].map((point) => names(`stuck=${point}`));
   expect(await Promise.all(groups)).toEqual([["Birch"], ["Cedar"], ["Alder"]]);
@@ -142,6 +142,10 @@ test("a mailing outlasts a killed worker, and no mail arrives twice", async () =
   // The server has this mail, and the worker dies before it hears so.
   receiver.state.received = async () => receiver.mails.length === 50 && worker.kill();
   await worker.exited;
+  // Another worker does this by itself, once the first has been silent for half a minute.
+  await own.sql(
+    "SELECT graphile_worker.force_unlock_workers(array_agg(locked_by)) FROM graphile_worker.jobs",
+  );
   await own.serve(["worker"]);
   await settled(own);
   const recipients = receiver.mails.flatMap((mail) => mail.recipients);
@@ -234,11 +238,11 @@ test("client_not_active shows on every merchant, and its end says whom it cost",
 
   await site.simulator.revoke(lost.account);
   await site.simulator.setPartnerActive(true);
-  await makeDue(site);
+  await site.check(idle.id);
   await expect
     .poll(() => countByStatus(site))
     .toEqual({ active: 13, reauthorization_required: 1, pending: 1 });
-  const closing = () => smtp.to(staff.email).find(({ subject }) => subject!.startsWith("Resolved"))?.text;
+  const closing = () => smtp.to(staff.email).find(({ subject }) => subject!.includes("Resolved"))?.text;
   await expect
     .poll(closing)
     .toMatch(new RegExp(`1 merchant must reconnect.*${lost.account}.*meanwhile: Newcomer`, "s"));

@@ -51,6 +51,10 @@ export function Form({
     // A secret is shown once, so it must not appear out of sight.
     if (state.secret) form.current?.lastElementChild?.scrollIntoView({ block: "center" });
   }, [state, clears]);
+  useEffect(() => {
+    for (const button of document.querySelectorAll<HTMLButtonElement>(`button[form="${id}"]`))
+      button.disabled = pending;
+  }, [id, pending]);
   return (
     <form
       ref={form}

@@ -1,4 +1,5 @@
-const LINK_WITH_TAIL = /^(\/(?:connect|manage|join|setup)\/[\w-]{43})(?!(?:\/start|\/disconnect)?$).*/s;
+const LINK_WITH_TAIL =
+  /^(\/(?:connect|manage|join|setup)\/[\w-]{43})(?!(?:\/(?:start|disconnect|renew|reconnect))?$).*/s;
 
 function decodable(path: string): string {
   try {
