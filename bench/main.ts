@@ -7,18 +7,21 @@ import {
   measurePages,
   measureRefreshes,
   measureRevocation,
+  measureStarts,
   measureWideWorker,
 } from "./measure";
 import { report, reportBeside } from "./report";
-import { idsOf, seed } from "./seed";
+import { FILE_ROWS, idsOf, seed } from "./seed";
 import { startSubject, withMemory, type Subject } from "./subject";
 import { measureClient, measureReadRate, measureReads } from "./token-reads";
 
-// BESIDE names a built checkout of another release, to compare with at one size. SIZES replaces the two sizes.
-const { BESIDE, SIZES = "10000,100000" } = process.env;
-const [fewer = 0, more = fewer] = SIZES.split(",").map(Number);
+// BESIDE names a built checkout of another release, to compare with at the first size.
+const { BESIDE } = process.env;
+const [fewer = 10_000, more = 10 * fewer] = process.argv
+  .slice(2)
+  .map((size) => Number(size.replace(/[,_]/g, "")));
 if (!(fewer >= 10_000 && more >= fewer))
-  throw new Error("SIZES must be two numbers from 10000 up, like 10000,100000.");
+  throw new Error('Give two sizes from 10000 up, as in "npm run bench -- 10000 1000000".');
 const small = await startSubject(fewer);
 const large = await (BESIDE
   ? startSubject(fewer, path.resolve(BESIDE, "bin/gangway.js"))
@@ -43,6 +46,7 @@ async function compareSizes(): Promise<void> {
     await measureRevocation(subject);
     await measureInvitation(subject);
   }
+  await measureStarts(subjects);
   report(small, large);
 }
 
@@ -62,14 +66,18 @@ async function compareBuilds(): Promise<void> {
   await takeTurns(1, measureFirstReads);
   reportBeside((await takeTurns(13, measureReadRate)).slice(2));
   reportBeside(await takeTurns(3, measureWideWorker));
+  reportBeside(await takeTurns(1, measureExport));
 }
 
 try {
   for (const subject of subjects) {
     console.error(`Importing and seeding ${subject.size.toLocaleString("en")} merchants…`);
     await withMemory([subject], "importMemory", () => measureImport(subject));
-    await seed(subject.site);
-    subject.ids = await idsOf(subject.site, "SELECT id FROM merchants WHERE status = 'active'");
+    await seed(subject, !BESIDE);
+    subject.ids = await idsOf(
+      subject.site,
+      `SELECT id FROM merchants WHERE status = 'active' ORDER BY random() LIMIT ${FILE_ROWS}`,
+    );
   }
   await (BESIDE ? compareBuilds() : compareSizes());
 } finally {

@@ -1,10 +1,11 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
+import { STUCK_POINTS } from "@/lib/domain/stuck";
 import { anyOf, load, percentile, secondsFor, type Call } from "./load";
-import { importFile, nameOf, sealFor } from "./seed";
+import { FILE_ROWS, importFile, nameOf, sealFor } from "./seed";
 import type { Subject } from "./subject";
 
-const REFRESHED = 9000;
+const REFRESHED = 8400;
 
 type Rate = { perSecond: number; cpuMs: number };
 
@@ -16,7 +17,8 @@ const keyed = ({ site }: Subject, route: string, method = "GET"): Call => ({
 
 const anyToken = (subject: Subject): Call => keyed(subject, `/merchants/${anyOf(subject.ids)}/token`, "POST");
 
-export async function measureImport({ site, size, figures }: Subject): Promise<void> {
+export async function measureImport({ site, size: all, figures }: Subject): Promise<void> {
+  const size = Math.min(all, FILE_ROWS);
   const file = importFile(size);
   figures.import = await secondsFor(async () => {
     const { body } = (await site.api("POST", "/merchants/import", file)) as { body: { created?: number } };
@@ -27,7 +29,9 @@ export async function measureImport({ site, size, figures }: Subject): Promise<v
 export async function measureExport(subject: Subject): Promise<void> {
   const { url, headers } = keyed(subject, "/merchants/export");
   subject.figures.export = await secondsFor(async () => {
-    const rows = (await (await fetch(url, { headers })).text()).trim().split("\n").length - 1;
+    let rows = -1;
+    for await (const chunk of (await fetch(url, { headers })).body as unknown as AsyncIterable<Uint8Array>)
+      for (let at = -1; (at = chunk.indexOf(10, at + 1)) >= 0;) rows++;
     if (rows !== subject.size) throw new Error(`The export has ${rows} rows.`);
   });
 }
@@ -50,9 +54,13 @@ const PAGES: Record<string, (subject: Subject) => string> = {
   search: (subject) => `/merchants?q=${encodeURIComponent(anyName(subject))}`,
   broadSearch: (subject) => `/merchants?q=${anyName(subject).split(" ")[1]}`,
   fullSearch: () => `/merchants?q=${anyOf(["shop", "zz"])}`,
+  emailSearch: ({ size }) => `/merchants?q=owner@shop${Math.floor(Math.random() * size)}.example`,
+  stuck: () =>
+    `/merchants?${anyOf([...STUCK_POINTS.map((point) => `stuck=${point}`), "status=pending", "step=opened", "noEmail=true", "missingScopes=true", "mailRefused=true", "metadata[owner]=owner 1"])}`,
   detail: ({ ids }) => `/merchants/${anyOf(ids)}`,
   support: () => "/support",
   overview: () => "/overview",
+  system: () => "/settings/system",
 };
 
 export async function measurePages(subjects: Subject[]): Promise<void> {
@@ -62,7 +70,7 @@ export async function measurePages(subjects: Subject[]): Promise<void> {
       for (const { subject, times } of series) {
         const { site, cookie } = subject;
         const next = (): Call => ({ url: site.url + pathFor(subject), headers: { cookie } });
-        times.push(...(await load(next, 1, { calls: 20 })).times);
+        times.push(...(await load(next, 1, { calls: name === "system" ? 4 : 20 })).times);
       }
     }
     for (const { subject, times } of series) subject.figures[name] = percentile(times.slice(20), 0.95);
@@ -128,7 +136,7 @@ export async function measureRefreshes(subject: Subject): Promise<void> {
 }
 
 export async function measureWideWorker(subject: Subject): Promise<void> {
-  const { perSecond, cpuMs } = await refreshWhile(subject, 128, () => delay(4500));
+  const { perSecond, cpuMs } = await refreshWhile(subject, 128, () => delay(3500));
   Object.assign(subject.figures, { wideRefreshes: perSecond, refreshCpu: cpuMs });
 }
 
@@ -158,4 +166,16 @@ export async function measureInvitation({ site, figures }: Subject): Promise<voi
   }
   figures.invitationKb = bytes / 1024;
   figures.invitationScripts = page.split("<script").length - 1;
+}
+
+/** From the command to "is running", three times each. */
+export async function measureStarts(subjects: Subject[]): Promise<void> {
+  for (const { site, figures } of subjects) {
+    const times = [];
+    for (let server = site.server; times.length < 3;) {
+      await server.stop();
+      times.push(await secondsFor(async () => void (server = await site.serve(["start", "--no-worker"]))));
+    }
+    figures.start = percentile(times, 0.5);
+  }
 }

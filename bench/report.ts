@@ -3,7 +3,12 @@ import { percentile } from "./load";
 import type { Subject } from "./subject";
 
 /** A figure's name, its words, and the target with its test of the small and the large figure. */
-type Row = [name: string, label: string, target?: string, met?: (small: number, large: number) => boolean];
+type Row = [
+  name: string,
+  label: string,
+  target?: string,
+  met?: (small: number, large: number, size: number) => boolean,
+];
 
 const page = (name: string, label: string): Row => [
   name,
@@ -11,13 +16,6 @@ const page = (name: string, label: string): Row => [
   "under 150, at most 2×",
   (a, b) => b < 150 && b <= 2 * a,
 ];
-const file = (name: string, label: string, seconds: number): Row => [
-  name,
-  `${label}, s`,
-  `under ${seconds}, at most 12×`,
-  (a, b) => b < seconds && b <= 12 * a,
-];
-
 const ROWS: Row[] = [
   ["bare", "Bare node:http server, replies a second"],
   ["reads", "Token reads a second", "at least 0.9×", (a, b) => b >= 0.9 * a],
@@ -32,17 +30,21 @@ const ROWS: Row[] = [
   page("search", "Search for one merchant"),
   page("broadSearch", "Search that a tenth match"),
   page("fullSearch", "Search that no index narrows"),
+  page("emailSearch", "Search for an email address"),
+  page("stuck", "Lists of those who are stuck"),
   page("detail", "Detail"),
   page("support", "Support queue"),
   page("overview", "Overview"),
+  ["system", "System check, p95 ms", "at most 2×", (a, b) => b <= 2 * a],
+  ["start", "Start, s", "at most 2×", (a, b) => b <= 2 * a],
   ["refreshes", "Background refreshes a second", "at least 120", (a, b) => Math.min(a, b) >= 120],
   ["wideRefreshes", "The same at REFRESH_CONCURRENCY=128, with no reads"],
   ["refreshCpu", "The worker's CPU time for each of those, ms"],
   ["revocation", "A check that finds a revocation, ms", "at most 2×", (a, b) => b <= 2 * a],
   ["readsMeanwhile", "Token reads a second meanwhile, 1 connection"],
   ["readP95Meanwhile", "Token read meanwhile, p95 ms"],
-  file("import", "Import", 20),
-  file("export", "Export", 60),
+  ["import", "Import of up to 100,000, s", "under 20, at most 12×", (a, b) => b < 20 && b <= 12 * a],
+  ["export", "Export, s", "under 9.5 for each 100,000", (_, b, size) => b < (9.5 * size) / 100_000],
   [
     "memory",
     "Web memory under load, peak MB",
@@ -66,7 +68,7 @@ export function report(small: Subject, large: Subject): void {
   for (const [name, label, target = "", met] of ROWS) {
     const [a = NaN, b = NaN] = [small.figures[name], large.figures[name]];
     console.log(
-      `| ${label} | ${show(a)} | ${show(b)} | ${target} | ${met ? (met(a, b) ? "yes" : "NO") : ""} |`,
+      `| ${label} | ${show(a)} | ${show(b)} | ${target} | ${met ? (met(a, b, large.size) ? "yes" : "NO") : ""} |`,
     );
   }
 }

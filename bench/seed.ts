@@ -1,6 +1,8 @@
 import { randomBytes } from "node:crypto";
+import pLimit from "p-limit";
 import { encrypt } from "@/lib/vault/cipher";
 import type { Site } from "@/test/support/site";
+import type { Subject } from "./subject";
 
 const PLACES = [
   "Harbour",
@@ -34,6 +36,9 @@ const fakeToken = (): string => randomBytes(825).toString("base64url");
 export const nameOf = (n: number): string =>
   `${PLACES[n % PLACES.length]} ${TRADES[n % TRADES.length]} ${100_000 + n}`;
 
+/** The most that one file may hold. */
+export const FILE_ROWS = 100_000;
+
 /** The heaviest kind of file: every row has a refresh token. */
 export function importFile(size: number): string {
   const rows = Array.from(
@@ -65,10 +70,27 @@ const CONNECT = `
     now(), now(), now(), now() + interval '6 hours'
   FROM unnest($1::uuid[], $2::text[], $3::text[]) AS v(id, access, refresh)`;
 
+// Merchants beyond one file are written directly, with the names that `nameOf` gives.
+const ADD = `
+  INSERT INTO merchants (id, name, email, reference, cybersource_merchant_id, cybersource_merchant_key, search_text, created_at, stage, status)
+  SELECT (lpad(to_hex(1700000000000 + n), 12, '0') || '7' || substr(md5(n::text), 1, 19))::uuid, name, email, 'ref-' || n, account, account,
+    lower(concat_ws(' ', name, email, 'ref-' || n, account)), now() - n * interval '1 s', 4, 'active'
+  FROM generate_series($1::int, $2::int - 1) n, LATERAL (SELECT 'owner@shop' || n || '.example' AS email, 'account_' || n AS account,
+    concat_ws(' ', ($3::text[])[n % cardinality($3::text[]) + 1], ($4::text[])[n % cardinality($4::text[]) + 1], 100000 + n) AS name) v`;
+
+// One merchant in ten is pending instead, spread over the places where they stop. One in a hundred lacks a scope.
+const STALL = `
+  DELETE FROM connections USING merchants m WHERE m.id = merchant_id AND substr(reference, 5)::int % 10 = 3;
+  UPDATE merchants SET status = 'pending', stage = 1, metadata = jsonb_build_object('owner', 'owner ' || k % 5),
+    step = ('{not_invited,not_invited,invited,opened,declined,failed,invited}'::merchant_step[])[k % 7 + 1],
+    email = CASE WHEN k % 7 > 0 THEN email END, emailed_at = CASE WHEN k % 7 > 1 THEN now() - interval '2 days' END,
+    link_expires_at = CASE WHEN k % 7 = 6 THEN now() WHEN k % 7 > 1 THEN now() + interval '12 days' END
+  FROM (SELECT id AS chosen, substr(reference, 5)::int / 10 AS k FROM merchants WHERE substr(reference, 5)::int % 10 = 3) v WHERE id = chosen;
+  UPDATE connections SET claim_scopes = '{transactions}' FROM merchants m WHERE m.id = merchant_id AND substr(reference, 5)::int % 100 = 7;
+  UPDATE installation SET scopes = '{transactions,reporting}'`;
+
 // One merchant in twenty is blocked and has an open case. The import gave each its first event; nine more follow.
 const HISTORY = `
-  DELETE FROM pending_adoptions;
-  UPDATE merchants SET stage = 4, status = 'active';
   UPDATE merchants SET status = 'blocked', condition_code = 'merchant_not_active', condition_scope = 'merchant',
     condition_since = now() WHERE substr(reference, 5)::int % 20 = 0;
   INSERT INTO cases (id, key, merchant_id, code, severity, opened_at)
@@ -78,21 +100,26 @@ const HISTORY = `
   SELECT (lpad(to_hex((extract(epoch FROM at) * 1000)::bigint), 12, '0') || '7' || substr(md5(random()::text), 1, 19))::uuid,
     at, type, id, 'merchant', CASE WHEN failed THEN 'server_error' END, upper(substr(md5(random()::text), 1, 8)),
     CASE WHEN failed THEN 500 END, gen_random_uuid(), gen_random_uuid()
-  FROM (SELECT m.id, now() - random() * interval '29 days' AS at, type, type LIKE '%failed' AS failed FROM merchants m,
+  FROM (SELECT m.id, now() - random() * interval '29 days' AS at, type, type LIKE '%failed' AS failed FROM (SELECT id FROM merchants ORDER BY id DESC LIMIT ${FILE_ROWS}) m,
     unnest('{invitation.created,mail.queued,invitation.opened,attempt.started,merchant.connection_failed,attempt.started,merchant.connected,refresh.failed,merchant.recovered}'::text[]) type
     ORDER BY 2) history`;
 
 /** Turns imported merchants into connected ones with ten events each, by writing the rows directly. */
-export async function seed(site: Site): Promise<void> {
+export async function seed({ site, size }: Subject, stalls: boolean): Promise<void> {
+  await site.sql("DELETE FROM pending_adoptions; UPDATE merchants SET stage = 4, status = 'active'");
+  await site.sql(ADD, [FILE_ROWS, size, PLACES, TRADES]);
   const ids = await idsOf(site, "SELECT id FROM merchants");
-  for (let at = 0; at < ids.length; at += 2000) {
-    const batch = ids.slice(at, at + 2000);
+  const batches = Array.from({ length: Math.ceil(ids.length / 2000) }, (_, n) =>
+    ids.slice(n * 2000, (n + 1) * 2000),
+  );
+  await pLimit(2).map(batches, (batch) => {
     const tokens = ["access_token", "refresh_token"].map((column) =>
       batch.map((id) => sealFor(site, column, id, fakeToken())),
     );
-    await site.sql(CONNECT, [batch, ...tokens]);
-  }
+    return site.sql(CONNECT, [batch, ...tokens]);
+  });
   await site.sql(HISTORY);
+  if (stalls) await site.sql(STALL);
   await site.sql("VACUUM ANALYZE");
   await site.sql("CHECKPOINT");
 }

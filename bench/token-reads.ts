@@ -34,7 +34,7 @@ async function wrk(url: string, key: string, merchantsFile: string): Promise<Tur
 export async function measureReads({ site, ids, figures }: Subject): Promise<void> {
   const references = await idsOf(
     site,
-    "SELECT 'ref:' || reference AS id FROM merchants WHERE status = 'active'",
+    "SELECT 'ref:' || reference AS id FROM merchants WHERE status = 'active' LIMIT 100000",
   );
   const [byId, byRef] = [path.join(site.dir, "ids.txt"), path.join(site.dir, "references.txt")];
   await Promise.all([writeFile(byId, ids.join("\n")), writeFile(byRef, references.join("\n"))]);

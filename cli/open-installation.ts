@@ -6,11 +6,13 @@ import {
   explainMigrationError,
   findSetupProblem,
 } from "@/lib/operations/database-setup";
+import { recordKeys } from "@/lib/operations/encryption-keys";
 import { setConfig, type Config } from "@/lib/platform/config";
 import { closeDatabase, createPool, pool } from "@/lib/platform/database";
 import { followClock } from "@/lib/platform/follow-clock";
 import { hostOf } from "@/lib/platform/postgres/database-url";
 import { migrate, pendingMigrations, readMigrations } from "@/lib/platform/postgres/migrate";
+import { databaseState } from "@/lib/platform/postgres/readiness";
 import { onExit } from "./cleanup";
 import { openEmbeddedPostgres } from "./embedded-postgres/open-embedded-postgres";
 import { loadSettings, type LoadedSettings } from "./load-settings";
@@ -78,6 +80,7 @@ export async function migrateDatabase(): Promise<void> {
 export async function migrateAndClaim(): Promise<void> {
   await migrateDatabase();
   refuseIfAny(await claimDatabase());
+  if ((await databaseState()) === "ok") await recordKeys();
 }
 
 export async function openInstallation(settings: LoadedSettings = loadSettings()): Promise<void> {

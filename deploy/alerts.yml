@@ -59,3 +59,9 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: The client certificate for Cybersource expires in less than 30 days.
+      - alert: GangwayGrantsAtRisk
+        expr: gangway_grants_at_risk > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: Replies from Cybersource are going missing, and no call has succeeded since.

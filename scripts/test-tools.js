@@ -24,6 +24,12 @@ const FIND = {
   // Chromium without its user interface, which Playwright also prefers. A full one serves too, more slowly.
   "chromium-headless-shell": () => process.env.CHROMIUM_PATH || BROWSERS.map(onPath).find(Boolean),
   pgbouncer: () => findServer("pgbouncer"),
+  // Debian keeps each version's programs in a folder of its own.
+  postgresql: () =>
+    onPath("initdb") ??
+    Array.from({ length: 10 }, (_, n) => `/usr/lib/postgresql/${15 + n}/bin/initdb`).find((file) =>
+      existsSync(file),
+    ),
   wrk: () => onPath("wrk"),
   // Running a source file takes the compiler, which a bare runtime lacks.
   "default-jdk-headless": () => onPath("javac") && onPath("java"),
@@ -47,6 +53,7 @@ export const OPTIONAL_TOOLS = /** @type {const} */ ([
   "systemd",
   "nginx",
   "prometheus",
+  "postgresql",
 ]);
 
 /** @param {keyof typeof FIND} name @returns {string | undefined} */

@@ -75,9 +75,11 @@ test("replies that the database cannot take survive kill -9, encrypted, and a ke
   await expect.poll(() => site.callsFor(exchanging.account)).toHaveLength(1);
   relay.goDown();
   await site.simulator.releaseReplies();
-  await site.server.printed(/kept a reply[^]*kept a reply[^]*/);
-  const folder = path.join(site.dir, ".gangway/unsaved-replies");
-  await expect.poll(() => readdirSync(folder).filter((name) => !name.endsWith(".draft"))).toHaveLength(2);
+  const [application] = readdirSync(path.join(site.dir, ".gangway/journal"));
+  const folder = path.join(site.dir, ".gangway/journal", application, "drafts");
+  await site.server.printed(/could not store a reply/);
+  for (const merchant of [id, exchanging.id])
+    await expect.poll(() => readdirSync(folder).join()).toContain(merchant);
   await site.server.kill();
   for (const name of readdirSync(folder))
     expect(readFileSync(path.join(folder, name), "utf8")).toMatch(/^v1\.\w+\.[\w-]+$/);
@@ -90,12 +92,13 @@ test("replies that the database cannot take survive kill -9, encrypted, and a ke
   site.env.ENCRYPTION_KEYS = newKey;
   site.server = await site.serve();
   for (const merchant of [id, exchanging.id]) expect((await site.check(merchant)).status).toBe("active");
-  expect([Object.keys(await countByStatus(site)), readdirSync(folder)]).toEqual([["active"], []]);
+  expect(Object.keys(await countByStatus(site))).toEqual(["active"]);
+  await expect.poll(() => readdirSync(folder)).toEqual([]);
 });
 
 test("a data folder that cannot be written gives a warning", async () => {
   const { stdout } = await site.cli(["doctor"], { DATA_DIR: path.join(site.settings.certFile, "data") });
-  expect(stdout).toMatch(/warn +Data folder: .* cannot be written/);
+  expect(stdout).toMatch(/warn +Grant journal: .* cannot be written/);
 });
 
 test("a migration gives way to a dump's lock, so that reads do not queue behind it", async () => {

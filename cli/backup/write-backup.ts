@@ -8,7 +8,15 @@ import { longPool } from "@/lib/platform/database";
 import { BACKUP_VERSION, type BackupHeader, type Job } from "./backup-file";
 
 // These describe the moment, not the data. A restore must not bring back a session that was ended since.
-const LEFT_OUT = ["_prisma_migrations", "processes", "rate_limits", "sessions", "setup_links", "staff_links"];
+const LEFT_OUT = [
+  "_prisma_migrations",
+  "breaking_migrations",
+  "processes",
+  "rate_limits",
+  "sessions",
+  "setup_links",
+  "staff_links",
+];
 
 async function column(client: pg.PoolClient, sql: string): Promise<string[]> {
   return (await client.query<[string]>({ text: sql, rowMode: "array" })).rows.map(([value]) => value);

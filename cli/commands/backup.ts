@@ -16,6 +16,7 @@ import { migrateAndClaim, openDatabase } from "../open-installation";
 import { PACKAGE_ROOT } from "../package-root";
 import { loadSecrets, secretsPath } from "../secrets-file";
 import { refuseIfAny } from "../settings-error";
+import { catchUpAndReport } from "../use-journal";
 import { warnOfRestoredKeys } from "./api-key";
 
 function embeddedSettings(instead: string): LoadedSettings {
@@ -84,6 +85,9 @@ export async function restore(file: string): Promise<void> {
   });
   console.log(`Restored the backup of ${header.createdAt}.`);
   if (await lookForStandby())
-    console.log('It will start in standby. To make this the live installation, run "gangway take-over".');
+    console.log(
+      'It will start in standby. To make this the live installation, run "gangway take-over", which also reads the journal.',
+    );
+  else await catchUpAndReport();
   await warnOfRestoredKeys();
 }

@@ -1,11 +1,13 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { dispatcher, reportCalls } from "@/lib/connections/dispatch/live-dispatcher";
-import { atRisk } from "@/lib/connections/grants/unsaved-replies";
+import { atRisk } from "@/lib/connections/grants/store-without-fail";
 import { flushTokenUse } from "@/lib/connections/serving/token-use";
 import { SECOND } from "@/lib/domain/time";
 import { startWebServer } from "@/lib/http/server/start-web-server";
 import { checkConnections } from "@/lib/operations/check-database";
-import { checkDataFolder, checkStandby } from "@/lib/operations/check-processes";
+import { checkStandby } from "@/lib/operations/check-processes";
+import { checkJournalFolder } from "@/lib/operations/journal/check-journal";
+import { keepJournal } from "@/lib/operations/journal/keep-journal";
 import { config } from "@/lib/platform/config";
 import { followClock } from "@/lib/platform/follow-clock";
 import { startHeartbeat } from "@/lib/platform/heartbeat";
@@ -14,10 +16,10 @@ import { databaseState } from "@/lib/platform/postgres/readiness";
 import { repeat } from "@/lib/platform/repeat";
 import { followDatabase, lookForStandby, rememberPlace } from "@/lib/platform/standby";
 import { allWorkFinished, beginShutdown } from "@/lib/platform/unfinished-work";
+import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { createSetupLink } from "@/lib/staff/first-admin";
 import { flushKeyUse } from "@/lib/staff/key-use";
 import { startWorker } from "@/lib/worker/start-worker";
-import { storeUnsaved } from "@/lib/worker/store-unsaved";
 import { checkPort } from "../check-port";
 import { onExit, untilSignal } from "../cleanup";
 import { loadSettings } from "../load-settings";
@@ -34,7 +36,7 @@ interface Parts {
 
 async function announce(web: boolean): Promise<void> {
   const { appUrl, cybersource } = config();
-  const findings = [checkStandby(), await checkDataFolder(config().dataDir), await checkConnections()].flat();
+  const findings = [checkStandby(), await checkJournalFolder(config()), await checkConnections()].flat();
   for (const { level, title, message, fix } of findings)
     if (level !== "ok") progress(`Warning: ${title}: ${message} ${fix}`);
   if (!web) return console.log("Gangway's worker is running.");
@@ -81,7 +83,11 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   process.on("unhandledRejection", (err) => log().error({ err }, "unhandled rejection"));
 
   if (!(await lookForStandby()) && (await databaseState()) === "ok") await rememberPlace();
-  await storeUnsaved();
+  // After a restore, a large journal goes on being read while Gangway serves.
+  const firstReading = keepJournal(0).catch((err: unknown) =>
+    log().warn({ err }, "reading the journal failed"),
+  );
+  await waitAtMost(firstReading, 10 * SECOND);
   reloadOnHangUp = () => void credentials.reload();
 
   // Exit handlers run in reverse order: stop taking work, finish the running refreshes, then close the rest.
@@ -92,7 +98,9 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   onExit(repeat("checking for standby", SECOND, lookForStandby));
   onExit(repeat("reading the database's clock", 10 * SECOND, followClock));
   onExit(repeat("recording the database's location", 10 * SECOND, followDatabase));
-  onExit(repeat("storing replies left on disk", 2 * SECOND, () => storeUnsaved(5 * SECOND)));
+  const keep = (): Promise<void> => firstReading.then(() => keepJournal());
+  onExit(() => keep().catch(() => {}));
+  onExit(repeat("keeping the journal", 2 * SECOND, keep));
   onExit(repeat("looking for a new certificate", 5 * SECOND, credentials.reload));
   const running = worker ? startWorker() : null;
   onExit(startHeartbeat(credentials.presented, reportCalls, running?.poolIds));

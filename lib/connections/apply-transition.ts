@@ -8,7 +8,7 @@ import type { Tx } from "@/lib/platform/database";
 import { trackIncident } from "@/lib/support/incident-merchants";
 import { derivedColumns, lockMerchant } from "./merchant-record";
 import { runEffect, type Happening } from "./run-effect";
-import { replaceConnection, STATE_SQL, surroundingsOf, updateConnectionSql } from "./state-rows";
+import { changesTo, replaceConnection, STATE_SQL, surroundingsOf, UPDATE_CONNECTIONS } from "./state-rows";
 
 export const lockIncidents = (tx: Tx): Promise<unknown> =>
   tx.$executeRaw`SELECT pg_advisory_xact_lock(7426002)`;
@@ -51,8 +51,8 @@ async function writeGrant(tx: Tx, merchantId: string, change: Change): Promise<u
   if (state.grant === before.grant) return;
   if (!state.grant) return tx.connection.deleteMany({ where: { merchantId } });
   if (tokens && write === "new_grant") return replaceConnection(tx, merchantId, state.grant, tokens);
-  const [text, values] = updateConnectionSql(merchantId, state.grant, write && tokens, write === "tokens");
-  return tx.$executeRawUnsafe(text, ...values);
+  const changes = changesTo(merchantId, state.grant, write && tokens, write === "tokens");
+  return tx.$executeRawUnsafe(UPDATE_CONNECTIONS, JSON.stringify([changes]), 1);
 }
 
 // Locks the merchant, calls `transition`, and writes the new state and its effects in the caller's transaction.

@@ -3,6 +3,7 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { hasPassed } from "@/lib/domain/time";
 import { transaction, type Tx } from "@/lib/platform/database";
 import { applyTransition } from "./apply-transition";
+import { eraseEnded } from "./grants/journal";
 import { lockMerchantOrFail, viewMerchant } from "./merchant-record";
 
 /**
@@ -24,5 +25,6 @@ export async function eraseConnection(tx: Tx, actor: Actor, merchantId: string):
 export async function disconnect(actor: Actor, merchantId: string): Promise<MerchantView> {
   authorize(actor, "merchants.disconnect");
   await transaction((tx) => eraseConnection(tx, actor, merchantId));
+  await eraseEnded({ merchantId });
   return viewMerchant(merchantId);
 }

@@ -21,6 +21,10 @@ export const OPEN_INCIDENT_SQL = `(
   SELECT json_build_object('id', id, 'code', code, 'since', ${epochMs("opened_at")}, 'streak', streak)
   FROM incidents WHERE open)`;
 
+/** The `Age` of the refresh token of a connection `c`. */
+export const AGE_SQL = `${epochMs("c.connected_at")} AS "grantedAt",
+  ${epochMs("greatest(c.connected_at, c.last_refreshed_at, c.refresh_issued_at)")} AS "issuedAt"`;
+
 /** A `State` as JSON, from a merchant `m` and its connection `c`. */
 export const STATE_SQL = `json_build_object(
   'status', m.status, 'step', m.step, 'incident', ${OPEN_INCIDENT_SQL},
@@ -68,6 +72,7 @@ function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true
     ...(refreshToken && {
       refresh_token: seal("connections.refresh_token", merchantId, refreshToken),
       refresh_expires_at: tokens.refreshExpiresAt,
+      refresh_issued_at: issuedAt,
     }),
     ...(withAccessToken && {
       access_token: seal("connections.access_token", merchantId, tokens.accessToken),
@@ -80,16 +85,17 @@ function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true
   };
 }
 
-type Sql = [text: string, values: unknown[]];
+const CHANGING = `failures, last_check_at, last_good_at, next_check_at, retry_at, identity_confirmed, interrupted, ask_at,
+  rejections, rejected_at, version, lease_owner, lease_until, refresh_token, refresh_expires_at, refresh_issued_at,
+  access_token, access_expires_at, renew_at, last_refreshed_at, reply_scopes, claim_scopes`;
 
-/** Further conditions may be appended to the statement. */
-export function updateConnectionSql(id: string, grant: Grant, tokens?: Tokens | null, both = true): Sql {
-  const columns = { ...grantColumns(grant), ...(tokens && tokenColumns(id, tokens, both)) };
-  const assignments = Object.keys(columns).map((column, at) => `${column} = $${at + 2}`);
-  return [
-    `UPDATE connections SET ${assignments.join()} WHERE merchant_id = $1`,
-    [id, ...Object.values(columns)],
-  ];
+/** Takes a JSON list of `changesTo`. Further conditions may be appended. */
+export const UPDATE_CONNECTIONS = `
+  UPDATE connections c SET (${CHANGING}) = (SELECT ${CHANGING} FROM json_populate_record(c, v.changes))
+  FROM (SELECT * FROM json_to_recordset($1::json) v(id uuid, version uuid, changes json) LIMIT $2) v WHERE c.merchant_id = v.id`;
+
+export function changesTo(id: string, grant: Grant, tokens?: Tokens | null, both = true): Columns {
+  return { id, changes: { ...grantColumns(grant), ...(tokens && tokenColumns(id, tokens, both)) } };
 }
 
 export async function replaceConnection(tx: Tx, id: string, grant: Grant, tokens: Tokens): Promise<void> {

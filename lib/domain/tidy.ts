@@ -28,8 +28,7 @@ const WORDS =
 const ERRORS =
   "#(n/[adbv]|nv|null|ref|value|name|num|div/0|spill|calc|error|wert|bezug|zahl|valeur|nom|[¡¿]?(valor|nombre|nome|ref))[!?]?|err:[0-9]{3}";
 
-/** Valid as both a JavaScript and a PostgreSQL regular expression. Match it case-insensitively. */
-export const PLACEHOLDER_PATTERN = `^([(<\\[]?(${WORDS})[)>\\]]?|${ERRORS}|\\\\N|[-‐‑‒–—―−_.?#*/]+)$`;
+const PLACEHOLDER_PATTERN = `^([(<\\[]?(${WORDS})[)>\\]]?|${ERRORS}|\\\\N|[-‐‑‒–—―−_.?#*/]+)$`;
 
 const PLACEHOLDER = new RegExp(PLACEHOLDER_PATTERN, "i");
 

@@ -1,4 +1,5 @@
 import { Prisma } from "@/generated/prisma/client";
+import { eraseEnded } from "@/lib/connections/grants/journal";
 import { lockMerchantOrFail } from "@/lib/connections/merchant-record";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { announceDeletion } from "@/lib/events/queue-webhooks";
@@ -20,4 +21,5 @@ export async function deleteMerchant(actor: Actor, id: string): Promise<void> {
     await announceDeletion(tx, { id, reference });
     await recordEvent(tx, actor, { type: "merchant.deleted", merchantId: id, details: { description } });
   });
+  await eraseEnded({ merchantId: id });
 }

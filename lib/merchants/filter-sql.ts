@@ -1,27 +1,13 @@
 import { Prisma } from "@/generated/prisma/client";
-import { isId } from "@/lib/domain/input";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import type { MerchantFilter } from "@/lib/domain/merchant";
-import { searchWords } from "@/lib/domain/search-text";
 import { STAGES } from "@/lib/domain/status";
 import { tidyIdentifier } from "@/lib/domain/tidy";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { db } from "@/lib/platform/database";
-import { tracedBy } from "@/lib/support/list-cases";
+import { searchSql } from "./search-sql";
 
 const { sql, join } = Prisma;
-
-/** The trigram index cannot narrow a word without three letters in a row. The `|| ''` keeps it from being read whole. */
-function holdsWord(word: string): Prisma.Sql {
-  const text = /[\p{L}\p{N}]{3}/u.test(word) ? sql`m.search_text` : sql`(m.search_text || '')`;
-  return sql`${text} LIKE ${`%${word}%`}`;
-}
-
-async function matching(q: string): Promise<Prisma.Sql> {
-  const words = join([sql`true`, ...searchWords(q).map(holdsWord)], " AND ");
-  const ids = [...(await tracedBy(q)).flatMap((event) => event.merchantId ?? []), ...(isId(q) ? [q] : [])];
-  return ids.length > 0 ? sql`((${words}) OR m.id = ANY(${ids}::uuid[]))` : words;
-}
 
 /** Pending merchants where `here` holds. An expired link outranks every step. */
 function pendingAt(point: string, here: Prisma.Sql): Prisma.Sql {
@@ -79,7 +65,7 @@ export async function filterSql(filter: MerchantFilter): Promise<Prisma.Sql> {
     filter.incident &&
       sql`m.id IN (SELECT merchant_id FROM incident_merchants WHERE incident_id = ${filter.incident}::uuid)`,
     filter.metadata && sql`m.metadata @> ${JSON.stringify(filter.metadata)}::jsonb`,
-    q && (await matching(q)),
+    q && (await searchSql(q)),
   ];
   return join(terms.filter(Boolean), " AND ");
 }

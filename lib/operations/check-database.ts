@@ -1,5 +1,4 @@
 import { findClaimProblems } from "./claim-database";
-import { PLACEHOLDER_PATTERN } from "@/lib/domain/tidy";
 import { config } from "@/lib/platform/config";
 import { db, longDb } from "@/lib/platform/database";
 import { connectionsOf, runningProcesses } from "@/lib/platform/heartbeat";
@@ -75,7 +74,7 @@ export async function checkConnections(): Promise<Finding> {
 async function checkPlaceholders(): Promise<Finding[]> {
   const found = await longDb().$queryRaw<{ name: string; value: string; total: number }[]>`
     SELECT name, value, count(*) OVER ()::int AS total FROM merchants, LATERAL (VALUES (reference), (cybersource_merchant_id)) v(value)
-    WHERE value ~* ${PLACEHOLDER_PATTERN} ORDER BY name LIMIT 50`;
+    WHERE (is_placeholder(reference) OR is_placeholder(cybersource_merchant_id)) AND is_placeholder(value) ORDER BY name LIMIT 50`;
   if (!found[0]) return [];
   const list = found.map(({ name, value }) => `${name} (${value})`).join(", ");
   const more = found[0].total > found.length ? ` and ${found[0].total - found.length} more` : "";

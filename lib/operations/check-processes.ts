@@ -1,5 +1,3 @@
-import { access, constants } from "node:fs/promises";
-import path from "node:path";
 import { presentedBy } from "@/lib/certificates/presented";
 import { openIncident } from "@/lib/connections/incidents";
 import { explain } from "@/lib/domain/conditions";
@@ -12,6 +10,7 @@ import {
 } from "@/lib/platform/heartbeat";
 import { currentStandby } from "@/lib/platform/standby";
 import { failure, ok, warning, type Finding } from "./finding";
+import { checkJournals } from "./journal/check-journal";
 
 export function checkStandby(): Finding[] {
   const standby = currentStandby();
@@ -26,27 +25,6 @@ export function checkStandby(): Finding[] {
           'If the original will never run again, run "gangway take-over".',
         ),
   ];
-}
-
-/** A missing folder is created when it is needed, so this checks its nearest existing parent. */
-async function isWritable(folder: string): Promise<boolean> {
-  return access(`${folder}/`, constants.W_OK).then(
-    () => true,
-    (error: NodeJS.ErrnoException) => error.code === "ENOENT" && isWritable(path.dirname(folder)),
-  );
-}
-
-export async function checkDataFolder(dataDir: string): Promise<Finding> {
-  if (await isWritable(dataDir))
-    return ok(
-      "Data folder",
-      `${dataDir} is writable, so replies from Cybersource can be kept there during a database outage.`,
-    );
-  return warning(
-    "Data folder",
-    `${dataDir} cannot be written. A reply from Cybersource that arrives during a database outage is lost if the process is killed.`,
-    "Set DATA_DIR to a writable folder that survives a restart.",
-  );
 }
 
 const nameOf = ({ hostname, isWorker }: RunningProcess): string =>
@@ -101,6 +79,7 @@ export async function checkProcesses(): Promise<Finding[]> {
   return [
     await checkIncident(),
     worker,
+    ...(await checkJournals()),
     ...running.flatMap(checkCalls),
     ...new Map(inUse.map((finding) => [finding.message, finding])).values(),
   ];

@@ -7,9 +7,10 @@ import { smtpTransport } from "@/lib/platform/smtp";
 import { isStandby } from "@/lib/platform/standby";
 import { checkCertificate, checkHandshake } from "./check-cybersource";
 import { checkDatabase } from "./check-database";
-import { checkDataFolder, checkProcesses, checkStandby } from "./check-processes";
+import { checkProcesses, checkStandby } from "./check-processes";
 import { checkSignOnSecret } from "./check-sign-on-secret";
 import { failure, ok, warning, type Finding } from "./finding";
+import { checkJournalDisk, checkJournalFolder } from "./journal/check-journal";
 
 export function checkSettings(
   { appUrl, trustedProxies }: PlainSettings,
@@ -111,7 +112,8 @@ export async function systemCheck(actor: Actor): Promise<Finding[]> {
     isStandby() ? [] : checkHandshake(cybersource),
     checkDatabase(),
     checkProcesses(),
-    checkDataFolder(config().dataDir),
+    checkJournalFolder(config()),
+    config().databaseHost.startsWith("embedded:") ? checkJournalDisk(config()) : [],
     checkSingleSignOn(config()),
     checkSignOnSecret(config()),
     checkMail(config()),

@@ -28,6 +28,7 @@ export interface PlainSettings {
   host: string;
   appUrl: string;
   dataDir: string;
+  journalDir: string;
   logLevel: string;
   trustedProxies: number;
   poolSize: number;

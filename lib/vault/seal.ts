@@ -20,8 +20,8 @@ export const SEALED_FIELDS = {
   "installation.key_check": "id",
 } as const;
 
-/** The last is no column, but a file that waits for the database. */
-export type SealedField = keyof typeof SEALED_FIELDS | "unsaved_reply";
+/** The last two are files: the journal's, and those that the previous release kept during a database outage. */
+export type SealedField = keyof typeof SEALED_FIELDS | "journal" | "unsaved_reply";
 
 /** An imported token moves on from its row as it is, so that importing need not open it. */
 function placeOf(field: SealedField, id: string): Place {

@@ -21,6 +21,7 @@ export async function housekeeping(): Promise<void> {
   await longDb().invitation.deleteMany({ where: { expiresAt: { lt: fromNow(-365 * DAY) } } });
   await longDb().mail.deleteMany({ where: { createdAt: { lt: monthAgo } } });
   await longDb().mailing.deleteMany({ where: { createdAt: { lt: monthAgo } } });
+  await longDb().journal.deleteMany({ where: { seenAt: { lt: monthAgo } } });
   // Keep an old delivery that was resent recently, because it is still being retried.
   const settled = [{ nextTryAt: null }, { nextTryAt: { lt: fromNow(-DAY) } }];
   await longDb().webhookDelivery.deleteMany({ where: { createdAt: { lt: monthAgo }, OR: settled } });

@@ -59,7 +59,7 @@ const STEPS = [
   {
     key: "live",
     title: "Go live",
-    text: "Register with Cybersource and set CYBERSOURCE_ENVIRONMENT=production, as “Going live” in the manual says. The system check lists what is missing.",
+    text: "Register with Cybersource and switch to its production environment, as “Going live” in the manual says. The system check lists what is missing.",
     href: "/settings/system",
     button: "Check the system",
   },

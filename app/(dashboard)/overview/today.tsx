@@ -74,7 +74,7 @@ export function Today({ overview, mailing }: { overview: Overview; mailing: Mail
     <Card title="To do today" action={latest} flush>
       <ul className="divide-y divide-line">
         {tasks.map(({ n, capped, what, advice, filter, send }) => (
-          <li key={what} className="flex items-center justify-between gap-3 px-4 py-2">
+          <li key={what} className="flex min-h-13 items-center justify-between gap-3 px-4 py-2">
             <p className="min-w-0">
               <Link className="link mr-2 font-medium" href={href("/merchants", filter)}>
                 {capped && n > COUNT_LIMIT

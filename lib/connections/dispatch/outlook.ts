@@ -4,6 +4,7 @@ import { clock } from "@/lib/domain/time";
 import { pool, processId } from "@/lib/platform/database";
 import { batched } from "@/lib/platform/postgres/batched";
 import { isStandby } from "@/lib/platform/standby";
+import { journal } from "@/lib/vault/journal-files";
 import { DUE_AT, QUEUE_OF } from "../state-rows";
 
 // Each query here reads a fixed number of rows, however many merchants there are.
@@ -12,6 +13,8 @@ const OUTLOOK = `
   SELECT (SELECT code FROM incidents WHERE open) AS incident,
     coalesce((SELECT declared_real AND closed_at > greatest(now() - interval '1 day', (SELECT max(last_good_at) FROM connections))
       FROM incidents ORDER BY id DESC LIMIT 1), false) AS declared,
+    EXISTS (SELECT FROM journals WHERE awaited_until > now())
+      OR coalesce($5::float > coalesce((SELECT mark FROM journals WHERE id = $4), 0), false) AS restoring,
     ARRAY(SELECT queue FROM unnest($2::text[]) queue WHERE now() >= CASE queue
       WHEN 'import' THEN (SELECT min(next_try_at) FROM pending_adoptions)
       ELSE (SELECT next_check_at FROM connections WHERE ${QUEUE_OF} = queue ORDER BY ${DUE_AT} LIMIT 1) END) AS due,
@@ -23,7 +26,7 @@ const OUTLOOK = `
 
 // Refusals come in bursts, and each takes a fresh look.
 const lookTogether = batched(async () => {
-  const values = [processId(), QUEUES, clock()];
+  const values = [processId(), QUEUES, clock(), journal.mark?.id, journal.mark?.mark];
   return new Map([["", (await pool().query<Outlook>({ name: "outlook", text: OUTLOOK, values })).rows[0]]]);
 });
 

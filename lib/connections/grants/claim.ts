@@ -18,6 +18,8 @@ export interface Claim {
   actor: Actor;
   /** The incident that was open before the call. A successful call ends this incident, but not a later one. */
   incident: Incident | null;
+  /** When the grant that is being refreshed began. */
+  grantedAt?: number;
   tries?: number;
   dropAt?: number;
   /** The support reference that the merchant was shown. */

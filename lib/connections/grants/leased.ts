@@ -4,7 +4,7 @@ import { newId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
 import type { Leased } from "../dispatch/dispatcher";
 import type { Claim, Way } from "./claim";
-import { atRisk, storeWithoutFail } from "./unsaved-replies";
+import { atRisk, storeWithoutFail } from "./store-without-fail";
 
 const warn = (err: unknown): void => log().warn({ err }, "could not record that a reply is overdue");
 
@@ -30,6 +30,7 @@ export function leased<C extends Claim>(way: Way<C>, claim: C, secret: string): 
     };
     return { failure: failure ?? undefined, spent: tokens !== null };
   };
-  const store: Leased["store"] = (failure) => storeWithoutFail(way, claim, { ...result, failure });
+  const store: Leased["store"] = async (failure) =>
+    (await storeWithoutFail(way, claim, { ...result, failure })).offer;
   return { merchantId, send, store, extend: () => way.extend(claim) };
 }

@@ -25,23 +25,24 @@ async function eventOf(tx: Tx, claim: Claim, answer: Answer, identity: Identity)
   return { type: "granted", way, identity, lacksScope, partnerFault: answer.failure };
 }
 
-export type Stored = Promise<Result["offer"]>;
+export type Stored = Pick<Result, "offer"> & { stored: boolean };
 
 /** Checks the tokens' merchant ID and passes the reply to the state machine. It is safe to call twice for one reply. */
-export async function storeAnswer<C extends Claim>(way: Way<C>, claim: C, answer: Answer): Stored {
+export async function storeAnswer<C extends Claim>(way: Way<C>, claim: C, answer: Answer): Promise<Stored> {
   const { merchantId, actor, reference } = claim;
   const { tokens, error, trace } = answer;
-  async function settle(tx: Tx): Stored {
+  async function settle(tx: Tx): Promise<Stored> {
     const merchant = await lockForOutcome(tx, merchantId, answer.failure);
-    if (!merchant || !(await way.release(tx, claim, answer, merchant))) return;
+    if (!merchant || !(await way.release(tx, claim, answer, merchant))) return { stored: false };
     const { identity, details } = await checkIdentity(tx, merchant, tokens?.merchantId ?? null);
     const evidence = { trace, reference, details: details ?? { description: error?.description } };
     const event = await eventOf(tx, claim, answer, identity);
-    const offer = (await applyTransition(tx, { merchantId, actor, tokens, event, evidence }))?.offer;
+    const { offer, write } =
+      (await applyTransition(tx, { merchantId, actor, tokens, event, evidence })) ?? {};
     if (offer) await way.conclude?.(tx, claim, offer);
-    return offer;
+    return { offer, stored: write !== undefined };
   }
-  const offer = (await way.storeRoutine?.(claim, answer)) ? undefined : await transaction(settle);
+  const result = (await way.storeRoutine?.(claim, answer)) ? { stored: true } : await transaction(settle);
   if (claim.incident && !error) await endIncident(claim.incident.id);
-  return offer;
+  return result;
 }

@@ -11,21 +11,30 @@ import { batched } from "@/lib/platform/postgres/batched";
 import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
 import { isStandby, refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
-import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition, lockForOutcome } from "../apply-transition";
 import type { Leased } from "../dispatch/dispatcher";
 import { leaseMs, type Answer, type Claim, type Way } from "../grants/claim";
+import { newerToken, type Age } from "../grants/journal";
 import { leased } from "../grants/leased";
 import { refreshEvent } from "../grants/store-answer";
-import { atRisk } from "../grants/unsaved-replies";
-import { DUE_AT, QUEUE_OF, STATE_SQL, surroundingsOf, updateConnectionSql } from "../state-rows";
+import { atRisk } from "../grants/store-without-fail";
+import {
+  AGE_SQL,
+  changesTo,
+  DUE_AT,
+  QUEUE_OF,
+  STATE_SQL,
+  surroundingsOf,
+  UPDATE_CONNECTIONS,
+} from "../state-rows";
 
 /** With a `version`, only those stored tokens are refreshed, and only once any back-off has passed. */
 export type RefreshTerms = Pick<Claim, "watched" | "afterRejection"> & { version?: string };
 
 /** The exclusive right to use a stored refresh token, with the merchant's state when the lease was taken. */
-type Lease = Claim & { version: string; state: State; account: string | null };
-type Taken = Lease & { sealed: string; abandonedCall: string | null; liveUrl: string | null };
+type Lease = Claim & { version: string; state?: State; account: string | null };
+type Taken = Lease &
+  Age & { state: State; sealed: string; abandonedCall: string | null; liveUrl: string | null };
 
 // Leases one row for each ID in $1. The next check moves to the end of the lease, so that the worker retries a
 // refresh whose process died. An expired lease is not taken over just after a database outage, or while this
@@ -40,7 +49,7 @@ const takeSql = (which: string): string => `
     interrupted = c.interrupted OR free.lease_owner IS NOT NULL
   FROM free, merchants m WHERE c.merchant_id = free.merchant_id AND m.id = c.merchant_id
   RETURNING free.id, m.id AS "merchantId", c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
-    free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", ${STATE_SQL} AS state`;
+    free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", ${AGE_SQL}, ${STATE_SQL} AS state`;
 
 const TAKE = {
   one: takeSql(`merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true)))
@@ -60,21 +69,36 @@ async function endLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<boole
   return (await tx.connection.updateMany({ where: { merchantId, leaseOwner: id }, data })).count > 0;
 }
 
-/** A healthy refresh changes no status, so one statement with no lock stores it. */
+// A row that is locked, or a statement that fails, is left to the full transaction, so that it holds up no other.
+const STORE_ROUTINE = `${UPDATE_CONNECTIONS} AND c.version = v.version AND c.failures = 0
+  AND EXISTS (SELECT FROM connections WHERE merchant_id = v.id FOR NO KEY UPDATE SKIP LOCKED) RETURNING v.version`;
+
+const storeTogether = batched(async (changes: { version: string }[]) => {
+  const query = {
+    name: "store-routine",
+    text: STORE_ROUTINE,
+    values: [JSON.stringify(changes), changes.length],
+  };
+  const { rows } = await pool()
+    .query<{ version: string }>(query)
+    .catch(() => ({ rows: [] }));
+  const stored = new Set(rows.map(({ version }) => version));
+  return new Map(changes.map((change) => [change, stored.has(change.version)]));
+}, 10);
+
+/** A healthy refresh changes no status, so it needs no lock on the merchant, and shares a statement with others. */
 async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
   const { merchantId, state, account } = lease;
   const { tokens, error } = answer;
-  if (!tokens || error || state.status !== "active") return false;
+  if (!tokens || error || state?.status !== "active") return false;
   const named = tokens.merchantId?.toLowerCase();
   if (named && !(named === account && state.grant?.identityConfirmed)) return false;
   const event = refreshEvent(lease, answer, named ? "confirmed" : "unknown");
   const { state: next } = transition(state, event, surroundingsOf(merchantId));
   if (next.status !== "active" || !next.grant) return false;
-  const [update, values] = updateConnectionSql(merchantId, next.grant, tokens);
-  const text = `${update} AND version = $${values.length + 1} AND failures = 0`;
-  // A name makes it a prepared statement. Its columns depend on the reply, so the name does too.
-  const query = { name: hashSecret(text), text, values: [...values, lease.version] };
-  return Boolean((await pool().query(query)).rowCount);
+  return Boolean(
+    await storeTogether({ ...changesTo(merchantId, next.grant, tokens), version: lease.version }),
+  );
 }
 
 export const STORED_GRANT: Way<Lease> = {
@@ -104,9 +128,13 @@ async function take(which: "one" | "due", ids: string[], ...terms: unknown[]): P
   return new Map(rows.map((row) => [row.id, row]));
 }
 
-async function ready(taken: Taken | undefined, reason?: RefreshTerms): Promise<Leased | null> {
+async function ready(
+  taken: Taken | undefined,
+  reason?: RefreshTerms,
+  newer?: string | null,
+): Promise<Leased | null> {
   if (!taken) return null;
-  const { sealed, abandonedCall, liveUrl, ...held } = taken;
+  const { sealed, abandonedCall, liveUrl, issuedAt, ...held } = taken;
   const { merchantId, state } = held;
   const lease: Lease = { ...reason, ...held, way: "refresh", actor: SYSTEM, incident: state.incident };
   try {
@@ -116,7 +144,7 @@ async function ready(taken: Taken | undefined, reason?: RefreshTerms): Promise<L
       const trace = { httpStatus: null, clientCorrelationId: abandonedCall, correlationId: null };
       await recordEvent(db(), SYSTEM, { type: "refresh.interrupted", merchantId, trace });
     }
-    const token = open("connections.refresh_token", merchantId, sealed);
+    const token = newer ?? open("connections.refresh_token", merchantId, sealed);
     return { ...leased(STORED_GRANT, lease, token), ...subjectOf(state) };
   } catch (error) {
     await endLease(lease);
@@ -127,12 +155,13 @@ async function ready(taken: Taken | undefined, reason?: RefreshTerms): Promise<L
 /** Null if the lease is held or `terms` are not met. */
 export async function leaseConnection(merchantId: string, terms?: RefreshTerms): Promise<Leased | null> {
   const id = newId();
-  return ready((await take("one", [id], merchantId, terms?.version)).get(id), terms);
+  const taken = (await take("one", [id], merchantId, terms?.version)).get(id);
+  return ready(taken, terms, taken && (await newerToken(merchantId, taken)));
 }
 
 const takers: Partial<Record<Queue, (id: string) => Promise<Taken | undefined>>> = {};
 
 /** Leases the queue's longest overdue check. Leases that are wanted together share a query. */
 export async function leaseDueConnection(queue: Queue): Promise<Leased | null> {
-  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue)))(newId()));
+  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue), 5))(newId()));
 }

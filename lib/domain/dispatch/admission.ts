@@ -52,7 +52,8 @@ function mayStart(view: View, want: Want): boolean {
   if (asker === "exchange") return true;
   if (queue !== "exposed" && !mayRisk(view)) return false;
   if (asker !== "scout" && asker !== "worker") return hasSlot(view, want);
-  if (view.stopping || (is(view, "throttled") && (asker === "worker" || view.doubts === 0))) return false;
+  if (view.stopping || view.restoring || (is(view, "throttled") && (asker === "worker" || view.doubts === 0)))
+    return false;
   return asker === "scout" ? needsScout(view) : hasSlot(view, want) && mayWork(view, queue);
 }
 

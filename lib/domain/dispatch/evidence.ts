@@ -9,7 +9,7 @@ export const PATTERN = 3;
 
 const CLEARED = { misses: [], scouts: 0, scoutAt: 0, exhausted: false, reportedAt: 0 };
 export const NO_EVIDENCE: Evidence = { ...CLEARED, successes: 0, goodAt: 0, stoodAt: [], until: {} };
-export const CALM: Outlook = { incident: null, declared: false, due: [], peers: [] };
+export const CALM: Outlook = { incident: null, declared: false, restoring: false, due: [], peers: [] };
 
 export const is = (view: View, spell: keyof View["until"]): boolean => view.now < (view.until[spell] ?? 0);
 export const missed = (view: View, kind: Miss["kind"]): Miss[] => view.misses.filter((m) => m.kind === kind);
@@ -37,7 +37,8 @@ export function noteFailure(view: View, call: Call, subject: Subject, failure: F
   const until = failure.throttled ? { ...view.until, throttled: view.now + pause } : view.until;
   if (call.after < view.successes) return { until };
   const known = call.asker === "repeat" || repeats(standing, code);
-  const expected = exposed ? kind !== "partner" || known : known && kind !== "lost";
+  const explained = exposed ? kind !== "partner" || known : known && kind !== "lost";
+  const expected = explained || (view.restoring && kind === "refusal");
   const miss = { ...call, merchantId, code, endedAt: view.now, kind: expected ? "expected" : kind } as const;
   // The first failure, every lost reply and the latest others are kept, however long the fault lasts.
   const recent = (other: Miss): boolean => view.misses.slice(-60).includes(other);

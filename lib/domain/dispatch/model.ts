@@ -53,6 +53,8 @@ export interface Outlook {
   incident: string | null;
   /** An admin has declared the refusals real, and no call has succeeded since. */
   declared: boolean;
+  /** The database has lost commits, and a journal that may hold newer tokens has not been read yet. */
+  restoring?: boolean;
   due: Queue[];
   /** The other processes. One that `differs` has another client secret or certificate. */
   peers: { worker: boolean; differs: boolean; stuck: boolean; goodAt: number }[];

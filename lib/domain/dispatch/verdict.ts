@@ -14,6 +14,7 @@ export function judge(view: View, doubt: Doubt): Verdict | "repeat" | null {
   const { failure, repeated } = doubt;
   const kind = kindOf(failure);
   const failedAlone = view.goodAt > (doubt.failedAt ?? Infinity) && !isStuck(view);
+  if (kind === "refusal" && view.restoring) return "unclear";
   if (healthyPeers(view).length > 0) return "process";
   if (kind === "refusal" && view.declared) return "own";
   if (failsAll(view, kind)) return "general";

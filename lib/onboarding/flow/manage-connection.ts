@@ -1,4 +1,5 @@
 import { eraseConnection } from "@/lib/connections/disconnect";
+import { eraseEnded } from "@/lib/connections/grants/journal";
 import { lockMerchant, viewMerchant } from "@/lib/connections/merchant-record";
 import { MERCHANT } from "@/lib/domain/permissions";
 import { accountOf, type Screen } from "@/lib/domain/screens";
@@ -19,7 +20,9 @@ export async function openManageLink(token: string): Promise<Screen> {
 /** Does nothing for a link that is not open; the page that follows says why. */
 export async function disconnectByLink(token: string): Promise<void> {
   const link = await findOpenLink(token, "manage");
-  if ("token" in link) await transaction((tx) => eraseConnection(tx, MERCHANT, link.merchantId));
+  if (!("token" in link)) return;
+  await transaction((tx) => eraseConnection(tx, MERCHANT, link.merchantId));
+  await eraseEnded({ merchantId: link.merchantId });
 }
 
 /** The link to connect, for a merchant whose connection is refused or lacks a permission. Otherwise null. */

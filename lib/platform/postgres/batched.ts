@@ -1,15 +1,18 @@
 /**
- * Looks up many keys in one query. A key waits for the next query and never joins one that has begun,
- * so an answer is never older than the question: this is not a cache.
+ * Serves many keys with one query, which starts after `waitMs` or else at the end of this turn. A key waits for the
+ * next query and never joins one that has begun, so an answer is never older than the question: this is not a cache.
  */
-export function batched<T>(
-  load: (keys: string[]) => Promise<Map<string, T>>,
-): (key: string) => Promise<T | undefined> {
-  let next: { keys: Set<string>; found: Promise<Map<string, T>> } | null = null;
+export function batched<T, Key = string>(
+  load: (keys: Key[]) => Promise<Map<Key, T>>,
+  waitMs = 0,
+): (key: Key) => Promise<T | undefined> {
+  let next: { keys: Set<Key>; found: Promise<Map<Key, T>> } | null = null;
   return async (key) => {
     if (!next) {
-      const keys = new Set<string>();
-      const found = new Promise((resolve) => setImmediate(resolve)).then(() => {
+      const keys = new Set<Key>();
+      const found = new Promise((resolve) =>
+        waitMs > 0 ? setTimeout(resolve, waitMs) : setImmediate(resolve),
+      ).then(() => {
         next = null;
         return load([...keys]);
       });

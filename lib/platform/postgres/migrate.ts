@@ -43,9 +43,16 @@ export async function pendingMigrations(
   const history = await client.query<{ name: string }>(
     "SELECT migration_name AS name FROM public._prisma_migrations WHERE finished_at IS NOT NULL",
   );
-  const unknown = history.rows.find(({ name }) => !migrations.some((known) => known.name === name));
-  if (unknown)
-    throw new Error(`The database is from a newer Gangway (it has ${unknown.name}). Upgrade first.`);
+  const later = history.rows
+    .map(({ name }) => name)
+    .filter((name) => !migrations.some((known) => known.name === name));
+  // A later release's migrations only add, unless one says otherwise.
+  const refusal = "SELECT name FROM public.breaking_migrations WHERE name = ANY($1)";
+  const [breaking] = later.length > 0 ? (await client.query<{ name: string }>(refusal, [later])).rows : [];
+  if (breaking)
+    throw new Error(
+      `The database is from a newer Gangway, and this release cannot run on its migration ${breaking.name}. Upgrade first.`,
+    );
   return migrations.filter(({ name }) => !history.rows.some((done) => done.name === name));
 }
 

@@ -77,6 +77,7 @@ export const FIELDS = {
     "must be an https:// origin with no path, like https://connect.example.com (http:// only on loopback).",
   ).transform(toOrigin),
   DATA_DIR: filePath,
+  GRANT_JOURNAL_DIR: filePath,
   DATABASE_URL: z
     .string()
     .regex(/^postgres(ql)?:\/\//, "must look like postgres://user:password@host:5432/name.")

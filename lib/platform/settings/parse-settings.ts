@@ -59,11 +59,13 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
   const { SMTP_URL: url, MAIL_FROM: from } = values;
   const { OIDC_ISSUER: issuer, OIDC_CLIENT_ID: clientId, OIDC_CLIENT_SECRET: clientSecret } = values;
   const appUrl = values.APP_URL ?? new URL(`http://localhost:${port}`).origin;
+  const dataDir = path.resolve(values.DATA_DIR ?? ".gangway", simulator ? "simulator" : "");
   return {
     port,
     host: values.HOST ?? "127.0.0.1",
     appUrl,
-    dataDir: path.resolve(values.DATA_DIR ?? ".gangway", simulator ? "simulator" : ""),
+    dataDir,
+    journalDir: path.resolve(values.GRANT_JOURNAL_DIR ?? path.join(dataDir, "journal")),
     logLevel: values.LOG_LEVEL ?? "info",
     trustedProxies: values.TRUSTED_PROXIES ?? 0,
     poolSize: values.DATABASE_POOL_SIZE ?? 10,

@@ -47,6 +47,8 @@ export const READ_ONLY_COLUMNS = [
   "opened_at",
 ];
 
+export const LINK_EXPIRY = "link_expires_at";
+
 export const MAX_TITLE_LINES = 30;
 
 const plain = (cell: string): string =>
@@ -121,7 +123,10 @@ export function shown(cell: string): string {
 export function ignoredColumns({ cells, columns }: Header): string[] {
   const used = Object.values(columns);
   return cells
-    .filter((cell, at) => plain(cell) !== "" && !used.includes(at) && !READ_ONLY_COLUMNS.includes(cell))
+    .filter(
+      (cell, at) =>
+        plain(cell) !== "" && !used.includes(at) && ![...READ_ONLY_COLUMNS, LINK_EXPIRY].includes(cell),
+    )
     .slice(0, 50)
     .map(shown);
 }

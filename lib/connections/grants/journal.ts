@@ -1,0 +1,71 @@
+import type { Tokens } from "@/lib/cybersource/read-token-reply";
+import { db } from "@/lib/platform/database";
+import { processWide } from "@/lib/platform/process-wide";
+import { isStandby } from "@/lib/platform/standby";
+import { entryPath, journalPath, replaceFile, textOf, writeDraft } from "@/lib/vault/journal-files";
+import { open, seal } from "@/lib/vault/seal";
+import type { Answer, Claim } from "./claim";
+
+export type Reply = { claim: Claim; answer: Answer & { tokens: Tokens } };
+
+/** Orders a merchant's refresh tokens: by when their grant began, and then by when they came. */
+export type Age = { grantedAt: number; issuedAt: number };
+
+/** A file of the journal. It is `trusted` if its token was stored, so that a database without it has lost it. */
+export type Line = Age & { file: string; merchantId: string; trusted: boolean };
+
+/** This process's drafts. One is null until the database has answered for its reply. */
+export const drafts = processWide("journal-drafts", () => new Map<string, Line | null>());
+
+export function lineOf(file: string, { claim, answer }: Reply, trusted: boolean): Line {
+  const issuedAt = answer.tokens.issuedAt.getTime();
+  return { file, merchantId: claim.merchantId, grantedAt: claim.grantedAt ?? issuedAt, issuedAt, trusted };
+}
+
+/** Returns the draft's file, or null if the disk did not take it. */
+export function journalReply({ claim, answer }: Reply): string | null {
+  const file = journalPath("drafts", `${claim.merchantId}.${Date.now()}.${claim.id}`);
+  const text = JSON.stringify({ claim: { ...claim, state: undefined }, answer });
+  if (!writeDraft(file, seal("journal", claim.merchantId, text))) return null;
+  drafts.set(file, null);
+  return file;
+}
+
+const DATES = ["issuedAt", "accessExpiresAt", "refreshExpiresAt"];
+export const parseReply = (text: string): Reply =>
+  JSON.parse(text, (key, value: unknown) =>
+    DATES.includes(key) ? new Date(value as string) : value,
+  ) as Reply;
+
+/** A reply, or the time at which the merchant's grant was ended. Null if the file is missing or does not open. */
+export async function readEntry(
+  merchantId: string,
+  file = entryPath(merchantId),
+): Promise<(Reply & { sealed: string }) | number | null> {
+  const sealed = await textOf(file);
+  if (/^ended \d+$/.test(sealed)) return Number(sealed.slice(6));
+  try {
+    return { ...parseReply(open("journal", merchantId, sealed)), sealed };
+  } catch {
+    return null;
+  }
+}
+
+/** Puts the time in place of each ended grant's tokens, so that a restore does not bring the grant back. */
+export async function eraseEnded(where: { merchantId: string } | { at: { gt: Date } }): Promise<void> {
+  for (const { merchantId, at } of isStandby() ? [] : await db().endedGrant.findMany({ where })) {
+    const entry = (await readEntry(merchantId)) ?? 0;
+    const since = typeof entry === "number" ? entry : lineOf("", entry, true).grantedAt;
+    if (since < at.getTime()) await replaceFile(entryPath(merchantId), `ended ${at.getTime()}`);
+  }
+}
+
+/** The same grant's newer refresh token, if the database has lost it and has not caught up yet. */
+export async function newerToken(merchantId: string, stored: Age): Promise<string | null> {
+  const entry = await readEntry(merchantId);
+  if (!entry || typeof entry === "number") return null;
+  const { grantedAt, issuedAt } = lineOf("", entry, true);
+  return grantedAt === stored.grantedAt && issuedAt > stored.issuedAt
+    ? entry.answer.tokens.refreshToken
+    : null;
+}

@@ -1,0 +1,88 @@
+import { hostname } from "node:os";
+import { drafts, eraseEnded } from "@/lib/connections/grants/journal";
+import { isId } from "@/lib/domain/input";
+import { clockDate, fromNow, MINUTE, SECOND } from "@/lib/domain/time";
+import { config } from "@/lib/platform/config";
+import { db, newId } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
+import { isStandby } from "@/lib/platform/standby";
+import { journal, journalPath, replaceFile, textOf, type Mark } from "@/lib/vault/journal-files";
+import { settleDrafts, sweepEntries, type Report } from "./catch-up";
+import { storeLeftReplies } from "./left-replies";
+
+const fileOf = (installation: string): string => journalPath(`mark-${installation}`);
+
+/** Processes that share the folder share its mark. Without a folder to write to, it is kept in memory. */
+async function readMark(installation: string): Promise<Mark> {
+  const [id = "", mark] = (await textOf(fileOf(installation))).split(" ");
+  const kept = journal.mark ?? { id: newId(), mark: 0 };
+  return isId(id) ? { id, mark: Math.max(Number(mark) || 0, id === kept.id ? kept.mark : 0) } : kept;
+}
+
+/** Holds background refreshes until the journals that were in use at the restored moment have been read. */
+async function awaitJournals(): Promise<void> {
+  const until = fromNow(Math.max(MINUTE, 2 * config().reconnectMailDelayMs));
+  await db().$executeRaw`
+    UPDATE journals SET awaited_until = ${until} WHERE seen_at > (
+      SELECT coalesce(min(seen_at) FILTER (WHERE id = ${journal.mark?.id}::uuid), max(seen_at)) FROM journals) - interval '5 minutes'`;
+}
+
+/** Returns false if the database has gone back since `mark` was checked. */
+async function raiseMark(
+  installation: string,
+  { id, mark }: Mark,
+  keyId: string,
+  swept: boolean,
+): Promise<boolean> {
+  const place = `${hostname()}:${config().journalDir}`;
+  const [row] = await db().$queryRaw<Mark[]>`
+    INSERT INTO journals AS j (id, mark, place, key_id, problem, seen_at)
+    SELECT ${id}::uuid, ${mark + 1}::float, ${place}, ${keyId}, ${journal.problem}, now()
+    WHERE ${swept} OR EXISTS (SELECT FROM journals WHERE id = ${id}::uuid AND mark >= ${mark})
+    ON CONFLICT (id) DO UPDATE SET mark = greatest(j.mark + 1, excluded.mark), place = excluded.place, key_id = excluded.key_id,
+      problem = excluded.problem, awaited_until = NULL, seen_at = now()
+    RETURNING id, mark`;
+  if (!row) return false;
+  journal.mark = row;
+  if (await replaceFile(fileOf(installation), `${id} ${row.mark}`)) journal.problem = undefined;
+  return true;
+}
+
+/**
+ * Brings the journal and the database into step. The mark is raised before drafts are checked, so a database that
+ * still has the mark has every token that was checked. One that lacks it is compared with every entry.
+ */
+export async function readJournal({ sweep = false, minAgeMs = 0 } = {}): Promise<Report> {
+  const report: Report = { saved: 0, ended: [], unsaved: [] };
+  const { uid, keyCheck } = await db().installation.findFirstOrThrow({
+    select: { uid: true, keyCheck: true },
+  });
+  const keyId = keyCheck.split(".")[1] ?? "";
+  const mark = (journal.mark = await readMark(uid));
+  const row = await db().journal.findUnique({ where: { id: mark.id } });
+  const behind = mark.mark > (row?.mark ?? 0);
+  if (behind) await awaitJournals();
+  const swept = sweep || behind || row?.keyId !== keyId;
+  const own = [...drafts.values()].filter((line) => line !== null);
+  const left = await storeLeftReplies(swept ? 0 : minAgeMs, behind || !row);
+  if (swept) {
+    await settleDrafts(left.splice(0), report);
+    await sweepEntries(report);
+  }
+  if (!(await raiseMark(uid, mark, keyId, swept))) return report;
+  await settleDrafts([...own, ...left], report);
+  for (const { file } of own) drafts.delete(file);
+  await eraseEnded({ at: { gt: new Date((row?.seenAt ?? clockDate()).getTime() - MINUTE) } });
+  return report;
+}
+
+/** Does nothing in standby, because a copy must leave the original's journal alone. */
+export async function keepJournal(minAgeMs = 5 * SECOND): Promise<void> {
+  if (isStandby()) return;
+  const { saved, ended, unsaved } = await readJournal({ minAgeMs });
+  if (saved + ended.length + unsaved.length > 0)
+    log().warn(
+      { saved, ended: ended.length, unsaved: unsaved.slice(0, 50) },
+      "the journal was ahead of the database",
+    );
+}

@@ -1,0 +1,70 @@
+import path from "node:path";
+import type { Claim, Way } from "@/lib/connections/grants/claim";
+import {
+  drafts,
+  lineOf,
+  parseReply,
+  readEntry,
+  type Line,
+  type Reply,
+} from "@/lib/connections/grants/journal";
+import { OFFERED_TOKEN } from "@/lib/connections/grants/offered-token";
+import { storeAnswer } from "@/lib/connections/grants/store-answer";
+import { STORED_GRANT } from "@/lib/connections/refresh/refresh-connection";
+import { isId } from "@/lib/domain/input";
+import { HOUR } from "@/lib/domain/time";
+import { CODE_EXCHANGE } from "@/lib/onboarding/flow/finish-exchange";
+import { config } from "@/lib/platform/config";
+import { db } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
+import { journalPath, namesIn, removeFile, textOf } from "@/lib/vault/journal-files";
+import { open } from "@/lib/vault/seal";
+
+const WAYS: Record<Claim["way"], Way<never>> = {
+  refresh: STORED_GRANT,
+  exchange: CODE_EXCHANGE,
+  adoption: OFFERED_TOKEN,
+  import: OFFERED_TOKEN,
+};
+
+const store = async ({ claim, answer }: Reply): Promise<boolean> =>
+  (await storeAnswer(WAYS[claim.way] as Way<Claim>, claim, answer)).stored;
+
+const warn =
+  (file: string) =>
+  (err: unknown): void =>
+    log().warn({ err, file }, "could not store a reply that was left on disk");
+
+/** The previous release kept a reply here only while the database could not take it. */
+async function storeUnsavedReplies(): Promise<void> {
+  const folder = path.join(config().dataDir, "unsaved-replies");
+  for (const id of await namesIn(folder)) {
+    const file = path.join(folder, id);
+    await textOf(file)
+      .then((text) => store(parseReply(open("unsaved_reply", id, text))))
+      .then(() => removeFile(file), warn(file));
+  }
+}
+
+/** Stores the drafts that other processes have left for `minAgeMs`, and returns them. Storing one twice does no harm. */
+export async function storeLeftReplies(minAgeMs: number, restoring: boolean): Promise<Line[]> {
+  await storeUnsavedReplies();
+  const lines: Line[] = [];
+  for (const name of await namesIn(journalPath("drafts"))) {
+    const [file, [merchantId = "", time]] = [journalPath("drafts", name), name.split(".")];
+    const age = Date.now() - Number(time);
+    if (drafts.has(file) || !isId(merchantId) || (minAgeMs > 0 && age < minAgeMs)) continue;
+    const reply = await readEntry(merchantId, file);
+    const here = await db().merchant.count({ where: { id: merchantId } });
+    // It may be another installation's, or still being written.
+    if ((!reply || (!here && !restoring)) && age < HOUR) continue;
+    if (!reply || typeof reply === "number") await (here ? removeFile(file) : null);
+    else
+      await store(reply).then(
+        (stored) =>
+          lines.push(lineOf(file, reply, stored || !here || (restoring && reply.claim.way === "refresh"))),
+        warn(file),
+      );
+  }
+  return lines;
+}

@@ -1,0 +1,89 @@
+import { createHash } from "node:crypto";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdir, open as openFile, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import path from "node:path";
+import { messageOf } from "@/lib/domain/errors";
+import { config, isSimulator } from "@/lib/platform/config";
+import { processId } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
+import { processWide } from "@/lib/platform/process-wide";
+
+// The journal's folder. A reply starts as a file in `drafts/`, and is moved to its merchant's place in `grants/` once
+// the database has it. No function here throws: a disk that fails costs the journal and nothing else.
+
+/** The count that shows whether the database has lost commits. */
+export type Mark = { id: string; mark: number };
+
+export const journal = processWide<{ root?: string; problem?: string; mark?: Mark }>("journal", () => ({}));
+
+/** Each Cybersource application has a folder of its own. */
+export function journalPath(...parts: string[]): string {
+  const { environment, clientId } = config().cybersource;
+  const application = (): string =>
+    `${environment}-${createHash("sha256").update(clientId).digest("hex").slice(0, 8)}`;
+  journal.root ??= path.join(config().journalDir, isSimulator() ? environment : application());
+  return [journal.root, ...parts].join(path.sep);
+}
+
+export const entryPath = (merchantId: string): string =>
+  journalPath("grants", merchantId.slice(-2), merchantId);
+
+const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
+
+function complain(err: unknown): false {
+  if (!journal.problem) log().error({ err }, "the grant journal cannot be written");
+  journal.problem = messageOf(err);
+  return false;
+}
+
+/** Blocks until the system has the text, so that a reply that has been read outlives the process. */
+export function writeDraft(file: string, text: string): boolean {
+  const write = (): void => writeFileSync(file, text, { mode: 0o600 });
+  try {
+    try {
+      write();
+    } catch {
+      mkdirSync(path.dirname(file), { recursive: true, mode: 0o700 });
+      write();
+    }
+    return true;
+  } catch (error) {
+    return complain(error);
+  }
+}
+
+/** For a file that is the only copy, and must outlive a power cut too. */
+export async function flushFile(file: string): Promise<void> {
+  const handle = await openFile(file).catch(() => null);
+  await handle?.sync().catch(complain);
+  await handle?.close().catch(complain);
+}
+
+async function inFolder(file: string, put: () => Promise<void>): Promise<void> {
+  const again = (): Promise<void> => mkdir(path.dirname(file), { recursive: true, mode: 0o700 }).then(put);
+  return put().catch(again);
+}
+
+/** Another process that shares the folder may have moved it first. */
+export async function moveFile(from: string, to: string): Promise<void> {
+  await inFolder(to, () => rename(from, to)).catch((error: unknown) => isMissing(error) || complain(error));
+}
+
+export async function replaceFile(file: string, text: string): Promise<boolean> {
+  const draft = `${file}.${processId()}.new`;
+  const written = inFolder(file, () => writeFile(draft, text, { mode: 0o600 })).then(() =>
+    rename(draft, file),
+  );
+  return written.then(
+    () => true,
+    (error: unknown) => removeFile(draft).then(() => complain(error)),
+  );
+}
+
+export const removeFile = (file: string): Promise<unknown> => rm(file, { force: true }).catch(complain);
+
+export const textOf = (file: string): Promise<string> => readFile(file, "utf8").catch(() => "");
+
+export async function namesIn(folder: string): Promise<string[]> {
+  return (await readdir(folder).catch(() => [])).filter((name) => !/\.(new|draft)$/.test(name));
+}
