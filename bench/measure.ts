@@ -112,7 +112,8 @@ async function refreshWhile(
   const worker = await site.serve(["worker"], { REFRESH_CONCURRENCY: String(slots) });
   const sample = async (): Promise<Record<"stored" | "at" | "cpu", number>> => {
     const { rows } = await site.pool.query<{ n: number }>(
-      "SELECT count(last_refreshed_at)::int AS n FROM connections",
+      "SELECT count(last_refreshed_at)::int AS n FROM connections WHERE merchant_id = ANY($1)",
+      [subject.ids.slice(0, REFRESHED)],
     );
     return { stored: rows[0]?.n ?? 0, at: performance.now(), cpu: cpuTimeOf(worker.pid) };
   };
@@ -136,7 +137,10 @@ export async function measureRefreshes(subject: Subject): Promise<void> {
 }
 
 export async function measureWideWorker(subject: Subject): Promise<void> {
-  const { perSecond, cpuMs } = await refreshWhile(subject, 128, () => delay(3500));
+  const calls = async (): Promise<number> => (await subject.site.simulator.stats()).tokenCalls;
+  const { perSecond, cpuMs } = await refreshWhile(subject, 128, async () => {
+    for (const end = (await calls()) + 3600; (await calls()) < end;) await delay(200);
+  });
   Object.assign(subject.figures, { wideRefreshes: perSecond, refreshCpu: cpuMs });
 }
 

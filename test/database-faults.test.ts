@@ -1,8 +1,8 @@
-import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { newEncryptionKey } from "../lib/vault/secrets";
 import { openFixture } from "./formats/open-fixture";
+import { journalOf } from "./support/folders";
 import { countByStatus } from "./support/grants";
 import { behindRelay } from "./support/relay";
 import { useSite } from "./support/use-site";
@@ -75,14 +75,12 @@ test("replies that the database cannot take survive kill -9, encrypted, and a ke
   await expect.poll(() => site.callsFor(exchanging.account)).toHaveLength(1);
   relay.goDown();
   await site.simulator.releaseReplies();
-  const [application] = readdirSync(path.join(site.dir, ".gangway/journal"));
-  const folder = path.join(site.dir, ".gangway/journal", application, "drafts");
+  const drafts = () =>
+    Object.entries(journalOf(path.join(site.dir, ".gangway/journal"))).filter(([name]) => name.includes("."));
   await site.server.printed(/could not store a reply/);
-  for (const merchant of [id, exchanging.id])
-    await expect.poll(() => readdirSync(folder).join()).toContain(merchant);
+  for (const merchant of [id, exchanging.id]) await expect.poll(() => drafts().join()).toContain(merchant);
   await site.server.kill();
-  for (const name of readdirSync(folder))
-    expect(readFileSync(path.join(folder, name), "utf8")).toMatch(/^v1\.\w+\.[\w-]+$/);
+  for (const [, text] of drafts()) expect(text).toMatch(/^v1\.\w+\.[\w-]+$/);
 
   relay.comeBack();
   const newKey = newEncryptionKey();
@@ -93,7 +91,7 @@ test("replies that the database cannot take survive kill -9, encrypted, and a ke
   site.server = await site.serve();
   for (const merchant of [id, exchanging.id]) expect((await site.check(merchant)).status).toBe("active");
   expect(Object.keys(await countByStatus(site))).toEqual(["active"]);
-  await expect.poll(() => readdirSync(folder)).toEqual([]);
+  await expect.poll(drafts).toEqual([]);
 });
 
 test("a data folder that cannot be written gives a warning", async () => {

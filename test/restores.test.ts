@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import pLimit from "p-limit";
 import pg from "pg";
@@ -8,7 +8,7 @@ import { openEmbeddedPostgres } from "../cli/embedded-postgres/open-embedded-pos
 import { readMigrations } from "../lib/platform/postgres/migrate";
 import { newEncryptionKey } from "../lib/vault/secrets";
 import { findTool } from "../scripts/test-tools.js";
-import { migratedFolder, scratchFolder } from "./support/folders";
+import { journalOf, migratedFolder, scratchFolder } from "./support/folders";
 import { countByStatus } from "./support/grants";
 import { freePort, ROOT } from "./support/processes";
 import { removeDataDir } from "./support/remove-data-dir";
@@ -40,14 +40,6 @@ async function expectWhole(site: Site, database: Database, statuses: object) {
     await database.sql("SELECT FROM cases UNION ALL SELECT FROM events WHERE type = 'mail.queued'"),
   ).toEqual([]);
   expect((await site.simulator.calls()).filter(({ outcome }) => outcome === "invalid_grant")).toEqual([]);
-}
-
-function journalOf(folder: string) {
-  const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((file) => file.isFile());
-  const grants = files.filter(({ parentPath }) => /grants|drafts/.test(parentPath.slice(folder.length)));
-  return Object.fromEntries(
-    grants.map(({ parentPath, name }) => [name, readFileSync(path.join(parentPath, name), "utf8")]),
-  );
 }
 
 test("an embedded backup from before two rounds of refreshes loses none of 200 grants, and revives none", async () => {

@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { Tokens } from "@/lib/cybersource/read-token-reply";
 import type { Grant, Surroundings } from "@/lib/domain/lifecycle/model";
 import { renewalTime } from "@/lib/domain/lifecycle/schedule";
@@ -38,7 +38,7 @@ export const STATE_SQL = `json_build_object(
 
 export function surroundingsOf(merchantId: string, loneIncidents = 0): Surroundings {
   const { checkIntervalMs, reconnectMailDelayMs: mailDelayMs } = config();
-  const phase = createHash("sha256").update(merchantId).digest().readUInt32BE();
+  const phase = parseInt(hash("sha256", merchantId).slice(0, 8), 16);
   const chance = { now: clock(), random: Math.random(), newId: newId() };
   return { ...chance, merchantId, checkIntervalMs, mailDelayMs, phase, loneIncidents };
 }

@@ -48,10 +48,15 @@ function decode(bytes: Buffer, encoding = ""): string {
 
 async function readReply(reply: IncomingMessage): Promise<Delivery> {
   let bytes = Buffer.alloc(0);
-  for await (const chunk of reply as AsyncIterable<Buffer>) {
-    bytes = Buffer.concat([bytes, chunk]);
-    if (bytes.length > MAX_REPLY_BYTES) throw new Error("the reply is too large");
-  }
+  await new Promise((resolve, reject) => {
+    reply
+      .on("end", resolve)
+      .on("error", reject)
+      .on("data", (chunk: Buffer) => {
+        bytes = Buffer.concat([bytes, chunk]);
+        if (bytes.length > MAX_REPLY_BYTES) reply.destroy(new Error("the reply is too large"));
+      });
+  });
   const { statusCode: status = 0, headers } = reply;
   return { answered: true, status, headers, body: decode(bytes, headers["content-encoding"]) };
 }

@@ -8,13 +8,19 @@ import { processId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
 import { processWide } from "@/lib/platform/process-wide";
 
-// The journal's folder. A reply starts as a file in `drafts/`, and is moved to its merchant's place in `grants/` once
+// The journal's folder. A reply starts as a draft, and is moved to its merchant's place in `grants/` once
 // the database has it. No function here throws: a disk that fails costs the journal and nothing else.
 
 /** The count that shows whether the database has lost commits. */
 export type Mark = { id: string; mark: number };
 
-export const journal = processWide<{ root?: string; problem?: string; mark?: Mark }>("journal", () => ({}));
+export const journal = processWide<{ root?: string; problem?: string; mark?: Mark; turn: number }>(
+  "journal",
+  () => ({ turn: 0 }),
+);
+
+/** Moving a file locks its folder, so new drafts go to one while the last ones leave the other. */
+export const DRAFT_FOLDERS = ["drafts-a", "drafts-b"];
 
 /** Each Cybersource application has a folder of its own. */
 export function journalPath(...parts: string[]): string {

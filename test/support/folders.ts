@@ -1,6 +1,15 @@
 import { execFileSync } from "node:child_process";
 import { hash } from "node:crypto";
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import path from "node:path";
 import pg from "pg";
@@ -44,4 +53,15 @@ export async function migratedFolder() {
   const dir = scratchFolder();
   copy(template, path.join(dir, "postgres"));
   return dir;
+}
+
+/** The journal's entries and drafts, by file name. */
+export function journalOf(folder: string) {
+  const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((file) => file.isFile());
+  const grants = files.filter(({ parentPath }) => /grants|drafts/.test(parentPath.slice(folder.length)));
+  // A draft may be moved meanwhile.
+  const textOf = (file: string) => (existsSync(file) ? readFileSync(file, "utf8") : "");
+  return Object.fromEntries(
+    grants.map(({ parentPath, name }) => [name, textOf(path.join(parentPath, name))]),
+  );
 }

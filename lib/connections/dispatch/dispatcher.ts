@@ -106,9 +106,10 @@ export class Dispatcher {
       if (verdict && this.doubts.delete(doubt)) answer(verdict);
     }
     const first = [...this.waiting.values()].flatMap((line) => line.values().next().value ?? []);
-    const wanted = nextCall(this.view(), [...first, ...this.background]);
+    const view = this.view();
+    const wanted = nextCall(view, [...first, ...this.background]);
     if (!wanted) return;
-    const { now: startedAt, successes: after, open } = this.view();
+    const { now: startedAt, successes: after, open } = view;
     const call = { asker: wanted.asker, queue: wanted.queue, startedAt, after };
     open.push(call);
     wanted.start(call);

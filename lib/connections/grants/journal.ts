@@ -2,7 +2,15 @@ import type { Tokens } from "@/lib/cybersource/read-token-reply";
 import { db } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
 import { isStandby } from "@/lib/platform/standby";
-import { entryPath, journalPath, replaceFile, textOf, writeDraft } from "@/lib/vault/journal-files";
+import {
+  DRAFT_FOLDERS,
+  entryPath,
+  journal,
+  journalPath,
+  replaceFile,
+  textOf,
+  writeDraft,
+} from "@/lib/vault/journal-files";
 import { open, seal } from "@/lib/vault/seal";
 import type { Answer, Claim } from "./claim";
 
@@ -24,7 +32,10 @@ export function lineOf(file: string, { claim, answer }: Reply, trusted: boolean)
 
 /** Returns the draft's file, or null if the disk did not take it. */
 export function journalReply({ claim, answer }: Reply): string | null {
-  const file = journalPath("drafts", `${claim.merchantId}.${Date.now()}.${claim.id}`);
+  const file = journalPath(
+    DRAFT_FOLDERS[journal.turn % 2] ?? "",
+    `${claim.merchantId}.${Date.now()}.${claim.id}`,
+  );
   const text = JSON.stringify({ claim: { ...claim, state: undefined }, answer });
   if (!writeDraft(file, seal("journal", claim.merchantId, text))) return null;
   drafts.set(file, null);

@@ -84,7 +84,7 @@ const storeTogether = batched(async (changes: { version: string }[]) => {
     .catch(() => ({ rows: [] }));
   const stored = new Set(rows.map(({ version }) => version));
   return new Map(changes.map((change) => [change, stored.has(change.version)]));
-}, 10);
+}, 20);
 
 /** A healthy refresh changes no status, so it needs no lock on the merchant, and shares a statement with others. */
 async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
@@ -163,5 +163,5 @@ const takers: Partial<Record<Queue, (id: string) => Promise<Taken | undefined>>>
 
 /** Leases the queue's longest overdue check. Leases that are wanted together share a query. */
 export async function leaseDueConnection(queue: Queue): Promise<Leased | null> {
-  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue), 5))(newId()));
+  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue), 8))(newId()));
 }

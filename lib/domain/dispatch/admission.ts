@@ -40,8 +40,9 @@ function mayWork(view: View, queue: Queue): boolean {
   if (view.unstored >= 2 * limits.slots || healthyPeers(view).length > 0) return false;
   // While calls fail, one a second goes out, and only for tokens in use or already in trouble.
   const isRecent = (call: Call): boolean => call.asker === "worker" && call.queue !== "exposed";
-  const busy = [...view.open, ...view.misses.filter(({ endedAt }) => now < endedAt + SECOND)].some(isRecent);
-  if (isSlowed(view)) return queue === "exposed" || (!busy && (queue === "in_use" || queue === "failing"));
+  const busy = (): boolean =>
+    [...view.open, ...view.misses.filter(({ endedAt }) => now < endedAt + SECOND)].some(isRecent);
+  if (isSlowed(view)) return queue === "exposed" || (!busy() && (queue === "in_use" || queue === "failing"));
   // An idle check is in no hurry, so it is not risked soon after a reply has gone missing.
   const since = now - Math.min(5 * limits.lateReplyMs, limits.checkIntervalMs);
   return queue !== "idle" || !atRisk(view).some((call) => isOverdue(view, call) && call.startedAt > since);

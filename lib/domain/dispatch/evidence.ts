@@ -75,6 +75,7 @@ export function failsAll(view: View, kind: Miss["kind"]): boolean {
 }
 
 export const isStuck = (view: View): boolean =>
+  view.misses.length > 0 &&
   (["lost", "partner", "refusal", "temporary"] as const).some((kind) => failsAll(view, kind));
 
 /** If this process is stuck, the others that suggest that the fault is its own. */

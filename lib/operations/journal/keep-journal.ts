@@ -63,6 +63,7 @@ export async function readJournal({ sweep = false, minAgeMs = 0 } = {}): Promise
   const behind = mark.mark > (row?.mark ?? 0);
   if (behind) await awaitJournals();
   const swept = sweep || behind || row?.keyId !== keyId;
+  journal.turn++;
   const own = [...drafts.values()].filter((line) => line !== null);
   const left = await storeLeftReplies(swept ? 0 : minAgeMs, behind || !row);
   if (swept) {

@@ -17,7 +17,7 @@ import { CODE_EXCHANGE } from "@/lib/onboarding/flow/finish-exchange";
 import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
-import { journalPath, namesIn, removeFile, textOf } from "@/lib/vault/journal-files";
+import { DRAFT_FOLDERS, journalPath, namesIn, removeFile, textOf } from "@/lib/vault/journal-files";
 import { open } from "@/lib/vault/seal";
 
 const WAYS: Record<Claim["way"], Way<never>> = {
@@ -50,8 +50,11 @@ async function storeUnsavedReplies(): Promise<void> {
 export async function storeLeftReplies(minAgeMs: number, restoring: boolean): Promise<Line[]> {
   await storeUnsavedReplies();
   const lines: Line[] = [];
-  for (const name of await namesIn(journalPath("drafts"))) {
-    const [file, [merchantId = "", time]] = [journalPath("drafts", name), name.split(".")];
+  const files = DRAFT_FOLDERS.map(async (folder) =>
+    (await namesIn(journalPath(folder))).map((name) => journalPath(folder, name)),
+  );
+  for (const file of (await Promise.all(files)).flat()) {
+    const [merchantId = "", time] = path.basename(file).split(".");
     const age = Date.now() - Number(time);
     if (drafts.has(file) || !isId(merchantId) || (minAgeMs > 0 && age < minAgeMs)) continue;
     const reply = await readEntry(merchantId, file);

@@ -24,7 +24,7 @@ export function viaProxy(url: URL, proxy: string, options: http.AgentOptions = {
 /** Resolves when the response headers arrive. Unlike a plain request, it also aborts while waiting for the proxy. */
 export function sendRequest(
   url: URL,
-  options: https.RequestOptions & { signal: AbortSignal },
+  { signal, ...options }: https.RequestOptions & { signal: AbortSignal },
   body?: string | Buffer,
   onRequest?: (request: http.ClientRequest) => void,
 ): Promise<http.IncomingMessage> {
@@ -32,7 +32,10 @@ export function sendRequest(
     const request = (url.protocol === "https:" ? https : http)
       .request(url, options, resolve)
       .on("error", reject);
-    options.signal.addEventListener("abort", () => reject(options.signal.reason as Error));
+    signal.addEventListener("abort", () => {
+      reject(signal.reason as Error);
+      request.destroy();
+    });
     request.on("proxyConnect", ({ statusCode = 200 }: { statusCode?: number }) => {
       if (statusCode !== 200) reject(new Error(`the proxy answered ${statusCode}`));
     });
