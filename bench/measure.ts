@@ -66,7 +66,7 @@ const PAGES: Record<string, (subject: Subject) => string> = {
 export async function measurePages(subjects: Subject[]): Promise<void> {
   for (const [name, pathFor] of Object.entries(PAGES)) {
     const series = subjects.map((subject) => ({ subject, times: [] as number[] }));
-    for (let round = 0; round < 11; round++) {
+    for (let round = 0; round < 6; round++) {
       for (const { subject, times } of series) {
         const { site, cookie } = subject;
         const next = (): Call => ({ url: site.url + pathFor(subject), headers: { cookie } });

@@ -106,6 +106,9 @@ const HISTORY = `
 
 /** Turns imported merchants into connected ones with ten events each, by writing the rows directly. */
 export async function seed({ site, size }: Subject, stalls: boolean): Promise<void> {
+  const setWal = (size: string): Promise<unknown> =>
+    site.sql(`ALTER SYSTEM SET max_wal_size = ${size}`).then(() => site.sql("SELECT pg_reload_conf()"));
+  await setWal("'8GB'");
   await site.sql("DELETE FROM pending_adoptions; UPDATE merchants SET stage = 4, status = 'active'");
   await site.sql(ADD, [FILE_ROWS, size, PLACES, TRADES]);
   const ids = await idsOf(site, "SELECT id FROM merchants");
@@ -121,5 +124,6 @@ export async function seed({ site, size }: Subject, stalls: boolean): Promise<vo
   await site.sql(HISTORY);
   if (stalls) await site.sql(STALL);
   await site.sql("VACUUM ANALYZE");
+  await setWal("DEFAULT");
   await site.sql("CHECKPOINT");
 }

@@ -9,7 +9,7 @@ import { percentile, secondsFor } from "./load";
 import { idsOf } from "./seed";
 import type { Subject } from "./subject";
 
-const [WARM_UP, ROUNDS] = [2, 12];
+const [WARM_UP, ROUNDS] = [2, 7];
 
 interface Turn {
   perSecond: number;

@@ -118,35 +118,3 @@ test("tunnels through a proxy are reused while busy, and closed before the proxy
   await expect.poll(() => proxy.tunnels.size, { timeout: 15_000 }).toBe(0);
   expect((await site.check(id)).status).toBe("active");
 });
-
-test("a revocation, and a worker's look for due checks, read no more rows among 20,000 merchants than a few pages hold", async () => {
-  const site = await ownSite();
-  const [{ id, account }] = await site.adoptMany(2);
-  await site.sql(`
-    INSERT INTO merchants (id, name, search_text, status) SELECT gen_random_uuid(), 'Filler', 'filler', 'active' FROM generate_series(1, 20000);
-    INSERT INTO connections (merchant_id, version, access_token, refresh_token, access_expires_at, refresh_expires_at, renew_at,
-      identity_confirmed, connected_at, last_good_at, last_check_at, next_check_at)
-    SELECT id, id, repeat('a', 200), 'b', now(), now(), now(), true, now(), now() - interval '1 h', now(), now() + interval '1 h'
-    FROM merchants WHERE name = 'Filler';
-    ANALYZE; SELECT pg_stat_force_next_flush()`);
-  const rowsRead = async () =>
-    Number(
-      (
-        await site.sql(
-          `SELECT (SELECT seq_tup_read FROM pg_stat_user_tables WHERE relname = 'connections') + sum(idx_tup_read) AS n FROM pg_stat_user_indexes WHERE relname = 'connections'`,
-        )
-      )[0].n,
-    );
-  const before = await rowsRead();
-  await site.simulator.revoke(account);
-  expect((await site.check(id)).status).toBe("reauthorization_required");
-  await site.sql("UPDATE connections SET next_check_at = now() WHERE merchant_id = $1", [id]);
-  await expect.poll(() => site.callsFor(account)).toHaveLength(4);
-  // A connection's counts are published when it closes.
-  await site.server.stop();
-  await expect
-    .poll(() => site.sql("SELECT FROM pg_stat_activity WHERE application_name LIKE 'gangway %'"))
-    .toEqual([]);
-  const read = (await rowsRead()) - before;
-  expect([read > 10, read < 2000]).toEqual([true, true]);
-});

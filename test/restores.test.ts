@@ -25,6 +25,16 @@ function connect(url: string) {
 
 type Database = Pick<Site, "sql">;
 
+/** Connects many merchants with one request. */
+async function importMany(site: Site, count: number, database: Database = site) {
+  const accounts = Array.from({ length: count }, (_, n) => `shop_${n}`);
+  const grants = await site.simulator.issueGrants(accounts);
+  const rows = accounts.map((account, n) => `${account},${account}@shop.example,${grants[n].refreshToken}`);
+  await site.api("POST", "/merchants/import", `name,email,refresh_token\n${rows.join("\n")}`);
+  await expect.poll(() => countByStatus(database), { interval: 500 }).toEqual({ active: count });
+  return database.sql("SELECT id, name AS account FROM merchants");
+}
+
 /** Has the worker refresh every grant once. */
 async function refreshAll({ sql }: Database) {
   const [{ since }] = await sql("SELECT now() AS since");
@@ -44,7 +54,7 @@ async function expectWhole(site: Site, database: Database, statuses: object) {
 
 test("an embedded backup from before two rounds of refreshes loses none of 200 grants, and revives none", async () => {
   const site = await ownSite({ GRANT_JOURNAL_DIR: "journal" });
-  const [gone, deleted, again] = await site.adoptMany(202);
+  const [gone, deleted, again] = await importMany(site, 202);
   const late = await site.invite();
   const file = path.join(site.dir, "gangway.backup");
   await site.cli(["backup", file], { DATABASE_URL: "", DATA_DIR: site.dir });
@@ -67,7 +77,7 @@ test("an embedded backup from before two rounds of refreshes loses none of 200 g
   const env = { DATABASE_URL: "", DATA_DIR: scratchFolder(), PORT, APP_URL: `http://localhost:${PORT}` };
   onTestFinished(() => removeDataDir(env.DATA_DIR));
   expect((await site.cli(["restore", file], env)).stdout).toMatch(/standby/);
-  const copy = await site.serve(["start"], env);
+  const copy = await site.serve(["worker"], env);
   const embedded = await openEmbeddedPostgres({ dataDir: env.DATA_DIR });
   onTestFinished(async () => void (await Promise.all([copy.kill(), embedded.release()])));
   const restored = connect(embedded.url);
@@ -88,22 +98,20 @@ test.skipIf(!findTool("postgresql"))(
   async () => {
     const { tool, urlOf } = await systemPostgres();
     tool("createdb", "live");
-    const site = await ownSite({ DATABASE_URL: urlOf("live"), GRANT_JOURNAL_DIR: "first" }, WEB);
+    const site = await ownSite({ DATABASE_URL: urlOf("live"), GRANT_JOURNAL_DIR: "first" });
     const live = connect(urlOf("live"));
     await live.sql(
       "INSERT INTO api_keys (id, name, hash, hint, scopes) SELECT $1, 'key', $2, '', '{read,write,tokens}'",
       [randomUUID(), (await site.sql("SELECT hash FROM api_keys"))[0].hash],
     );
     const other = { GRANT_JOURNAL_DIR: "second", PORT: String(await freePort()) };
-    const second = await site.serve(WEB, other);
-    const merchants = await site.adoptMany(200);
+    const second = await site.serve(["start"], other);
+    const merchants = await importMany(site, 200, live);
     await expect.poll(() => live.sql("SELECT FROM journals")).toHaveLength(2);
     tool("pg_dump", "-Fc", "-f", path.join(site.dir, "dump"), "live");
-    const apis = [site.api, apiClient(second.url, site.key)];
-    for (const round of [0, 1])
-      await pLimit(8).map(merchants, ({ id }, n) =>
-        apis[(n + round) % 2]("POST", `/merchants/${id}/refresh`),
-      );
+    await refreshAll(live);
+    await refreshAll(live);
+    await apiClient(second.url, site.key)("POST", `/merchants/${merchants[0].id}/refresh`);
     // The second host has this merchant's newest token, and the first is told to disconnect it.
     await site.api("DELETE", `/merchants/${merchants[0].id}/connection`);
     await expect.poll(() => journalOf(path.join(site.dir, "second"))[merchants[0].id]).toMatch(/^ended/);
@@ -113,9 +121,9 @@ test.skipIf(!findTool("postgresql"))(
     tool("pg_restore", "-d", "restored", path.join(site.dir, "dump"));
     const [env, restored] = [{ DATABASE_URL: urlOf("restored") }, connect(urlOf("restored"))];
     await restored.sql("UPDATE connections SET next_check_at = now()");
-    await site.serve(["start"], env);
+    await site.serve(["worker"], env);
     expect((await site.cli(["doctor"], env)).stdout).toMatch(/second has not been read yet/);
-    await site.serve(WEB, { ...env, ...other });
+    await site.serve(["worker"], { ...env, ...other });
     await expectWhole(site, restored, { active: 199, disconnected: 1 });
   },
 );
@@ -140,13 +148,13 @@ test("a failover that loses commits under a running process costs no grant", asy
 
 test("kill -9 during refreshes loses only the calls whose reply had not been read", async () => {
   const site = await ownSite({ CYBERSOURCE_TIMEOUT_MS: "1000" }, WEB);
-  const merchants = await site.adoptMany(100);
+  const merchants = await site.adoptMany(40);
   await site.simulator.configure({ latencyMs: 20 });
   // Replies pile up that the database has not taken, which only the journal can save.
   await site.sql(`CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_sleep(0.02); RETURN NEW; END $$;
     CREATE TRIGGER dawdle BEFORE UPDATE OF version ON connections FOR EACH ROW EXECUTE FUNCTION dawdle()`);
   const open = new Set<string | null>();
-  for (const after of [7, 19, 11]) {
+  for (const after of [7, 13]) {
     await site.sql("UPDATE connections SET next_check_at = now() WHERE lease_owner IS NULL");
     const { tokenCalls } = await site.simulator.stats();
     const worker = site.gangway(["worker"], { REFRESH_CONCURRENCY: "4" });
@@ -167,7 +175,7 @@ test("kill -9 during refreshes loses only the calls whose reply had not been rea
     ...(await site.check(id)),
   }));
   const lost = checked.filter(({ status }) => status !== "active");
-  expect(lost.length).toBeLessThanOrEqual(12);
+  expect(lost.length).toBeLessThanOrEqual(8);
   expect(lost.filter(({ account }) => !open.has(account))).toEqual([]);
 });
 

@@ -59,7 +59,7 @@ const BREAKS: [rule: string, file: string, text: string, broken: string, scenari
     ADMISSION,
     "Math.floor(view.limits.slots / 2)",
     "view.limits.slots",
-    "hang for 100",
+    "four slots",
   ],
   ["A merchant that keeps failing alone gets a case", FAILED, "grant.failures >= 3", "false", "reset for 3"],
   [
@@ -134,10 +134,11 @@ async function firstBroken(play: typeof trial, words: string) {
     }
 }
 
-export async function breakEachRule() {
+export async function breakEachRule(...only: number[]) {
   const noticed = [];
   console.log("| Rule taken out | Scenario and bound that break |\n| --- | --- |");
   for (const [at, [rule, file, text, broken, words]] of BREAKS.entries()) {
+    if (only.length > 0 && !only.includes(at + 1)) continue;
     noticed.push(await firstBroken(await trialWithout(file, text, broken, at), words));
     console.log(`| ${rule} | ${noticed.at(-1) ?? "NONE"} |`);
   }

@@ -72,7 +72,9 @@ if (
   !rest.every((text) => /^\d+$/.test(text)) ||
   (command === "replay" && !rest[0])
 ) {
-  console.error("Usage: npm run simulate -- [score [SEEDS [MIXES]] | replay SEED [SCENARIO] | rules]");
+  console.error(
+    "Usage: npm run simulate -- [score [SEEDS [MIXES]] | replay SEED [SCENARIO] | rules [NUMBER…]]",
+  );
   process.exit(2);
 }
 process.exitCode = (await COMMANDS[command](...rest.map(Number))) ? 0 : 1;

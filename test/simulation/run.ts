@@ -31,6 +31,7 @@ export interface Plan {
   imported?: number;
   /** The first so many busy merchants fall due in the first fault's first moment, before any idle one. */
   dueTogether?: number;
+  slots?: number;
   checkIntervalMs?: number;
   faults: Fault[];
   lasts: number;
@@ -86,7 +87,7 @@ export class Run {
     const { checkIntervalMs = 6 * HOUR } = plan;
     this.random = seeded(plan.seed);
     this.limits = {
-      slots: 32,
+      slots: plan.slots ?? 32,
       timeoutMs: 15 * SECOND,
       lateReplyMs: 120 * SECOND,
       mailDelayMs: 300 * SECOND,
@@ -184,7 +185,7 @@ export class Run {
     const how = this.active(host).find(hits)?.how as CallTrouble | undefined;
     const { afterMs = 100 + this.random() * 200, ...reply } = row.account.answer(token, how);
     this.tally.calls++;
-    this.noted.called.add(+row.id);
+    if (how) this.noted.called.add(+row.id);
     // A lease lapses when its process stops extending it. Nobody else can then know that its call is still open.
     const earlier = this.inFlight.get(row);
     if (earlier && earlier.until > now && (earlier.host === host || earlier.lease!.until > now))

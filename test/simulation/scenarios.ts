@@ -116,8 +116,9 @@ export const SCENARIOS: Scenario[] = [
   someHang(30, 100, 30),
   someHang(30, 100, 100),
   {
-    ...someHang(100, 1000, 0),
-    bounds: (score) => ({ "every healthy token keeps six minutes in hand": onlyFirst(100, score.ranLow) }),
+    name: "calls hang for 10 of 100 busy merchants, with four slots",
+    plan: { ...someHang(10, 100, 0).plan, slots: 4 },
+    bounds: (score) => ({ "every healthy token keeps six minutes in hand": onlyFirst(10, score.ranLow) }),
   },
   {
     name: "calls are reset for 3 of 43 busy merchants",

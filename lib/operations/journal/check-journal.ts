@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { mkdir, rm, stat, writeFile } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { messageOf } from "@/lib/domain/errors";
 import { fromNow, MINUTE } from "@/lib/domain/time";
@@ -17,12 +18,14 @@ const unwritable = (place: string, reason: string): Finding =>
     "Make room, or set GRANT_JOURNAL_DIR to a writable folder that survives a restart.",
   );
 
+/** A missing folder is created when it is needed, so its nearest parent stands in for it. */
+const nearest = (folder: string): string => (existsSync(folder) ? folder : nearest(path.dirname(folder)));
+
 /** Writes a file, because a folder's mode does not show a full disk. */
 export async function checkJournalFolder({ journalDir, standby }: PlainSettings): Promise<Finding[]> {
   if (standby || isStandby()) return [];
-  const probe = path.join(journalDir, `${randomUUID()}.new`);
+  const probe = path.join(nearest(journalDir), `${randomUUID()}.new`);
   try {
-    await mkdir(journalDir, { recursive: true, mode: 0o700 });
     await writeFile(probe, Buffer.alloc(8192)).finally(() => rm(probe, { force: true }));
     return [ok(TITLE, `${journalDir} is writable, so a restore loses no grant.`)];
   } catch (error) {
