@@ -2,7 +2,7 @@
 import { hash, randomUUID } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { setConfig } from "@/lib/platform/config";
 import { FIELDS } from "@/lib/platform/settings/fields";
 import { seal } from "@/lib/vault/seal";
@@ -10,9 +10,12 @@ import { hashSecret } from "@/lib/vault/secrets";
 import { codeIn, testWith } from "./support/other-programs";
 import { launch } from "./support/processes";
 import { unique } from "./support/site";
+import { mailReceiver } from "./support/receivers";
 import { useSite } from "./support/use-site";
 
-const site = useSite({}, ["start", "--no-worker"]);
+const smtp = await mailReceiver();
+const site = useSite(smtp.env, ["start", "--no-worker"]);
+afterAll(() => smtp.close());
 const shell = (script: string, env = {}) =>
   launch("sh", ["-ec", script], site.dir, { GANGWAY_URL: site.url, GANGWAY_KEY: site.key, ...env }).exited;
 
