@@ -9,7 +9,7 @@ FROM node:24-bookworm-slim
 WORKDIR /app
 COPY --from=build /source/gangway-*.tgz gangway.tgz
 RUN npm install --ignore-scripts --no-audit --no-fund ./gangway.tgz
-# A reply from Cybersource waits here while the database is away.
+# The journal of each merchant's newest token is kept here.
 RUN install -d -o node /data
 VOLUME /data
 USER node

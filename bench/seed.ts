@@ -121,7 +121,9 @@ export async function seed({ site, size }: Subject, stalls: boolean): Promise<vo
     );
     return site.sql(CONNECT, [batch, ...tokens]);
   });
-  await site.sql(HISTORY);
+  // The history stands for events that were logged long ago. An earlier release has no such queue.
+  const [queue] = await idsOf(site, "SELECT to_regclass('unlogged_events') AS id");
+  await site.sql(queue ? `${HISTORY}; DELETE FROM unlogged_events` : HISTORY);
   if (stalls) await site.sql(STALL);
   await site.sql("VACUUM ANALYZE");
   await setWal("DEFAULT");

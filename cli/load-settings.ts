@@ -4,6 +4,7 @@ import type { CybersourceConfig } from "@/lib/platform/config";
 import { chooseProxy, type Proxies } from "@/lib/platform/outbound/choose-proxy";
 import { readEnvironment, type Problem } from "@/lib/platform/settings/environment";
 import type { SettingValues } from "@/lib/platform/settings/fields";
+import { withKeyCommand } from "@/lib/platform/settings/key-command";
 import { findNearMisses } from "@/lib/platform/settings/near-misses";
 import { parseSettings, type Settings } from "@/lib/platform/settings/parse-settings";
 import { withSecretFiles } from "@/lib/platform/settings/secret-files";
@@ -55,7 +56,7 @@ export interface LoadedSettings extends Settings {
 
 /** Reads the environment, `.env`, the secrets' files and the certificate. It changes nothing, and gathers every problem. */
 export function loadSettings(environment = readEnvironment()): LoadedSettings {
-  const secrets = withSecretFiles(environment.values);
+  const secrets = withKeyCommand(withSecretFiles(environment.values));
   // Such a setting is usually meant for other programs on the machine, so it must not stop Gangway.
   const socks = ["HTTPS_PROXY", "HTTP_PROXY"].filter((name) => /^socks/i.test(secrets.values[name] ?? ""));
   for (const name of socks) delete secrets.values[name];

@@ -4,7 +4,7 @@ import { API_SCOPES, ROLES } from "@/lib/domain/permissions";
 import { newEncryptionKey } from "@/lib/vault/secrets";
 import { version } from "@/package.json";
 import { cleanUpAndExit, untilSignal } from "./cleanup";
-import { createKey, listKeys, revokeKey } from "./commands/api-key";
+import { createKey, listKeys, printReads, revokeKey } from "./commands/api-key";
 import { backup, restore } from "./commands/backup";
 import { doctor } from "./commands/doctor";
 import { rotate } from "./commands/keys";
@@ -63,7 +63,16 @@ apiKey
   .option("--expires <date>", "the last day on which it works, like 2027-06-30")
   .option("--allow-from <ranges>", "addresses or ranges with commas, like 10.0.0.0/8")
   .action(createKey);
-apiKey.command("list").description("list the keys that work").action(listKeys);
+apiKey
+  .command("list")
+  .description("list the keys that work")
+  .option("--revoked", "list the revoked keys instead")
+  .action(listKeys);
+apiKey
+  .command("reads <id>")
+  .description("print as CSV each merchant whose token this key was given, even after it is revoked")
+  .option("--since <time>", "only those last read from this time on, like 2027-01-03T14:30Z")
+  .action(printReads);
 apiKey.command("revoke <id>").description("stop a key at once").action(revokeKey);
 
 const user = program.command("user").description("manage staff");

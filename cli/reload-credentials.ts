@@ -36,13 +36,17 @@ function problemWith({ problems, cybersource }: LoadedSettings): string | null {
 }
 
 export function watchCredentials({ raw, simulator }: LoadedSettings): Credentials {
+  // The key service is asked once, at the start.
+  const values = Object.fromEntries(
+    Object.entries(raw).filter(([name]) => name !== "ENCRYPTION_KEYS_COMMAND"),
+  );
   let seen: string | undefined;
   let problem: string | null = null;
   async function reload(): Promise<void> {
     const digest = await digestOf(raw);
     if (simulator || digest === seen) return;
     seen = digest;
-    const fresh = loadSettings({ values: raw, problems: [] });
+    const fresh = loadSettings({ values, problems: [] });
     problem = problemWith(fresh);
     if (problem)
       return log().error(

@@ -95,7 +95,7 @@ test("client_not_active with 50 merchants makes one banner, case, mail and webho
   await Promise.all(merchants.map(({ id }) => site.token(id, { minTtlSeconds: 900, rejectedToken: "x" })));
 
   const banner = admin.getByRole("alert").filter({ hasText: "client_not_active" });
-  await expect(banner).toContainText("Refreshes are paused");
+  await expect(banner).toContainText("Refreshes are slowed");
   await expectAccessible(admin);
   for (const path of ["/merchants", "/settings/api-keys", "/support"]) {
     await admin.goto(path);

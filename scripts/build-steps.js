@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { ROOT, run } from "./run.js";
+import { writeSbom } from "./sbom.js";
 
 const SERVER_SOURCES = ["cli", "lib", "simulator", "prisma", "scripts/build-steps.js", "package-lock.json"];
 const WEB_SOURCES = [
@@ -103,6 +104,10 @@ export function buildPages() {
     await run("next", ["build"], { quiet: true, env: { NODE_ENV: "production" } });
     unlinkExternals();
   });
+}
+
+export function listWhatShips() {
+  return step("Listing what ships", "dist/.sbom-stamp", [".next/.stamp", "scripts/sbom.js"], writeSbom);
 }
 
 /** The package for the partner's backend, once for `import` and once for `require`. */

@@ -1,7 +1,7 @@
 // Installs and builds whatever is missing or out of date.
-import { buildClient, buildPages, buildServer, install } from "./build-steps.js";
+import { buildClient, buildPages, buildServer, install, listWhatShips } from "./build-steps.js";
 
 if (!process.argv.includes("--build-only")) await install();
 await buildServer();
 await buildClient();
-if (!process.argv.includes("--dev")) await buildPages();
+if (!process.argv.includes("--dev")) await buildPages().then(listWhatShips);

@@ -30,11 +30,14 @@ const FIND = {
     Array.from({ length: 10 }, (_, n) => `/usr/lib/postgresql/${15 + n}/bin/initdb`).find((file) =>
       existsSync(file),
     ),
+  // Debian has no such package, so it is used only where it is present.
+  micromamba: () => onPath("micromamba"),
   wrk: () => onPath("wrk"),
   // Running a source file takes the compiler, which a bare runtime lacks.
   "default-jdk-headless": () => onPath("javac") && onPath("java"),
   python3: () => onPath("python3"),
   "php-cli": () => onPath("php"),
+  age: () => onPath("age"),
   curl: () => onPath("curl"),
   systemd: () => onPath("systemd-analyze"),
   nginx: () => findServer("nginx"),
@@ -49,6 +52,7 @@ export const OPTIONAL_TOOLS = /** @type {const} */ ([
   "default-jdk-headless",
   "python3",
   "php-cli",
+  "age",
   "curl",
   "systemd",
   "nginx",

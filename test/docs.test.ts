@@ -4,8 +4,8 @@ import { expect, test } from "vitest";
 import { CONDITIONS } from "@/lib/domain/conditions";
 
 const read = (file: string) => readFileSync(file, "utf8");
-const PAGES = ["README.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith(".md"),
+const PAGES = ["README.md", "SECURITY.md", ...readdirSync("docs").map((name) => `docs/${name}`)].filter(
+  (name) => name.endsWith(".md"),
 );
 
 test.each(PAGES)("the links of %s lead somewhere", (page) => {

@@ -3,7 +3,7 @@ import { afterAll, describe, expect, test } from "vitest";
 import { staffBrowser } from "./support/actions";
 import { freePort } from "./support/processes";
 import { mailReceiver } from "./support/receivers";
-import { browserAt, joinTeam, PASSWORD, tokenOf } from "./support/staff";
+import { browserAt, draftOf, joinTeam, PASSWORD, tokenOf, withSecondFactor } from "./support/staff";
 import { times, useSite } from "./support/use-site";
 
 const smtp = await mailReceiver();
@@ -184,24 +184,7 @@ describe("sessions", () => {
 });
 
 describe("a second factor", () => {
-  async function enrolled() {
-    const person = await joinTeam(site, "admin");
-    const secret = />([A-Z2-7]{32})</.exec((await person.browser.open("/sign-in/second-factor")).text)![1];
-    const used = new TOTP({ secret }).generate();
-    expect((await person.browser.act("enrolAction", { code: used })).fields).toHaveProperty(
-      "currentPassword",
-    );
-    const { recoveryCodes } = await person.browser.act("enrolAction", {
-      code: used,
-      currentPassword: PASSWORD,
-    });
-    const withCode = async (code: string) => {
-      const browser = await person.signIn();
-      await browser.act("codeAction", { code });
-      return browser.isSignedIn();
-    };
-    return { ...person, secret, used, recoveryCodes, withCode };
-  }
+  const enrolled = () => withSecondFactor(site);
 
   test("each code and each recovery code works once, even in a race", async () => {
     const { id, secret, used, recoveryCodes, withCode } = await enrolled();
@@ -213,6 +196,12 @@ describe("a second factor", () => {
       expect((await times(2, () => withCode(code))).sort()).toEqual([false, true]);
     const stored = JSON.stringify(await site.sql("SELECT * FROM users WHERE id = $1", [id]));
     for (const value of [secret, recoveryCodes[1]]) expect(stored).not.toContain(value);
+  });
+
+  test("setting one up needs the password", async () => {
+    const { browser } = await joinTeam(site);
+    const code = new TOTP({ secret: await draftOf(browser) }).generate();
+    expect((await browser.act("enrolAction", { code })).fields).toHaveProperty("currentPassword");
   });
 
   test("codes cannot be guessed at length", async () => {

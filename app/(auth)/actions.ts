@@ -42,6 +42,12 @@ export const codeAction = publicAction(async ({ code, next }) => {
   await goOn(next);
 });
 
+export const signInAgainAction = publicAction(async ({ currentPassword, code }) => {
+  await requireEnrollingStaff();
+  await signIn("again", { currentPassword, code });
+  return { code: "signed_in" };
+});
+
 export const signOutAction = publicAction(async () => {
   await signOut({ redirect: false });
   redirect("/sign-in");

@@ -10,6 +10,7 @@ import { getWarnings } from "@/lib/overview/get-warnings";
 import { config } from "@/lib/platform/config";
 import { countCases } from "@/lib/support/count-cases";
 import { signOutAction } from "../(auth)/actions";
+import { SignInAgain } from "../(auth)/sign-in-again";
 import { Banners } from "./banners";
 
 export default async function DashboardLayout({ children }: { children: ReactNode }): Promise<ReactNode> {
@@ -44,6 +45,7 @@ export default async function DashboardLayout({ children }: { children: ReactNod
         {children}
         <div id="popups" />
       </main>
+      <SignInAgain viaSso={staff.viaSso} hasSecondFactor={staff.hasSecondFactor} />
       <Toaster />
       <LiveRefresh />
     </div>

@@ -4,7 +4,7 @@ import type { Brand } from "@/lib/domain/brand";
 import { chooseLocale } from "@/lib/domain/locale";
 import type { Screen } from "@/lib/domain/screens";
 import { toAppError } from "@/lib/http/api/respond";
-import { NONCE_HEADER } from "@/lib/http/server/request-facts";
+import { NONCE_HEADER, REQUEST_ID_HEADER } from "@/lib/http/server/request-facts";
 import { appLink, isSimulator } from "@/lib/platform/config";
 import { getBrand } from "@/lib/platform/installation";
 
@@ -71,7 +71,8 @@ export function merchantRoute(
     try {
       return await handle(request, (await context.params) as Params);
     } catch (error) {
-      return show(request, { kind: "error" }, (await toAppError(error, request.headers)).status, PLAIN_BRAND);
+      const { status } = await toAppError(error, request.headers.get(REQUEST_ID_HEADER));
+      return show(request, { kind: "error" }, status, PLAIN_BRAND);
     }
   };
 }

@@ -1,6 +1,8 @@
+import { pipeline } from "node:stream/promises";
 import { parseInput } from "@/lib/domain/input";
 import { CLI } from "@/lib/domain/permissions";
-import { apiKeyInput, createApiKey, listApiKeys, revokeApiKey } from "@/lib/staff/api-keys";
+import { apiKeyInput, createApiKey, listApiKeys, revokeApiKey } from "@/lib/staff/keys/api-keys";
+import { exportReadsOfKey, readsQuery } from "@/lib/staff/keys/list-token-reads";
 import { openInstallation } from "../open-installation";
 
 export async function createKey(options: {
@@ -23,8 +25,8 @@ export async function createKey(options: {
   console.log(await createApiKey(CLI, input));
 }
 
-async function keyLines(): Promise<string[]> {
-  return (await listApiKeys(CLI)).map((key) => {
+async function keyLines(revoked?: boolean): Promise<string[]> {
+  return (await listApiKeys(CLI, revoked)).map((key) => {
     const used = key.lastUsedAt ? `last used ${key.lastUsedAt.toISOString()}` : "never used";
     const limits = [
       key.expiresAt && `expires ${key.expiresAt.toISOString()}`,
@@ -34,9 +36,9 @@ async function keyLines(): Promise<string[]> {
   });
 }
 
-export async function listKeys(): Promise<void> {
+export async function listKeys({ revoked }: { revoked?: boolean }): Promise<void> {
   await openInstallation();
-  for (const line of await keyLines()) console.log(line);
+  for (const line of await keyLines(revoked)) console.log(line);
 }
 
 export async function warnOfRestoredKeys(): Promise<void> {
@@ -52,4 +54,12 @@ export async function revokeKey(id: string): Promise<void> {
   await openInstallation();
   await revokeApiKey(CLI, id.trim());
   console.log("Revoked.");
+}
+
+export async function printReads(id: string, options: { since?: string }): Promise<void> {
+  const { since } = parseInput(readsQuery, options);
+  await openInstallation();
+  const { body } = await exportReadsOfKey(CLI, id.trim().toLowerCase(), since, "program");
+  // Decoding drops the byte-order mark, which would become part of the first column's name in a pipeline.
+  await pipeline(body?.pipeThrough(new TextDecoderStream()) ?? [], process.stdout, { end: false });
 }

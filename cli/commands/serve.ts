@@ -1,25 +1,34 @@
+import { hostname } from "node:os";
 import { setTimeout as delay } from "node:timers/promises";
 import { dispatcher, reportCalls } from "@/lib/connections/dispatch/live-dispatcher";
 import { atRisk } from "@/lib/connections/grants/store-without-fail";
 import { flushTokenUse } from "@/lib/connections/serving/token-use";
+import { CLI } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
+import { logAuditEvents } from "@/lib/events/audit-log";
+import { recordEvent } from "@/lib/events/record-event";
+import { noteRetention } from "@/lib/events/retention";
 import { startWebServer } from "@/lib/http/server/start-web-server";
 import { checkConnections } from "@/lib/operations/check-database";
 import { checkStandby } from "@/lib/operations/check-processes";
 import { checkJournalFolder } from "@/lib/operations/journal/check-journal";
 import { keepJournal } from "@/lib/operations/journal/keep-journal";
 import { config } from "@/lib/platform/config";
+import { db } from "@/lib/platform/database";
 import { followClock } from "@/lib/platform/follow-clock";
 import { startHeartbeat } from "@/lib/platform/heartbeat";
 import { log } from "@/lib/platform/log";
 import { databaseState } from "@/lib/platform/postgres/readiness";
-import { repeat } from "@/lib/platform/repeat";
+import { repeat, type Stop } from "@/lib/platform/repeat";
 import { followDatabase, lookForStandby, rememberPlace } from "@/lib/platform/standby";
 import { allWorkFinished, beginShutdown } from "@/lib/platform/unfinished-work";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { createSetupLink } from "@/lib/staff/first-admin";
-import { flushKeyUse } from "@/lib/staff/key-use";
+import { flushFailedCalls } from "@/lib/staff/keys/failed-calls";
+import { flushKeyUse } from "@/lib/staff/keys/key-use";
+import { flushTokenReads } from "@/lib/staff/keys/record-token-reads";
 import { startWorker } from "@/lib/worker/start-worker";
+import { version } from "@/package.json";
 import { checkPort } from "../check-port";
 import { onExit, untilSignal } from "../cleanup";
 import { loadSettings } from "../load-settings";
@@ -49,6 +58,18 @@ async function announce(web: boolean): Promise<void> {
     ...(setupLink ? ["", "Create the first admin with this one-time link:", `  ${setupLink}`] : []),
   ];
   console.log(`\n${lines.join("\n")}\n`);
+}
+
+/** A process that starts on a read-only database records its start once it can. */
+function recordStart(parts: string): Stop {
+  const details = { description: `Gangway ${version} (${parts}) on ${hostname()}` };
+  let recorded = false;
+  return repeat("recording the start", 5 * SECOND, async () => {
+    if (recorded || (await databaseState()) !== "ok") return;
+    await noteRetention();
+    await recordEvent(db(), CLI, { type: "process.started", details });
+    recorded = true;
+  });
 }
 
 /**
@@ -91,10 +112,14 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   reloadOnHangUp = () => void credentials.reload();
 
   // Exit handlers run in reverse order: stop taking work, finish the running refreshes, then close the rest.
-  for (const flush of [flushTokenUse, flushKeyUse]) {
+  onExit(logAuditEvents);
+  onExit(repeat("logging the audit trail", SECOND / 4, logAuditEvents));
+  onExit(() => flushTokenReads(true));
+  for (const flush of [flushTokenUse, flushKeyUse, flushTokenReads, flushFailedCalls]) {
     onExit(flush);
     onExit(repeat("recording token and API key use", SECOND, flush));
   }
+  onExit(recordStart([web && "web", worker && "worker"].filter(Boolean).join(" and ")));
   onExit(repeat("checking for standby", SECOND, lookForStandby));
   onExit(repeat("reading the database's clock", 10 * SECOND, followClock));
   onExit(repeat("recording the database's location", 10 * SECOND, followDatabase));

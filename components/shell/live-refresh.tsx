@@ -16,7 +16,8 @@ export function LiveRefresh(): null {
     if (pending || path === "/settings/system" || path === "/merchants/invite") return;
     let left = false;
     async function refresh(): Promise<void> {
-      if (document.hidden) return;
+      // While somebody signs in again, the session is being replaced, and a refresh would leave the page.
+      if (document.hidden || document.getElementById("sign-in-again")) return;
       // Next.js does a full page load when a refresh fails, so check first that the server is up.
       const ready = await fetch("/api/health/ready").then(
         (reply) => reply.ok,

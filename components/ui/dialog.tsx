@@ -8,6 +8,8 @@ interface Props {
   title: string;
   onClose: () => void;
   action?: { label: string; variant: ButtonVariant; run: () => void };
+  /** The dialog's own main button, such as one that submits a form in it. */
+  button?: ReactNode;
   children: ReactNode;
 }
 
@@ -15,7 +17,7 @@ interface Props {
  * A modal that is open while it is rendered. Clicking outside does not close it, because it may show a secret
  * that cannot be shown again.
  */
-export function Dialog({ title, onClose, action, children }: Props): ReactNode {
+export function Dialog({ title, onClose, action, button, children }: Props): ReactNode {
   return (
     <Base.Root open onOpenChange={onClose} disablePointerDismissal>
       <Base.Portal>
@@ -24,7 +26,8 @@ export function Dialog({ title, onClose, action, children }: Props): ReactNode {
           <Base.Title className="text-base font-semibold wrap-anywhere">{title}</Base.Title>
           {children}
           <div className="flex justify-end gap-2 pt-2">
-            <Base.Close className={buttonClass()}>{action ? "Cancel" : "Close"}</Base.Close>
+            <Base.Close className={buttonClass()}>{action || button ? "Cancel" : "Close"}</Base.Close>
+            {button}
             {action && (
               <Base.Close className={buttonClass(action.variant)} onClick={action.run}>
                 {action.label}

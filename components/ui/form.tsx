@@ -11,6 +11,7 @@ import {
   type ReactNode,
 } from "react";
 import type { FormAction, FormState } from "@/lib/domain/form-state";
+import { askToSignIn } from "./ask-to-sign-in";
 import { buttonClass, type ButtonVariant } from "./button";
 import { Notice } from "./notice";
 import { Secret } from "./secret";
@@ -46,6 +47,7 @@ export function Form({
   const [state, submit, pending] = useActionState(action, {});
   const form = useRef<HTMLFormElement>(null);
   useEffect(() => {
+    askToSignIn(state, () => form.current?.requestSubmit());
     if (state.error) form.current?.querySelector<HTMLElement>("[aria-invalid=true]")?.focus();
     else if (clears && state.message) form.current?.reset();
     // A secret is shown once, so it must not appear out of sight.

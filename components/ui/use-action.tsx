@@ -3,6 +3,7 @@
 import { unstable_rethrow } from "next/navigation";
 import { useState, useTransition, type ReactNode } from "react";
 import type { FormAction, FormState } from "@/lib/domain/form-state";
+import { askToSignIn } from "./ask-to-sign-in";
 import { Dialog } from "./dialog";
 import { Secret } from "./secret";
 import { toast } from "./toaster";
@@ -16,12 +17,16 @@ export interface ActionCall {
 }
 
 /** Shows the outcome in a toast. An outcome with a secret is returned instead, to be shown in a dialog. */
-async function perform({ action, values = {} }: ActionCall): Promise<FormState | undefined> {
+async function perform(
+  { action, values = {} }: ActionCall,
+  retry: () => void,
+): Promise<FormState | undefined> {
   const form = new FormData();
   for (const [name, value] of Object.entries(values))
     for (const item of [value].flat()) form.append(name, item);
   try {
-    const { error, fields, message, secret } = await action({}, form);
+    const { code, error, fields, message, secret } = await action({}, form);
+    if (askToSignIn({ code }, retry)) return;
     if (error) toast(Object.values(fields ?? {})[0] ?? error, "bad");
     else if (secret) return { message, secret };
     else if (message) toast(message, "good");
@@ -36,7 +41,8 @@ export function useAction(): { start: (call: ActionCall) => void; pending: boole
   const [pending, startTransition] = useTransition();
   const [asked, setAsked] = useState<ActionCall>();
   const [result, setResult] = useState<FormState>();
-  const run = (call: ActionCall): void => startTransition(async () => setResult(await perform(call)));
+  const run = (call: ActionCall): void =>
+    startTransition(async () => setResult(await perform(call, () => run(call))));
   const dialogs = (
     <>
       {asked?.confirm && (

@@ -59,6 +59,8 @@ export const EVENT_LABELS = {
   "staff.role_changed": "Role changed",
   "staff.disabled": "Account disabled",
   "staff.enabled": "Account enabled",
+  "staff.locked": "Account locked",
+  "staff.unlocked": "Account unlocked",
   "staff.reset_requested": "Password reset begun",
   "staff.password_changed": "Password changed",
   "staff.second_factor_added": "Second factor set up",
@@ -66,7 +68,10 @@ export const EVENT_LABELS = {
   "staff.sessions_ended": "Sessions ended",
   "access.refused": "Access refused",
   "api_key.used": "API key used",
+  "audit.viewed": "Audit trail read",
   "audit.exported": "Audit trail exported",
+  "audit.retention_changed": "Audit retention changed",
+  "process.started": "Process started",
 } as const;
 
 export type EventType = keyof typeof EVENT_LABELS;

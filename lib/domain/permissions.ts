@@ -1,4 +1,5 @@
 import { AppError } from "./errors";
+import { fromNow, MINUTE } from "./time";
 
 export const ROLES = ["admin", "support"] as const;
 export type Role = (typeof ROLES)[number];
@@ -38,6 +39,8 @@ export interface StaffActor {
   label: string;
   role: Role;
   address?: string;
+  /** When the person last proved who they are. Unknown if an identity provider did not say. */
+  provedAt?: Date | null;
 }
 
 export interface KeyActor {
@@ -65,6 +68,11 @@ export function nameOnly(actor: Actor): Record<string, string | undefined> {
   return { type, label, address, ...("id" in actor && { id: actor.id }) };
 }
 
+/** Who did it, to begin a sentence in a mail. */
+export function describeActor({ label, address }: Actor): string {
+  return label ? `${label} (from ${address})` : "Somebody at the server's command line";
+}
+
 export function can(actor: Actor, permission: Permission): boolean {
   const holders: string[] = HOLDERS[permission];
   if (actor.type === "staff") return holders.includes(actor.role);
@@ -81,4 +89,14 @@ export function authorize(actor: Actor, permission: Permission): void {
       ? `This API key lacks the "${scope}" scope.`
       : "Your role does not allow this.";
   throw new AppError(403, "forbidden", message);
+}
+
+export function signedInRecently({ provedAt }: StaffActor): boolean {
+  return (provedAt ?? 0) > fromNow(-5 * MINUTE);
+}
+
+/** For steps that give lasting access, which somebody who finds an open session must not be able to take. */
+export function requireRecentSignIn(actor: Actor): void {
+  if (actor.type === "staff" && !signedInRecently(actor))
+    throw new AppError(403, "sign_in_again", "This step needs a sign-in from the last five minutes.");
 }

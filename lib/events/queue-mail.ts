@@ -25,3 +25,14 @@ export async function queueMail(
   if (mailMode() === "smtp") await addJob(tx, "send-mail", { mailId: id });
   return id;
 }
+
+export type AdminMail = Omit<MailContent, "to" | "locale">;
+
+export async function mailAdmins(tx: Tx, content: AdminMail): Promise<void> {
+  const admins = await tx.user.findMany({
+    where: { role: "admin", disabledAt: null, invitedAt: null },
+    select: { email: true },
+  });
+  const subject = `[Gangway ${config().cybersource.environment}] ${content.subject}`;
+  await queueMail(tx, { ...content, subject, locale: "en", to: admins.map((admin) => admin.email) });
+}

@@ -38,7 +38,13 @@ export interface PlainSettings {
   webhookAllowPrivate: boolean;
   auditRetentionDays: number;
   smtp: { url: string; from: { name: string; address: string } } | null;
-  oidc: { issuer: string; clientId: string; clientSecret: string; trustEmail: boolean } | null;
+  oidc: {
+    issuer: string;
+    clientId: string;
+    clientSecret: string;
+    trustEmail: boolean;
+    trustSignIn: boolean;
+  } | null;
   proxies: Proxies;
   standby: boolean;
 }

@@ -1,13 +1,14 @@
 import { z } from "zod";
-import type { Session } from "@/generated/prisma/client";
-import { AppError, conflict, invalidField } from "@/lib/domain/errors";
+import type { Session, User } from "@/generated/prisma/client";
+import { conflict, invalidField } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
+import { requireRecentSignIn } from "@/lib/domain/permissions";
 import { fromNow, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
 import type { Limit } from "@/lib/platform/rate-limit";
-import { limitGuessing } from "./limit-guessing";
+import { limitGuessing, type Counters } from "./limit-guessing";
 import { givenPassword, hashNewPassword, newPassword, verifyPassword } from "./password";
 import { getPolicy } from "./policy";
 import { liveSessions, type SignedInStaff } from "./sessions";
@@ -26,35 +27,39 @@ export interface Account {
 
 export async function getAccount(staff: SignedInStaff): Promise<Account> {
   const select = { id: true, address: true, userAgent: true, lastSeenAt: true };
-  const [user, { passwordsOff, totpRequired }] = await Promise.all([
-    db().user.findUniqueOrThrow({
-      where: { id: staff.id },
-      include: {
-        sessions: { where: { ...liveSessions(), awaitsCode: false }, select, orderBy: { id: "desc" } },
-      },
-    }),
-    getPolicy(),
-  ]);
+  const policy = await getPolicy();
+  const user = await db().user.findUniqueOrThrow({
+    where: { id: staff.id },
+    include: {
+      sessions: { where: { ...liveSessions(policy), awaitsCode: false }, select, orderBy: { id: "desc" } },
+    },
+  });
   return {
-    usesPassword: user.passwordHash !== null && !passwordsOff,
+    usesPassword: user.passwordHash !== null && !policy.passwordsOff,
     recoveryCodesLeft: user.totpSecret ? user.recoveryCodes.length : null,
-    totpRequired,
+    totpRequired: policy.totpRequired,
     sessions: user.sessions,
   };
 }
 
-/** Requires the password before sign-in settings change. An account without one must have signed in recently. */
+export async function confirmPassword(staff: SignedInStaff, password: string): Promise<User> {
+  const user = await db().user.findUniqueOrThrow({ where: { id: staff.id } });
+  const counters: Counters = { email: user.email, unlessLocking: [[CONFIRMATIONS, user.id]] };
+  if (await limitGuessing(staff, counters, () => verifyPassword(user.passwordHash, password))) return user;
+  await recordEvent(db(), staff, {
+    type: "staff.sign_in_refused",
+    details: { description: "Wrong password" },
+  });
+  throw invalidField("currentPassword", "That is not your current password.");
+}
+
+/** Before a person's own way of signing in changes, they prove all that they sign in with. */
 export async function confirmIdentity(staff: SignedInStaff, password: string): Promise<void> {
-  if (!(await getAccount(staff)).usesPassword) {
-    if (staff.signedInAt > fromNow(-10 * MINUTE)) return;
-    throw new AppError(403, "sign_in_again", "Sign out and in again, then do this within ten minutes.");
-  }
-  const { passwordHash } = await db().user.findUniqueOrThrow({ where: { id: staff.id } });
-  if (
-    !(await limitGuessing(staff, [[CONFIRMATIONS, staff.id]], () => verifyPassword(passwordHash, password)))
-  ) {
-    throw invalidField("currentPassword", "That is not your current password.");
-  }
+  const { usesPassword } = await getAccount(staff);
+  if (usesPassword) await confirmPassword(staff, password);
+  // Setting up a required second factor is the last step of signing in.
+  const signingIn = staff.owes === "second-factor" && staff.signedInAt > fromNow(-10 * MINUTE);
+  if (staff.hasSecondFactor || !(usesPassword || signingIn)) requireRecentSignIn(staff);
 }
 
 export async function endOtherSessions(tx: Tx, staff: SignedInStaff): Promise<void> {

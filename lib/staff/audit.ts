@@ -4,10 +4,11 @@ import { EVENT_LABELS, eventLabel, type EventDetails } from "@/lib/domain/events
 import { isId, line } from "@/lib/domain/input";
 import { cursorSchema, olderThan, toPage, type Page } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { DAY, fromNow } from "@/lib/domain/time";
+import { DAY } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
-import { config } from "@/lib/platform/config";
+import { recordOnce } from "@/lib/events/record-once";
 import { db, firstIdAt } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
 import { csvResponse, type Cell } from "@/lib/platform/write-csv";
 
 export const auditQuery = z.object({
@@ -54,8 +55,20 @@ function describe({ code, data }: Event, use: KeyUse | undefined): string {
   return `Token reads: ${reads}. Other calls: ${others}. In the hour from ${use.hour.toISOString().slice(11, 16)} UTC.`;
 }
 
-export async function listAudit(actor: Actor, query: AuditQuery, limit: number): Promise<Page<AuditEntry>> {
+/** Reading the trail is itself recorded. Admins can still read it while the database takes no writes. */
+export async function authorizeReading(actor: Actor, what: string): Promise<void> {
   authorize(actor, "audit.read");
+  await recordOnce(actor, "audit.viewed", what).catch((err: unknown) =>
+    log().warn({ err, actor: actor.label }, "could not record that the audit trail was read"),
+  );
+}
+
+export async function listAudit(actor: Actor, query: AuditQuery, limit: number): Promise<Page<AuditEntry>> {
+  await authorizeReading(actor, "Events");
+  return pageOfEvents(query, limit);
+}
+
+async function pageOfEvents(query: AuditQuery, limit: number): Promise<Page<AuditEntry>> {
   const events = await db().event.findMany({
     where: { AND: [whereOf(query), olderThan(query.cursor)] },
     orderBy: { id: "desc" },
@@ -81,10 +94,10 @@ export async function listAudit(actor: Actor, query: AuditQuery, limit: number):
   }));
 }
 
-async function* auditRows(actor: Actor, query: AuditQuery): AsyncGenerator<Cell[][]> {
+async function* auditRows(query: AuditQuery): AsyncGenerator<Cell[][]> {
   let cursor: string | undefined;
   do {
-    const page = await listAudit(actor, { ...query, cursor }, 1000);
+    const page = await pageOfEvents({ ...query, cursor }, 1000);
     yield page.data.map((row) => [
       row.at,
       row.actorType,
@@ -114,12 +127,5 @@ export async function exportAudit(actor: Actor, query: AuditQuery): Promise<Resp
     "merchant",
     "details",
   ];
-  return csvResponse("audit.csv", header, auditRows(actor, query));
-}
-
-/** The only code that removes events. The database itself refuses to change one. */
-export async function deleteExpiredEvents(): Promise<void> {
-  const where = { id: { lt: firstIdAt(fromNow(-config().auditRetentionDays * DAY)) } };
-  await db().event.deleteMany({ where });
-  await db().keyUse.deleteMany({ where });
+  return csvResponse("audit.csv", header, auditRows(query));
 }

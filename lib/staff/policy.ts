@@ -1,5 +1,5 @@
 import { conflict } from "@/lib/domain/errors";
-import { authorize, type StaffActor } from "@/lib/domain/permissions";
+import { authorize, requireRecentSignIn, type StaffActor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
 import { config } from "@/lib/platform/config";
 import { db, transaction, type Tx } from "@/lib/platform/database";
@@ -8,29 +8,40 @@ import { INSTALLATION } from "@/lib/platform/installation";
 export interface SignInPolicy {
   totpRequired: boolean;
   passwordsOff: boolean;
+  /** PCI DSS 4's limits: a second factor, a short idle time, a lock after wrong tries, and no unused accounts. */
+  pciLimits: boolean;
 }
 
 /** Passwords are turned back on if the OIDC settings are removed, because otherwise nobody could sign in. */
 export async function getPolicy(tx: Tx = db()): Promise<SignInPolicy> {
-  const row = await tx.installation.findFirstOrThrow({ select: { totpRequired: true, passwordsOff: true } });
-  return { ...row, passwordsOff: row.passwordsOff && config().oidc !== null };
+  const { totpRequired, passwordsOff, pciLimits } = await tx.installation.findFirstOrThrow({
+    select: { totpRequired: true, passwordsOff: true, pciLimits: true },
+  });
+  return { totpRequired, passwordsOff: passwordsOff && config().oidc !== null, pciLimits };
 }
 
 export async function savePolicy(
   staff: StaffActor & { viaSso: boolean },
-  policy: SignInPolicy,
+  chosen: SignInPolicy,
 ): Promise<void> {
   authorize(staff, "staff.manage");
+  const { passwordsOff, pciLimits } = chosen;
+  const totpRequired = chosen.totpRequired || pciLimits;
+  if (passwordsOff && !staff.viaSso) {
+    throw conflict(
+      "sso_untried",
+      "Sign in with single sign-on first, so that you know it works before passwords are off.",
+    );
+  }
+  requireRecentSignIn(staff);
   await transaction(async (tx) => {
-    if (policy.passwordsOff && !staff.viaSso) {
-      throw conflict(
-        "sso_untried",
-        "Sign in with single sign-on first, so that you know it works before passwords are off.",
-      );
-    }
-    await tx.installation.update({ where: INSTALLATION, data: policy, select: { id: true } });
-    if (policy.passwordsOff) await tx.session.deleteMany({ where: { viaSso: false } });
-    const description = `Second factor ${policy.totpRequired ? "required" : "optional"}, passwords ${policy.passwordsOff ? "off" : "on"}`;
+    await tx.installation.update({
+      where: INSTALLATION,
+      data: { ...chosen, totpRequired },
+      select: { id: true },
+    });
+    if (passwordsOff) await tx.session.deleteMany({ where: { viaSso: false } });
+    const description = `Second factor ${totpRequired ? "required" : "optional"}, passwords ${passwordsOff ? "off" : "on"}, PCI DSS limits ${pciLimits ? "on" : "off"}`;
     await recordEvent(tx, staff, { type: "settings.updated", details: { description } });
   });
 }

@@ -6,7 +6,9 @@ import { clockDate } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { getBrand, INSTALLATION } from "@/lib/platform/installation";
+import { forgetUses } from "@/lib/platform/rate-limit";
 import { hashSecret } from "@/lib/vault/secrets";
+import { LOCK } from "./limit-guessing";
 import { hashNewPassword, newPassword } from "./password";
 import { getPolicy } from "./policy";
 import { NO_SECOND_FACTOR } from "./second-factor";
@@ -39,7 +41,7 @@ export async function findStaffLink(token: string): Promise<OpenStaffLink | null
 async function rescue(tx: Tx, user: User, address?: string): Promise<void> {
   await tx.user.update({
     where: { id: user.id },
-    data: { ...NO_SECOND_FACTOR, oidcSubject: null, disabledAt: null },
+    data: { ...NO_SECOND_FACTOR, oidcSubject: null, disabledAt: null, enabledAt: clockDate() },
   });
   if (!(await getPolicy(tx)).passwordsOff) return;
   await tx.installation.update({ where: INSTALLATION, data: { passwordsOff: false }, select: { id: true } });
@@ -68,6 +70,7 @@ export async function redeemStaffLink(
       where: { id: user.id },
       data: { passwordHash, name, invitedAt: null, links: { deleteMany: {} }, sessions: { deleteMany: {} } },
     });
+    await forgetUses(tx, LOCK, user.email);
     await recordEvent(tx, actorOf(user, address), {
       type: user.invitedAt ? "staff.created" : "staff.password_changed",
     });

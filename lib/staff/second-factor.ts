@@ -5,6 +5,7 @@ import { config } from "@/lib/platform/config";
 import { db, transaction } from "@/lib/platform/database";
 import type { Limit } from "@/lib/platform/rate-limit";
 import { open, seal } from "@/lib/vault/seal";
+import { hashSecret } from "@/lib/vault/secrets";
 import { confirmIdentity, endOtherSessions } from "./account";
 import { limitGuessing } from "./limit-guessing";
 import { getPolicy } from "./policy";
@@ -41,13 +42,11 @@ export async function signInWithCode(staff: SignedInStaff, typed: string, client
   const subject = `${user.id} ${user.totpSecret}`;
   const secondFactor = await limitGuessing(
     staff,
-    [
-      [CODES, subject],
-      [CODES_A_DAY, subject],
-    ],
+    { email: user.email, always: [[CODES_A_DAY, subject]], unlessLocking: [[CODES, subject]] },
     () => spendCode(user, typed),
   );
-  if (secondFactor) return startSession(user, client, { viaSso: staff.viaSso, secondFactor });
+  if (secondFactor)
+    return startSession(user, client, { viaSso: staff.viaSso, provedAt: staff.provedAt, secondFactor });
   await recordEvent(db(), staff, { type: "staff.sign_in_refused", details: { description: "Wrong code" } });
   throw invalidField("code", WRONG_CODE);
 }
@@ -62,6 +61,20 @@ export async function draftSecondFactor({
   const { totpDraft } = await db().session.findUniqueOrThrow({ where: { id } });
   const secret = open("sessions.totp_draft", id, totpDraft ?? "");
   return { secret, uri: totpUri(secret, `Gangway ${config().cybersource.environment}`, label) };
+}
+
+/** Signing in again halfway through the set-up must not change the key that the app has already scanned. */
+export async function keepDraft(earlierToken: string, token: string): Promise<void> {
+  const [earlier, next] = await Promise.all(
+    [earlierToken, token].map((each) => db().session.findUnique({ where: { tokenHash: hashSecret(each) } })),
+  );
+  if (!earlier?.totpDraft || next?.userId !== earlier.userId) return;
+  const totpDraft = seal(
+    "sessions.totp_draft",
+    next.id,
+    open("sessions.totp_draft", earlier.id, earlier.totpDraft),
+  );
+  await db().session.update({ where: { id: next.id }, data: { totpDraft } });
 }
 
 /** Takes the place of any earlier second factor, and returns the recovery codes, which are not shown again. */

@@ -3,11 +3,12 @@ import type { StaffActor } from "@/lib/domain/permissions";
 import { clockDate, fromNow, HOUR, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction } from "@/lib/platform/database";
+import { forgetUses } from "@/lib/platform/rate-limit";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
-import { getPolicy } from "./policy";
+import { LOCK } from "./limit-guessing";
+import { getPolicy, type SignInPolicy } from "./policy";
 
 export const SESSION_LIFETIME = 12 * HOUR;
-const IDLE_LIMIT = 60 * MINUTE;
 const TIME_FOR_CODE = 10 * MINUTE;
 
 export interface Client {
@@ -20,6 +21,7 @@ export interface SignedInStaff extends StaffActor {
   sessionId: string;
   viaSso: boolean;
   signedInAt: Date;
+  hasSecondFactor: boolean;
   /** The step needed before the session grants access: entering a code, or setting up a second factor. */
   owes: "code" | "second-factor" | null;
 }
@@ -28,16 +30,18 @@ export function actorOf(user: User, address?: string): StaffActor {
   return { type: "staff", id: user.id, label: user.email, role: user.role, address };
 }
 
-export function liveSessions(): Prisma.SessionWhereInput {
+export function liveSessions({ pciLimits }: SignInPolicy): Prisma.SessionWhereInput {
   return {
     createdAt: { gt: fromNow(-SESSION_LIFETIME) },
-    lastSeenAt: { gt: fromNow(-IDLE_LIMIT) },
+    lastSeenAt: { gt: fromNow(-(pciLimits ? 15 : 60) * MINUTE) },
     OR: [{ awaitsCode: false }, { createdAt: { gt: fromNow(-TIME_FOR_CODE) } }],
   };
 }
 
 export interface Proof {
   viaSso: boolean;
+  /** When the identity provider says that it checked the person. */
+  provedAt?: Date | null;
   secondFactor?: "authenticator code" | "recovery code";
 }
 
@@ -45,15 +49,18 @@ export interface Proof {
 export function startSession(
   user: User,
   { address, userAgent }: Client,
-  { viaSso, secondFactor }: Proof,
+  { viaSso, provedAt, secondFactor }: Proof,
 ): Promise<string> {
   const token = newSecret();
   const awaitsCode = user.totpSecret !== null && !secondFactor;
   return transaction(async (tx) => {
     const data = { id: newId(), tokenHash: hashSecret(token), userId: user.id, address, viaSso, awaitsCode };
-    await tx.session.create({ data: { ...data, userAgent: userAgent?.slice(0, 300) } });
+    await tx.session.create({
+      data: { ...data, providerSignInAt: viaSso ? provedAt : null, userAgent: userAgent?.slice(0, 300) },
+    });
     if (awaitsCode) return token;
     await tx.user.update({ where: { id: user.id }, data: { lastSignInAt: clockDate() } });
+    await forgetUses(tx, LOCK, user.email);
     const description = [viaSso ? "Single sign-on" : "Password", secondFactor].filter(Boolean).join(" and ");
     await recordEvent(tx, actorOf(user, address), { type: "staff.signed_in", details: { description } });
     return token;
@@ -66,21 +73,25 @@ export async function findSession(
   address: string | undefined,
   touch: boolean,
 ): Promise<SignedInStaff | null> {
+  const policy = await getPolicy();
   const session = await db().session.findFirst({
-    where: { tokenHash: hashSecret(token), ...liveSessions() },
+    where: { tokenHash: hashSecret(token), ...liveSessions(policy) },
     include: { user: true },
   });
   if (!session || session.user.disabledAt) return null;
-  const { id, user, viaSso, createdAt } = session;
+  const { id, user, viaSso, createdAt, providerSignInAt } = session;
   if (touch && session.lastSeenAt < fromNow(-MINUTE)) {
     // Staff can still look at a database that is read-only.
     await db()
       .session.updateMany({ where: { id }, data: { lastSeenAt: clockDate() } })
       .catch(() => {});
   }
-  const mustEnrol = user.totpSecret === null && (await getPolicy()).totpRequired;
-  const owes = session.awaitsCode ? "code" : mustEnrol ? "second-factor" : null;
-  return { ...actorOf(user, address), name: user.name, sessionId: id, viaSso, signedInAt: createdAt, owes };
+  const hasSecondFactor = user.totpSecret !== null;
+  const owes = session.awaitsCode ? "code" : policy.totpRequired && !hasSecondFactor ? "second-factor" : null;
+  // A provider can let somebody straight through on a session of its own, so the earlier of the two times counts.
+  const provedAt = viaSso && (providerSignInAt ?? 0) < createdAt ? providerSignInAt : createdAt;
+  const facts = { sessionId: id, viaSso, signedInAt: createdAt, provedAt, hasSecondFactor, owes } as const;
+  return { ...actorOf(user, address), name: user.name, ...facts };
 }
 
 export async function deleteSession(token: string): Promise<void> {
@@ -94,5 +105,5 @@ export async function endSession(token: string, address?: string): Promise<void>
 }
 
 export async function deleteExpiredSessions(): Promise<void> {
-  await db().session.deleteMany({ where: { NOT: liveSessions() } });
+  await db().session.deleteMany({ where: { NOT: liveSessions(await getPolicy()) } });
 }

@@ -1,14 +1,16 @@
 import { z } from "zod";
-import { AppError } from "@/lib/domain/errors";
+import { AppError, conflict } from "@/lib/domain/errors";
 import { emailAddress } from "@/lib/domain/input";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
 import type { Limit } from "@/lib/platform/rate-limit";
+import { confirmPassword, getAccount } from "./account";
 import { isDeviceOf } from "./known-device";
-import { limitGuessing, type Counter } from "./limit-guessing";
+import { limitGuessing, type Counters } from "./limit-guessing";
 import { givenPassword, verifyPassword } from "./password";
 import { getPolicy } from "./policy";
-import { startSession, type Client } from "./sessions";
+import { signInWithCode } from "./second-factor";
+import { startSession, type Client, type SignedInStaff } from "./sessions";
 
 export const signInInput = z.object({ email: emailAddress, password: givenPassword });
 
@@ -18,13 +20,16 @@ const FOR_ACCOUNT: Limit = { name: "sign-in-account", max: 25, windowSeconds: 30
 const FROM_DEVICE: Limit = { name: "sign-in-device", max: 5, windowSeconds: 300 };
 
 /** A browser that the account has used is counted apart, so that strangers' guesses cannot lock it out. */
-function countersFor(email: string, address: string, deviceMark: string | undefined): Counter[] {
-  if (isDeviceOf(email, deviceMark)) return [[FROM_DEVICE, deviceMark]];
-  return [
-    [FROM_ADDRESS, address],
-    [FOR_ACCOUNT_FROM_ADDRESS, `${address} ${email}`],
-    [FOR_ACCOUNT, email],
-  ];
+function countersFor(email: string, address: string, deviceMark: string | undefined): Counters {
+  if (isDeviceOf(email, deviceMark)) return { email, unlessLocking: [[FROM_DEVICE, deviceMark]] };
+  return {
+    email,
+    always: [[FROM_ADDRESS, address]],
+    unlessLocking: [
+      [FOR_ACCOUNT_FROM_ADDRESS, `${address} ${email}`],
+      [FOR_ACCOUNT, email],
+    ],
+  };
 }
 
 /** Returns a session token. Unknown accounts are counted and answered exactly like known ones. */
@@ -46,4 +51,20 @@ export async function signInWithPassword(
   const description = !user ? "Unknown account" : user.disabledAt ? "Disabled account" : "Wrong password";
   await recordEvent(db(), visitor, { type: "staff.sign_in_refused", details: { description } });
   throw new AppError(401, "wrong_credentials", "The email or password is wrong.");
+}
+
+/** The password and the code in one step, so that a wrong code leaves the present session as it is. */
+export async function signInAgain(
+  staff: SignedInStaff,
+  password: string,
+  code: string,
+  client: Client,
+): Promise<string> {
+  if (!(await getAccount(staff)).usesPassword)
+    throw conflict("no_password", "This account uses single sign-on.");
+  const user = await confirmPassword(staff, password);
+  const proof = { viaSso: false };
+  return user.totpSecret
+    ? signInWithCode({ ...staff, ...proof }, code, client)
+    : startSession(user, client, proof);
 }

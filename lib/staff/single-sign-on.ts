@@ -1,8 +1,8 @@
 import type { User } from "@/generated/prisma/client";
 import { emailAddress, requiredLine } from "@/lib/domain/input";
-import { clockDate } from "@/lib/domain/time";
+import { clockDate, SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
-import { recordRefusal } from "@/lib/events/record-refusal";
+import { recordOnce } from "@/lib/events/record-once";
 import { config } from "@/lib/platform/config";
 import { db, transaction } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
@@ -23,6 +23,7 @@ interface Profile {
   email_verified?: unknown;
   /** Microsoft Entra ID's claim that the owner of the email's domain is verified. */
   xms_edov?: unknown;
+  auth_time?: unknown;
 }
 
 // Some providers send a flag as text or as a number.
@@ -74,6 +75,12 @@ function admit(profile: Profile, email: string | undefined, address?: string): P
   });
 }
 
+/** `max_age` travels through the browser, where it can be removed, so only the ID token's `auth_time` is believed. */
+function provedAt({ auth_time: seconds }: Profile): Date | null {
+  if (config().oidc?.trustSignIn) return clockDate();
+  return typeof seconds === "number" ? new Date(seconds * SECOND) : null;
+}
+
 /** Signs in from the claims of an ID token that next-auth has checked. Only invited people get an account. */
 export async function signInWithClaims(
   claims: Profile,
@@ -83,8 +90,9 @@ export async function signInWithClaims(
   const profile = await moreAbout(claims, accessToken);
   const outcome = await admit({ ...claims, ...profile }, trustedEmail([profile, claims]), client.address);
   const email = emailAddress.safeParse(profile.email ?? claims.email).data;
-  if (typeof outcome !== "string") return { token: await startSession(outcome, client, { viaSso: true }) };
-  await recordRefusal(
+  if (typeof outcome !== "string")
+    return { token: await startSession(outcome, client, { viaSso: true, provedAt: provedAt(claims) }) };
+  await recordOnce(
     { type: "visitor", label: email, address: client.address },
     "staff.sign_in_refused",
     `Single sign-on: ${outcome.replace("_", " ")}`,

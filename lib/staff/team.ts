@@ -1,12 +1,24 @@
 import { z } from "zod";
 import type { Prisma, User } from "@/generated/prisma/client";
-import { conflict, notFound } from "@/lib/domain/errors";
+import { conflict, isAppError, notFound } from "@/lib/domain/errors";
 import type { EventType } from "@/lib/domain/events";
 import { emailAddress, isId } from "@/lib/domain/input";
-import { authorize, ROLES, type Actor, type Role } from "@/lib/domain/permissions";
+import {
+  authorize,
+  describeActor,
+  requireRecentSignIn,
+  ROLES,
+  type Actor,
+  type Role,
+} from "@/lib/domain/permissions";
 import { clockDate } from "@/lib/domain/time";
+import { mailAdmins } from "@/lib/events/queue-mail";
 import { recordEvent } from "@/lib/events/record-event";
+import { appLink } from "@/lib/platform/config";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
+import { exhaustedUntil, forgetUses } from "@/lib/platform/rate-limit";
+import { LOCK } from "./limit-guessing";
+import { getPolicy } from "./policy";
 import { NO_SECOND_FACTOR } from "./second-factor";
 import { issueStaffLink } from "./staff-links";
 
@@ -16,16 +28,21 @@ export const staffInvitation = roleInput.extend({ email: emailAddress });
 export interface Member extends Pick<User, "id" | "name" | "email" | "role" | "lastSignInAt"> {
   state: "active" | "invited" | "disabled";
   hasSecondFactor: boolean;
+  lockedUntil: Date | null;
 }
 
 export async function listTeam(actor: Actor): Promise<Member[]> {
   authorize(actor, "staff.manage");
   const users = await db().user.findMany({ orderBy: { id: "asc" } });
-  return users.map(({ id, name, email, role, lastSignInAt, invitedAt, disabledAt, totpSecret }) => ({
-    ...{ id, name, email, role, lastSignInAt },
-    state: disabledAt ? "disabled" : invitedAt ? "invited" : "active",
-    hasSecondFactor: totpSecret !== null,
-  }));
+  const { pciLimits } = await getPolicy();
+  return Promise.all(
+    users.map(async ({ id, name, email, role, lastSignInAt, invitedAt, disabledAt, totpSecret }) => ({
+      ...{ id, name, email, role, lastSignInAt },
+      state: disabledAt ? "disabled" : invitedAt ? "invited" : "active",
+      hasSecondFactor: totpSecret !== null,
+      lockedUntil: pciLimits ? await exhaustedUntil(LOCK, email) : null,
+    })),
+  );
 }
 
 /** Changes to the team come one after another, so two admins cannot each remove the other. */
@@ -37,12 +54,32 @@ function teamTransaction<T>(actor: Actor, work: (tx: Tx) => Promise<T>): Promise
   });
 }
 
+/** For a change that lets somebody in, or lets them do more. */
+function grantingTransaction<T>(actor: Actor, work: (tx: Tx) => Promise<T>): Promise<T> {
+  return teamTransaction(actor, (tx) => {
+    requireRecentSignIn(actor);
+    return work(tx);
+  });
+}
+
+async function announceIfAdmin(tx: Tx, actor: Actor, { email, role }: User, how: string): Promise<void> {
+  if (role !== "admin") return;
+  await mailAdmins(tx, {
+    subject: `A new admin: ${email}`,
+    paragraphs: [
+      `${describeActor(actor)} ${how} ${email} as an admin. An admin can create API keys that read every merchant's token.`,
+      "If you did not expect this, disable the account and read the audit trail.",
+    ],
+    button: { label: "Open the team", url: appLink("/settings/team") },
+  });
+}
+
 /** Returns the one-time link. Inviting again before it is used makes a new one. */
 export function inviteStaff(
   actor: Actor,
   { email, role }: z.output<typeof staffInvitation>,
 ): Promise<string> {
-  return teamTransaction(actor, async (tx) => {
+  return grantingTransaction(actor, async (tx) => {
     if (await tx.user.count({ where: { email, invitedAt: null } }))
       throw conflict("email_taken", "This address already has an account.", "email");
     const invitation = { role, invitedAt: clockDate(), disabledAt: null };
@@ -52,6 +89,7 @@ export function inviteStaff(
       create: { id: newId(), email, name: email, ...invitation },
     });
     await recordEvent(tx, actor, { type: "staff.invited", details: { description: `${email} as ${role}` } });
+    await announceIfAdmin(tx, actor, user, "invited");
     return issueStaffLink(tx, user, "invite");
   });
 }
@@ -78,7 +116,9 @@ async function change(
 }
 
 export async function changeRole(actor: Actor, id: string, role: Role): Promise<void> {
-  await teamTransaction(actor, (tx) => change(tx, actor, id, "staff.role_changed", { role }));
+  await grantingTransaction(actor, async (tx) =>
+    announceIfAdmin(tx, actor, await change(tx, actor, id, "staff.role_changed", { role }), "appointed"),
+  );
 }
 
 export async function disableStaff(actor: Actor, id: string): Promise<void> {
@@ -93,7 +133,29 @@ export async function disableStaff(actor: Actor, id: string): Promise<void> {
 }
 
 export async function enableStaff(actor: Actor, id: string): Promise<void> {
-  await teamTransaction(actor, (tx) => change(tx, actor, id, "staff.enabled", { disabledAt: null }));
+  const enabled = { disabledAt: null, enabledAt: clockDate() };
+  await grantingTransaction(actor, async (tx) =>
+    announceIfAdmin(tx, actor, await change(tx, actor, id, "staff.enabled", enabled), "enabled"),
+  );
+}
+
+export async function unlockStaff(actor: Actor, id: string): Promise<void> {
+  await grantingTransaction(actor, async (tx) =>
+    forgetUses(tx, LOCK, (await change(tx, actor, id, "staff.unlocked", {})).email),
+  );
+}
+
+/** Under the PCI DSS limits. The longest unused goes first, so if no admin has signed in, the latest one stays. */
+export async function disableUnusedAccounts(): Promise<void> {
+  if (!(await getPolicy()).pciLimits) return;
+  const unused = await db().$queryRaw<{ id: string }[]>`
+    SELECT id FROM users, greatest(created_at, enabled_at, last_sign_in_at) AS used
+    WHERE disabled_at IS NULL AND invited_at IS NULL AND used < now() - interval '90 days' ORDER BY used`;
+  for (const { id } of unused) {
+    await disableStaff({ type: "system", label: "Unused for 90 days" }, id).catch((error: unknown) => {
+      if (!isAppError(error) || error.code !== "last_admin") throw error;
+    });
+  }
 }
 
 export async function signOutStaff(actor: Actor, id: string): Promise<void> {
@@ -118,7 +180,7 @@ function refuseSelf(actor: Actor, id: string): void {
 /** The old password and the tie to a single sign-on identity end at once. Returns the link that sets a new password. */
 export function resetPassword(actor: Actor, id: string): Promise<string> {
   refuseSelf(actor, id);
-  return teamTransaction(actor, async (tx) => {
+  return grantingTransaction(actor, async (tx) => {
     const user = await change(tx, actor, id, "staff.reset_requested", {
       passwordHash: null,
       oidcSubject: null,
@@ -130,7 +192,7 @@ export function resetPassword(actor: Actor, id: string): Promise<string> {
 
 export async function resetSecondFactor(actor: Actor, id: string): Promise<void> {
   refuseSelf(actor, id);
-  await teamTransaction(actor, (tx) =>
+  await grantingTransaction(actor, (tx) =>
     change(tx, actor, id, "staff.second_factor_removed", { ...NO_SECOND_FACTOR, ...SIGNED_OUT }),
   );
 }

@@ -1,10 +1,9 @@
-import { createHash } from "node:crypto";
+import { createHash, randomUUID } from "node:crypto";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { mkdir, open as openFile, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 import { messageOf } from "@/lib/domain/errors";
 import { config, isSimulator } from "@/lib/platform/config";
-import { processId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
 import { processWide } from "@/lib/platform/process-wide";
 
@@ -76,7 +75,7 @@ export async function moveFile(from: string, to: string): Promise<void> {
 }
 
 export async function replaceFile(file: string, text: string): Promise<boolean> {
-  const draft = `${file}.${processId()}.new`;
+  const draft = `${file}.${randomUUID()}.new`;
   const written = inFolder(file, () => writeFile(draft, text, { mode: 0o600 })).then(() =>
     rename(draft, file),
   );

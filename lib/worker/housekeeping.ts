@@ -1,14 +1,16 @@
 import { clockDate, DAY, fromNow } from "@/lib/domain/time";
+import { deleteExpiredEvents } from "@/lib/events/retention";
 import { alertOfCertificateExpiry, alertOfExpiringKeys } from "@/lib/notifications/mail/alert-admins";
 import { longDb } from "@/lib/platform/database";
-import { deleteExpiredEvents } from "@/lib/staff/audit";
 import { deleteExpiredSessions } from "@/lib/staff/sessions";
+import { disableUnusedAccounts } from "@/lib/staff/team";
 
 /** Deletes expired data and sends expiry warnings. Every step is safe to run on several workers at once. */
 export async function housekeeping(): Promise<void> {
   const now = clockDate();
   const monthAgo = fromNow(-30 * DAY);
   await deleteExpiredSessions();
+  await disableUnusedAccounts();
   await longDb().setupLink.deleteMany({ where: { expiresAt: { lt: now } } });
   await longDb().staffLink.deleteMany({ where: { expiresAt: { lt: now } } });
   await longDb().import.deleteMany({
@@ -21,6 +23,7 @@ export async function housekeeping(): Promise<void> {
   await longDb().invitation.deleteMany({ where: { expiresAt: { lt: fromNow(-365 * DAY) } } });
   await longDb().mail.deleteMany({ where: { createdAt: { lt: monthAgo } } });
   await longDb().mailing.deleteMany({ where: { createdAt: { lt: monthAgo } } });
+  await longDb().failedCall.deleteMany({ where: { at: { lt: monthAgo } } });
   await longDb().journal.deleteMany({ where: { seenAt: { lt: monthAgo } } });
   // Keep an old delivery that was resent recently, because it is still being retried.
   const settled = [{ nextTryAt: null }, { nextTryAt: { lt: fromNow(-DAY) } }];

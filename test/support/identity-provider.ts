@@ -24,7 +24,10 @@ export async function identityProvider(appUrl: string, accounts: Record<string, 
     findAccount: (_, sub) => ({ accountId: sub, claims: () => ({ sub, ...accounts[sub] }) }),
   });
   const handle = provider.callback();
+  const [asked, sessions] = [[] as string[], new Set<string>()];
+  provider.on("session.saved", ({ uid }) => sessions.add(uid));
   const server = createServer(async (request, response) => {
+    if (request.url!.startsWith("/auth?")) asked.push(issuer + request.url);
     if (!request.url!.startsWith("/interaction/")) return handle(request, response);
     if (request.method === "GET") return response.writeHead(200, { "content-type": "text/html" }).end(LOGIN);
     const accountId = new URLSearchParams(await text(request)).get("account")!;
@@ -38,6 +41,15 @@ export async function identityProvider(appUrl: string, accounts: Record<string, 
   await once(server.listen(port, "127.0.0.1"), "listening");
   return {
     env: { OIDC_ISSUER: issuer, OIDC_CLIENT_ID: client.client_id, OIDC_CLIENT_SECRET: client.client_secret },
+    asked,
+    /** As if everybody had logged in this much earlier. */
+    ageSessions: async (seconds: number) => {
+      for (const uid of sessions) {
+        const session = await provider.Session.findByUid(uid);
+        session.loginTs -= seconds;
+        await session.persist();
+      }
+    },
     close: () => server.close().closeAllConnections(),
   };
 }

@@ -1,3 +1,4 @@
+import { TOTP } from "otpauth";
 import { staffBrowser } from "./actions";
 import { unique, type Site } from "./site";
 
@@ -23,3 +24,30 @@ export async function joinTeam(site: Site, role = "support") {
   });
   return { id: id as string, email, link, browser, admin, signIn };
 }
+
+export const draftOf = async (browser: ReturnType<typeof staffBrowser>) =>
+  />([A-Z2-7]{32})</.exec((await browser.open("/sign-in/second-factor")).text)![1];
+
+/** An admin who has also set up an authenticator app. */
+export async function withSecondFactor(site: Site) {
+  const person = await joinTeam(site, "admin");
+  const secret = await draftOf(person.browser);
+  const used = new TOTP({ secret }).generate();
+  const { recoveryCodes } = await person.browser.act("enrolAction", {
+    code: used,
+    currentPassword: PASSWORD,
+  });
+  const withCode = async (code: string) => {
+    const browser = await person.signIn();
+    await browser.act("codeAction", { code });
+    return browser.isSignedIn();
+  };
+  return { ...person, secret, used, recoveryCodes: recoveryCodes as string[], withCode };
+}
+
+/** As if the person had signed in this long ago. */
+export const ageSessions = (site: Site, email: string, interval: string) =>
+  site.sql(
+    `UPDATE sessions s SET created_at = s.created_at - $2::interval FROM users u WHERE u.id = user_id AND email = $1`,
+    [email, interval],
+  );

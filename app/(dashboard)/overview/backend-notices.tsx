@@ -4,7 +4,7 @@ import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import type { Actor } from "@/lib/domain/permissions";
 import { listEndpoints } from "@/lib/notifications/webhooks/webhook-endpoints";
-import { expiringApiKeys } from "@/lib/staff/api-keys";
+import { expiringApiKeys } from "@/lib/staff/keys/api-keys";
 
 /** Warns admins about failing webhook endpoints and API keys that expire soon. */
 export async function BackendNotices({ admin }: { admin: Actor }): Promise<ReactNode> {

@@ -10,7 +10,11 @@ export function SettingsTabs(): ReactNode {
   return (
     <Tabs
       label="Settings"
-      tabs={Object.entries(SETTINGS_PAGES).map(([href, label]) => ({ href, label, current: href === path }))}
+      tabs={Object.entries(SETTINGS_PAGES).map(([href, label]) => ({
+        href,
+        label,
+        current: href === path.split("/", 3).join("/"),
+      }))}
     />
   );
 }

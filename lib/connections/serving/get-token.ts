@@ -3,12 +3,13 @@ import { readClaims } from "@/lib/cybersource/read-claims";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { AppError } from "@/lib/domain/errors";
 import { mayServe } from "@/lib/domain/lifecycle/standing";
-import { authorize, type Actor } from "@/lib/domain/permissions";
+import { authorize, type KeyActor } from "@/lib/domain/permissions";
 import { grantedScopes } from "@/lib/domain/scopes";
 import { isWorking } from "@/lib/domain/status";
 import { clock, SECOND } from "@/lib/domain/time";
 import { isStandby, standbyRefusal } from "@/lib/platform/standby";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
+import { noteTokenRead } from "@/lib/staff/keys/record-token-reads";
 import { open } from "@/lib/vault/seal";
 import { patienceMs } from "../grants/claim";
 import { openIncident } from "../incidents";
@@ -77,11 +78,13 @@ function isServable(row: TokenRow & Grant): boolean {
   return named?.toLowerCase() === row.cybersourceMerchantId?.toLowerCase();
 }
 
-export async function getToken(actor: Actor, handle: string, request: TokenRequest): Promise<TokenView> {
+export async function getToken(actor: KeyActor, handle: string, request: TokenRequest): Promise<TokenView> {
   authorize(actor, "tokens.read");
   const row = await loadTokenRow(handle);
   if (row.version !== null && !isStandby()) noteTokenUse(row.id, row.usedAt);
-  return validToken(row, request);
+  const token = await validToken(row, request);
+  noteTokenRead(actor, row.id);
+  return token;
 }
 
 /** The stored token, refreshed first if need be. */

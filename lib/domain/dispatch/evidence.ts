@@ -12,7 +12,7 @@ export const NO_EVIDENCE: Evidence = { ...CLEARED, successes: 0, goodAt: 0, stoo
 export const CALM: Outlook = { incident: null, declared: false, restoring: false, due: [], peers: [] };
 
 export const is = (view: View, spell: keyof View["until"]): boolean => view.now < (view.until[spell] ?? 0);
-export const missed = (view: View, kind: Miss["kind"]): Miss[] => view.misses.filter((m) => m.kind === kind);
+const missed = (view: View, kind: Miss["kind"]): Miss[] => view.misses.filter((m) => m.kind === kind);
 
 export function kindOf({ code, replyLost }: Failure): Miss["kind"] {
   if (replyLost) return "lost";

@@ -3,12 +3,12 @@ import { loadTokenRow } from "@/lib/connections/serving/token-row";
 import { parseInput } from "@/lib/domain/input";
 import { nestMetadata } from "@/lib/domain/metadata";
 import type { KeyActor, Permission } from "@/lib/domain/permissions";
-import { ADDRESS_HEADER } from "../server/request-facts";
-import { admit } from "./admit";
+import { ADDRESS_HEADER, REQUEST_ID_HEADER } from "../server/request-facts";
+import { admit, type Caller } from "./admit";
 import { answerOnce } from "./idempotency";
 import { readPathId } from "./path-id";
 import { parseJson, readBody } from "./read-json";
-import { errorResponse, json, toAppError } from "./respond";
+import { json } from "./respond";
 
 /** One API operation. Both its route and its OpenAPI entry are generated from this. */
 export interface Operation<Body = unknown, Query = unknown> {
@@ -47,37 +47,38 @@ export function queryOf(request: Request): Record<string, unknown> {
   return nestMetadata([...new URL(request.url).searchParams].filter(isGiven));
 }
 
-async function idOf({ path }: Operation, request: Request): Promise<string> {
-  const id = readPathId(new URL(request.url).pathname.split("/")[path.split("/").indexOf("{id}")] ?? "");
+async function idOf({ path }: Operation, pathId: string): Promise<string> {
+  const id = readPathId(pathId);
   return id.startsWith("ref:") && path.includes("/merchants/") ? (await loadTokenRow(id)).id : id;
+}
+
+function callerOf({ path }: Operation, { headers, url }: Request): Caller {
+  return {
+    authorization: headers.get("authorization"),
+    address: headers.get(ADDRESS_HEADER) ?? "",
+    requestId: headers.get(REQUEST_ID_HEADER) ?? "",
+    pathId: new URL(url).pathname.split("/")[path.split("/").indexOf("{id}")] ?? "",
+  };
 }
 
 export function apiRoute<Body, Query>(
   operation: Operation<Body, Query>,
   handle: (call: Call<Body, Query>) => Promise<unknown>,
 ): RouteHandler {
-  async function answer(actor: KeyActor, request: Request): Promise<Response> {
-    const id = await idOf(operation, request);
+  async function answer(actor: KeyActor, pathId: string, request: Request): Promise<Response> {
+    const id = await idOf(operation, pathId);
     const query = (operation.query && parseInput(operation.query, queryOf(request), "query")) as Query;
     const body = (operation.body && parseInput(operation.body, parseJson(await readBody(request)))) as Body;
     const result = await handle({ actor, id, body, query, request });
     if (result instanceof Response) return result;
     return operation.status === 204 ? new Response(null, { status: 204 }) : json(result, operation.status);
   }
-  return async (request) => {
-    const { headers } = request;
-    try {
-      const actor = await admit(
-        operation.permission,
-        headers.get("authorization"),
-        headers.get(ADDRESS_HEADER) ?? undefined,
-      );
-      const key = operation.creates ? headers.get("idempotency-key") : null;
-      return await (key === null
-        ? answer(actor, request)
-        : answerOnce(actor, key, request, (own) => answer(actor, own)));
-    } catch (error) {
-      return errorResponse(await toAppError(error, headers));
-    }
+  return (request) => {
+    const caller = callerOf(operation, request);
+    const key = operation.creates ? request.headers.get("idempotency-key") : null;
+    return admit(operation, caller, (actor) => {
+      const run = (own: Request): Promise<Response> => answer(actor, caller.pathId, own);
+      return key === null ? run(request) : answerOnce(actor, key, request, run);
+    });
   };
 }

@@ -3,7 +3,6 @@ import { SECOND } from "@/lib/domain/time";
 import { log } from "@/lib/platform/log";
 import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
 import { databaseState, databaseUnavailable } from "@/lib/platform/postgres/readiness";
-import { REQUEST_ID_HEADER } from "../server/request-facts";
 
 export const JSON_HEADERS = { "content-type": "application/json", "cache-control": "no-store" };
 
@@ -15,9 +14,8 @@ export function json(body: unknown, status = 200, headers: Record<string, string
 }
 
 /** Logs an error that nobody expected, and turns it into one that is safe to show. */
-export async function toAppError(error: unknown, headers: Headers): Promise<AppError> {
+export async function toAppError(error: unknown, requestId: string | null): Promise<AppError> {
   if (isAppError(error)) return error;
-  const requestId = headers.get(REQUEST_ID_HEADER);
   log().error({ err: error, requestId }, "request failed");
   const state = await databaseState();
   if (state === "read_only") {

@@ -1,33 +1,38 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { getToken } from "@/lib/connections/serving/get-token";
+import { AppError } from "@/lib/domain/errors";
 import { parseInput } from "@/lib/domain/input";
 import { admit } from "../api/admit";
 import { OPERATIONS } from "../api/operations";
 import { readPathId } from "../api/path-id";
 import { decodeBody, MAX_BODY_BYTES, parseJson } from "../api/read-json";
-import { errorResponse, JSON_HEADERS, toAppError } from "../api/respond";
+import { JSON_HEADERS } from "../api/respond";
 import { ADDRESS_HEADER, REQUEST_ID_HEADER } from "./request-facts";
 
 const PATH = /^\/api\/v1\/merchants\/([^/]+)\/token$/;
 
-async function answer(request: IncomingMessage, response: ServerResponse, merchantId: string): Promise<void> {
+function bodyOf(request: IncomingMessage): Promise<Buffer> {
+  return buffer(request).catch(() =>
+    Promise.reject(new AppError(400, "invalid_input", "The body was cut off.")),
+  );
+}
+
+async function answer(request: IncomingMessage, response: ServerResponse, pathId: string): Promise<void> {
   const { headers } = request;
-  const { permission, body } = OPERATIONS.getToken;
-  try {
-    const actor = await admit(permission, headers.authorization, String(headers[ADDRESS_HEADER]));
+  const operation = OPERATIONS.getToken;
+  const [address, requestId] = [String(headers[ADDRESS_HEADER]), String(headers[REQUEST_ID_HEADER])];
+  const caller = { authorization: headers.authorization, address, requestId, pathId };
+  const reply = await admit(operation, caller, async (actor) => {
     const input =
       Number(headers["content-length"]) > 0
-        ? parseInput(body, parseJson(decodeBody(await buffer(request), headers["content-type"])))
+        ? parseInput(operation.body, parseJson(decodeBody(await bodyOf(request), headers["content-type"])))
         : {};
-    const reply = JSON.stringify(await getToken(actor, readPathId(merchantId), input));
+    return JSON.stringify(await getToken(actor, readPathId(pathId), input));
+  });
+  if (typeof reply === "string")
     response.writeHead(200, { ...JSON_HEADERS, "content-length": Buffer.byteLength(reply) }).end(reply);
-  } catch (error) {
-    if (response.destroyed) return;
-    const cause = new Headers({ [REQUEST_ID_HEADER]: String(headers[REQUEST_ID_HEADER]) });
-    const reply = errorResponse(await toAppError(error, cause));
-    response.writeHead(reply.status, Object.fromEntries(reply.headers)).end(await reply.text());
-  }
+  else response.writeHead(reply.status, Object.fromEntries(reply.headers)).end(await reply.text());
 }
 
 /**

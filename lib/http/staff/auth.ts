@@ -1,10 +1,11 @@
 import NextAuth, { CredentialsSignin, type NextAuthConfig } from "next-auth";
 import { asObject } from "@/lib/cybersource/json";
 import { messageOf } from "@/lib/domain/errors";
-import { SECOND } from "@/lib/domain/time";
+import { DAY, SECOND } from "@/lib/domain/time";
 import { appLink, config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
 import { errorIn } from "@/lib/staff/identity-provider";
+import { keepDraft } from "@/lib/staff/second-factor";
 import { deleteSession, endSession, findSession, SESSION_LIFETIME } from "@/lib/staff/sessions";
 import { signInWithClaims } from "@/lib/staff/single-sign-on";
 import { currentClient } from "./current-staff";
@@ -24,7 +25,9 @@ const callbacks: NextAuthConfig["callbacks"] = {
     }
     // Every sign-in makes a new session, and the one that this browser held before ends.
     const earlier = await readStaffCookie("session");
-    if (earlier) await deleteSession(earlier);
+    if (!earlier) return true;
+    await keepDraft(earlier, user.sessionToken ?? "");
+    await deleteSession(earlier);
     return true;
   },
   jwt: ({ token, user }) => (user ? { sessionToken: user.sessionToken } : token),
@@ -71,7 +74,10 @@ const nextAuth = NextAuth(options);
 export const { handlers, signOut } = nextAuth;
 
 /** Sets the session cookie, or throws the reason why not. */
-export async function signIn(step: "credentials" | "code", given: Record<string, unknown>): Promise<void> {
+export async function signIn(
+  step: "credentials" | "code" | "again",
+  given: Record<string, unknown>,
+): Promise<void> {
   try {
     await nextAuth.signIn(step, { ...given, redirect: false });
   } catch (error) {
@@ -80,7 +86,11 @@ export async function signIn(step: "credentials" | "code", given: Record<string,
 }
 
 /** The identity provider's address to send the browser to, or our own error page if it does not answer. */
-export async function startSingleSignOn(next: string): Promise<string> {
+export async function startSingleSignOn(next: string, again: boolean): Promise<string> {
   const failed = appLink("/sign-in?error=Configuration");
-  return nextAuth.signIn("oidc", { redirect: false, redirectTo: appLink(next) }).then(String, () => failed);
+  // Any max_age obliges the provider to say when the person signed in. A short one makes it ask them afresh.
+  const params = { max_age: String(again ? 60 : (365 * DAY) / SECOND) };
+  return nextAuth
+    .signIn("oidc", { redirect: false, redirectTo: appLink(next) }, params)
+    .then(String, () => failed);
 }

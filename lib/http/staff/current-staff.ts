@@ -4,7 +4,7 @@ import { cache } from "react";
 import { isAppError } from "@/lib/domain/errors";
 import { href } from "@/lib/domain/href";
 import { can, type Permission } from "@/lib/domain/permissions";
-import { authorizeOrRecord } from "@/lib/events/record-refusal";
+import { authorizeOrRecord } from "@/lib/events/record-once";
 import { findSession, type Client, type SignedInStaff } from "@/lib/staff/sessions";
 import { ADDRESS_HEADER, BACKGROUND_HEADER, PATH_HEADER } from "../server/request-facts";
 import { readStaffCookie } from "./staff-cookies";

@@ -3,9 +3,10 @@ import { headers } from "next/headers";
 import { unstable_rethrow } from "next/navigation";
 import type { FormAction, FormState } from "@/lib/domain/form-state";
 import type { Permission } from "@/lib/domain/permissions";
-import { authorizeOrRecord } from "@/lib/events/record-refusal";
+import { authorizeOrRecord } from "@/lib/events/record-once";
 import type { SignedInStaff } from "@/lib/staff/sessions";
 import { toAppError } from "../api/respond";
+import { REQUEST_ID_HEADER } from "../server/request-facts";
 import { findStaff, redirectToSignIn } from "./current-staff";
 
 /** The text fields of a form; `id` is "" when the form has none. */
@@ -25,7 +26,7 @@ export function publicAction(handle: (fields: Fields, form: FormData) => Outcome
       return (await handle(fieldsOf(form), form)) ?? {};
     } catch (error) {
       unstable_rethrow(error);
-      const { code, message, details } = await toAppError(error, await headers());
+      const { code, message, details } = await toAppError(error, (await headers()).get(REQUEST_ID_HEADER));
       return { code, error: message, fields: details.fields };
     }
   };

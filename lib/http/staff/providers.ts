@@ -5,7 +5,7 @@ import { AppError, isAppError } from "@/lib/domain/errors";
 import { parseInput } from "@/lib/domain/input";
 import { config } from "@/lib/platform/config";
 import { signInWithCode } from "@/lib/staff/second-factor";
-import { signInInput, signInWithPassword } from "@/lib/staff/sign-in";
+import { signInAgain, signInInput, signInWithPassword } from "@/lib/staff/sign-in";
 import { currentClient, findAnySession } from "./current-staff";
 import { fetchForSignIn } from "./provider-fetch";
 import { readStaffCookie, rememberDevice } from "./staff-cookies";
@@ -47,22 +47,28 @@ const password = credentials("credentials", async (given) => {
   return token;
 });
 
+const text = (given: unknown): string => (typeof given === "string" ? given.slice(0, 1024) : "");
+const tooLate = (): AppError => new AppError(401, "unauthorized", "That took too long. Sign in again.");
+
 const code = credentials("code", async (given) => {
   const staff = await findAnySession();
-  if (staff?.owes !== "code") throw new AppError(401, "unauthorized", "That took too long. Sign in again.");
-  return signInWithCode(
-    staff,
-    typeof given.code === "string" ? given.code.slice(0, 100) : "",
-    await currentClient(),
-  );
+  if (staff?.owes !== "code") throw tooLate();
+  return signInWithCode(staff, text(given.code), await currentClient());
+});
+
+const again = credentials("again", async (given) => {
+  const staff = await findAnySession();
+  if (!staff) throw tooLate();
+  return signInAgain(staff, text(given.currentPassword), text(given.code), await currentClient());
 });
 
 export function providers(): Provider[] {
   const { oidc, proxies } = config();
-  if (!oidc) return [password, code];
+  if (!oidc) return [password, code, again];
   return [
     password,
     code,
+    again,
     {
       id: "oidc",
       name: "single sign-on",

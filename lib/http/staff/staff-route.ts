@@ -1,9 +1,10 @@
 import type { NextRequest } from "next/server";
 import { AppError } from "@/lib/domain/errors";
 import type { Permission } from "@/lib/domain/permissions";
-import { authorizeOrRecord } from "@/lib/events/record-refusal";
+import { authorizeOrRecord } from "@/lib/events/record-once";
 import type { SignedInStaff } from "@/lib/staff/sessions";
 import { errorResponse, toAppError } from "../api/respond";
+import { REQUEST_ID_HEADER } from "../server/request-facts";
 import { findStaff } from "./current-staff";
 
 // Unlike a server action, a route handler gets no check of its origin from Next.js.
@@ -25,7 +26,7 @@ export function staffRoute(
       await authorizeOrRecord(staff, permission);
       return await handle(staff, request);
     } catch (error) {
-      return errorResponse(await toAppError(error, request.headers));
+      return errorResponse(await toAppError(error, request.headers.get(REQUEST_ID_HEADER)));
     }
   };
 }

@@ -18,9 +18,9 @@ export function readSelection(form: FormData | URLSearchParams): Selection {
 
 export function describeSelection(selection: Selection): string {
   if ("ids" in selection) return `${selection.ids.length} selected`;
-  // A search is often a merchant's name or address, and the trail outlives those.
+  // A search or a reference is often a merchant's name or address, and the trail outlives those.
   const terms = Object.entries(selection.filter).map(([name, value]) =>
-    name === "q" ? "a search" : typeof value === "string" ? `${name} ${value}` : name,
+    name === "q" ? "a search" : typeof value === "string" && name !== "reference" ? `${name} ${value}` : name,
   );
   return terms.length > 0 ? `Filtered by ${terms.join(", ")}` : "All merchants";
 }

@@ -1,19 +1,12 @@
-import type { MailContent } from "@/lib/domain/mail";
-import { queueMail } from "@/lib/events/queue-mail";
+import { mailAdmins, type AdminMail } from "@/lib/events/queue-mail";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { appLink, config } from "@/lib/platform/config";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { countUse } from "@/lib/platform/rate-limit";
-import { expiringApiKeys } from "@/lib/staff/api-keys";
+import { expiringApiKeys } from "@/lib/staff/keys/api-keys";
 
-export async function mailAdmins(content: Omit<MailContent, "to" | "locale">, tx?: Tx): Promise<void> {
-  if (!tx) return transaction((own) => mailAdmins(content, own));
-  const admins = await tx.user.findMany({
-    where: { role: "admin", disabledAt: null, invitedAt: null },
-    select: { email: true },
-  });
-  const subject = `[Gangway ${config().cybersource.environment}] ${content.subject}`;
-  await queueMail(tx, { ...content, subject, locale: "en", to: admins.map((admin) => admin.email) });
+function alertAdmins(content: AdminMail): Promise<void> {
+  return transaction((tx) => mailAdmins(tx, content));
 }
 
 export function alertOfEndpoint(tx: Tx, url: string, turnedOff: boolean, lastResult: string): Promise<void> {
@@ -22,21 +15,18 @@ export function alertOfEndpoint(tx: Tx, url: string, turnedOff: boolean, lastRes
     ? "It answered 410 Gone, so Gangway has turned it off. Its events are kept for 30 days, and are sent when you turn it on again."
     : `The last delivery failed with: ${lastResult}. Gangway keeps retrying for more than a day. After a longer outage, resend the failed events from the webhooks page.`;
   const subject = `The webhook endpoint at ${host} ${turnedOff ? "was turned off" : "keeps failing"}`;
-  return mailAdmins(
-    {
-      subject,
-      paragraphs: [advice],
-      button: { label: "Open the webhooks", url: appLink("/settings/webhooks") },
-    },
-    tx,
-  );
+  return mailAdmins(tx, {
+    subject,
+    paragraphs: [advice],
+    button: { label: "Open the webhooks", url: appLink("/settings/webhooks") },
+  });
 }
 
 /** Warns admins once for each API key, two weeks before it expires. */
 export async function alertOfExpiringKeys(): Promise<void> {
   for (const { id, name, expiresAt } of await expiringApiKeys()) {
     if (await countUse({ name: "key-alert", max: 1, windowSeconds: 15 * 86_400 }, id)) continue;
-    await mailAdmins({
+    await alertAdmins({
       subject: `The API key "${name}" expires on ${expiresAt?.toISOString().slice(0, 10)}`,
       paragraphs: [
         "After that date, requests with this key are refused. Create a new key, switch your programs to it, and then revoke this one.",
@@ -49,7 +39,7 @@ export async function alertOfExpiringKeys(): Promise<void> {
 /** At most once an hour, because this mail may well be refused too. The overview shows the same. */
 export async function alertOfRefusedMail(reason: string): Promise<void> {
   if (await countUse({ name: "mail-alert", max: 1, windowSeconds: 3600 }, "")) return;
-  await mailAdmins({
+  await alertAdmins({
     subject: "The mail server did not accept a merchant's link",
     paragraphs: [
       `${reason} Those merchants do not count as mailed. Correct the cause, and send their invitations again.`,
@@ -69,7 +59,7 @@ export async function alertOfCertificateExpiry(): Promise<void> {
     )
   )
     return;
-  await mailAdmins({
+  await alertAdmins({
     subject:
       days < 0
         ? "The Cybersource certificate has expired"

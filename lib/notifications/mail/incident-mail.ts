@@ -2,12 +2,12 @@ import { explain } from "@/lib/domain/conditions";
 import { counted } from "@/lib/domain/count";
 import { fromNow, MINUTE, SECOND } from "@/lib/domain/time";
 import { askToTryAgain } from "@/lib/onboarding/automatic-mail";
+import { mailAdmins } from "@/lib/events/queue-mail";
 import { appLink } from "@/lib/platform/config";
-import { db, longTransaction, type Tx } from "@/lib/platform/database";
+import { db, longTransaction, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { tollOf, type Toll } from "@/lib/support/incident-merchants";
 import { incidentCaseKey } from "@/lib/support/track-cases";
-import { mailAdmins } from "./alert-admins";
 
 /** The merchants whose recheck, or whose exchange of a code, has not ended yet. */
 async function countUnsettled(tx: Tx, incidentId: string): Promise<number> {
@@ -55,7 +55,8 @@ export async function alertOfIncident(incidentId: string, change: "opened" | "en
   const { title, meaning, nextStep } = explain(found.code, "partner");
   const subject = `${title} (${found.code})`;
   const button = { label: "Open the case", url: appLink(`/support/${found.id}`) };
-  if (change === "opened") return mailAdmins({ subject, paragraphs: [meaning, nextStep], button });
+  if (change === "opened")
+    return transaction((tx) => mailAdmins(tx, { subject, paragraphs: [meaning, nextStep], button }));
   await longTransaction(async (tx) => {
     // What the incident cost is known only once its merchants have been checked again.
     const unsettled = await countUnsettled(tx, incidentId);
@@ -65,6 +66,6 @@ export async function alertOfIncident(incidentId: string, change: "opened" | "en
       ? "An admin declared the refusals real."
       : "Cybersource is issuing tokens again.";
     const paragraphs = [end, ...(await whoMustAct(tx, incidentId, unsettled))];
-    await mailAdmins({ subject: `Resolved: ${subject}`, paragraphs, button }, tx);
+    await mailAdmins(tx, { subject: `Resolved: ${subject}`, paragraphs, button });
   });
 }

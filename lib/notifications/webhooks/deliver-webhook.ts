@@ -8,6 +8,7 @@ import { open } from "@/lib/vault/seal";
 import { alertOfEndpoint } from "../mail/alert-admins";
 import { inTurn } from "./endpoint-line";
 import { postWebhook, type WebhookResult } from "./post-webhook";
+import { attemptsOf } from "./webhook-deliveries";
 
 export const MAX_TRIES = 60;
 /** About a minute of failures. */
@@ -89,11 +90,15 @@ export async function deliverWebhook(id: string): Promise<void> {
   const nextTryAt =
     delivered || tries >= MAX_TRIES ? null : fromNow(Math.max(retryAfterMs, retryDelay(tries)));
   const status = delivered ? "delivered" : nextTryAt ? "pending" : "failed";
+  const lastResult = summary.slice(0, 300);
+  const attempts = [...attemptsOf(delivery), { at: lastTryAt.toISOString(), result: lastResult }].slice(
+    -MAX_TRIES,
+  );
   await transaction(async (tx) => {
     await judgeEndpoint(tx, endpoint, result, tries);
     await tx.webhookDelivery.updateMany({
       where: { id },
-      data: { status, tries, nextTryAt, lastTryAt, lastResult: summary.slice(0, 300) },
+      data: { status, tries, nextTryAt, lastTryAt, lastResult, attempts },
     });
     if (nextTryAt) await addJob(tx, "deliver-webhook", { deliveryId: id }, nextTryAt);
   });

@@ -9,7 +9,17 @@ import { recordEvent } from "@/lib/events/record-event";
 import { db, longTransaction, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 
-export type DeliveryView = WebhookDelivery & { endpoint: { url: string } };
+export type DeliveryView = WebhookDelivery & { endpoint: { url: string }; merchant: { name: string } | null };
+
+type Attempt = { at: string; result: string };
+
+/** Oldest first. Earlier releases kept only the last one. */
+export function attemptsOf({ attempts, lastTryAt, lastResult }: WebhookDelivery): Attempt[] {
+  const kept = attempts as Attempt[];
+  return kept.length === 0 && lastTryAt && lastResult
+    ? [{ at: lastTryAt.toISOString(), result: lastResult }]
+    : kept;
+}
 
 export async function listDeliveries(
   actor: Actor,
@@ -18,7 +28,7 @@ export async function listDeliveries(
   authorize(actor, "webhooks.manage");
   const rows = await db().webhookDelivery.findMany({
     where: olderThan(cursor),
-    include: { endpoint: { select: { url: true } } },
+    include: { endpoint: { select: { url: true } }, merchant: { select: { name: true } } },
     orderBy: { id: "desc" },
     take: limit + 1,
   });

@@ -4,7 +4,7 @@ import type { WebhookEndpoint } from "@/generated/prisma/client";
 import { AppError, conflict, notFound } from "@/lib/domain/errors";
 import type { EventType } from "@/lib/domain/events";
 import { isId, webUrl } from "@/lib/domain/input";
-import { authorize, type Actor } from "@/lib/domain/permissions";
+import { authorize, requireRecentSignIn, type Actor } from "@/lib/domain/permissions";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { WEBHOOK_TYPES } from "@/lib/domain/webhooks";
 import { recordEvent } from "@/lib/events/record-event";
@@ -72,6 +72,7 @@ export function createEndpoint(
 ): Promise<EndpointView & { secret: string }> {
   authorize(actor, "webhooks.manage");
   refusePrivate(url);
+  requireRecentSignIn(actor);
   const [id, secret] = [newId(), newSigningSecret()];
   return transaction(async (tx) => {
     if ((await tx.webhookEndpoint.count()) >= MAX_ENDPOINTS)
@@ -100,7 +101,9 @@ export function updateEndpoint(
   refusePrivate(url);
   return longTransaction(async (tx) => {
     const before = await lockEndpoint(tx, id);
-    const freshStart = (enabled && !before.enabled) || (url !== undefined && url !== before.url);
+    const moves = url !== undefined && url !== before.url;
+    if (moves) requireRecentSignIn(actor);
+    const freshStart = (enabled && !before.enabled) || moves;
     const data = {
       url,
       enabled,
@@ -117,6 +120,7 @@ export function updateEndpoint(
 /** Webhooks are signed with both secrets for 24 hours, so that the receiver can switch without rejecting any. */
 export function rotateSecret(actor: Actor, id: string): Promise<{ secret: string }> {
   authorize(actor, "webhooks.manage");
+  requireRecentSignIn(actor);
   const secret = newSigningSecret();
   return transaction(async (tx) => {
     const endpoint = await lockEndpoint(tx, id);

@@ -91,6 +91,7 @@ export const FIELDS = {
     .string()
     .regex(/[^\s,]/, 'contains no key. "gangway keys generate" makes one.')
     .transform(toKeys),
+  ENCRYPTION_KEYS_COMMAND: z.string(),
   AUTH_SECRET: z.string().min(32, "must be at least 32 characters. Try: openssl rand -base64 32"),
   CYBERSOURCE_ENVIRONMENT: oneOf("test", "production"),
   CYBERSOURCE_CLIENT_ID: z.string(),
@@ -129,6 +130,7 @@ export const FIELDS = {
   OIDC_CLIENT_ID: z.string(),
   OIDC_CLIENT_SECRET: z.string(),
   OIDC_TRUST_EMAIL: flag,
+  OIDC_TRUST_SIGN_IN: flag,
   HTTPS_PROXY: proxyUrl,
   HTTP_PROXY: proxyUrl,
   NO_PROXY: z.string(),

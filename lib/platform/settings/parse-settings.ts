@@ -37,10 +37,12 @@ const isOurs = (name: string): boolean =>
   name.startsWith("CYBERSOURCE_") || Object.hasOwn(FIELDS, name.replace(/_FILE$/, ""));
 
 function missing(raw: Raw): Problem[] {
-  const given = Object.keys(raw).filter((name) => isOurs(name) && name !== "OIDC_TRUST_EMAIL");
+  const given = Object.keys(raw).filter((name) => isOurs(name) && !name.startsWith("OIDC_TRUST_"));
   return REQUIRED_WITH.flatMap(([prefix, names]) => {
     const cause = given.find((name) => name.startsWith(prefix));
-    const absent = cause ? names.filter((name) => !(name in raw || `${name}_FILE` in raw)) : [];
+    const absent = cause
+      ? names.filter((name) => !["", "_FILE", "_COMMAND"].some((way) => name + way in raw))
+      : [];
     return absent.map((setting) => ({ setting, message: `is required, because ${cause} is set.` }));
   });
 }
@@ -77,7 +79,13 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
     smtp: url && from ? { url: withGreetingName(url, appUrl), from } : null,
     oidc:
       issuer && clientId && clientSecret
-        ? { issuer, clientId, clientSecret, trustEmail: values.OIDC_TRUST_EMAIL ?? false }
+        ? {
+            issuer,
+            clientId,
+            clientSecret,
+            trustEmail: values.OIDC_TRUST_EMAIL ?? false,
+            trustSignIn: values.OIDC_TRUST_SIGN_IN ?? false,
+          }
         : null,
     proxies: { https: values.HTTPS_PROXY, http: values.HTTP_PROXY, except: values.NO_PROXY },
     standby: values.STANDBY ?? false,

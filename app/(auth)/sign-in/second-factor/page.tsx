@@ -12,6 +12,7 @@ import type { SearchParams } from "@/lib/http/staff/page-query";
 import { getAccount } from "@/lib/staff/account";
 import { draftSecondFactor } from "@/lib/staff/second-factor";
 import { enrolAction } from "../../actions";
+import { SignInAgain } from "../../sign-in-again";
 import { SignOutButton } from "../../sign-out-button";
 import { UntilEnrolled } from "./until-enrolled";
 
@@ -59,6 +60,7 @@ export default async function SecondFactorPage({
           )}
         </UntilEnrolled>
       </Form>
+      <SignInAgain viaSso={staff.viaSso} hasSecondFactor={staff.hasSecondFactor} />
     </>
   );
 }

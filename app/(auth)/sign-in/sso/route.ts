@@ -7,7 +7,7 @@ import { appLink, config } from "@/lib/platform/config";
 export async function GET({ nextUrl, headers }: NextRequest): Promise<never> {
   // Another site's link must not start a session without the person asking for one.
   const asked = config().oidc && headers.get("sec-fetch-site") !== "cross-site";
-  redirect(
-    asked ? await startSingleSignOn(localPath(nextUrl.searchParams.get("next"))) : appLink("/sign-in"),
-  );
+  const again = nextUrl.searchParams.has("again");
+  const next = again ? "/sign-in/done" : localPath(nextUrl.searchParams.get("next"));
+  redirect(asked ? await startSingleSignOn(next, again) : appLink("/sign-in"));
 }

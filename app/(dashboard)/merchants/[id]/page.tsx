@@ -15,6 +15,7 @@ import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { getMerchantDetail } from "@/lib/merchants/get-merchant";
 import { getBrand } from "@/lib/platform/installation";
+import { listReadsOfMerchant } from "@/lib/staff/keys/list-token-reads";
 import { openCasesOf } from "@/lib/support/get-case";
 import { messageForMerchant } from "@/lib/support/message-for-merchant";
 import { LinkCard } from "./link-card";
@@ -22,6 +23,7 @@ import { nextStepFor, recordCommands, supportCommands } from "./merchant-command
 import { ConnectionCard, DetailsCard, ScopesCard } from "./fact-cards";
 import { MerchantProblems } from "./merchant-problems";
 import { MetadataCard } from "./metadata-card";
+import { ReadsCard } from "./reads-card";
 
 export const metadata: Metadata = { title: "Merchant" };
 
@@ -35,9 +37,10 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
   const { id } = await params;
   const { cursor } = await readPageQuery(pageQuery, searchParams);
   const merchant = await orNotFound(getMerchantDetail(staff, id));
-  const [events, cases] = await Promise.all([
+  const [events, cases, reads] = await Promise.all([
     listEvents(staff, id, { cursor, limit: 20 }),
     openCasesOf(staff, id),
+    listReadsOfMerchant(staff, id),
   ]);
   const connected = merchant.connectedAt !== null;
   const { condition } = merchant;
@@ -69,6 +72,7 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
         <div className="min-w-0 space-y-5">
           <ConnectionCard merchant={merchant} />
           {connected && <ScopesCard merchant={merchant} />}
+          <ReadsCard reads={reads} mayOpenKeys={can(staff, "keys.manage")} />
           <DetailsCard merchant={merchant} />
           <MetadataCard merchant={merchant} mayEdit={can(staff, "merchants.write")} />
         </div>

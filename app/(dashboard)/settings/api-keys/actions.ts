@@ -2,7 +2,7 @@
 
 import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
-import { apiKeyInput, createApiKey, revokeApiKey } from "@/lib/staff/api-keys";
+import { apiKeyInput, createApiKey, revokeApiKey } from "@/lib/staff/keys/api-keys";
 
 export const createKeyAction = staffAction("keys.manage", async (staff, fields, form) => {
   const secret = await createApiKey(

@@ -1,19 +1,17 @@
 import { KeyRound } from "lucide-react";
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { ActionButton } from "@/components/ui/action-button";
-import { Code } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Checkbox, Field, FieldGroup } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
-import { Time } from "@/components/ui/time";
+import { counted } from "@/lib/domain/count";
 import { API_SCOPES, type ApiScope } from "@/lib/domain/permissions";
-import { hasPassed } from "@/lib/domain/time";
 import { requireStaff } from "@/lib/http/staff/current-staff";
-import { listApiKeys } from "@/lib/staff/api-keys";
-import { createKeyAction, revokeKeyAction } from "./actions";
+import { listApiKeys, type ApiKeyView } from "@/lib/staff/keys/api-keys";
+import { createKeyAction } from "./actions";
+import { KeyRow } from "./key-row";
 
 export const metadata: Metadata = { title: "API keys" };
 
@@ -23,8 +21,21 @@ const SCOPE_HINTS: Record<ApiScope, string> = {
   tokens: "Get merchants' access tokens.",
 };
 
+function KeyList({ keys }: { keys: ApiKeyView[] }): ReactNode {
+  return (
+    <ul className="divide-y divide-line">
+      {keys.map((key) => (
+        <li key={key.id}>
+          <KeyRow apiKey={key} linked />
+        </li>
+      ))}
+    </ul>
+  );
+}
+
 export default async function ApiKeysPage(): Promise<ReactNode> {
-  const keys = await listApiKeys(await requireStaff("keys.manage"));
+  const staff = await requireStaff("keys.manage");
+  const [keys, revoked] = await Promise.all([listApiKeys(staff), listApiKeys(staff, true)]);
   return (
     <div className="grid items-start gap-5 xl:grid-cols-[minmax(0,1fr)_26rem]">
       <Card
@@ -39,53 +50,17 @@ export default async function ApiKeysPage(): Promise<ReactNode> {
         {keys.length === 0 && (
           <EmptyState
             icon={KeyRound}
-            title="No keys yet"
+            title={revoked.length > 0 ? "No working keys" : "No keys yet"}
             text="Your backend needs an API key to request access tokens."
           />
         )}
-        <ul className="divide-y divide-line">
-          {keys.map(({ id, name, hint, scopes, lastUsedAt, expiresAt, allowedRanges }) => (
-            <li key={id} className="flex items-center justify-between gap-3 px-4 py-3">
-              <div className="min-w-0">
-                <p className="font-medium wrap-anywhere">
-                  {name}{" "}
-                  <span className="text-muted">
-                    <Code>gw_…{hint}</Code>
-                  </span>
-                </p>
-                <p className="text-xs text-muted">
-                  {scopes.join(", ")} ·{" "}
-                  {lastUsedAt ? (
-                    <>
-                      Last used <Time value={lastUsedAt} />
-                    </>
-                  ) : (
-                    "Never used"
-                  )}
-                  {expiresAt && (
-                    <>
-                      {" "}
-                      · {hasPassed(expiresAt) ? "Expired" : "Expires"} <Time value={expiresAt} />
-                    </>
-                  )}
-                  {allowedRanges.length > 0 && ` · Only from ${allowedRanges.join(", ")}`}
-                </p>
-              </div>
-              <ActionButton
-                action={revokeKeyAction}
-                values={{ id }}
-                variant="danger"
-                confirm={{
-                  title: `Revoke “${name}”?`,
-                  text: "All requests with this API key are refused from now on.",
-                  button: "Revoke key",
-                }}
-              >
-                Revoke
-              </ActionButton>
-            </li>
-          ))}
-        </ul>
+        <KeyList keys={keys} />
+        {revoked.length > 0 && (
+          <details className="border-t border-line">
+            <summary className="w-fit px-4 py-3 text-muted">{counted(revoked.length, "revoked key")}</summary>
+            <KeyList keys={revoked} />
+          </details>
+        )}
       </Card>
       <Card title="New key">
         <Form action={createKeyAction} clears>

@@ -8,6 +8,7 @@ import { savePolicy } from "@/lib/staff/policy";
 import {
   changeRole,
   disableStaff,
+  disableUnusedAccounts,
   enableStaff,
   inviteStaff,
   resetPassword,
@@ -15,6 +16,7 @@ import {
   roleInput,
   signOutStaff,
   staffInvitation,
+  unlockStaff,
   withdrawStaffInvitation,
 } from "@/lib/staff/team";
 
@@ -50,6 +52,11 @@ export const enableStaffAction = staffAction("staff.manage", async (staff, { id 
   return { message: "Account enabled." };
 });
 
+export const unlockStaffAction = staffAction("staff.manage", async (staff, { id }) => {
+  await unlockStaff(staff, id);
+  return { message: "Account unlocked." };
+});
+
 export const signOutStaffAction = staffAction("staff.manage", async (staff, { id }) => {
   await signOutStaff(staff, id);
   return { message: "Their sessions have ended." };
@@ -69,6 +76,8 @@ export const savePolicyAction = staffAction("staff.manage", async (staff, fields
   await savePolicy(staff, {
     totpRequired: Boolean(fields.totpRequired),
     passwordsOff: Boolean(fields.passwordsOff),
+    pciLimits: Boolean(fields.pciLimits),
   });
+  await disableUnusedAccounts();
   return { message: "Saved. The change applies to everybody from their next request." };
 });

@@ -12,6 +12,7 @@ import {
   resetPasswordAction,
   resetSecondFactorAction,
   signOutStaffAction,
+  unlockStaffAction,
   withdrawStaffAction,
 } from "./actions";
 
@@ -107,7 +108,7 @@ function Actions({ member, self }: Props): ReactNode {
 }
 
 export function MemberRow({ member, self }: Props): ReactNode {
-  const { name, email, role, state, hasSecondFactor, lastSignInAt } = member;
+  const { id, name, email, role, state, hasSecondFactor, lastSignInAt, lockedUntil } = member;
   return (
     <li className="px-4 py-3">
       <p className="flex flex-wrap items-center gap-1.5">
@@ -119,6 +120,7 @@ export function MemberRow({ member, self }: Props): ReactNode {
         {hasSecondFactor && <Badge tone="good">Second factor</Badge>}
         {state === "invited" && <Badge tone="warn">Invited</Badge>}
         {state === "disabled" && <Badge tone="bad">Disabled</Badge>}
+        {lockedUntil && <Badge tone="bad">Locked</Badge>}
       </p>
       {state !== "invited" && (
         <p className="mt-0.5 text-xs wrap-anywhere text-muted">
@@ -130,6 +132,16 @@ export function MemberRow({ member, self }: Props): ReactNode {
             </>
           )}
         </p>
+      )}
+      {lockedUntil && (
+        <div className="mt-2 flex flex-wrap items-center gap-x-3 gap-y-1">
+          <ActionButton action={unlockStaffAction} values={{ id }}>
+            Unlock
+          </ActionButton>
+          <p className="text-xs text-muted">
+            After 10 wrong tries. The lock ends by itself <Time value={lockedUntil} />.
+          </p>
+        </div>
       )}
       <details className="mt-0.5">
         <summary className="w-fit py-1 text-xs text-muted">Manage</summary>

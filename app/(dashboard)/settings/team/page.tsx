@@ -43,6 +43,7 @@ export default async function TeamPage(): Promise<ReactNode> {
         <Card title="Signing in">
           <Form action={savePolicyAction}>
             <Checkbox
+              key={String(policy.totpRequired)}
               name="totpRequired"
               label="Require a second factor"
               hint="Staff without one must set it up before they can continue. It applies after single sign-on too."
@@ -58,6 +59,12 @@ export default async function TeamPage(): Promise<ReactNode> {
               }
               defaultChecked={policy.passwordsOff}
               disabled={!sso}
+            />
+            <Checkbox
+              name="pciLimits"
+              label="Apply the limits of PCI DSS 4"
+              hint="Requires a second factor, ends a session after 15 idle minutes, locks an account for 30 minutes after 10 wrong tries, and disables one that is unused for 90 days. The last admin is never disabled."
+              defaultChecked={policy.pciLimits}
             />
             <Submit variant="secondary">Save</Submit>
           </Form>

@@ -3,8 +3,9 @@ import type { ReactNode } from "react";
 import { ActionButton } from "@/components/ui/action-button";
 import { Badge, Code } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/empty-state";
+import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import type { DeliveryView } from "@/lib/notifications/webhooks/webhook-deliveries";
+import { attemptsOf, type DeliveryView } from "@/lib/notifications/webhooks/webhook-deliveries";
 import { resendAction } from "./actions";
 
 function DeliveryBadge({ status, tries }: DeliveryView): ReactNode {
@@ -24,6 +25,11 @@ export function DeliveryList({ deliveries }: { deliveries: DeliveryView[] }): Re
           <div className="min-w-0 flex-1 space-y-1 wrap-anywhere">
             <p>
               <DeliveryBadge {...delivery} /> <Code>{delivery.type}</Code>{" "}
+              {delivery.merchant && (
+                <Link className="link mr-1" href={`/merchants/${delivery.merchantId}`}>
+                  {delivery.merchant.name}
+                </Link>
+              )}
               <span className="text-xs text-muted">to {delivery.endpoint.url}</span>
             </p>
             <p className="text-xs text-muted">
@@ -38,8 +44,15 @@ export function DeliveryList({ deliveries }: { deliveries: DeliveryView[] }): Re
             </p>
             <details className="text-xs">
               <summary className="w-fit py-1 text-muted">
-                Body of msg_{delivery.eventId ?? delivery.id}
+                Attempts and body of msg_{delivery.eventId ?? delivery.id}
               </summary>
+              <ol aria-label="Attempts" className="mb-2 list-inside list-decimal space-y-1">
+                {attemptsOf(delivery).map(({ at, result }) => (
+                  <li key={at}>
+                    {result}, <Time value={at} />
+                  </li>
+                ))}
+              </ol>
               <pre className="rounded-md bg-page p-3 whitespace-pre-wrap">
                 {JSON.stringify(JSON.parse(delivery.body), null, 2)}
               </pre>

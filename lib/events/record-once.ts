@@ -1,3 +1,4 @@
+import type { EventType } from "@/lib/domain/events";
 import { authorize, can, type Actor, type Permission } from "@/lib/domain/permissions";
 import { db } from "@/lib/platform/database";
 import { countUse, type Limit } from "@/lib/platform/rate-limit";
@@ -5,17 +6,13 @@ import { recordEvent } from "./record-event";
 
 const ONCE: Limit = { name: "refusal", max: 1, windowSeconds: 300 };
 
-/** The same refusal is recorded once in five minutes, so that a program in a loop cannot flood the trail. */
-export async function recordRefusal(
-  actor: Actor,
-  type: "access.refused" | "staff.sign_in_refused",
-  description: string,
-): Promise<void> {
-  if (await countUse(ONCE, JSON.stringify([actor.label, actor.address, description]))) return;
+/** The same event is recorded once in five minutes, so that a program in a loop cannot flood the trail. */
+export async function recordOnce(actor: Actor, type: EventType, description: string): Promise<void> {
+  if (await countUse(ONCE, JSON.stringify([actor.label, actor.address, type, description]))) return;
   await recordEvent(db(), actor, { type, details: { description } });
 }
 
 export async function authorizeOrRecord(actor: Actor, permission: Permission): Promise<void> {
-  if (!can(actor, permission)) await recordRefusal(actor, "access.refused", `Lacks ${permission}`);
+  if (!can(actor, permission)) await recordOnce(actor, "access.refused", `Lacks ${permission}`);
   authorize(actor, permission);
 }

@@ -2,10 +2,18 @@ import { z } from "zod";
 import { parseRange } from "@/lib/domain/address-ranges";
 import { notFound } from "@/lib/domain/errors";
 import { isId, optional, requiredLine } from "@/lib/domain/input";
-import { API_SCOPES, authorize, type Actor } from "@/lib/domain/permissions";
+import {
+  API_SCOPES,
+  authorize,
+  describeActor,
+  requireRecentSignIn,
+  type Actor,
+} from "@/lib/domain/permissions";
 import { tidy } from "@/lib/domain/tidy";
 import { clockDate, DAY, fromNow, hasPassed } from "@/lib/domain/time";
+import { mailAdmins } from "@/lib/events/queue-mail";
 import { recordEvent } from "@/lib/events/record-event";
+import { appLink } from "@/lib/platform/config";
 import { db, newId, transaction } from "@/lib/platform/database";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
 
@@ -45,6 +53,7 @@ export interface ApiKeyView {
   lastUsedAt: Date | null;
   expiresAt: Date | null;
   allowedRanges: string[];
+  revokedAt: Date | null;
 }
 
 /** Returns the key. Only its hash is kept, so it cannot be shown again. */
@@ -53,6 +62,7 @@ export async function createApiKey(
   { name, scopes, expires, allowedRanges }: z.output<typeof apiKeyInput>,
 ): Promise<string> {
   authorize(actor, "keys.manage");
+  requireRecentSignIn(actor);
   const key = `gw_${newSecret()}`;
   await transaction(async (tx) => {
     const data = {
@@ -69,13 +79,30 @@ export async function createApiKey(
       type: "api_key.created",
       details: { description: `${name} (${scopes.join(", ")})` },
     });
+    await mailAdmins(tx, {
+      subject: `A new API key was created: ${name}`,
+      paragraphs: [
+        `${describeActor(actor)} created the API key "${name}", with these scopes: ${data.scopes.join(", ")}.`,
+        "If you did not expect this, revoke the key, and see on its page which merchants' tokens it has read.",
+      ],
+      button: { label: "Open the key", url: appLink(`/settings/api-keys/${data.id}`) },
+    });
   });
   return key;
 }
 
-export function listApiKeys(actor: Actor): Promise<ApiKeyView[]> {
+export function listApiKeys(actor: Actor, revoked = false): Promise<ApiKeyView[]> {
   authorize(actor, "keys.manage");
-  return db().apiKey.findMany({ where: { revokedAt: null }, omit: { hash: true }, orderBy: { id: "desc" } });
+  const where = { revokedAt: revoked ? { not: null } : null };
+  return db().apiKey.findMany({ where, omit: { hash: true }, orderBy: { id: "desc" } });
+}
+
+/** Finds a revoked key too. */
+export async function getApiKey(actor: Actor, id: string): Promise<ApiKeyView> {
+  authorize(actor, "keys.manage");
+  const key = isId(id) && (await db().apiKey.findUnique({ where: { id }, omit: { hash: true } }));
+  if (!key) throw notFound("API key");
+  return key;
 }
 
 /** The keys that expire within two weeks. */

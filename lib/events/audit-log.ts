@@ -1,0 +1,67 @@
+import { write } from "node:fs";
+import { setTimeout as delay } from "node:timers/promises";
+import { promisify } from "node:util";
+import type { Event } from "@/generated/prisma/client";
+import { eventLabel, type EventDetails } from "@/lib/domain/events";
+import { clockDate, SECOND } from "@/lib/domain/time";
+import { db } from "@/lib/platform/database";
+import { databaseState } from "@/lib/platform/postgres/readiness";
+
+const LEASE_SECONDS = 20;
+/** Each holds up to 20 events. */
+const BATCHES_AT_ONCE = 50;
+
+function lineOf({
+  id,
+  type,
+  at,
+  actorType,
+  actorId,
+  actorLabel,
+  address,
+  merchantId,
+  code,
+  data,
+}: Event): string {
+  // What is said about a merchant can quote its reference, which may be an email address.
+  const description = merchantId ? undefined : (data as EventDetails).description;
+  const actor = { type: actorType, id: actorId, label: actorLabel };
+  const audit = { id, type, at, actor, address, merchantId, code, description };
+  return `${JSON.stringify({ level: "info", time: clockDate(), pid: process.pid, audit, msg: eventLabel(type) })}\n`;
+}
+
+/**
+ * Unlike the logger, this reports a failed write, and a slow reader does not block the process. A pipe takes up to
+ * 4,096 bytes whole, so small pieces keep other log lines from landing inside these.
+ */
+async function print(text: string): Promise<void> {
+  const deadline = Date.now() + (LEASE_SECONDS / 2) * SECOND;
+  for (const piece of text.match(/[^]{1,3000}\n|[^\n]*\n/g) ?? []) {
+    for (let rest = Buffer.from(piece); rest.length > 0;) {
+      try {
+        rest = rest.subarray((await promisify(write)(1, rest)).bytesWritten);
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== "EAGAIN" || Date.now() > deadline) throw error;
+        await delay(20);
+      }
+    }
+  }
+}
+
+/** Writes committed events to this process's output. They stay queued until then, so a crash repeats some and loses none. */
+export async function logAuditEvents(): Promise<void> {
+  const free = [{ takenUntil: null }, { takenUntil: { lt: clockDate() } }];
+  if (!(await db().unloggedEvents.findFirst({ where: { OR: free }, select: { id: true } }))) return;
+  if ((await databaseState()) !== "ok") return;
+  const taken = await db().$queryRaw<{ id: string; ids: string[] }[]>`
+    UPDATE unlogged_events SET taken_until = now() + make_interval(secs => ${LEASE_SECONDS})
+    WHERE id = ANY(ARRAY(SELECT id FROM unlogged_events WHERE taken_until IS NULL OR taken_until < now()
+      ORDER BY id LIMIT ${BATCHES_AT_ONCE} FOR UPDATE SKIP LOCKED))
+    RETURNING id, to_json(event_ids) AS ids`;
+  const events = await db().event.findMany({
+    where: { id: { in: taken.flatMap(({ ids }) => ids) } },
+    orderBy: { id: "asc" },
+  });
+  await print(events.map(lineOf).join(""));
+  await db().unloggedEvents.deleteMany({ where: { id: { in: taken.map(({ id }) => id) } } });
+}

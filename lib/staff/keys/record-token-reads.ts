@@ -1,0 +1,30 @@
+import type { KeyActor } from "@/lib/domain/permissions";
+import { clock } from "@/lib/domain/time";
+import { pool } from "@/lib/platform/database";
+import { processWide } from "@/lib/platform/process-wide";
+import { createReadLedger, type Read } from "./read-ledger";
+
+const ledger = processWide("token-reads", () => createReadLedger());
+
+/** Remembers that a key was given a merchant's token, without making the read wait for a write. */
+export function noteTokenRead({ id, address = "" }: KeyActor, merchantId: string): void {
+  ledger.note(id, address, merchantId, clock());
+}
+
+// Sorted, so that two processes with the same rows cannot deadlock.
+const STORE = `
+  INSERT INTO token_reads AS r
+  SELECT key, merchant, address, to_timestamp(first / 1000), to_timestamp(last / 1000)
+  FROM unnest($1::uuid[], $2::uuid[], $3::text[], $4::float[], $5::float[]) AS v(key, merchant, address, first, last) ORDER BY 1, 2, 3
+  ON CONFLICT (key_id, merchant_id, address) DO UPDATE SET
+    first_at = least(r.first_at, excluded.first_at), last_at = greatest(r.last_at, excluded.last_at)`;
+const COLUMNS = ["keyId", "merchantId", "address", "firstAt", "lastAt"] as const;
+
+export function flushTokenReads(everything = false): Promise<void> {
+  const store = (reads: Read[]): Promise<unknown> =>
+    pool().query(
+      STORE,
+      COLUMNS.map((column) => reads.map((read) => read[column])),
+    );
+  return ledger.flush(clock(), store, everything);
+}
