@@ -28,11 +28,11 @@ export function ReadsTable({ reads, heading, subject }: Props): ReactNode {
               <Code>{read.address}</Code>
             </td>
             <td className="text-muted">
-              <span className="sm:hidden">first </span>
+              <span className="sm:hidden">First read </span>
               <Time value={read.firstAt} />
             </td>
             <td className="text-muted">
-              <span className="sm:hidden">last </span>
+              <span className="sm:hidden">Last read </span>
               <Time value={read.lastAt} />
             </td>
           </tr>
