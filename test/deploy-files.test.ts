@@ -119,6 +119,7 @@ const HEALTHY = {
   'gangway_merchants{status="blocked"}': "40x60",
   gangway_overdue_connections: "0x60",
   gangway_certificate_days_left: "200x60",
+  gangway_grants_at_risk: "0x20 3 0x40",
 };
 const FAULTS = {
   GangwayDown: { 'up{job="gangway"}': "0x60" },
@@ -130,6 +131,7 @@ const FAULTS = {
   GangwayMerchantsFailing: { 'gangway_merchants{status="blocked"}': "40+1x60" },
   GangwayOverdueConnections: { gangway_overdue_connections: "1x60" },
   GangwayCertificateExpiring: { gangway_certificate_days_left: "29x60" },
+  GangwayGrantsAtRisk: { gangway_grants_at_risk: "3x60" },
 };
 
 testWith("prometheus")(

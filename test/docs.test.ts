@@ -12,7 +12,7 @@ test.each(PAGES)("the links of %s lead somewhere", (page) => {
   const broken = [...read(page).matchAll(/\]\(([^)#]*)#?([^)]*)\)/g)].filter(([, file, anchor]) => {
     const target = file ? path.join(path.dirname(page), file) : page;
     if (!existsSync(target)) return true;
-    return anchor && !new RegExp(`^#+ ${anchor.replaceAll("-", "[- ]")}$`, "im").test(read(target));
+    return anchor && !new RegExp(`^#+ ${anchor.replaceAll("-", "[-. ]+")}$`, "im").test(read(target));
   });
   expect(broken.map(([link]) => link)).toEqual([]);
 });

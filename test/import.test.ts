@@ -165,7 +165,7 @@ test("an import whose process dies is finished by the worker", async () => {
   );
   const holder = await site.pool.connect();
   await holder.query("BEGIN; LOCK merchants IN SHARE MODE");
-  await admin.act("startImportAction", { id });
+  await admin.act("importAction", { id, start: "true" });
   await site.server.kill();
   holder.release(true);
   await site.serve();

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import pLimit from "p-limit";
 import pg from "pg";
@@ -146,6 +146,66 @@ test("a failover that loses commits under a running process costs no grant", asy
   await expectWhole(site, site, { active: 20 });
 });
 
+test("a failover that loses only the last commits, and not the mark, costs no grant and revives none", async () => {
+  const site = await ownSite();
+  const [open, gone, settled] = await site.adoptMany(3);
+  await site.sql("CREATE TABLE old AS TABLE connections");
+  const goBack = (id: string) => `DELETE FROM connections WHERE merchant_id = '${id}';
+    INSERT INTO connections SELECT * FROM old WHERE merchant_id = '${id}';`;
+  // The database goes back while the second of two calls is open, so the reply finds another version.
+  await site.check(open.id);
+  await site.simulator.configure({ latencyMs: 1000 });
+  const second = site.check(open.id);
+  await expect
+    .poll(() => site.sql("SELECT FROM connections WHERE lease_owner IS NOT NULL"), { interval: 10 })
+    .toHaveLength(1);
+  await site.sql(goBack(open.id));
+  await second;
+  await site.simulator.configure({ latencyMs: 0 });
+
+  await site.api("DELETE", `/merchants/${gone.id}/connection`);
+  await site.sql(
+    `${goBack(gone.id)} DELETE FROM ended_grants; UPDATE merchants SET status = 'active' WHERE id = '${gone.id}'`,
+  );
+  await expect.poll(async () => (await site.merchant(gone.id)).status).toBe("disconnected");
+
+  // With the journal's row locked, the draft is not settled before the worker takes the check.
+  const locker = await site.pool.connect();
+  await locker.query("BEGIN; SELECT FROM journals FOR UPDATE");
+  await site.check(settled.id);
+  await site.sql(goBack(settled.id));
+  await expectWhole(site, site, { active: 2, disconnected: 1 }).finally(() => locker.release(true));
+});
+
+test("a restore waits for a host that came after the backup, and a left draft revives nobody", async () => {
+  const site = await ownSite({ GRANT_JOURNAL_DIR: "first" }, WEB);
+  const [moved, gone] = await site.adoptMany(2);
+  const tables = ["connections", "journals", "ended_grants"];
+  for (const table of tables) await site.sql(`CREATE TABLE old_${table} AS TABLE ${table}`);
+  const other = { GRANT_JOURNAL_DIR: "second", PORT: String(await freePort()) };
+  const second = await site.serve(WEB, other);
+  await apiClient(second.url, site.key)("POST", `/merchants/${moved.id}/refresh`);
+  const marks = async () =>
+    Number((await site.sql("SELECT mark FROM journals WHERE place LIKE '%first'"))[0].mark);
+  const before = await marks();
+  await expect.poll(marks).toBeGreaterThan(before + 1);
+  const locker = await site.pool.connect();
+  await locker.query("BEGIN; SELECT FROM journals FOR UPDATE");
+  await site.check(gone.id);
+  await site.check(gone.id);
+  await site.api("DELETE", `/merchants/${gone.id}/connection`);
+  await Promise.all([site.server.kill(), second.kill()]);
+  await site.sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE wait_event_type = 'Lock'");
+  locker.release(true);
+
+  for (const table of tables) await site.sql(`DELETE FROM ${table}; INSERT INTO ${table} TABLE old_${table}`);
+  await site.sql("UPDATE merchants SET status = 'active'; UPDATE connections SET next_check_at = now()");
+  await site.serve(["worker"]);
+  expect((await site.cli(["doctor"])).stdout).toMatch(/second has not been read yet/);
+  await site.serve(["worker"], other);
+  await expectWhole(site, site, { active: 1, disconnected: 1 });
+});
+
 test("kill -9 during refreshes loses only the calls whose reply had not been read", async () => {
   const site = await ownSite({ CYBERSOURCE_TIMEOUT_MS: "1000" }, WEB);
   const merchants = await site.adoptMany(40);
@@ -181,9 +241,13 @@ test("kill -9 during refreshes loses only the calls whose reply had not been rea
 
 test("a rotation reaches every host's journal, and another installation leaves it alone", async () => {
   const site = await ownSite({ GRANT_JOURNAL_DIR: "host" }, WEB);
-  await site.adoptMany(3);
+  const [{ id }] = await site.adoptMany(3);
   await site.server.stop();
   const folder = path.join(site.dir, "host");
+  // As a killed process leaves a reply.
+  const root = path.join(folder, readdirSync(folder)[0]);
+  const draft = path.join(root, "drafts-a", `${id}.1.left`);
+  cpSync(path.join(root, "grants", id.slice(-2), id), draft);
   const before = journalOf(folder);
   const stranger = await createSite(
     { ENCRYPTION_KEYS: site.env.ENCRYPTION_KEYS, GRANT_JOURNAL_DIR: folder },
@@ -191,7 +255,7 @@ test("a rotation reaches every host's journal, and another installation leaves i
   );
   onTestFinished(stranger.close);
   expect((await stranger.cli(["take-over"])).stdout).toContain("saved 0 grants");
-  expect(journalOf(folder)).toEqual(before);
+  expect([journalOf(folder), existsSync(draft)]).toEqual([before, true]);
 
   const newKey = newEncryptionKey();
   const ENCRYPTION_KEYS = `${newKey},${site.env.ENCRYPTION_KEYS}`;

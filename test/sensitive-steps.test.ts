@@ -52,10 +52,10 @@ test("a step that gives lasting access needs a recent sign-in with the second fa
     return [...results];
   };
   await ageSessions(site, email, "301 s");
-  const changes = () => site.sql("SELECT id FROM events WHERE actor_label = $1", [email]);
+  const changes = () => site.sql("SELECT type FROM events WHERE actor_label = $1 ORDER BY id", [email]);
   const before = await changes();
   expect(await codes()).toEqual(["sign_in_again"]);
-  expect(await changes()).toEqual(before);
+  expect((await changes()).slice(before.length)).toEqual(Array(4).fill({ type: "access.refused" }));
   expect((await browser.act("editEndpointAction", { ...hook, url })).message).toBe("Saved.");
   expect((await browser.act("disableStaffAction", other)).message).toBe("Account disabled.");
 

@@ -32,14 +32,10 @@ function WhenSignedIn({ done }: { done: () => void }): null {
   return null;
 }
 
+type Ways = Record<"viaSso" | "usesPassword" | "hasSecondFactor", boolean>;
+
 /** Signs in without leaving the page, so that what was typed stays, and then repeats the step that was refused. */
-export function SignInAgain({
-  viaSso,
-  hasSecondFactor,
-}: {
-  viaSso: boolean;
-  hasSecondFactor: boolean;
-}): ReactNode {
+export function SignInAgain({ viaSso, usesPassword, hasSecondFactor }: Ways): ReactNode {
   const [wanted, setWanted] = useState<CustomEvent<() => void>>();
   useEffect(() => {
     const open = (event: Event): void => setWanted(event as CustomEvent<() => void>);
@@ -51,25 +47,35 @@ export function SignInAgain({
     setWanted(undefined);
     wanted.detail();
   };
-  const button = viaSso ? (
-    <a href="/sign-in/sso?again=1" target="_blank" className={buttonClass("primary")}>
+  const provider = viaSso && (
+    <a
+      href="/sign-in/sso?again=1"
+      target="_blank"
+      className={buttonClass(usesPassword ? "secondary" : "primary")}
+    >
       Sign in with single sign-on
     </a>
-  ) : (
+  );
+  const submit = usesPassword && (
     <button form={FORM} className={buttonClass("primary")}>
       Sign in and continue
     </button>
   );
   return (
-    <Dialog title="Sign in again to continue" onClose={() => setWanted(undefined)} button={button}>
+    <Dialog
+      title="Sign in again to continue"
+      onClose={() => setWanted(undefined)}
+      button={submit || provider}
+    >
       <p className="text-muted">
         This step needs a sign-in from the last five minutes.{" "}
         {viaSso && "Your identity provider opens in a new tab. "}
         What you have typed is kept.
       </p>
+      {submit && provider}
       <Form id={FORM} action={signInAgainAction}>
         <WhenSignedIn done={done} />
-        {!viaSso && (
+        {usesPassword && (
           <Field
             name="currentPassword"
             label="Your password"
@@ -77,7 +83,7 @@ export function SignInAgain({
             autoComplete="current-password"
           />
         )}
-        {!viaSso && hasSecondFactor && (
+        {usesPassword && hasSecondFactor && (
           <Field
             name="code"
             label="Code"

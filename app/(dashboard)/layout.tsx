@@ -45,7 +45,11 @@ export default async function DashboardLayout({ children }: { children: ReactNod
         {children}
         <div id="popups" />
       </main>
-      <SignInAgain viaSso={staff.viaSso} hasSecondFactor={staff.hasSecondFactor} />
+      <SignInAgain
+        viaSso={staff.viaSso}
+        usesPassword={staff.usesPassword}
+        hasSecondFactor={staff.hasSecondFactor}
+      />
       <Toaster />
       <LiveRefresh />
     </div>

@@ -10,8 +10,11 @@ import { openInstallation, progress } from "../open-installation";
 /** Each host re-encrypts its own journal when it sees the new key in use. This waits for those that are running. */
 async function journalsBehind(keyId: string): Promise<string[]> {
   for (; ; await delay(SECOND / 2)) {
-    const behind = await db().journal.findMany({ where: { keyId: { not: keyId } } });
-    if (behind.every(({ seenAt }) => seenAt < fromNow(-15 * SECOND))) return behind.map(({ place }) => place);
+    const behind = await db().journal.findMany({
+      where: { OR: [{ keyId: { not: keyId } }, { problem: { not: null } }] },
+    });
+    if (behind.every(({ seenAt, problem }) => problem ?? seenAt < fromNow(-15 * SECOND)))
+      return behind.map(({ place }) => place);
   }
 }
 

@@ -23,8 +23,10 @@ function lineOf({
   code,
   data,
 }: Event): string {
-  // What is said about a merchant can quote its reference, which may be an email address.
-  const description = merchantId ? undefined : (data as EventDetails).description;
+  // What is said about a merchant can quote its reference, which may be an email address. So can an
+  // earlier release's description of a filter.
+  const said = (data as EventDetails).description;
+  const description = merchantId || /^Filtered by .*reference /.test(said ?? "") ? undefined : said;
   const actor = { type: actorType, id: actorId, label: actorLabel };
   const audit = { id, type, at, actor, address, merchantId, code, description };
   return `${JSON.stringify({ level: "info", time: clockDate(), pid: process.pid, audit, msg: eventLabel(type) })}\n`;

@@ -2,6 +2,7 @@ import { CLI } from "@/lib/domain/permissions";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { firstIdAt, longDb, transaction } from "@/lib/platform/database";
+import { DEFAULT_RETENTION_DAYS } from "@/lib/platform/settings/parse-settings";
 import { recordEvent } from "./record-event";
 
 /** Records it if this process has another AUDIT_RETENTION_DAYS than the last one that looked. */
@@ -16,8 +17,9 @@ export async function noteRetention(): Promise<void> {
       where: { auditRetentionDays: before },
       data: { auditRetentionDays: days },
     });
-    const details = { description: `From ${before} to ${days} days` };
-    if (count > 0) await recordEvent(tx, CLI, { type: "audit.retention_changed", details });
+    const details = { description: before ? `From ${before} to ${days} days` : `Set to ${days} days` };
+    if (count > 0 && (before ?? DEFAULT_RETENTION_DAYS) !== days)
+      await recordEvent(tx, CLI, { type: "audit.retention_changed", details });
   });
 }
 

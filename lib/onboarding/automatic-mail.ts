@@ -1,3 +1,4 @@
+import { readOutlook } from "@/lib/connections/dispatch/outlook";
 import { ACCOUNTS_PER_MAIL } from "@/lib/domain/mail";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { clock, clockDate, fromNow, MINUTE, SECOND } from "@/lib/domain/time";
@@ -28,7 +29,8 @@ async function remind(tx: Tx, ids: string[]): Promise<void> {
 export async function sendDueReminders(): Promise<void> {
   if (mailMode() === "off") return;
   const due = await db().invitation.findMany({ where: { remindAt: { lte: clockDate() } }, take: 200 });
-  if (due.length > 0)
+  // After a restore, the journal may yet show that these merchants have connected.
+  if (due.length > 0 && !(await readOutlook()).restoring)
     await transaction((tx) =>
       remind(
         tx,

@@ -35,7 +35,7 @@ export async function getAccount(staff: SignedInStaff): Promise<Account> {
     },
   });
   return {
-    usesPassword: user.passwordHash !== null && !policy.passwordsOff,
+    usesPassword: staff.usesPassword,
     recoveryCodesLeft: user.totpSecret ? user.recoveryCodes.length : null,
     totpRequired: policy.totpRequired,
     sessions: user.sessions,
@@ -55,7 +55,7 @@ export async function confirmPassword(staff: SignedInStaff, password: string): P
 
 /** Before a person's own way of signing in changes, they prove all that they sign in with. */
 export async function confirmIdentity(staff: SignedInStaff, password: string): Promise<void> {
-  const { usesPassword } = await getAccount(staff);
+  const { usesPassword } = staff;
   if (usesPassword) await confirmPassword(staff, password);
   // Setting up a required second factor is the last step of signing in.
   const signingIn = staff.owes === "second-factor" && staff.signedInAt > fromNow(-10 * MINUTE);
@@ -70,8 +70,7 @@ export async function changePassword(
   staff: SignedInStaff,
   input: z.output<typeof passwordChange>,
 ): Promise<void> {
-  if (!(await getAccount(staff)).usesPassword)
-    throw conflict("no_password", "This account uses single sign-on.");
+  if (!staff.usesPassword) throw conflict("no_password", "This account uses single sign-on.");
   await confirmIdentity(staff, input.currentPassword);
   const passwordHash = await hashNewPassword(input.password, [
     staff.label,

@@ -1,5 +1,6 @@
 import type { User } from "@/generated/prisma/client";
 import { conflict, invalidField } from "@/lib/domain/errors";
+import { fromNow, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { config } from "@/lib/platform/config";
 import { db, transaction } from "@/lib/platform/database";
@@ -68,7 +69,8 @@ export async function keepDraft(earlierToken: string, token: string): Promise<vo
   const [earlier, next] = await Promise.all(
     [earlierToken, token].map((each) => db().session.findUnique({ where: { tokenHash: hashSecret(each) } })),
   );
-  if (!earlier?.totpDraft || next?.userId !== earlier.userId) return;
+  if (!earlier?.totpDraft || next?.userId !== earlier.userId || earlier.lastSeenAt < fromNow(-10 * MINUTE))
+    return;
   const totpDraft = seal(
     "sessions.totp_draft",
     next.id,

@@ -21,6 +21,7 @@ export interface SignedInStaff extends StaffActor {
   sessionId: string;
   viaSso: boolean;
   signedInAt: Date;
+  usesPassword: boolean;
   hasSecondFactor: boolean;
   /** The step needed before the session grants access: entering a code, or setting up a second factor. */
   owes: "code" | "second-factor" | null;
@@ -86,12 +87,13 @@ export async function findSession(
       .session.updateMany({ where: { id }, data: { lastSeenAt: clockDate() } })
       .catch(() => {});
   }
+  const usesPassword = user.passwordHash !== null && !policy.passwordsOff;
   const hasSecondFactor = user.totpSecret !== null;
   const owes = session.awaitsCode ? "code" : policy.totpRequired && !hasSecondFactor ? "second-factor" : null;
   // A provider can let somebody straight through on a session of its own, so the earlier of the two times counts.
   const provedAt = viaSso && (providerSignInAt ?? 0) < createdAt ? providerSignInAt : createdAt;
   const facts = { sessionId: id, viaSso, signedInAt: createdAt, provedAt, hasSecondFactor, owes } as const;
-  return { ...actorOf(user, address), name: user.name, ...facts };
+  return { ...actorOf(user, address), name: user.name, usesPassword, ...facts };
 }
 
 export async function deleteSession(token: string): Promise<void> {

@@ -4,7 +4,7 @@ import { emailAddress } from "@/lib/domain/input";
 import { recordEvent } from "@/lib/events/record-event";
 import { db } from "@/lib/platform/database";
 import type { Limit } from "@/lib/platform/rate-limit";
-import { confirmPassword, getAccount } from "./account";
+import { confirmPassword } from "./account";
 import { isDeviceOf } from "./known-device";
 import { limitGuessing, type Counters } from "./limit-guessing";
 import { givenPassword, verifyPassword } from "./password";
@@ -60,8 +60,7 @@ export async function signInAgain(
   code: string,
   client: Client,
 ): Promise<string> {
-  if (!(await getAccount(staff)).usesPassword)
-    throw conflict("no_password", "This account uses single sign-on.");
+  if (!staff.usesPassword) throw conflict("no_password", "This account uses single sign-on.");
   const user = await confirmPassword(staff, password);
   const proof = { viaSso: false };
   return user.totpSecret

@@ -87,8 +87,11 @@ export async function replaceFile(file: string, text: string): Promise<boolean> 
 
 export const removeFile = (file: string): Promise<unknown> => rm(file, { force: true }).catch(complain);
 
-export const textOf = (file: string): Promise<string> => readFile(file, "utf8").catch(() => "");
+const orEmpty = <T>(reading: Promise<T>, empty: T): Promise<T> =>
+  reading.catch((error: unknown) => (isMissing(error) || complain(error), empty));
+
+export const textOf = (file: string): Promise<string> => orEmpty(readFile(file, "utf8"), "");
 
 export async function namesIn(folder: string): Promise<string[]> {
-  return (await readdir(folder).catch(() => [])).filter((name) => !/\.(new|draft)$/.test(name));
+  return (await orEmpty(readdir(folder), [])).filter((name) => !/\.(new|draft)$/.test(name));
 }

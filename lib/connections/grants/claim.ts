@@ -42,6 +42,8 @@ export interface Way<C extends Claim> {
   storeRoutine?: (claim: C, answer: Answer) => Promise<boolean>;
   /** Releases the claim, under the merchant's lock. Returns whether the reply should still be stored. */
   release: (tx: Tx, claim: C, answer: Answer, merchant: Merchant) => Promise<boolean>;
+  /** For a reply that `release` turned down: whether the cause may be that the database has lost commits. */
+  orphaned?: (tx: Tx, claim: C) => Promise<boolean>;
   /** Records the outcome for an authorization code or an adopted or imported token. */
   conclude?: (tx: Tx, claim: C, outcome: OfferOutcome) => Promise<unknown>;
 }

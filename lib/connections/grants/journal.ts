@@ -19,23 +19,23 @@ export type Reply = { claim: Claim; answer: Answer & { tokens: Tokens } };
 /** Orders a merchant's refresh tokens: by when their grant began, and then by when they came. */
 export type Age = { grantedAt: number; issuedAt: number };
 
-/** A file of the journal. It is `trusted` if its token was stored, so that a database without it has lost it. */
+/** A file of the journal. It is `trusted` if a database without its token must have lost it. */
 export type Line = Age & { file: string; merchantId: string; trusted: boolean };
 
 /** This process's drafts. One is null until the database has answered for its reply. */
 export const drafts = processWide("journal-drafts", () => new Map<string, Line | null>());
 
-export function lineOf(file: string, { claim, answer }: Reply, trusted: boolean): Line {
+export function lineOf(file: string, { claim, answer }: Reply, trusted = false): Line {
   const issuedAt = answer.tokens.issuedAt.getTime();
   return { file, merchantId: claim.merchantId, grantedAt: claim.grantedAt ?? issuedAt, issuedAt, trusted };
 }
 
+const draftPath = (merchantId: string, name: string): string =>
+  journalPath(DRAFT_FOLDERS[journal.turn % 2] ?? "", `${merchantId}.${Date.now()}.${name}`);
+
 /** Returns the draft's file, or null if the disk did not take it. */
 export function journalReply({ claim, answer }: Reply): string | null {
-  const file = journalPath(
-    DRAFT_FOLDERS[journal.turn % 2] ?? "",
-    `${claim.merchantId}.${Date.now()}.${claim.id}`,
-  );
+  const file = draftPath(claim.merchantId, claim.id);
   const text = JSON.stringify({ claim: { ...claim, state: undefined }, answer });
   if (!writeDraft(file, seal("journal", claim.merchantId, text))) return null;
   drafts.set(file, null);
@@ -65,18 +65,30 @@ export async function readEntry(
 /** Puts the time in place of each ended grant's tokens, so that a restore does not bring the grant back. */
 export async function eraseEnded(where: { merchantId: string } | { at: { gt: Date } }): Promise<void> {
   for (const { merchantId, at } of isStandby() ? [] : await db().endedGrant.findMany({ where })) {
-    const entry = (await readEntry(merchantId)) ?? 0;
-    const since = typeof entry === "number" ? entry : lineOf("", entry, true).grantedAt;
-    if (since < at.getTime()) await replaceFile(entryPath(merchantId), `ended ${at.getTime()}`);
+    const [file, text] = [entryPath(merchantId), `ended ${at.getTime()}`];
+    if ((await ageOfEntry(merchantId)).grantedAt >= at.getTime()) continue;
+    // A draft, so that the ending is checked against the database as a reply is.
+    writeDraft(draftPath(merchantId, "ended"), text);
+    // A full disk has no room for a second file, but the old one can be overwritten.
+    if (!(await replaceFile(file, text))) writeDraft(file, text);
   }
 }
 
-/** The same grant's newer refresh token, if the database has lost it and has not caught up yet. */
-export async function newerToken(merchantId: string, stored: Age): Promise<string | null> {
-  const entry = await readEntry(merchantId);
-  if (!entry || typeof entry === "number") return null;
-  const { grantedAt, issuedAt } = lineOf("", entry, true);
-  return grantedAt === stored.grantedAt && issuedAt > stored.issuedAt
+/** An ending counts as a grant that began at that time. */
+export async function ageOfEntry(merchantId: string): Promise<Age> {
+  const entry = (await readEntry(merchantId)) ?? 0;
+  return typeof entry === "number" ? { grantedAt: entry, issuedAt: entry } : lineOf("", entry);
+}
+
+/** The same grant's newer refresh token, if the database has lost it. Background checks wait for the entries instead. */
+export async function newerToken(merchantId: string, stored: Age, inEntry: boolean): Promise<string | null> {
+  const isNewer = ({ grantedAt, issuedAt }: Age): boolean =>
+    grantedAt === stored.grantedAt && issuedAt > stored.issuedAt;
+  let file = inEntry ? entryPath(merchantId) : null;
+  for (const line of drafts.values())
+    if (line?.trusted && isNewer(line) && line.merchantId === merchantId) file = line.file;
+  const entry = file && (await readEntry(merchantId, file));
+  return entry && typeof entry === "object" && isNewer(lineOf("", entry))
     ? entry.answer.tokens.refreshToken
     : null;
 }

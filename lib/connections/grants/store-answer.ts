@@ -25,7 +25,7 @@ async function eventOf(tx: Tx, claim: Claim, answer: Answer, identity: Identity)
   return { type: "granted", way, identity, lacksScope, partnerFault: answer.failure };
 }
 
-export type Stored = Pick<Result, "offer"> & { stored: boolean };
+export type Stored = Pick<Result, "offer"> & { stored: boolean; orphaned?: boolean };
 
 /** Checks the tokens' merchant ID and passes the reply to the state machine. It is safe to call twice for one reply. */
 export async function storeAnswer<C extends Claim>(way: Way<C>, claim: C, answer: Answer): Promise<Stored> {
@@ -33,7 +33,8 @@ export async function storeAnswer<C extends Claim>(way: Way<C>, claim: C, answer
   const { tokens, error, trace } = answer;
   async function settle(tx: Tx): Promise<Stored> {
     const merchant = await lockForOutcome(tx, merchantId, answer.failure);
-    if (!merchant || !(await way.release(tx, claim, answer, merchant))) return { stored: false };
+    if (!merchant || !(await way.release(tx, claim, answer, merchant)))
+      return { stored: false, orphaned: await way.orphaned?.(tx, claim) };
     const { identity, details } = await checkIdentity(tx, merchant, tokens?.merchantId ?? null);
     const evidence = { trace, reference, details: details ?? { description: error?.description } };
     const event = await eventOf(tx, claim, answer, identity);

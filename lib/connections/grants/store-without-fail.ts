@@ -34,7 +34,7 @@ export async function storeWithoutFail<C extends Claim>(
     }
   } finally {
     if (result) atRisk.delete(claim.id);
-    if (file && reply && result) drafts.set(file, lineOf(file, reply, result.stored));
+    if (file && reply && result) drafts.set(file, lineOf(file, reply, result.stored || result.orphaned));
     else if (file) drafts.delete(file);
   }
 }

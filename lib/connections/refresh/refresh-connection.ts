@@ -118,6 +118,8 @@ export const STORED_GRANT: Way<Lease> = {
     const where = { merchantId: lease.merchantId, version: lease.version };
     return (await tx.connection.updateMany({ where, data: { leaseOwner: null } })).count > 0;
   },
+  // The journal tells a newer token from one that was overtaken.
+  orphaned: () => Promise.resolve(true),
 };
 
 async function take(which: "one" | "due", ids: string[], ...terms: unknown[]): Promise<Map<string, Taken>> {
@@ -130,8 +132,8 @@ async function take(which: "one" | "due", ids: string[], ...terms: unknown[]): P
 
 async function ready(
   taken: Taken | undefined,
+  asked: boolean,
   reason?: RefreshTerms,
-  newer?: string | null,
 ): Promise<Leased | null> {
   if (!taken) return null;
   const { sealed, abandonedCall, liveUrl, issuedAt, ...held } = taken;
@@ -144,6 +146,7 @@ async function ready(
       const trace = { httpStatus: null, clientCorrelationId: abandonedCall, correlationId: null };
       await recordEvent(db(), SYSTEM, { type: "refresh.interrupted", merchantId, trace });
     }
+    const newer = await newerToken(merchantId, { grantedAt: held.grantedAt, issuedAt }, asked);
     const token = newer ?? open("connections.refresh_token", merchantId, sealed);
     return { ...leased(STORED_GRANT, lease, token), ...subjectOf(state) };
   } catch (error) {
@@ -155,13 +158,12 @@ async function ready(
 /** Null if the lease is held or `terms` are not met. */
 export async function leaseConnection(merchantId: string, terms?: RefreshTerms): Promise<Leased | null> {
   const id = newId();
-  const taken = (await take("one", [id], merchantId, terms?.version)).get(id);
-  return ready(taken, terms, taken && (await newerToken(merchantId, taken)));
+  return ready((await take("one", [id], merchantId, terms?.version)).get(id), true, terms);
 }
 
 const takers: Partial<Record<Queue, (id: string) => Promise<Taken | undefined>>> = {};
 
 /** Leases the queue's longest overdue check. Leases that are wanted together share a query. */
 export async function leaseDueConnection(queue: Queue): Promise<Leased | null> {
-  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue), 8))(newId()));
+  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue), 8))(newId()), false);
 }

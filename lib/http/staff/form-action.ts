@@ -1,9 +1,10 @@
 import { refresh } from "next/cache";
 import { headers } from "next/headers";
 import { unstable_rethrow } from "next/navigation";
+import { isAppError } from "@/lib/domain/errors";
 import type { FormAction, FormState } from "@/lib/domain/form-state";
 import type { Permission } from "@/lib/domain/permissions";
-import { authorizeOrRecord } from "@/lib/events/record-once";
+import { authorizeOrRecord, recordOnce } from "@/lib/events/record-once";
 import type { SignedInStaff } from "@/lib/staff/sessions";
 import { toAppError } from "../api/respond";
 import { REQUEST_ID_HEADER } from "../server/request-facts";
@@ -40,7 +41,11 @@ export function staffAction(
   return publicAction(async (fields, form) => {
     const staff = (await findStaff()) ?? (await redirectToSignIn());
     await authorizeOrRecord(staff, permission);
-    const state = await handle(staff, fields, form);
+    const state = await handle(staff, fields, form).catch(async (error: unknown) => {
+      if (isAppError(error) && error.code === "sign_in_again")
+        await recordOnce(staff, "access.refused", `Needs a recent sign-in for ${permission}`);
+      throw error;
+    });
     refresh();
     return state;
   });

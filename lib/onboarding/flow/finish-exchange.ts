@@ -88,6 +88,7 @@ export const CODE_EXCHANGE: Way<Exchange> = {
     if (tooLate) await failAttempt(tx, attempt, tooLate);
     return attempt !== null && !tooLate;
   },
+  orphaned: async (tx, { attemptId: id }) => (await tx.attempt.count({ where: { id } })) === 0,
   conclude,
 };
 

@@ -1,7 +1,14 @@
 import pLimit from "p-limit";
 import { eraseConnection } from "@/lib/connections/disconnect";
 import type { Claim, Way } from "@/lib/connections/grants/claim";
-import { eraseEnded, lineOf, readEntry, type Age, type Line } from "@/lib/connections/grants/journal";
+import {
+  ageOfEntry,
+  eraseEnded,
+  lineOf,
+  readEntry,
+  type Age,
+  type Line,
+} from "@/lib/connections/grants/journal";
 import { storeAnswer } from "@/lib/connections/grants/store-answer";
 import { lockMerchant } from "@/lib/connections/merchant-record";
 import { AGE_SQL, epochMs } from "@/lib/connections/state-rows";
@@ -20,6 +27,7 @@ import {
   textOf,
 } from "@/lib/vault/journal-files";
 import { open, seal } from "@/lib/vault/seal";
+import type { Left } from "./left-replies";
 
 /** What reading the journal has done to the database. */
 export interface Report {
@@ -51,7 +59,7 @@ const lead = (line: Age, stored: Age): number =>
 async function restore(line: Line, facts: Facts, report: Report): Promise<void> {
   const { merchantId, file, grantedAt } = line;
   const entry = await readEntry(merchantId, file);
-  if (!entry || typeof entry === "number" || lead(lineOf(file, entry, true), line) !== 0) return;
+  if (!entry || typeof entry === "number" || lead(lineOf(file, entry), line) !== 0) return;
   const account = entry.answer.tokens.merchantId ?? "unknown";
   const fail = (why: string): void =>
     void report.unsaved.push(`${merchantId} (merchant ID ${account}): ${why}`);
@@ -84,8 +92,17 @@ function orGiveUp(merchantId: string, report: Report, work: () => Promise<unknow
     });
 }
 
-/** Makes each draft its merchant's entry if the database has its token, or has lost it. Any other is erased. */
-export async function settleDrafts(lines: Line[], report: Report): Promise<void> {
+/** Makes each reply its merchant's entry if the database has its token, or has lost it. Any other is erased. */
+export async function settleDrafts(
+  { replies: lines, endings }: Left,
+  report: Report,
+  restoring = false,
+): Promise<void> {
+  for (const { file, merchantId, at } of endings) {
+    if (at > (await factsOf(db(), [merchantId]))(merchantId).endedAt) await endAgain(merchantId, at, report);
+    await eraseEnded({ merchantId });
+    await removeFile(file);
+  }
   if (lines.length === 0) return;
   const factsFor = await factsOf(
     db(),
@@ -99,6 +116,9 @@ export async function settleDrafts(lines: Line[], report: Report): Promise<void>
     const wanted = facts.endedAt < line.grantedAt && (ahead === 0 || (ahead > 0 && line.trusted));
     if (!wanted || settled.has(line.merchantId)) return removeFile(line.file);
     settled.add(line.merchantId);
+    // A database that has gone back cannot say whether the entry has overtaken this draft.
+    if ((restoring || ahead > 0) && lead(line, await ageOfEntry(line.merchantId)) < 0)
+      return removeFile(line.file);
     if (ahead > 0 && facts.known) await orGiveUp(facts.id, report, () => restore(line, facts, report));
     await moveFile(line.file, entryPath(line.merchantId));
   });
@@ -121,8 +141,13 @@ async function catchUpWith(facts: Facts, report: Report): Promise<unknown> {
   const entry = await readEntry(merchantId);
   if (typeof entry === "number") return known && entry > endedAt && endAgain(merchantId, entry, report);
   if (!entry)
-    return known && report.unsaved.push(`${merchantId}: its entry is damaged, or needs another key`);
-  const line = lineOf(file, entry, true);
+    return (
+      known &&
+      report.unsaved.push(
+        `${merchantId}: its entry is damaged, or needs another key. Add that key, and run "gangway take-over"`,
+      )
+    );
+  const line = lineOf(file, entry);
   if (endedAt >= line.grantedAt) return eraseEnded({ merchantId });
   if (lead(line, facts) > 0) await restore(line, facts, report);
   const { sealed } = entry;

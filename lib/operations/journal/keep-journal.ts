@@ -1,6 +1,6 @@
 import { hostname } from "node:os";
 import { drafts, eraseEnded } from "@/lib/connections/grants/journal";
-import { isId } from "@/lib/domain/input";
+import { parseObject } from "@/lib/cybersource/json";
 import { clockDate, fromNow, MINUTE, SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { db, newId } from "@/lib/platform/database";
@@ -12,19 +12,39 @@ import { storeLeftReplies } from "./left-replies";
 
 const fileOf = (installation: string): string => journalPath(`mark-${installation}`);
 
+/** The file also names the journals that were in use beside this one, because an old backup may not know them. */
+type KeptMark = Mark & { peers: { id: string; place: string }[] };
+
 /** Processes that share the folder share its mark. Without a folder to write to, it is kept in memory. */
-async function readMark(installation: string): Promise<Mark> {
-  const [id = "", mark] = (await textOf(fileOf(installation))).split(" ");
+async function readMark(installation: string): Promise<KeptMark> {
   const kept = journal.mark ?? { id: newId(), mark: 0 };
-  return isId(id) ? { id, mark: Math.max(Number(mark) || 0, id === kept.id ? kept.mark : 0) } : kept;
+  const found = parseObject(await textOf(fileOf(installation))) as KeptMark | null;
+  return found
+    ? { ...found, mark: Math.max(found.mark, found.id === kept.id ? kept.mark : 0) }
+    : { ...kept, peers: [] };
 }
 
-/** Holds background refreshes until the journals that were in use at the restored moment have been read. */
-async function awaitJournals(): Promise<void> {
+/** Holds background refreshes until the journals that were in use at the restored moment, or lately, have been read. */
+async function awaitJournals({ id, peers }: KeptMark): Promise<void> {
   const until = fromNow(Math.max(MINUTE, 2 * config().reconnectMailDelayMs));
   await db().$executeRaw`
     UPDATE journals SET awaited_until = ${until} WHERE seen_at > (
-      SELECT coalesce(min(seen_at) FILTER (WHERE id = ${journal.mark?.id}::uuid), max(seen_at)) FROM journals) - interval '5 minutes'`;
+      SELECT coalesce(min(seen_at) FILTER (WHERE id = ${id}::uuid), max(seen_at)) FROM journals) - interval '5 minutes'`;
+  const unread = { mark: 0, keyId: "", awaitedUntil: until, seenAt: fromNow(-MINUTE) };
+  await db().journal.createMany({
+    data: peers.map((peer) => ({ ...peer, ...unread })),
+    skipDuplicates: true,
+  });
+}
+
+const repair = { owed: false, notBefore: 0 };
+
+/** After a fault, entries may be unread, unerased or under an old key. A disk that keeps failing is not swept each time. */
+function needsRepair(problem?: string | null): boolean {
+  repair.owed ||= Boolean(problem);
+  if (!repair.owed || journal.problem || Date.now() < repair.notBefore) return false;
+  Object.assign(repair, { owed: false, notBefore: Date.now() + 10 * MINUTE });
+  return true;
 }
 
 /** Returns false if the database has gone back since `mark` was checked. */
@@ -44,7 +64,9 @@ async function raiseMark(
     RETURNING id, mark`;
   if (!row) return false;
   journal.mark = row;
-  if (await replaceFile(fileOf(installation), `${id} ${row.mark}`)) journal.problem = undefined;
+  const lately = { seenAt: { gt: fromNow(-5 * MINUTE) } };
+  const peers = await db().journal.findMany({ where: lately, select: { id: true, place: true } });
+  if (await replaceFile(fileOf(installation), JSON.stringify({ ...row, peers }))) journal.problem = undefined;
   return true;
 }
 
@@ -61,17 +83,18 @@ export async function readJournal({ sweep = false, minAgeMs = 0 } = {}): Promise
   const mark = (journal.mark = await readMark(uid));
   const row = await db().journal.findUnique({ where: { id: mark.id } });
   const behind = mark.mark > (row?.mark ?? 0);
-  if (behind) await awaitJournals();
-  const swept = sweep || behind || row?.keyId !== keyId;
+  if (behind) await awaitJournals(mark);
+  const swept = sweep || behind || row?.keyId !== keyId || needsRepair(row.problem);
   journal.turn++;
   const own = [...drafts.values()].filter((line) => line !== null);
-  const left = await storeLeftReplies(swept ? 0 : minAgeMs, behind || !row);
+  let left = await storeLeftReplies(swept ? 0 : minAgeMs, behind);
   if (swept) {
-    await settleDrafts(left.splice(0), report);
+    await settleDrafts(left, report, true);
     await sweepEntries(report);
+    left = { replies: [], endings: [] };
   }
   if (!(await raiseMark(uid, mark, keyId, swept))) return report;
-  await settleDrafts([...own, ...left], report);
+  await settleDrafts({ ...left, replies: [...own, ...left.replies] }, report);
   for (const { file } of own) drafts.delete(file);
   await eraseEnded({ at: { gt: new Date((row?.seenAt ?? clockDate()).getTime() - MINUTE) } });
   return report;

@@ -9,7 +9,7 @@ import {
   type Reply,
 } from "@/lib/connections/grants/journal";
 import { OFFERED_TOKEN } from "@/lib/connections/grants/offered-token";
-import { storeAnswer } from "@/lib/connections/grants/store-answer";
+import { storeAnswer, type Stored } from "@/lib/connections/grants/store-answer";
 import { STORED_GRANT } from "@/lib/connections/refresh/refresh-connection";
 import { isId } from "@/lib/domain/input";
 import { HOUR } from "@/lib/domain/time";
@@ -27,8 +27,8 @@ const WAYS: Record<Claim["way"], Way<never>> = {
   import: OFFERED_TOKEN,
 };
 
-const store = async ({ claim, answer }: Reply): Promise<boolean> =>
-  (await storeAnswer(WAYS[claim.way] as Way<Claim>, claim, answer)).stored;
+const store = ({ claim, answer }: Reply): Promise<Stored> =>
+  storeAnswer(WAYS[claim.way] as Way<Claim>, claim, answer);
 
 const warn =
   (file: string) =>
@@ -46,10 +46,15 @@ async function storeUnsavedReplies(): Promise<void> {
   }
 }
 
-/** Stores the drafts that other processes have left for `minAgeMs`, and returns them. Storing one twice does no harm. */
-export async function storeLeftReplies(minAgeMs: number, restoring: boolean): Promise<Line[]> {
+export interface Left {
+  replies: Line[];
+  endings: { file: string; merchantId: string; at: number }[];
+}
+
+/** Stores the replies that other processes have left for `minAgeMs`, and returns all such drafts. Storing one twice does no harm. */
+export async function storeLeftReplies(minAgeMs: number, restoring: boolean): Promise<Left> {
   await storeUnsavedReplies();
-  const lines: Line[] = [];
+  const left: Left = { replies: [], endings: [] };
   const files = DRAFT_FOLDERS.map(async (folder) =>
     (await namesIn(journalPath(folder))).map((name) => journalPath(folder, name)),
   );
@@ -58,16 +63,17 @@ export async function storeLeftReplies(minAgeMs: number, restoring: boolean): Pr
     const age = Date.now() - Number(time);
     if (drafts.has(file) || !isId(merchantId) || (minAgeMs > 0 && age < minAgeMs)) continue;
     const reply = await readEntry(merchantId, file);
-    const here = await db().merchant.count({ where: { id: merchantId } });
-    // It may be another installation's, or still being written.
-    if ((!reply || (!here && !restoring)) && age < HOUR) continue;
-    if (!reply || typeof reply === "number") await (here ? removeFile(file) : null);
-    else
-      await store(reply).then(
-        (stored) =>
-          lines.push(lineOf(file, reply, stored || !here || (restoring && reply.claim.way === "refresh"))),
-        warn(file),
-      );
+    const here =
+      (await db().merchant.count({ where: { id: merchantId } })) ||
+      (await db().endedGrant.count({ where: { merchantId } }));
+    // It is another installation's, unless this database has lost the merchant.
+    if (!here && !restoring) continue;
+    if (typeof reply === "number") left.endings.push({ file, merchantId, at: reply });
+    else if (reply) {
+      const keep = ({ stored, orphaned }: Stored): number =>
+        left.replies.push(lineOf(file, reply, stored || orphaned || !here));
+      await store(reply).then(keep, warn(file));
+    } else if (here && age > HOUR) await removeFile(file); // Until then it may still be being written.
   }
-  return lines;
+  return left;
 }

@@ -15,6 +15,8 @@ export interface Settings {
 
 type Raw = Record<string, string>;
 
+export const DEFAULT_RETENTION_DAYS = 730;
+
 const NAMES = Object.keys(FIELDS) as SettingName[];
 
 const REQUIRED_WITH: [prefix: string, names: SettingName[]][] = [
@@ -75,7 +77,7 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
     refreshConcurrency: values.REFRESH_CONCURRENCY ?? 32,
     reconnectMailDelayMs: (values.RECONNECT_MAIL_DELAY_SECONDS ?? 300) * SECOND,
     webhookAllowPrivate: values.WEBHOOK_ALLOW_PRIVATE ?? false,
-    auditRetentionDays: values.AUDIT_RETENTION_DAYS ?? 730,
+    auditRetentionDays: values.AUDIT_RETENTION_DAYS ?? DEFAULT_RETENTION_DAYS,
     smtp: url && from ? { url: withGreetingName(url, appUrl), from } : null,
     oidc:
       issuer && clientId && clientSecret

@@ -59,3 +59,13 @@ test("100,000 busy merchants: a first read is written at once, the last within 1
   expect([...stored.rows.values()].filter(([, last]) => last < (1200 - 900) * 1000)).toEqual([]);
   expect((stored.counts.writes - 100_000) / 1100).toBeLessThan(300);
 });
+
+test("a burst of reads after a quiet spell is written at once, so that a search by time finds it", async () => {
+  const [ledger, stored] = [createReadLedger(), table()];
+  for (const at of [1000, 901_000]) {
+    await ledger.flush(at - 1000, stored.store);
+    for (let n = 0; n < 5000; n++) ledger.note("k", "a", String(n), at);
+    await ledger.flush(at, stored.store);
+  }
+  expect([...stored.rows.values()].filter(([, last]) => last !== 901_000).length).toBe(0);
+});

@@ -9,6 +9,8 @@ export interface Read {
 /** Repeated reads are written this many a second, or faster if they would wait longer than `LONGEST_WAIT_SECONDS`. */
 const LEAST_RATE = 100;
 const LONGEST_WAIT_SECONDS = 600;
+/** A read this long after the one in its row is written at once, as a first read is. */
+const STALE_SECONDS = 840;
 
 export interface ReadLedger {
   note: (keyId: string, address: string, merchantId: string, at: number) => void;
@@ -18,23 +20,24 @@ export interface ReadLedger {
 
 /** Decides which token reads are written when, so that the writes follow the number of merchants and not of reads. */
 export function createReadLedger(mostRemembered = 300_000): ReadLedger {
-  /** For each key and address, the merchants that have a row. Forgetting them only costs a write each. */
-  const stored = new Map<string, Set<string>>();
+  /** For each key and address, the last time in each merchant's row. Forgetting them only costs a write each. */
+  const stored = new Map<string, Map<string, number>>();
   const [first, repeated] = [new Map<string, Read>(), new Map<string, Read>()];
   let [remembered, lastFlush] = [0, 0];
 
   function note(keyId: string, address: string, merchantId: string, at: number): void {
     const reader = `${keyId} ${address}`;
-    const waiting = stored.get(reader)?.has(merchantId) ? repeated : first;
+    const waiting =
+      at - (stored.get(reader)?.get(merchantId) ?? -Infinity) < STALE_SECONDS * 1000 ? repeated : first;
     const read = waiting.get(reader + merchantId);
     if (read) read.lastAt = at;
     else waiting.set(reader + merchantId, { keyId, address, merchantId, firstAt: at, lastAt: at });
   }
 
-  function remember({ keyId, address, merchantId }: Read): void {
-    if (++remembered % mostRemembered === 0) stored.clear();
+  function remember({ keyId, address, merchantId, lastAt }: Read, isNew: boolean): void {
+    if (isNew && ++remembered % mostRemembered === 0) stored.clear();
     const reader = `${keyId} ${address}`;
-    stored.set(reader, (stored.get(reader) ?? new Set<string>()).add(merchantId));
+    stored.set(reader, (stored.get(reader) ?? new Map<string, number>()).set(merchantId, lastAt));
   }
 
   /** The map is in the order of arrival, so the oldest come first. */
@@ -61,7 +64,7 @@ export function createReadLedger(mostRemembered = 300_000): ReadLedger {
         const name = `${read.keyId} ${read.address}${read.merchantId}`;
         const latest = from.get(name)?.lastAt ?? 0;
         from.delete(name);
-        if (from === first) remember(read);
+        remember(read, from === first);
         if (latest > read.lastAt) note(read.keyId, read.address, read.merchantId, latest);
       }
     }

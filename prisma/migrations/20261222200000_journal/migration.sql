@@ -43,4 +43,7 @@ FROM merchants m WHERE status = 'disconnected';
 ALTER TABLE "installation" ADD COLUMN "uid" UUID NOT NULL DEFAULT gen_random_uuid(),
   ADD COLUMN "key_proofs" TEXT[] DEFAULT ARRAY[]::TEXT[];
 
+-- The same again when a backup from before this migration is restored, so that it finds its journal.
+UPDATE installation SET uid = md5(key_check)::uuid;
+
 ALTER TABLE "connections" ADD COLUMN "refresh_issued_at" TIMESTAMPTZ(3);

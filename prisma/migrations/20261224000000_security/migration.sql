@@ -46,7 +46,7 @@ END $$;
 CREATE TRIGGER queue_audit_lines AFTER INSERT ON events REFERENCING NEW TABLE AS added
   FOR EACH STATEMENT EXECUTE FUNCTION queue_audit_lines();
 
-ALTER TABLE "installation" ADD COLUMN "audit_retention_days" INTEGER NOT NULL DEFAULT 730,
+ALTER TABLE "installation" ADD COLUMN "audit_retention_days" INTEGER,
   ADD COLUMN "pci_limits" BOOLEAN NOT NULL DEFAULT false;
 
 ALTER TABLE "sessions" ADD COLUMN "provider_sign_in_at" TIMESTAMPTZ(3);

@@ -9,7 +9,6 @@ import { Link } from "@/components/ui/link";
 import { localPath } from "@/lib/domain/href";
 import { requireEnrollingStaff } from "@/lib/http/staff/current-staff";
 import type { SearchParams } from "@/lib/http/staff/page-query";
-import { getAccount } from "@/lib/staff/account";
 import { draftSecondFactor } from "@/lib/staff/second-factor";
 import { enrolAction } from "../../actions";
 import { SignInAgain } from "../../sign-in-again";
@@ -24,10 +23,7 @@ export default async function SecondFactorPage({
   searchParams: SearchParams;
 }): Promise<ReactNode> {
   const staff = await requireEnrollingStaff();
-  const [{ secret, uri }, { usesPassword }] = await Promise.all([
-    draftSecondFactor(staff),
-    getAccount(staff),
-  ]);
+  const { secret, uri } = await draftSecondFactor(staff);
   const qrCode = await renderQrCode(uri, { type: "svg", margin: 3 });
   return (
     <>
@@ -47,7 +43,7 @@ export default async function SecondFactorPage({
             <Id value={secret} label="key" />
           </div>
           <Field name="code" label="Code from the app" inputMode="numeric" autoComplete="one-time-code" />
-          {usesPassword && <CurrentPasswordField />}
+          {staff.usesPassword && <CurrentPasswordField />}
           <Submit>Turn on</Submit>
           {staff.owes ? (
             <SignOutButton />
@@ -60,7 +56,11 @@ export default async function SecondFactorPage({
           )}
         </UntilEnrolled>
       </Form>
-      <SignInAgain viaSso={staff.viaSso} hasSecondFactor={staff.hasSecondFactor} />
+      <SignInAgain
+        viaSso={staff.viaSso}
+        usesPassword={staff.usesPassword}
+        hasSecondFactor={staff.hasSecondFactor}
+      />
     </>
   );
 }

@@ -59,9 +59,12 @@ function Actions({ member, self }: Props): ReactNode {
   const { id, name, email, role, state } = member;
   if (state === "disabled")
     return (
-      <ActionButton action={enableStaffAction} values={{ id }}>
-        Enable
-      </ActionButton>
+      <>
+        <ActionButton action={enableStaffAction} values={{ id }}>
+          Enable
+        </ActionButton>
+        <Resets member={member} />
+      </>
     );
   if (state === "invited") {
     return (
