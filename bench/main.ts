@@ -63,7 +63,7 @@ async function takeTurns(
 }
 
 async function compareBuilds(): Promise<void> {
-  await takeTurns(1, measureFirstReads);
+  reportBeside(await takeTurns(1, measureFirstReads));
   reportBeside((await takeTurns(9, measureReadRate)).slice(2));
   reportBeside(await takeTurns(3, measureWideWorker));
   reportBeside(await takeTurns(1, measureExport));

@@ -108,6 +108,11 @@ test(
     await letItRun();
     relay.failOver();
     await letItRun();
+    // The refusal of a grant whose last reply was lost stands at once, so those are let through first.
+    await site.simulator.setChaos({ seed: 1, errorRate: 0.1, compressRate: 0.05 });
+    const exposed = "SELECT FROM connections WHERE interrupted OR lease_until < now() + interval '11 s'";
+    await letItRun();
+    await expect.poll(() => site.sql(exposed), PATIENT).toEqual([]);
     await site.simulator.addFault({ kind: "error", code: "invalid_grant" });
     await expect.poll(() => site.cases("code=invalid_grant")).toMatchObject([{ scope: "partner" }]);
     await site.simulator.clearFaults();

@@ -5,7 +5,7 @@ import { beforeEach, expect, test } from "vitest";
 import { staffBrowser } from "./support/actions";
 import { times, useSite } from "./support/use-site";
 
-const site = useSite();
+const site = useSite({ RECONNECT_MAIL_DELAY_SECONDS: "0" });
 beforeEach(() => site.sql("DELETE FROM merchants").then(() => {}));
 
 const importing = async (file: string, query = "") =>

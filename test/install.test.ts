@@ -138,7 +138,15 @@ test("the bill of materials lists what is installed and what is bundled, and no 
   );
   expect(bomFormat).toBe("CycloneDX");
   expect(runtimeOf(app).filter(({ name }) => name !== "gangway" && !listed.has(name))).toEqual([]);
-  const bundled = ["@base-ui/react", "@floating-ui/dom", "clsx", "lucide-react", "tailwindcss", "Inter"];
+  const bundled = [
+    "@base-ui/react",
+    "@floating-ui/dom",
+    "clsx",
+    "lucide-react",
+    "next-auth",
+    "tailwindcss",
+    "Inter",
+  ];
   expect([...bundled, "eslint", "typescript", "vitest"].filter((name) => listed.has(name))).toEqual(bundled);
   // GHSA-p6gq-j5cr-w38f affects releases up to 9.0.0.
   const mailers = runtimeOf(app).filter(({ name }) => name === "nodemailer");
