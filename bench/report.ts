@@ -73,16 +73,23 @@ export function report(small: Subject, large: Subject): void {
   }
 }
 
-/** The median of each figure over the rounds, for this build and another. */
+/** Medians over the rounds. The ratio is taken within each round, because the machine's speed drifts between them. */
 export function reportBeside(rounds: Subject["figures"][][]): void {
-  console.log("\n| Measure | This build | The other | Ratio |\n| --- | --: | --: | --: |");
+  console.log("\n| Measure | This build | The other | Ratio | Its range |\n| --- | --: | --: | --: | --- |");
   for (const [name, label] of ROWS.filter(([name]) => rounds[0]?.[0]?.[name] !== undefined)) {
-    const [own = NaN, other = NaN] = [0, 1].map((at) =>
-      percentile(
-        rounds.map((round) => round[at]?.[name] ?? NaN),
-        0.5,
+    const pairs = rounds.map((round) => round.map((figures) => figures[name] ?? NaN));
+    const [own, other] = [0, 1].map((at) =>
+      show(
+        percentile(
+          pairs.map((pair) => pair[at] ?? NaN),
+          0.5,
+        ),
       ),
     );
-    console.log(`| ${label} | ${show(own)} | ${show(other)} | ${show(own / other)} |`);
+    const ratios = pairs.map(([a = NaN, b = NaN]) => a / b);
+    const [least, ratio, most] = [Math.min(...ratios), percentile(ratios, 0.5), Math.max(...ratios)].map(
+      show,
+    );
+    console.log(`| ${label} | ${own} | ${other} | ${ratio} | ${least} to ${most} |`);
   }
 }

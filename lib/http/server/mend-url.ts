@@ -12,6 +12,7 @@ function decodable(path: string): string {
 
 /** Removes text that mail clients or people append to a link's token, and escapes a stray %, which Next.js fails on. */
 export function mendUrl(url: string): string {
+  if (url.startsWith("/api/") && !url.includes("%")) return url;
   const [path = "", ...query] = url.split("?");
   return [decodable(path.replace(LINK_WITH_TAIL, "$1")), ...query].join("?");
 }

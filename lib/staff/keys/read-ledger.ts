@@ -18,63 +18,70 @@ export interface ReadLedger {
   flush: (now: number, store: (reads: Read[]) => Promise<unknown>, everything?: boolean) => Promise<void>;
 }
 
+/** One key at one address. */
+type Reader = { keyId: string; address: string; tallies: Map<string, Tally> };
+
+/** `firstAt` is the first read that is not written yet, and `storedAt` the last one that is, or 0. */
+type Tally = { reader: Reader; merchantId: string; firstAt: number; lastAt: number; storedAt: number };
+
 /** Decides which token reads are written when, so that the writes follow the number of merchants and not of reads. */
 export function createReadLedger(mostRemembered = 300_000): ReadLedger {
-  /** For each key and address, the last time in each merchant's row. Forgetting them only costs a write each. */
-  const stored = new Map<string, Map<string, number>>();
-  const [first, repeated] = [new Map<string, Read>(), new Map<string, Read>()];
+  const readers = new Map<string, Reader>();
+  const [urgent, repeated] = [new Set<Tally>(), new Set<Tally>()];
   let [remembered, lastFlush] = [0, 0];
 
-  function note(keyId: string, address: string, merchantId: string, at: number): void {
-    const reader = `${keyId} ${address}`;
-    const waiting =
-      at - (stored.get(reader)?.get(merchantId) ?? -Infinity) < STALE_SECONDS * 1000 ? repeated : first;
-    const read = waiting.get(reader + merchantId);
-    if (read) read.lastAt = at;
-    else waiting.set(reader + merchantId, { keyId, address, merchantId, firstAt: at, lastAt: at });
+  function tallyOf(keyId: string, address: string, merchantId: string): Tally {
+    let reader = readers.get(keyId + address);
+    if (!reader) readers.set(keyId + address, (reader = { keyId, address, tallies: new Map() }));
+    let tally = reader.tallies.get(merchantId);
+    if (tally) return tally;
+    // Forgetting costs one more write for each merchant. What is waiting is still written.
+    if (++remembered % mostRemembered === 0) readers.clear();
+    reader.tallies.set(merchantId, (tally = { reader, merchantId, firstAt: 0, lastAt: 0, storedAt: 0 }));
+    return tally;
   }
 
-  function remember({ keyId, address, merchantId, lastAt }: Read, isNew: boolean): void {
-    if (isNew && ++remembered % mostRemembered === 0) stored.clear();
-    const reader = `${keyId} ${address}`;
-    stored.set(reader, (stored.get(reader) ?? new Map<string, number>()).set(merchantId, lastAt));
+  function note(tally: Tally, at: number): void {
+    if (!tally.storedAt || at - tally.storedAt >= STALE_SECONDS * 1000) urgent.add(tally);
+    else if (!tally.firstAt) repeated.add(tally);
+    tally.firstAt ||= at;
+    tally.lastAt = at;
   }
 
-  /** The map is in the order of arrival, so the oldest come first. */
-  function due(now: number): Read[] {
-    const share =
-      Math.max(LEAST_RATE, repeated.size / LONGEST_WAIT_SECONDS) * Math.max(1, (now - lastFlush) / 1000);
-    const reads: Read[] = [];
-    for (const read of repeated.values()) {
-      if (reads.length >= share && now - read.firstAt < LONGEST_WAIT_SECONDS * 1000) break;
-      reads.push(read);
+  /** A set keeps the order of arrival, so the oldest come first. */
+  function due(now: number): Tally[] {
+    const perSecond = Math.max(LEAST_RATE, repeated.size / LONGEST_WAIT_SECONDS);
+    const share = perSecond * Math.max(1, (now - lastFlush) / 1000);
+    const tallies: Tally[] = [];
+    for (const tally of repeated) {
+      if (tallies.length >= share && now - tally.firstAt < LONGEST_WAIT_SECONDS * 1000) break;
+      tallies.push(tally);
     }
-    return reads;
+    return tallies;
   }
 
-  async function write(
-    from: Map<string, Read>,
-    reads: Read[],
-    store: (reads: Read[]) => Promise<unknown>,
-  ): Promise<void> {
-    for (let at = 0; at < reads.length; at += 2000) {
-      const batch = reads.slice(at, at + 2000).map((read) => ({ ...read }));
-      await store(batch);
-      for (const read of batch) {
-        const name = `${read.keyId} ${read.address}${read.merchantId}`;
-        const latest = from.get(name)?.lastAt ?? 0;
-        from.delete(name);
-        remember(read, from === first);
-        if (latest > read.lastAt) note(read.keyId, read.address, read.merchantId, latest);
-      }
+  async function write(tallies: Tally[], store: (reads: Read[]) => Promise<unknown>): Promise<void> {
+    const reads = tallies.map(({ reader: { keyId, address }, merchantId, firstAt, lastAt }) => ({
+      keyId,
+      address,
+      merchantId,
+      firstAt,
+      lastAt,
+    }));
+    await store(reads);
+    for (const [index, tally] of tallies.entries()) {
+      urgent.delete(tally);
+      repeated.delete(tally);
+      Object.assign(tally, { firstAt: 0, storedAt: reads[index]?.lastAt });
+      if (tally.lastAt > tally.storedAt) note(tally, tally.lastAt);
     }
   }
 
   return {
-    note,
+    note: (keyId, address, merchantId, at) => note(tallyOf(keyId, address, merchantId), at),
     flush: async (now, store, everything) => {
-      await write(first, [...first.values()], store);
-      await write(repeated, everything ? [...repeated.values()] : due(now), store);
+      const tallies = [...new Set([...urgent, ...(everything ? repeated : due(now))])];
+      for (let at = 0; at < tallies.length; at += 2000) await write(tallies.slice(at, at + 2000), store);
       lastFlush = now;
     },
   };

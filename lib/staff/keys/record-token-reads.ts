@@ -11,11 +11,12 @@ export function noteTokenRead({ id, address = "" }: KeyActor, merchantId: string
   ledger.note(id, address, merchantId, clock());
 }
 
-// Sorted, so that two processes with the same rows cannot deadlock.
+// Grouped, because a forgotten row can come twice. Sorted, so that two processes with the same rows cannot deadlock.
 const STORE = `
   INSERT INTO token_reads AS r
-  SELECT key, merchant, address, to_timestamp(first / 1000), to_timestamp(last / 1000)
-  FROM unnest($1::uuid[], $2::uuid[], $3::text[], $4::float[], $5::float[]) AS v(key, merchant, address, first, last) ORDER BY 1, 2, 3
+  SELECT key, merchant, address, to_timestamp(min(first) / 1000), to_timestamp(max(last) / 1000)
+  FROM unnest($1::uuid[], $2::uuid[], $3::text[], $4::float[], $5::float[]) AS v(key, merchant, address, first, last)
+  GROUP BY 1, 2, 3 ORDER BY 1, 2, 3
   ON CONFLICT (key_id, merchant_id, address) DO UPDATE SET
     first_at = least(r.first_at, excluded.first_at), last_at = greatest(r.last_at, excluded.last_at)`;
 const COLUMNS = ["keyId", "merchantId", "address", "firstAt", "lastAt"] as const;
