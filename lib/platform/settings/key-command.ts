@@ -9,7 +9,7 @@ const setting = "ENCRYPTION_KEYS_COMMAND";
 /** No error quotes the command or anything that it printed, because either can hold a secret. */
 function askForKeys(command: string, env: Record<string, string>, timeout: number): string {
   // In a process group of its own, so that the time limit also ends what the shell has started.
-  const options = { shell: true, detached: true, timeout, env: { ...process.env, ...env } };
+  const options = { shell: true, detached: true, timeout, env: env as NodeJS.ProcessEnv };
   const { pid, error, status, signal, stdout } = spawnSync(command, {
     ...options,
     killSignal: "SIGKILL",

@@ -5,6 +5,8 @@ import { clockDate } from "@/lib/domain/time";
 import { db, newId } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
 
+export type { FailedCall };
+
 export const FAILED_CALLS_KEPT = 100;
 
 const waiting = processWide("failed-calls", () => new Map<string, FailedCall[]>());

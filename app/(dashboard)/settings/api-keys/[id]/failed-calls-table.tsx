@@ -3,8 +3,8 @@ import { Code } from "@/components/ui/badge";
 import { Id } from "@/components/ui/copy-button";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import type { FailedCall } from "@/generated/prisma/client";
 import { href } from "@/lib/domain/href";
+import type { FailedCall } from "@/lib/staff/keys/failed-calls";
 
 function Asked({ merchant, status }: FailedCall): ReactNode {
   if (!merchant || status === 404) return <Code>{merchant}</Code>;
