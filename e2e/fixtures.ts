@@ -62,9 +62,13 @@ export const test = base.extend<Fixtures, { site: Site }>({
 
 /** No axe violation and no sideways scrolling, in the page's present size and colours. */
 export async function expectAccessibleAsItIs(page: Page) {
+  // A page that refreshes itself has no title for an instant, so this waits for one, which axe would not.
   await expect(page).toHaveTitle(/./);
   // The usual mode opens a second page for every run, which is needed only for frames from other origins.
-  const { violations } = await new AxeBuilder({ page }).setLegacyMode().options({ preload: false }).analyze();
+  const { violations } = await new AxeBuilder({ page })
+    .setLegacyMode()
+    .options({ preload: false, rules: { "document-title": { enabled: false } } })
+    .analyze();
   expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(" | ")}`)).toEqual(
     [],
   );
