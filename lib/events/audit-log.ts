@@ -1,36 +1,22 @@
 import { write } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { promisify } from "node:util";
-import type { Event } from "@/generated/prisma/client";
-import { eventLabel, type EventDetails } from "@/lib/domain/events";
+import { eventLabel } from "@/lib/domain/events";
 import { clockDate, SECOND } from "@/lib/domain/time";
-import { db } from "@/lib/platform/database";
+import { db, pool } from "@/lib/platform/database";
 import { databaseState } from "@/lib/platform/postgres/readiness";
 
 const LEASE_SECONDS = 20;
 /** Each holds up to 20 events. */
 const BATCHES_AT_ONCE = 50;
 
-function lineOf({
-  id,
-  type,
-  at,
-  actorType,
-  actorId,
-  actorLabel,
-  address,
-  merchantId,
-  code,
-  data,
-}: Event): string {
-  // What is said about a merchant can quote its reference, which may be an email address. So can an
-  // earlier release's description of a filter.
-  const said = (data as EventDetails).description;
-  const description = merchantId || /^Filtered by .*reference /.test(said ?? "") ? undefined : said;
-  const actor = { type: actorType, id: actorId, label: actorLabel };
-  const audit = { id, type, at, actor, address, merchantId, code, description };
-  return `${JSON.stringify({ level: "info", time: clockDate(), pid: process.pid, audit, msg: eventLabel(type) })}\n`;
-}
+// What is said about a merchant can quote its reference, which may be an email address. So can an earlier
+// release's description of a filter.
+const EVENTS = `
+  SELECT id, type, at, json_build_object('type', actor_type, 'id', actor_id, 'label', actor_label) AS actor, address,
+    merchant_id AS "merchantId", code,
+    CASE WHEN merchant_id IS NULL AND data ->> 'description' !~ '^Filtered by .*reference ' THEN data ->> 'description' END AS description
+  FROM events WHERE id = ANY($1::uuid[]) ORDER BY id`;
 
 /**
  * Unlike the logger, this reports a failed write, and a slow reader does not block the process. A pipe takes up to
@@ -60,10 +46,10 @@ export async function logAuditEvents(): Promise<void> {
     WHERE id = ANY(ARRAY(SELECT id FROM unlogged_events WHERE taken_until IS NULL OR taken_until < now()
       ORDER BY id LIMIT ${BATCHES_AT_ONCE} FOR UPDATE SKIP LOCKED))
     RETURNING id, to_json(event_ids) AS ids`;
-  const events = await db().event.findMany({
-    where: { id: { in: taken.flatMap(({ ids }) => ids) } },
-    orderBy: { id: "asc" },
-  });
-  await print(events.map(lineOf).join(""));
+  const { rows } = await pool().query<{ type: string }>(EVENTS, [taken.flatMap(({ ids }) => ids)]);
+  const start = { level: "info", time: clockDate().toISOString(), pid: process.pid };
+  await print(
+    rows.map((audit) => `${JSON.stringify({ ...start, audit, msg: eventLabel(audit.type) })}\n`).join(""),
+  );
   await db().unloggedEvents.deleteMany({ where: { id: { in: taken.map(({ id }) => id) } } });
 }

@@ -6,3 +6,6 @@ CREATE INDEX merchants_placeholder_idx ON merchants (id) WHERE is_placeholder(re
 
 -- A search for two letters uses the trigram index for all other rows.
 CREATE INDEX merchants_beyond_ascii_idx ON merchants (id) WHERE octet_length(search_text) > length(search_text);
+
+-- A small tab sorted by name would otherwise walk past the names of all other merchants.
+CREATE INDEX merchants_trouble_name_idx ON merchants (status, name_key(name) COLLATE "C", id) WHERE status <> 'active' AND status <> 'pending';
