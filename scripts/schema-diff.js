@@ -34,7 +34,11 @@ Object.assign(pool, {
 const configDir = path.join(import.meta.dirname, "../prisma/schema");
 const files = readdirSync(configDir).map((name) => ({
   path: name,
-  content: readFileSync(path.join(configDir, name), "utf8"),
+  // The engine reads this default back from the database as now(), and would report a difference.
+  content: readFileSync(path.join(configDir, name), "utf8").replaceAll(
+    'dbgenerated("CURRENT_TIMESTAMP")',
+    "now()",
+  ),
 }));
 const schemaEngine = await engine.SchemaEngine.new(
   { datamodels: files.map((file) => [file.path, file.content]) },

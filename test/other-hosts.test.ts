@@ -83,6 +83,17 @@ test("on a slow clock, a failed refresh backs off in full, and a link lasts its 
   expect([retry > 5, link > 14 * 86_400 - 10]).toEqual([true, true]);
 });
 
+test("on a slow clock, a new row's time and ID go by the database's clock", async () => {
+  const [{ now }] = await site.sql("SELECT now() - interval '5 s' AS now");
+  const { id } = await site.invite();
+  const [{ created_at: created, at }] = await site.sql(
+    "SELECT created_at, at FROM merchants m JOIN events ON merchant_id = m.id WHERE m.id = $1",
+    [id],
+  );
+  const inId = parseInt(id.replace("-", "").slice(0, 12), 16);
+  expect([created, at, inId].filter((time) => time < now)).toEqual([]);
+});
+
 test("mail greets with APP_URL's host", async () => {
   await site.invite({ email: "owner@shop.example" }, { sendEmail: true });
   await expect.poll(() => greetings[0]).toBeDefined();
@@ -201,3 +212,11 @@ test("an expired secret is named in the log and by doctor, without the secret", 
   await expect.poll(site.logs, { timeout: 5000 }).toMatch(cause);
   expect(await site.cli(["doctor"])).toMatchObject({ code: 1, stdout: expect.stringMatching(cause) });
 });
+
+test.each(["unauthorized_client", "access_denied"])(
+  "doctor takes a 401 with %s for a wrong secret",
+  async (error) => {
+    Object.assign(entra.quirks, { expired: true, error });
+    expect((await site.cli(["doctor"])).stdout).toMatch(new RegExp(`FAIL +Single sign-on.*${error}`));
+  },
+);

@@ -2,7 +2,7 @@ import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import { v7 } from "uuid";
 import { PrismaClient, type Prisma } from "@/generated/prisma/client";
-import { MINUTE, SECOND } from "@/lib/domain/time";
+import { clock, MINUTE, SECOND } from "@/lib/domain/time";
 import { config } from "./config";
 import { log } from "./log";
 import { connectionOf } from "./postgres/database-url";
@@ -17,7 +17,7 @@ const lastId = { msecs: 0, seq: 0 };
 
 /** IDs are ordered by time, even within a millisecond, so they also serve as cursors. */
 export function newId(): string {
-  const [now, random] = [Date.now(), pooledRandom(16)];
+  const [now, random] = [clock(), pooledRandom(16)];
   lastId.seq = now > lastId.msecs ? random.readUInt32BE() >>> 1 : lastId.seq + 1;
   lastId.msecs = Math.max(now, lastId.msecs);
   return v7({ msecs: lastId.msecs, seq: lastId.seq, random });

@@ -48,7 +48,8 @@ export async function requestToken(
       body: new URLSearchParams({ ...Object.fromEntries(fields), ...(inBody && secret) }),
     });
     const answer = reply.ok ? null : parseObject(await reply.clone().text());
-    const refusesClient = answer?.error ? answer.error === "invalid_client" : reply.status === 401;
+    const refusesClient =
+      reply.status === 401 ? answer?.error !== "invalid_grant" : answer?.error === "invalid_client";
     return { reply, error: `HTTP ${reply.status} ${errorIn(answer, oidc)}`.trim(), refusesClient };
   }
   const takes = (way: string): boolean => Array.isArray(listed) && listed.includes(`client_secret_${way}`);

@@ -18,6 +18,8 @@ export async function entraProvider() {
     userInfo?: [number, object];
     secretIn?: "body" | "header";
     expired?: boolean;
+    /** Keycloak and Auth0 each have a word of their own for a wrong secret. */
+    error?: string;
   } = {};
   const asked: string[] = [];
   let claims: Record<string, unknown> = {};
@@ -53,7 +55,8 @@ export async function entraProvider() {
     const error_description = quirks.expired
       ? "AADSTS7000222: The client secret a secret has expired."
       : "Who?";
-    if (!known || quirks.expired) return [401, { error: "invalid_client", error_description }];
+    if (!known || quirks.expired)
+      return [401, { error: quirks.error ?? "invalid_client", error_description }];
     return new URLSearchParams(body).get("code") === "c" ? undefined : [400, { error: "invalid_grant" }];
   }
   const server = createServer(async (request, response) => {
