@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { beforeEach, expect, test } from "vitest";
 import { staffBrowser } from "./support/actions";
 import { times, useSite } from "./support/use-site";
+import { workbook } from "./support/workbook";
 
 const site = useSite({ RECONNECT_MAIL_DELAY_SECONDS: "0" });
 beforeEach(() => site.sql("DELETE FROM merchants").then(() => {}));
@@ -184,6 +185,41 @@ test("a file whose references have lost their zeros makes no second merchant", a
     created: 0,
     errors: [{ message: expect.stringMatching(/leading zeros/) }],
   });
+});
+
+test("a reference that was stored without its format makes no second merchant, and no other row is refused", async () => {
+  await importing("name,email,reference\nAlder,a@shop.example,42\nBirch,,4711");
+  const rows = [
+    "Alder,a@shop.example,M-00042",
+    'Birch,,"4,711"',
+    "Alder,a@shop.example,M-00043",
+    "Cedar,,B-42",
+  ];
+  expect(await importing(`name,email,reference\n${rows.join("\n")}`)).toMatchObject({
+    created: 2,
+    errors: [2, 3].map((row) => ({ row, message: expect.stringMatching(/in another format/) })),
+  });
+});
+
+test("a workbook's number that may have lost digits is kept whole as metadata, and refused as an ID", async () => {
+  const long = 1234567890123450;
+  const body = await workbook({
+    Shops: [
+      ["name", "reference", "metadata.account"],
+      ["Alder", 1, long],
+      ["Birch", long],
+    ],
+  });
+  const headers = { authorization: `Bearer ${site.key}` };
+  const reply = await fetch(`${site.url}/api/v1/merchants/import`, {
+    method: "POST",
+    headers,
+    body: new Uint8Array(body),
+  });
+  expect((await reply.json()).errors).toEqual([
+    { row: 3, message: expect.stringMatching(/rounded this long/) },
+  ]);
+  expect(await all()).toMatchObject([{ metadata: { account: String(long) } }]);
 });
 
 test("two shops whose reference is N/A stay two merchants", async () => {

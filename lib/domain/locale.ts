@@ -11,10 +11,19 @@ export const LOCALE_LABELS: Record<Locale, string> = {
   pt: "Portuguese",
 };
 
-/** Accepts forms such as `pt`, `pt-BR`, `en_US.UTF-8` and "Portuguese". */
+const OTHER_NAMES: Record<Locale, string[]> = {
+  en: ["ingles", "anglais"],
+  es: ["espanol", "castellano", "espagnol", "espanhol"],
+  fr: ["francais", "frances"],
+  pt: ["portugues", "portugais"],
+};
+
+/** Accepts forms such as `pt`, `pt-BR`, `en_US.UTF-8`, "Portuguese" and "Português". */
 export function asLocale(tag: string): Locale | undefined {
-  const language = tidy(tag).toLowerCase().split(/[-_ ]/)[0];
-  return LOCALES.find((locale) => language === locale || language === LOCALE_LABELS[locale].toLowerCase());
+  const [language = ""] = tidy(tag).toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").split(/[-_ ]/);
+  return LOCALES.find((locale) =>
+    [locale, LOCALE_LABELS[locale].toLowerCase(), ...OTHER_NAMES[locale]].includes(language),
+  );
 }
 
 /** The merchant's own setting, else the best match for an Accept-Language header, else English. */

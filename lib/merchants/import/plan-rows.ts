@@ -57,6 +57,12 @@ function findNamesake(row: Row, { byName, byNumber }: Candidates, taken: Taken):
   if (others.length > 0)
     return { error: "Several merchants have this name and email. Give the reference of the one you mean." };
   if (merchant) return { merchant };
+  const digits = row.reference?.replace(/\D/g, "").replace(/^0+/, "");
+  const plain = namesakes.find((other) => hasEmail(other) && digits && other.reference === digits);
+  if (plain)
+    return {
+      error: `reference: A merchant with this name and email has "${digits}", which looks like the same reference in another format. Make the two the same.`,
+    };
   const [only] = possible;
   if (only && possible.length === 1 && !only.connected && !(only.email && row.email))
     return { merchant: only, warning: `It was matched to "${only.name}" by its name alone.` };

@@ -212,6 +212,8 @@ test.each([
   ["name\nOne\nTwo\n\nThree", 3, [5]],
   ["name,email\nOne,a@b.example\n\nTwo,b@b.example", 2, []],
   ["name,email\nOne,a@b.example\n\nTwo,\nThree,c@b.example", 3, []],
+  ["name,reference\nOne,1\nTwo,2\n\nPrinted January 3, 2027", 3, [5]],
+  ["name,reference\n\nOne,1\n\nTwo,2\n\nThree,3", 3, []],
   ["name,email\n\nOne,", 1, []],
   ["name\n\nOne\n\nTwo\n\nThree", 3, []],
 ])(

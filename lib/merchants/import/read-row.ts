@@ -71,6 +71,10 @@ export function readRow(row: FileRow, header: Header): ReadRow {
   };
   const decimals = gangwayId ? [] : ID_FIELDS.filter((field) => WITH_DECIMALS.test(raw(field)));
   for (const field of decimals) given[field] = raw(field).replace(WITH_DECIMALS, "$1");
+  // Written as a CSV file would have it, which is how the plan knows an ID that has lost digits.
+  for (const field of ID_FIELDS)
+    if (row.doubts?.get(header.columns[field] ?? -1) === "rounded")
+      given[field] = Number(given[field]).toExponential(5).toUpperCase();
   const parsed = (gangwayId ? knownMerchant : newMerchant).safeParse(given);
   if (!parsed.success)
     return {

@@ -25,7 +25,7 @@ const SKIPPED = "This looks like a total or a report's footer, so it was skipped
 const STANDS_ALONE =
   "This line stands alone after an empty row, like a report's footer, so it was skipped. If it is a merchant, remove the empty row.";
 const KEPT =
-  "This line comes after the last empty row and has only one value, so it may be a report's footer. It counts as a merchant.";
+  "This line comes after the last empty row, so it may be a report's footer. It counts as a merchant.";
 
 interface Footer {
   /** The rows that are no merchants. */
@@ -42,7 +42,9 @@ export function footerFinder(header: Header): { see: (row: FileRow) => void; foo
   /** The lines of text at the end so far, in the blocks that empty rows divide them into. */
   let blocks: { rows: FileRow[]; isProse: boolean }[] = [];
   let [previous, dataIsFull] = [header.row, header.cells.length > 1];
-  const data = { rows: 0, withOneValue: 0 };
+  const data = { rows: 0, withOneValue: 0, afterGap: 0 };
+  /** The last row with data, if an empty row precedes it and it has no address. A comma can split a footer in two. */
+  let apart: number | null = null;
   function see(row: FileRow): void {
     if (row.row > previous + 1) blocks.push({ rows: [], isProse: false });
     previous = row.row;
@@ -65,7 +67,9 @@ export function footerFinder(header: Header): { see: (row: FileRow) => void; foo
       block.isProse ||= Boolean(prose);
       return;
     }
+    apart = block?.rows.length === 0 && !texts.some((text) => text.includes("@")) ? row.row : null;
     data.rows++;
+    data.afterGap += Number(blocks.length > 0);
     data.withOneValue += Number(texts.length === 1);
     dataIsFull &&= row.cells.length >= header.cells.length;
     if (blocks.length > 0) blocks = [];
@@ -75,6 +79,7 @@ export function footerFinder(header: Header): { see: (row: FileRow) => void; foo
     dataIsFull && cells.length === 1 && tidy(cells[0] ?? "").split(" ").length > 3;
   function footer(): Footer {
     const verdicts = new Map(tallies.map((row) => [row, SKIPPED]));
+    if (apart && data.afterGap <= data.rows / 2) verdicts.set(apart, KEPT);
     // Where most merchants have only a name, a line of one value looks like any of them.
     const standsOut = data.withOneValue < data.rows / 2;
     let inProse = false;

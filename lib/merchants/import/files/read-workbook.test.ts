@@ -60,7 +60,8 @@ test.each([
   ["a calculated zero", "<c><f>1-1</f><v>0</v></c>", "0"],
   ["a sum in binary fractions", "<c><v>0.30000000000000004</v></c>", "0.3"],
   ["a number of 19 digits", "<c><v>1234567890123456789</v></c>", "1234567890123456789"],
-  ["a number that Excel has rounded", "<c><v>1234567890123450</v></c>", "1.23457E+15"],
+  ["a number that Excel has rounded", "<c><v>1234567890123450</v></c>", "1234567890123450"],
+  ["a number of 16 digits, as Java writes it", "<c><v>1.234567890123456E15</v></c>", "1234567890123456"],
 ])("%s", async (_, cell, text) => {
   expect(await referenceIn(cell)).toEqual([text]);
 });
@@ -100,6 +101,7 @@ test.each([
 
 test.each([
   ["<c><f>A2</f><v/></c>", ""],
+  ['<c t="str"><f>A2</f></c>', ""],
   ['<c t="str"><f t="shared" si="0"/></c>', '<calcPr fullCalcOnLoad="1"/>'],
   ["<c><f>A2</f><v>0</v></c>", '<calcPr fullCalcOnLoad="true"/>'],
 ])("the formula %s was never calculated, and is empty with a warning", async (cell, settings) => {

@@ -36,14 +36,16 @@ async function* readRows({ parts, show }: Workbook, part: string, from = 1): Asy
   const open = (name: string, { r, t = "n", s, hidden }: Record<string, string>): void => {
     inline.open(name);
     inValue = name === "v";
+    if (inValue && cell) cell.value = "";
     if (name === "f" && cell) cell.hasFormula = true;
     if (name === "row")
       [current, column] = [{ row: Number(r) || current.row + 1, cells: [], hidden: isOn(hidden) }, -1];
     if (name !== "c") return;
-    cell = { type: t, style: Number(s ?? 0), value: "", inline: "", hasFormula: false };
+    cell = { type: t, style: Number(s ?? 0), value: null, inline: "", hasFormula: false };
     column = r ? columnOf(r) : column + 1;
   };
-  const text = (piece: string): void => void (inValue && cell ? (cell.value += piece) : inline.text(piece));
+  const text = (piece: string): void =>
+    void (inValue && cell ? (cell.value = `${cell.value}${piece}`) : inline.text(piece));
   const close = (name: string): void => {
     inline.close(name);
     inValue = false;

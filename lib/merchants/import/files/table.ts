@@ -9,7 +9,7 @@ export interface Bytes {
 }
 
 /** Why a workbook's cell may not be what its owner thinks. */
-export type Doubt = "date" | "uncalculated";
+export type Doubt = "date" | "uncalculated" | "rounded";
 
 export interface FileRow {
   /** The row number, as a spreadsheet shows it. */

@@ -7,7 +7,8 @@ import { readPart, type Parts } from "./workbook-parts";
 export interface StoredCell {
   type: string;
   style: number;
-  value: string;
+  /** Null if it has no value element at all. */
+  value: string | null;
   /** The text of an inline string, which some writers repeat in `value`. */
   inline: string;
   hasFormula: boolean;
@@ -92,22 +93,19 @@ async function readFormats(parts: Parts, part: string): Promise<(style: number) 
   };
 }
 
-/**
- * A spreadsheet keeps 15 digits. If the file has more and they cannot be a rounded number's, they are kept.
- * Otherwise the number is written so that the import notices the loss.
- */
-function longNumber(value: string): string {
-  const number = Number(value);
-  const isExact =
-    /^\d{15,99}[1-9]$/.test(value) &&
-    (Number.isSafeInteger(number) || (String(number) !== value && BigInt(number) !== BigInt(value)));
-  return isExact ? value : number.toExponential(5).toUpperCase();
+/** A spreadsheet keeps 15 digits. Further ones are true only if they cannot be a rounded number's. */
+function showLongNumber(value: string): ReturnType<ShowCell> {
+  const [number, isPlain] = [Number(value), /^\d{16,99}$/.test(value)];
+  const text = isPlain ? value : number.toLocaleString("en", { useGrouping: false });
+  const isNoDouble = isPlain && String(number) !== value && BigInt(number) !== BigInt(value);
+  const isExact = !text.endsWith("0") && (Number.isSafeInteger(number) || isNoDouble);
+  return isExact ? { text } : { text, doubt: "rounded" };
 }
 
 function showNumber(value: string, shape: CellFormat | undefined, from1904: boolean): ReturnType<ShowCell> {
   const number = Number(value);
   if (!Number.isFinite(number)) return { text: value };
-  if (Math.abs(number) >= 1e15) return { text: longNumber(value) };
+  if (Math.abs(number) >= 1e15) return showLongNumber(value);
   if (!shape?.dressesNumbers)
     return { text: String(Number.isInteger(number) ? number : Number(number.toPrecision(15))) };
   if (!shape.isDate) return { text: format(shape.pattern, number, LENIENT) };
@@ -126,16 +124,18 @@ export async function cellReader(parts: Parts, outline: Outline): Promise<ShowCe
   const strings = await readStrings(parts, outline.stringsPart);
   const formatOf = await readFormats(parts, outline.stylesPart);
   return ({ type, style, value: given, inline, hasFormula }) => {
-    const [value, shape] = [given.trim(), formatOf(style)];
+    const [value, shape] = [given?.trim() ?? "", formatOf(style)];
     // A writer that cannot calculate stores no result, or a zero. An empty text is a result.
-    const noResult = outline.uncalculated ? /^0?$/.test(value) : value === "" && type !== "str";
+    const noResult = outline.uncalculated
+      ? /^0?$/.test(value)
+      : value === "" && (type !== "str" || given === null);
     if (hasFormula && noResult && !inline) return { text: "", doubt: "uncalculated" };
     if (value === "" && !inline) return { text: "" };
     if (type === "n" && value !== "") return showNumber(value, shape, outline.from1904);
     if (type === "d") return showIsoDate(value, shape);
     if (type === "b") return { text: /^(1|true)$/i.test(value) ? "TRUE" : "FALSE" };
     if (type === "e") return { text: value };
-    const text = type === "s" ? (strings[Number(value)] ?? "") : inline || unescaped(given);
+    const text = type === "s" ? (strings[Number(value)] ?? "") : inline || unescaped(given ?? "");
     return { text: text && shape?.dressesText ? format(shape.pattern, text, LENIENT) : text };
   };
 }
