@@ -117,3 +117,17 @@ test("a reply that waits in the socket while the process is paused past its dead
   await expect.poll(() => site.sql("SELECT FROM connections WHERE lease_owner IS NULL")).toHaveLength(1);
   expect((await site.check(id)).status).toBe("active");
 });
+
+test("one merchant's code exchange that keeps being reset holds up no other merchant", async () => {
+  const site = await watchedSite();
+  const [idle] = await site.adoptMany(1);
+  const { link, account } = await site.invite();
+  const { visitor, callback } = await site.consent(link, account);
+  await site.simulator.addFault({ merchantId: account, kind: "reset" });
+  await visitor.request(callback);
+  await expect.poll(async () => (await site.callsFor(account)).length).toBeGreaterThan(3);
+  await site.expire(idle.id);
+  expect((await site.token(idle.id)).status).toBe(200);
+  // It was served before the exchange's next try, so it did not wait for a scout's turn.
+  expect(await site.callsFor(account)).toHaveLength(4);
+});

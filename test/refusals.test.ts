@@ -125,12 +125,25 @@ test.each([1, 6])(
     await refuseEveryone();
     await importFile();
     await expect.poll(() => site.cases()).toMatchObject([{ scope: count === 1 ? "merchant" : "partner" }]);
+    // As after a long incident, whose scouts have used up the short waits.
+    if (count > 1)
+      await site.sql("UPDATE pending_adoptions SET tries = 13, next_try_at = now() + interval '4 hours'");
     await site.simulator.clearFaults();
     await expect
       .poll(async () => [await countByStatus(site), await site.cases()])
       .toEqual([{ active: count }, []]);
   },
 );
+
+test("the only imported token is still retried after many refusals", async () => {
+  const importFile = await importTokens(["dormant"]);
+  await site.simulator.setMerchantActive("dormant", false);
+  await importFile();
+  const hurry = () => site.sql("UPDATE pending_adoptions SET next_try_at = now() RETURNING tries");
+  await expect.poll(async () => (await hurry())[0]?.tries).toBeGreaterThan(10);
+  await site.simulator.setMerchantActive("dormant", true);
+  await expect.poll(() => hurry().then(() => countByStatus(site))).toEqual({ active: 1 });
+});
 
 test("an imported token that was dropped can be offered again with the same file", async () => {
   await site.adoptMany(1);

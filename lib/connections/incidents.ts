@@ -34,6 +34,9 @@ export function endIncident(id: string, declaredBy?: Actor): Promise<void> {
     const where = { status: "blocked", conditionScope: "partner", connection: null } as const;
     for (const { id: merchantId } of await tx.merchant.findMany({ where, orderBy: { id: "asc" } }))
       await applyTransition(tx, { merchantId, event: { type: "incident_ended" }, actor: SYSTEM });
+    await tx.$executeRaw`
+      UPDATE pending_adoptions SET next_try_at = now() WHERE merchant_id IN (
+        SELECT merchant_id FROM pending_adoptions WHERE next_try_at > now() AND drop_at IS NULL FOR UPDATE SKIP LOCKED)`;
   });
 }
 

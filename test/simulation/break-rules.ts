@@ -13,7 +13,7 @@ const [SCHEDULE, FAILED, STANDING] = ["schedule", "refresh-failed", "standing"].
 );
 
 /** A rule, where it is written, what takes it out, and words from the name of a scenario that should notice. */
-const BREAKS: [rule: string, file: string, text: string, broken: string, scenario: string][] = [
+export const BREAKS: [rule: string, file: string, text: string, broken: string, scenario: string][] = [
   [
     "A token in use is refreshed at half its life",
     SCHEDULE,
@@ -42,8 +42,8 @@ const BREAKS: [rule: string, file: string, text: string, broken: string, scenari
   [
     "An exposed grant's failures are no evidence",
     EVIDENCE,
-    "const expected = exposed ?",
-    "const expected = false ?",
+    "const explained = exposed ?",
+    "const explained = false ?",
     "reset for 3",
   ],
   ["An exposed grant's refusal needs no scout", VERDICT, "doubt.exposed &&", "false &&", "200 idle"],

@@ -69,8 +69,11 @@ export class Database {
     const chosen = connected
       .sort((a, b) => b.state.grant!.goodAt - a.state.grant!.goodAt)
       .filter((row, place) => place < 12 || healthy.includes(row) || this.random() < 50 / connected.length);
-    const imported = this.rows.filter((row) => row.imported && row.state.condition?.scope !== "merchant");
-    return [...chosen, ...imported.slice(0, 12)].map((row) => {
+    const imported = this.rows
+      .filter((row) => row.imported)
+      .sort((a, b) => a.dueAt - b.dueAt)
+      .slice(0, 12);
+    return [...chosen, ...imported.filter((row) => row.state.condition?.scope !== "merchant")].map((row) => {
       const { grant, condition } = row.state;
       const resting = (grant?.retryAt ?? 0) > this.clock.now && condition?.scope === "merchant";
       const health =
@@ -109,5 +112,7 @@ export class Database {
       row.state.grant!.retryAt = null;
       this.schedule(row, this.clock.now);
     }
+    for (const row of this.rows)
+      if (row.imported && !row.imported.dropAt && !row.lease) this.schedule(row, this.clock.now);
   }
 }

@@ -77,8 +77,11 @@ function served({ faults, busy }: Plan, score: Score): number[] {
 /** What holds for every run, and with `settled`, for one that goes on well after its faults. */
 export function invariants(score: Score, plan: Plan, settled: boolean): Bounds {
   const refusing = plan.faults.filter(({ how }) => /^invalid_(grant|request)/.test(how));
-  const refusedFor =
-    Math.max(...refusing.map(({ at, lasts }) => at + lasts)) - Math.min(...refusing.map(({ at }) => at));
+  const [first, second] = plan.faults;
+  const apart = second && second.at > first.at + first.lasts;
+  const refusedFor = apart
+    ? Math.max(...refusing.map(({ lasts }) => lasts))
+    : Math.max(...refusing.map(({ at, lasts }) => at + lasts)) - Math.min(...refusing.map(({ at }) => at));
   const healthy = served(plan, score);
   return {
     "no live grant is mailed or dropped after a short fault":
@@ -89,7 +92,10 @@ export function invariants(score: Score, plan: Plan, settled: boolean): Bounds {
       (n) => score.exposed.includes(n) || score.stranded.includes(n),
     ),
     "a merchant that is served gets no failed read": !score.failedRead.some((n) => healthy.includes(n)),
-    "one fault opens at most one incident": score.incidents <= plan.faults.length,
+    "one fault opens at most one incident":
+      score.incidents <= plan.faults.length &&
+      (!second || score.openedAt.filter((at) => at < second.at).length <= 1) &&
+      (!apart || score.openedAt.filter((at) => at >= second.at).length <= 1),
     ...(settled && {
       "every live grant is active again":
         score.notRecovered.every((n) => score.dropped.includes(n)) && !score.incidentOpen,

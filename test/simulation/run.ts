@@ -77,6 +77,7 @@ export class Run {
       "stranded",
       "called",
       "ranLow",
+      "openedAt",
     ].map((name) => [name, new Set<number>()]),
   );
 
@@ -219,8 +220,10 @@ export class Run {
       if (webhook === "merchant.blocked") this.noted.blamed.add(n);
       if (alive && /reauthorization|connection_failed/.test(webhook)) this.noted.flagged.add(n);
       if (effect.kind === "open_case") this.noted.withCase.add(n);
-      if (effect.kind === "incident_seen" && effect.opened)
+      if (effect.kind === "incident_seen" && effect.opened) {
+        this.noted.openedAt.add(this.clock.now - START);
         this.say(`INCIDENT ${++this.tally.incidents} OPENS: ${effect.incident.code}`);
+      }
       if (effect.kind !== "ask_to_reconnect") continue;
       this.say(`  merchant ${n} is MAILED`);
       this.noted.mailed.add(n);

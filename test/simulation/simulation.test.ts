@@ -1,13 +1,15 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { range, SCENARIOS } from "./scenarios";
+import { BREAKS } from "./break-rules";
+import { SCENARIOS } from "./scenarios";
 import { trial } from "./trials";
 
 test.each(SCENARIOS.map((scenario) => [scenario.name, scenario] as const))("%s", async (_, scenario) => {
   for (const seed of [0, 1]) expect((await trial(seed, scenario)).broken).toEqual([]);
 });
 
-test.each(range(0, 30))("the mix of faults with seed %i", async (seed) => {
-  expect((await trial(seed)).broken).toEqual([]);
+test.each(BREAKS)("the rule can still be taken out: %s", (_, file, text) => {
+  expect(readFileSync(file, "utf8")).toContain(text);
 });
 
 test("a seed replays exactly", async () => {

@@ -10,6 +10,7 @@ import { parseInput } from "@/lib/domain/input";
 import { mailingInput } from "@/lib/domain/mail";
 import { merchantInput } from "@/lib/domain/merchant";
 import { tidy } from "@/lib/domain/tidy";
+import { fromNow, SECOND } from "@/lib/domain/time";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addSampleMerchants } from "@/samples/add-sample-merchants";
 import { checkMany } from "@/lib/merchants/bulk/check-many";
@@ -83,7 +84,12 @@ export const markToldAction = staffAction("cases.work", async (staff, { id }) =>
 });
 
 export const checkNowAction = staffAction("merchants.check", async (staff, { id }) => {
-  const { status, condition } = await checkNow(staff, id);
+  const asked = fromNow(-SECOND).toISOString();
+  const { status, condition, lastRefreshedAt } = await checkNow(staff, id);
+  if (status === "active" && (lastRefreshedAt ?? "") < asked)
+    return {
+      error: "Not checked: calls to Cybersource are being held or have no answer yet. Try again shortly.",
+    };
   if (status === "active" || !condition) return { message: "Checked: the connection works." };
   return { error: `Checked: ${conditionInfo(condition.code).title}.` };
 });

@@ -1,5 +1,12 @@
 import { chooseScout, nextCall } from "@/lib/domain/dispatch/admission";
-import { CALM, NO_EVIDENCE, noteFailure, noteOutlook, noteSuccess } from "@/lib/domain/dispatch/evidence";
+import {
+  CALM,
+  isExposed,
+  NO_EVIDENCE,
+  noteFailure,
+  noteOutlook,
+  noteSuccess,
+} from "@/lib/domain/dispatch/evidence";
 import type { Call, Candidate, Outlook, Situation, Subject, View, Want } from "@/lib/domain/dispatch/model";
 import { conclude, judge, type Doubt } from "@/lib/domain/dispatch/verdict";
 import type { Failure, OfferOutcome, Verdict } from "@/lib/domain/lifecycle/model";
@@ -141,7 +148,7 @@ export class Dispatcher {
   /** Sends the call, and again if the verdict needs that. It waits for other grants' calls, and never makes one. */
   private async ask(call: Call, leased: Leased, isHeld: () => unknown): Promise<Failure | undefined> {
     for (let repeated = 0; ; repeated++) {
-      if (leased.exposed) call.queue = "exposed";
+      if (isExposed(this.view(), leased)) call.queue = "exposed";
       const { failure, spent } = await leased.send();
       const [view, reversal] = [this.view(), repeated > 0 || leased.justRefused];
       this.view(failure ? noteFailure(view, call, leased, failure) : noteSuccess(view, call, reversal));

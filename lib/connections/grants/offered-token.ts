@@ -118,8 +118,9 @@ const TAKE_DUE = `
     SELECT merchant_id FROM pending_adoptions WHERE next_try_at <= now() ORDER BY next_try_at LIMIT 1 FOR UPDATE SKIP LOCKED)
   RETURNING merchant_id AS id`;
 
-/** Passes over tokens that need no call, such as those for another account. */
-export async function leaseDueImport(): Promise<Leased | null> {
+/** Passes over tokens that need no call, such as those for another account. Only a few, because its call is open. */
+export async function leaseDueImport(passes = 20): Promise<Leased | null> {
   const [due] = (await pool().query<{ id: string }>(TAKE_DUE, [`${leaseMs() + 1000} ms`])).rows;
-  return due && !isShuttingDown() ? ((await leaseImport(due.id)) ?? leaseDueImport()) : null;
+  if (!due || isShuttingDown()) return null;
+  return (await leaseImport(due.id)) ?? (passes > 0 ? leaseDueImport(passes - 1) : null);
 }

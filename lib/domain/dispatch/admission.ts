@@ -6,7 +6,8 @@ const isFailing = ({ queue }: Want): boolean => queue === "failing" || queue ===
 
 /** Three grants may be at risk. After that, one more may be after a wait that doubles. */
 function mayRisk(view: View): boolean {
-  const risked = atRisk(view);
+  // Code exchanges are never held, so a run of them must not put off the scout for ever.
+  const risked = atRisk(view).filter(({ asker }, at) => at < PATTERN || asker !== "exchange");
   const { timeoutMs, lateReplyMs } = view.limits;
   if (risked.length < PATTERN) return true;
   // A process that others stand in for has less reason to spend a grant on finding out whether it has recovered.
@@ -38,11 +39,12 @@ function needsScout(view: View): boolean {
 function mayWork(view: View, queue: Queue): boolean {
   const { now, limits } = view;
   if (view.unstored >= 2 * limits.slots || healthyPeers(view).length > 0) return false;
-  // While calls fail, one a second goes out, and only for tokens in use or already in trouble.
+  // While calls fail, one a second goes out, and for tokens in use or in trouble, and imports that no scout would try.
   const isRecent = (call: Call): boolean => call.asker === "worker" && call.queue !== "exposed";
   const busy = (): boolean =>
     [...view.open, ...view.misses.filter(({ endedAt }) => now < endedAt + SECOND)].some(isRecent);
-  if (isSlowed(view)) return queue === "exposed" || (!busy() && (queue === "in_use" || queue === "failing"));
+  const waits = queue === "idle" || (queue === "import" && !view.exhausted);
+  if (isSlowed(view)) return queue === "exposed" || (!waits && !busy());
   // An idle check is in no hurry, so it is not risked soon after a reply has gone missing.
   const since = now - Math.min(5 * limits.lateReplyMs, limits.checkIntervalMs);
   return queue !== "idle" || !atRisk(view).some((call) => isOverdue(view, call) && call.startedAt > since);

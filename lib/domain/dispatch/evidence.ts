@@ -29,8 +29,8 @@ export function noteSuccess(view: View, call: Call, reversal?: boolean): Partial
 }
 
 export function noteFailure(view: View, call: Call, subject: Subject, failure: Failure): Partial<View> {
-  const { merchantId, exposed, standing } = subject;
-  const { code } = failure;
+  const { merchantId, standing } = subject;
+  const [{ code }, exposed] = [failure, call.queue === "exposed"];
   const kind = kindOf(failure);
   // The rate limit applies to the whole partner, so a 429 pauses all background calls.
   const pause = Math.min(failure.retryAfterMs || 5 * SECOND, MINUTE);
@@ -50,12 +50,17 @@ export function noteFailure(view: View, call: Call, subject: Subject, failure: F
 }
 
 export function noteOutlook(view: View, outlook: Outlook): Partial<View> {
-  const waived = outlook.declared && { ...CLEARED, misses: missed(view, "lost") };
+  const misses = view.misses.filter(({ kind }) => kind !== "refusal");
+  const waived = outlook.declared && { ...(!view.declared && CLEARED), misses };
   return { ...outlook, ...waived, ...(outlook.incident && { reportedAt: view.now }) };
 }
 
 export const isOverdue = (view: View, call: Call): boolean =>
   "endedAt" in call || view.now - call.startedAt >= view.limits.timeoutMs;
+
+/** A code or an offered token has no row that says so, but this process knows that it lost a reply to it. */
+export const isExposed = (view: View, { exposed, merchantId }: Subject): boolean =>
+  exposed === true || view.misses.some((miss) => miss.kind === "lost" && miss.merchantId === merchantId);
 
 /** The calls that have put an unexposed grant at risk since the last success. */
 export function atRisk(view: View): Call[] {
