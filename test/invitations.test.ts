@@ -12,6 +12,7 @@ afterAll(() => smtp.close());
 beforeEach(async () => {
   await site.sql("DELETE FROM merchants; DELETE FROM incidents; DELETE FROM cases; DELETE FROM users");
   smtp.mails.length = 0;
+  smtp.state.refusals = 0;
 });
 
 const add = (rows: string[], on = site) =>
@@ -40,7 +41,8 @@ async function allow(link: string, account: string, choice = {}) {
 test("a mailing says who is left out, keeps to its filter, and is not repeated by a second click", async () => {
   await add(["Alder,a@shop.example,,Ana", "Birch,,,Ana", "Cedar,c@shop.example,,Ben"]);
   await site.connect({ email: "d@shop.example", metadata: { owner: "Ana" } });
-  expect((await site.api("POST", "/invitations?metdata[owner]=Ana")).status).toBe(400);
+  for (const mistyped of ["metdata[owner]=Ana", "q=", "q=%20", "step="])
+    expect((await site.api("POST", `/invitations?${mistyped}`)).status).toBe(400);
   const plans = await times(2, () => send("metadata[owner]=Ana", { message: "<b>By Friday</b>, please." }));
   expect(plans.sort((a, b) => b.mails - a.mails)).toEqual([
     { merchants: 1, mails: 1, skipped: { noEmail: 1, connected: 1, recentlyMailed: 0 } },
@@ -130,6 +132,102 @@ test.each([554, 530])("mails refused with %i do not count as mailed, and can be 
   ]);
 });
 
+/** Has the mail server defer every mail, until the returned function lets the retries through. */
+function deferAll() {
+  Object.assign(smtp.state, { refusals: Infinity, code: 451 });
+  return () => {
+    smtp.state.refusals = 0;
+    return settled();
+  };
+}
+const deferred = (count: number) =>
+  expect.poll(() => site.sql("SELECT FROM link_mails WHERE reason IS NOT NULL")).toHaveLength(count);
+
+test("mails that are being retried do not hold up the rest, and are left alone by the last release's worker", async () => {
+  await add([...chain(45), "Zinnia,z@shop.example,,"]);
+  const accept = deferAll();
+  await send();
+  await deferred(45);
+  const jobs = "SELECT DISTINCT task_identifier AS name FROM graphile_worker.jobs";
+  expect(await site.sql(jobs)).not.toContainEqual({ name: "send-mail" });
+  expect(await site.sql("SELECT FROM link_mails WHERE state = 'waiting'")).toHaveLength(1);
+  await site.sql("UPDATE link_mails SET at = at - interval '1 minute'");
+  await deferred(46);
+  await accept();
+  expect(smtp.mails).toHaveLength(2);
+});
+
+test("a mail that is on its way loses the accounts that were moved, deleted or withdrawn", async () => {
+  await add(chain(5));
+  const accept = deferAll();
+  await send("", { message: "By Friday" });
+  await deferred(5);
+  const [moved, deleted, withdrawn] = await list("");
+  await site.api("PATCH", `/merchants/${moved.id}`, { email: "right@shop.example" });
+  await site.api("DELETE", `/merchants/${deleted.id}`);
+  await site.api("DELETE", `/merchants/${withdrawn.id}/invitations`);
+  await accept();
+  expect(smtp.mails.map(({ text }) => text!.match(/By Friday|store_\d/g))).toEqual([
+    ["By Friday", "store_3", "store_4"],
+  ]);
+});
+
+test("a mailing reaches a merchant whose mailed link was replaced, or whose own mail is being retried", async () => {
+  const replaced = await site.invite({ email: "a@shop.example" }, { sendEmail: true });
+  await settled();
+  await site.api("POST", `/merchants/${replaced.id}/invitations`);
+  const accept = deferAll();
+  await site.invite({ email: "b@shop.example" }, { sendEmail: true });
+  await deferred(1);
+  expect((await send()).mails).toBe(2);
+  await accept();
+  expect(["a", "b"].map((name) => smtp.to(`${name}@shop.example`).length)).toEqual([2, 1]);
+});
+
+const expireLinks = () =>
+  site.sql(
+    "UPDATE invitations SET expires_at = now(); UPDATE merchants SET link_expires_at = now() WHERE link_expires_at > now()",
+  );
+
+test("a company renews all its expired links at once, but for one that staff withdrew", async () => {
+  await add(chain(3));
+  await send();
+  await settled();
+  await expireLinks();
+  await site.api("DELETE", `/merchants/${(await list(""))[0].id}/invitations`);
+  await open(`${linksIn(smtp.mails[0])[1]}/renew`, "POST");
+  await settled();
+  expect(smtp.mails[1].text!.match(/store_\d/g)).toEqual(["store_1", "store_2"]);
+});
+
+test("a new link does not take the return URL of one that expired before the last", async () => {
+  const { id } = await site.invite({ email: "a@shop.example" }, { returnUrl: "https://partner.example/old" });
+  await expireLinks();
+  await site.api("POST", `/merchants/${id}/invitations`);
+  await site.api("DELETE", `/merchants/${id}/invitations`);
+  await send();
+  await settled();
+  expect(smtp.mails).toHaveLength(1);
+  expect(await site.sql("SELECT FROM invitations WHERE return_url IS NOT NULL")).toHaveLength(1);
+});
+
+test.each([
+  ["hq@chain.example", true],
+  ["other@shop.example", false],
+])("Deny after an abandoned attempt for %s offers the link again: %s", async (email, offered) => {
+  const [first, second] = [await site.invite({ email }), await site.invite({ email: "hq@chain.example" })];
+  const visitor = newVisitor();
+  await visitor.start(first.link);
+  const { callback } = await site.consent(second.link, second.account, { decision: "deny" }, visitor);
+  const { text } = await visitor.request(callback);
+  expect([text.includes(second.name), text.includes(second.link)]).toEqual([offered, offered]);
+});
+
+test("a language is known by its own name too", async () => {
+  await site.api("POST", "/merchants/import", "name,Language\nA,Español\nB,FRANÇAIS\nC,Português (Brasil)");
+  expect((await list("")).map(({ locale }) => locale)).toEqual(["es", "fr", "pt"]);
+});
+
 test("a mailing outlasts a killed worker, and no mail arrives twice", async () => {
   const receiver = await mailReceiver();
   const own = await ownSite(receiver.env, ["start", "--no-worker"]);
@@ -180,9 +278,7 @@ test("an expired link gets a new one to the stored address, but not again at onc
   const { id, link, account } = await site.invite({ email: "late@shop.example", locale: "fr" });
   const withdrawn = await site.invite({ email: "gone@shop.example" });
   await site.api("DELETE", `/merchants/${withdrawn.id}/invitations`);
-  await site.sql(
-    "UPDATE invitations SET expires_at = now(); UPDATE merchants SET link_expires_at = now() WHERE link_expires_at > now()",
-  );
+  await expireLinks();
   const page = await open(link);
   expect(page.text).toContain(`${link}/renew`);
   expect(page.text).not.toContain("late@");
@@ -256,4 +352,14 @@ test("client_not_active shows on every merchant, and its end says whom it cost",
   const { text } = await admin.open(`/support/${incident.id}`);
   for (const name of [lost.account, "Newcomer"]) expect(text).toContain(name);
   expect((await site.merchant(idle.id)).partnerCondition).toBeNull();
+
+  // As for a connected merchant that had tried to consent again, and revokes much later.
+  await site.sql(`UPDATE incidents SET closed_at = now() - interval '2 days';
+    INSERT INTO incident_merchants (incident_id, merchant_id, connecting) SELECT id, '${idle.id}', true FROM incidents
+    ON CONFLICT (incident_id, merchant_id) DO UPDATE SET outcome = NULL`);
+  await site.simulator.revoke(idle.account);
+  expect((await site.check(idle.id)).status).toBe("reauthorization_required");
+  expect(
+    await site.sql("SELECT merchant_id FROM incident_merchants WHERE outcome = 'reauthorization_required'"),
+  ).toEqual([{ merchant_id: lost.id }]);
 });

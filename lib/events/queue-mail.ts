@@ -5,6 +5,7 @@ import { addJob } from "@/lib/platform/jobs";
 import { seal } from "@/lib/vault/seal";
 
 export type MailMode = "smtp" | "inbox" | "off";
+export type MailJob = "send-mail" | "send-links";
 
 export function mailMode(): MailMode {
   if (config().smtp) return "smtp";
@@ -16,13 +17,14 @@ export async function queueMail(
   tx: Tx,
   content: MailContent,
   about?: { merchantId?: string; mailingId?: string },
+  job: MailJob = "send-mail",
 ): Promise<string | undefined> {
   if (mailMode() === "off" || content.to.length === 0) return undefined;
   const id = newId();
   await tx.mail.createMany({
     data: { id, ...about, content: seal("mails.content", id, JSON.stringify(content)) },
   });
-  if (mailMode() === "smtp") await addJob(tx, "send-mail", { mailId: id });
+  if (mailMode() === "smtp") await addJob(tx, job, { mailId: id });
   return id;
 }
 

@@ -52,8 +52,10 @@ export async function emailInvitation(actor: Actor, merchantId: string): Promise
 export async function withdrawInvitation(actor: Actor, merchantId: string): Promise<void> {
   authorize(actor, "merchants.invite");
   await transaction(async (tx) => {
-    await lockMerchantOrFail(tx, merchantId);
-    if ((await withdrawOpenLinks(tx, merchantId, "connect")) === 0) return;
+    const { linkExpiresAt } = await lockMerchantOrFail(tx, merchantId);
+    await tx.linkMail.deleteMany({ where: { merchantId, state: { not: "accepted" } } });
+    // A link that has expired could still be renewed.
+    if ((await withdrawOpenLinks(tx, merchantId, "connect")) === 0 && !linkExpiresAt) return;
     await tx.merchant.update({
       where: { id: merchantId },
       data: { step: "not_invited", linkExpiresAt: null },

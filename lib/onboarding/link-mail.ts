@@ -1,8 +1,9 @@
+import type { Mail } from "@/generated/prisma/client";
 import { viewMerchants } from "@/lib/connections/merchant-record";
 import { conflict } from "@/lib/domain/errors";
 import { ACCOUNTS_PER_MAIL } from "@/lib/domain/mail";
 import type { MerchantView } from "@/lib/domain/merchant";
-import type { Actor } from "@/lib/domain/permissions";
+import { SYSTEM, type Actor } from "@/lib/domain/permissions";
 import { mailMode, queueMail } from "@/lib/events/queue-mail";
 import { eventRow } from "@/lib/events/record-event";
 import type { Tx } from "@/lib/platform/database";
@@ -24,13 +25,19 @@ export function isToDo({ connectedAt, status, missingScopes }: MerchantView): bo
 
 /**
  * Locks these merchants, and the others at their addresses who have been mailed a link that is still open. Returns
- * both kinds, in that order, if they are still to do.
+ * both kinds, in that order, if they are still to do. Only the merchant may ask for `expired` links too, because a
+ * renewed link starts its own reminders, which would renew the others' without end.
  */
-export async function lockAddresses(tx: Tx, ids: string[]): Promise<[MerchantView[], MerchantView[]]> {
+export async function lockAddresses(
+  tx: Tx,
+  ids: string[],
+  expired = false,
+): Promise<[MerchantView[], MerchantView[]]> {
   const rows = await tx.$queryRaw<{ id: string }[]>`
     SELECT id FROM merchants WHERE id = ANY(${ids}::uuid[] || ARRAY(
       SELECT other.id FROM (SELECT DISTINCT email FROM merchants WHERE id = ANY(${ids}::uuid[])) address, LATERAL (
-        SELECT id FROM merchants WHERE email = address.email AND emailed_at IS NOT NULL AND link_expires_at > now()
+        SELECT id FROM merchants WHERE email = address.email AND emailed_at IS NOT NULL
+          AND link_expires_at > CASE WHEN ${expired} THEN '-infinity' ELSE now() END
         LIMIT ${2 * ACCOUNTS_PER_MAIL}) other))
     ORDER BY id FOR NO KEY UPDATE`;
   const found = await viewMerchants(
@@ -80,10 +87,8 @@ export async function mailLinks(
     const accounts = rows.flatMap((row, at) => (group[at] ? { merchant: group[at], link: linkOf(row) } : []));
     const [ids, purpose] = [group.map(({ id }) => id), options.purpose ?? purposeOf(accounts)];
     const content = composeLinkMail(accounts, brand, purpose, note);
-    const mailId = await queueMail(tx, content, {
-      merchantId: ids.length === 1 ? ids[0] : undefined,
-      mailingId,
-    });
+    const about = { merchantId: ids.length === 1 ? ids[0] : undefined, mailingId };
+    const mailId = await queueMail(tx, content, about, "send-links");
     await tx.$executeRaw`
       INSERT INTO link_mails (merchant_id, invitation_id, state, email, mail_id, mailing_id)
       SELECT unnest(${ids}::uuid[]), unnest(${rows.map(({ id }) => id)}::uuid[]), 'queued', ${content.to[0]}, ${mailId}::uuid, ${mailingId}::uuid
@@ -94,4 +99,15 @@ export async function mailLinks(
     events.push(...ids.map((merchantId) => eventRow(actor, { type: "mail.queued", merchantId, details })));
   }
   await insertRows(tx, "events", events);
+}
+
+/** Writes a queued mail again, for the accounts that are left in it. */
+export async function rewriteLinkMail(tx: Tx, { id, mailingId }: Mail, note?: string): Promise<void> {
+  const where = { mailId: id, state: "queued" } as const;
+  const ids = (await tx.linkMail.findMany({ where })).map(({ merchantId }) => merchantId);
+  const [wanted] = await lockAddresses(tx, ids);
+  const left = await tx.linkMail.findMany({ where });
+  await tx.linkMail.deleteMany({ where });
+  const kept = wanted.filter((merchant) => left.some(({ merchantId }) => merchantId === merchant.id));
+  await mailLinks(tx, SYSTEM, groupByAddress(kept, []), { note, mailingId: mailingId ?? undefined });
 }

@@ -93,11 +93,15 @@ export async function addLinks(tx: Tx, actor: Actor, links: LinkRow[]): Promise<
 
 /** Each merchant's open link to connect, made if need be. One that renews an expired link keeps its return URL. */
 export async function openLinksFor(tx: Tx, actor: Actor, ids: string[]): Promise<Map<string, LinkRow>> {
-  const where = { merchantId: { in: ids }, kind: "connect", usedAt: null, withdrawnAt: null } as const;
-  const rows = await tx.invitation.findMany({ where, orderBy: { expiresAt: "asc" } });
-  const links = new Map<string, LinkRow>(rows.map((link) => [link.merchantId, link]));
-  const closed = ids.filter((id) => hasPassed(links.get(id)?.expiresAt ?? new Date(0)));
-  const added = closed.map((id) => newLinkRow(id, "connect", links.get(id)?.returnUrl));
+  const where = { merchantId: { in: ids }, kind: "connect" } as const;
+  const rows = await tx.invitation.findMany({ where, orderBy: { id: "asc" } });
+  const links = new Map<string, LinkRow>(
+    rows.filter((row) => !whyClosed(row)).map((row) => [row.merchantId, row]),
+  );
+  const returnUrls = new Map(
+    rows.map((row) => [row.merchantId, whyClosed(row) === "link_expired" ? row.returnUrl : null]),
+  );
+  const added = ids.filter((id) => !links.has(id)).map((id) => newLinkRow(id, "connect", returnUrls.get(id)));
   await addLinks(tx, actor, added);
   for (const link of added) links.set(link.merchantId, link);
   return links;

@@ -8,6 +8,8 @@ export interface JobPayloads {
   "run-import": { importId: string };
   "run-mailing": { mailingId: string };
   "send-mail": { mailId: string };
+  /** A mail that `link_mails` follows. Release 9fc217e's workers would take it for the above, and drop its links. */
+  "send-links": { mailId: string };
   "request-reconnect": { merchantId: string };
   "alert-admins": { incidentId: string; change: "opened" | "ended" };
 }

@@ -2,6 +2,7 @@ import type { LifecycleEvent, State } from "@/lib/domain/lifecycle/model";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { isInDoubt, hasOwnProblem } from "@/lib/domain/lifecycle/standing";
 import type { Status } from "@/lib/domain/status";
+import { DAY, fromNow } from "@/lib/domain/time";
 import { db, type Tx } from "@/lib/platform/database";
 
 /** The failures that show a fault come before its incident, so those merchants are added as it opens. */
@@ -32,8 +33,11 @@ export async function trackIncident(
       ON CONFLICT (incident_id, merchant_id) DO UPDATE SET connecting = t.connecting OR ${connecting}, outcome = nullif(t.outcome, 'active')`;
   }
   const { status: outcome } = after;
-  if (outcome !== before.status && (outcome === "active" || outcome === "reauthorization_required"))
-    await tx.incidentMerchant.updateMany({ where: { merchantId, outcome: null }, data: { outcome } });
+  if (outcome === before.status || (outcome !== "active" && outcome !== "reauthorization_required")) return;
+  // A refusal long afterwards has another cause.
+  const incident =
+    outcome === "active" ? {} : { OR: [{ closedAt: null }, { closedAt: { gt: fromNow(-DAY) } }] };
+  await tx.incidentMerchant.updateMany({ where: { merchantId, outcome: null, incident }, data: { outcome } });
 }
 
 export interface Touched {

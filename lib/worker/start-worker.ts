@@ -31,7 +31,10 @@ export function startWorker(): Worker {
   const pool = createPool(EXTRA_CONNECTIONS.jobQueue);
   const runners = [
     runJobs(pool, DELIVERIES_AT_ONCE, { "deliver-webhook": (job) => deliverWebhook(job.deliveryId) }),
-    runJobs(pool, 4, { "send-mail": (job) => sendMail(job.mailId) }),
+    runJobs(pool, 4, {
+      "send-mail": (job) => sendMail(job.mailId, "send-mail"),
+      "send-links": (job) => sendMail(job.mailId, "send-links"),
+    }),
     runJobs(pool, 8, {
       "finish-exchange": (job) => finishExchange(job.attemptId),
       "run-import": (job) => runImport(job.importId),

@@ -4,7 +4,7 @@ import { notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import { ACCOUNTS_PER_MAIL, type MailContent, type MailingPlan } from "@/lib/domain/mail";
 import { authorize, nameOnly, type Actor } from "@/lib/domain/permissions";
-import { clockDate, DAY, fromNow, SECOND } from "@/lib/domain/time";
+import { clockDate, DAY, fromNow, MINUTE, SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { composeLinkMail, purposeOf } from "@/lib/onboarding/compose-link-mail";
 import { groupByAddress, lockAddresses, mailLinks, refuseWithoutMail } from "@/lib/onboarding/link-mail";
@@ -26,7 +26,10 @@ async function candidatesSql(selection: Selection): Promise<Prisma.Sql> {
         AND c.merchant_id IS NOT NULL THEN 'connected'
       WHEN m.condition_code IS NULL AND c.merchant_id IS NULL AND a.merchant_id IS NOT NULL THEN 'connected'
       WHEN m.email IS NULL THEN 'noEmail'
-      WHEN l.state IN ('waiting', 'queued') OR (m.link_expires_at > now() AND m.emailed_at > now() - interval '24 hours') THEN 'recentlyMailed'
+      WHEN l.state IN ('waiting', 'queued') AND (l.reason IS NULL OR l.mailing_id IS NOT NULL) THEN 'recentlyMailed'
+      WHEN m.link_expires_at > now() AND m.emailed_at > now() - interval '24 hours' AND (SELECT count(emailed_at) > 0
+        FROM invitations WHERE merchant_id = m.id AND kind = 'connect' AND used_at IS NULL AND withdrawn_at IS NULL AND expires_at > now())
+        THEN 'recentlyMailed'
     END AS skip
     FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id LEFT JOIN link_mails l ON l.merchant_id = m.id
       LEFT JOIN pending_adoptions a ON a.merchant_id = m.id
@@ -104,7 +107,9 @@ export function runMailing(mailingId: string): Promise<void> {
     const mailing = await tx.mailing.findUnique({ where: { id: mailingId } });
     const ids = (await nextToWrite(tx, mailingId)).map(({ id }) => id);
     if (!mailing || ids.length === 0) return;
-    const ahead = await tx.linkMail.count({ where: { mailingId, state: "queued" }, take: MAILS_AHEAD });
+    // Mails that are being retried hold up the rest for a minute at most.
+    const OR = [{ reason: null }, { at: { gt: fromNow(-MINUTE) } }];
+    const ahead = await tx.linkMail.count({ where: { mailingId, state: "queued", OR }, take: MAILS_AHEAD });
     if (ahead === MAILS_AHEAD) return addJob(tx, "run-mailing", { mailingId }, fromNow(SECOND / 4));
     const [wanted, others] = await lockAddresses(tx, ids);
     const where = { merchantId: { in: ids }, mailingId, state: "waiting" } as const;

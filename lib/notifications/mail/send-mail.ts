@@ -2,7 +2,9 @@ import type { Mail } from "@/generated/prisma/client";
 import type { MailContent } from "@/lib/domain/mail";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { backoff, clockDate, fromNow, HOUR, SECOND } from "@/lib/domain/time";
+import type { MailJob } from "@/lib/events/queue-mail";
 import { recordEvent } from "@/lib/events/record-event";
+import { rewriteLinkMail } from "@/lib/onboarding/link-mail";
 import { noteAccepted, noteRefused } from "@/lib/onboarding/mail-results";
 import { config, isSimulator } from "@/lib/platform/config";
 import { db, transaction, type Tx } from "@/lib/platform/database";
@@ -37,7 +39,7 @@ function reasonFor({ code, responseCode, response = "" }: SmtpError): string {
   return code ? `The mail server could not be reached (${code}).` : "The mail could not be prepared.";
 }
 
-async function noteFailure(mail: Mail, reason: string, hopeless: boolean): Promise<void> {
+async function noteFailure(mail: Mail, job: MailJob, reason: string, hopeless: boolean): Promise<void> {
   const { id, merchantId } = mail;
   const tries = mail.tries + 1;
   const final = hopeless || tries >= MAX_TRIES;
@@ -52,23 +54,26 @@ async function noteFailure(mail: Mail, reason: string, hopeless: boolean): Promi
       await recordEvent(tx, SYSTEM, { type: "mail.failed", merchantId: about, details });
     await (final
       ? forget(tx, id)
-      : addJob(tx, "send-mail", { mailId: id }, fromNow(backoff(tries, 2 * SECOND, HOUR))));
+      : addJob(tx, job, { mailId: id }, fromNow(backoff(tries, 2 * SECOND, HOUR))));
     return ids.length > 0;
   });
   if (final && linked) await alertOfRefusedMail(reason);
 }
 
 /** A mailing's mail is never sent twice: if its outcome is unknown, the admins decide. Any other is sent again. */
-export async function sendMail(id: string): Promise<void> {
+export async function sendMail(id: string, job: MailJob): Promise<void> {
   const { smtp, appUrl } = config();
   const row = await db().mail.findUnique({ where: { id } });
   if (!row || !smtp) return;
-  // A later mail has taken its place, or its merchants have another address now.
-  if (row.mailingId && !(await db().linkMail.count({ where: { mailId: id, state: "queued" } })))
-    return forget(db(), id);
   await refuseInStandby();
-  if (row.sendingAt) return noteFailure(row, UNCONFIRMED, true);
+  if (row.sendingAt) return noteFailure(row, job, UNCONFIRMED, true);
   const [mail, brand, transport] = [openMail(row), await getBrand(), smtpTransport(smtp.url)];
+  // An account has another address now, or has lost its link, or a later mail has taken it over.
+  if (
+    job === "send-links" &&
+    (await db().linkMail.count({ where: { mailId: id, state: "queued" } })) !== mail.accounts?.length
+  )
+    return transaction((tx) => rewriteLinkMail(tx, row, mail.note).then(() => forget(tx, id)));
   // The message is first read when the connection is ready for it. Until then a failure has sent nothing.
   let begun = false;
   transport.use("stream", ({ message }, done) => {
@@ -87,9 +92,9 @@ export async function sendMail(id: string): Promise<void> {
     });
   } catch (error) {
     const { responseCode = 0, command } = error as SmtpError;
-    if (row.mailingId && begun && !responseCode) return noteFailure(row, UNCONFIRMED, true);
+    if (row.mailingId && begun && !responseCode) return noteFailure(row, job, UNCONFIRMED, true);
     const hopeless = responseCode >= 500 && (command === "RCPT TO" || row.mailingId !== null);
-    return noteFailure(row, reasonFor(error as SmtpError), hopeless);
+    return noteFailure(row, job, reasonFor(error as SmtpError), hopeless);
   }
   await transaction(async (tx) => {
     await noteAccepted(tx, id, row.mailingId);

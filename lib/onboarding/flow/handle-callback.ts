@@ -4,14 +4,14 @@ import { patienceMs } from "@/lib/connections/grants/claim";
 import { lockForOutcome } from "@/lib/connections/apply-transition";
 import { readErrorCode, redact } from "@/lib/cybersource/read-error";
 import { MERCHANT } from "@/lib/domain/permissions";
-import type { FailureScreen } from "@/lib/domain/screens";
+import { accountOf, type FailureScreen } from "@/lib/domain/screens";
 import { clockDate, fromNow, hasPassed, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
-import { whyClosed } from "../links";
+import { linkOf, whyClosed } from "../links";
 import { startOver } from "./attempt-result";
 import { failAttempt, finishExchange, isFirstTryUnderWay, whyTooLate } from "./finish-exchange";
 
@@ -73,18 +73,29 @@ async function answer(tx: Tx, { id, merchantId }: Attempt, query: URLSearchParam
 
 /**
  * A Deny redirect has no parameters, so it is matched to the browser's newest attempt. If the browser has open
- * attempts for several merchants, the match is ambiguous and none is marked as declined.
+ * attempts for several merchants, the match is ambiguous and none is marked as declined. A company with
+ * several accounts is still offered the newest one's link.
  */
 async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> {
   const attempts = await db().attempt.findMany({
     where: { browserHash: { in: browserHashes }, status: { in: UNANSWERED }, expiresAt: { gt: clockDate() } },
-    include: { invitation: true },
+    include: { invitation: true, merchant: true },
     orderBy: { id: "desc" },
   });
   const live = attempts.filter(({ status, invitation }) => status === "started" && !whyClosed(invitation));
   const [attempt] = [...live, ...attempts];
-  if (!attempt || live.some(({ merchantId }) => merchantId !== attempt.merchantId))
-    return { kind: "failure", code: "declined" };
+  const declined = { kind: "failure", code: "declined" } as const;
+  if (!attempt) return declined;
+  const { merchant, invitation } = attempt;
+  if (live.some(({ merchantId }) => merchantId !== merchant.id))
+    return merchant.email && live.every((other) => other.merchant.email === merchant.email)
+      ? {
+          ...declined,
+          locale: merchant.locale,
+          account: accountOf(merchant),
+          retryUrl: linkOf(invitation).url,
+        }
+      : declined;
   await transaction((tx) => answer(tx, attempt, new URLSearchParams()));
   return attempt.id;
 }

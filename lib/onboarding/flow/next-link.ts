@@ -11,7 +11,7 @@ import { refuseInStandby } from "@/lib/platform/standby";
 import { closeCases } from "@/lib/support/track-cases";
 import { hashSecret } from "@/lib/vault/secrets";
 import { issueStatusLink } from "../invitations";
-import { isToDo, mailLinks } from "../link-mail";
+import { groupByAddress, isToDo, lockAddresses, mailLinks } from "../link-mail";
 import { whyClosed } from "../links";
 
 const LIMITS: Limit[] = [
@@ -43,10 +43,11 @@ async function mailNextLink(link: Invitation | null): Promise<Screen | null> {
   for (const limit of LIMITS)
     if (await countUse(limit, id)) return { kind: "mailed", ...about, limited: true };
   await transaction(async (tx) => {
-    if (!(await lockMerchant(tx, id))) return;
-    if (kind === "manage") return void (await issueStatusLink(tx, MERCHANT, id, true));
-    await mailLinks(tx, MERCHANT, [[await viewMerchant(id, tx)]]);
-    await closeCases(tx, { merchantId: id, code: { equals: "link_expired" } });
+    if (kind === "manage") return (await lockMerchant(tx, id)) && issueStatusLink(tx, MERCHANT, id, true);
+    const groups = groupByAddress(...(await lockAddresses(tx, [id], true)));
+    await mailLinks(tx, MERCHANT, groups);
+    for (const { id: merchantId } of groups.flat())
+      await closeCases(tx, { merchantId, code: { equals: "link_expired" } });
   });
   return { kind: "mailed", ...about, limited: false };
 }
