@@ -45,19 +45,15 @@ export function issueCertificate(authority: Certificate, request: CertificateReq
   return { certPem: signCertificate(cert, authority.keyPem), keyPem };
 }
 
-export function generateRsaKeys(modulusLength = 2048): { publicKey: string; privateKey: string } {
-  return generateKeyPairSync("rsa", {
-    modulusLength,
-    publicKeyEncoding: { type: "spki", format: "pem" },
-    privateKeyEncoding: { type: "pkcs8", format: "pem" },
-  });
-}
-
 function draftCertificate(
   commonName: string,
   notAfter = new Date(Date.now() + LIFETIME_MS),
 ): { cert: forge.pki.Certificate; keyPem: string } {
-  const { publicKey, privateKey } = generateRsaKeys();
+  const { publicKey, privateKey } = generateKeyPairSync("rsa", {
+    modulusLength: 2048,
+    publicKeyEncoding: { type: "spki", format: "pem" },
+    privateKeyEncoding: { type: "pkcs8", format: "pem" },
+  });
   const cert = forge.pki.createCertificate();
   cert.publicKey = forge.pki.publicKeyFromPem(publicKey);
   // DER wants a positive integer with no leading zero.

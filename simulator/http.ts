@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import type { IncomingMessage, RequestListener, ServerResponse } from "node:http";
 import { z } from "zod";
 
@@ -65,10 +66,8 @@ export function toListener(handle: Handler): RequestListener {
 async function readRequest(message: IncomingMessage): Promise<Incoming | null> {
   const chunks: Buffer[] = [];
   let size = 0;
-  for await (const chunk of message as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size <= MAX_BODY_BYTES) chunks.push(chunk);
-  }
+  message.on("data", (chunk: Buffer) => (size += chunk.length) <= MAX_BODY_BYTES && chunks.push(chunk));
+  await once(message, "end");
   if (size > MAX_BODY_BYTES) return null;
   return {
     method: message.method ?? "GET",

@@ -1,4 +1,4 @@
-import { createHash, randomBytes, randomUUID, sign } from "node:crypto";
+import { createHash, hash, randomBytes, randomUUID } from "node:crypto";
 import type { GrantType } from "../state/faults";
 import type { Simulation } from "../state/simulation";
 import type { Grant } from "../state/store";
@@ -13,9 +13,10 @@ export interface TokenOrder {
 
 export function mintToken(simulation: Simulation, order: TokenOrder): string {
   if (simulation.store.behaviour.tokenFormat === "opaque") return randomBytes(48).toString("base64url");
-  const kid = createHash("sha256").update(simulation.identity.clientId).digest("hex");
+  const kid = hash("sha256", simulation.identity.clientId);
   const content = `${encode({ kid, alg: "RS256" })}.${encode(claimsFor(simulation, order))}`;
-  return `${content}.${sign("sha256", Buffer.from(content), simulation.signingKey).toString("base64url")}`;
+  // Cybersource publishes no key, so nobody can tell a signature from as many random bytes.
+  return `${content}.${randomBytes(256).toString("base64url")}`;
 }
 
 function claimsFor({ identity, store }: Simulation, order: TokenOrder): object {
@@ -29,13 +30,13 @@ function claimsFor({ identity, store }: Simulation, order: TokenOrder): object {
     client_id: identity.clientId,
     ...(order.kind === "refresh" && { token_type: "refresh_token" }),
   };
-  if (store.behaviour.tokenFormat === "legacy") return { ...claims, merchant_id: toDigits(merchantId) };
+  if (store.behaviour.tokenFormat === "legacy") return { merchant_id: toDigits(merchantId), ...claims };
   return {
-    ...claims,
     associated_id: "simulatorpartner",
     merchant_id: merchantId,
     grant_type: order.grantType,
     grant_time: new Date(grantedAt).toISOString().replace(/\D/g, "").slice(0, 12),
+    ...claims,
   };
 }
 

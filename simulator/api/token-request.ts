@@ -20,7 +20,7 @@ export function readTokenRequest({ store }: Simulation, request: Incoming): Toke
   const secret = form.get(isRefresh ? "refresh_token" : "code") ?? "";
   const credential = store.credential(isRefresh ? "refresh" : "code", secret);
   const clientCorrelationId = request.headers["v-c-client-correlation-id"]?.toString() || null;
-  return { ...request, form, grantType, isRefresh, secret, credential, clientCorrelationId };
+  return { form, grantType, isRefresh, secret, credential, clientCorrelationId, ...request };
 }
 
 /** Everything that can be refused before the grant is looked at. */

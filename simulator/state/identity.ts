@@ -1,7 +1,7 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { resolve } from "node:path";
 import { z } from "zod";
-import { createAuthority, generateRsaKeys, issueCertificate } from "../certificates";
+import { createAuthority, issueCertificate } from "../certificates";
 import { PARTNER_COMMON_NAME } from "./behaviour";
 import { readJsonFile, writePrivateFile } from "./files";
 
@@ -10,7 +10,6 @@ const certificateSchema = z.object({ certPem: z.string(), keyPem: z.string() });
 const identitySchema = z.object({
   clientId: z.string(),
   clientSecret: z.string(),
-  signingKeyPem: z.string(),
   authority: certificateSchema,
   server: certificateSchema,
   client: certificateSchema,
@@ -50,8 +49,6 @@ function createIdentity(): Identity {
   return {
     clientId: `sim${randomBytes(4).toString("hex")}`,
     clientSecret: randomUUID(),
-    // Nobody can verify these signatures, and at 2048 bits making them would be the bottleneck of a benchmark.
-    signingKeyPem: generateRsaKeys(1024).privateKey,
     authority,
     server: issueCertificate(authority, { commonName: "localhost", usage: "server" }),
     client: issueCertificate(authority, { commonName: PARTNER_COMMON_NAME, usage: "client" }),

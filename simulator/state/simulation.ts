@@ -1,4 +1,4 @@
-import { createPrivateKey, randomUUID, type KeyObject } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import type { TLSSocket } from "node:tls";
 import { CallLog } from "./call-log";
 import { Faults } from "./faults";
@@ -9,7 +9,6 @@ export interface Simulation {
   instanceId: string;
   redirectUrl: string;
   identity: Identity;
-  signingKey: KeyObject;
   store: Store;
   faults: Faults;
   calls: CallLog;
@@ -22,7 +21,6 @@ export function openSimulation(dataDir: string, redirectUrl: string): Simulation
     instanceId: randomUUID(),
     redirectUrl,
     identity,
-    signingKey: createPrivateKey(identity.signingKeyPem),
     store: new Store(dataDir),
     faults: new Faults(),
     calls: new CallLog(),

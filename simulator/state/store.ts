@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import { join } from "node:path";
 import { DEFAULT_BEHAVIOUR, type Behaviour } from "./behaviour";
 import { readJournal, startJournal, type Journal } from "./journal";
@@ -30,7 +30,7 @@ export type Entry =
 const KEEP_DEAD_MS = 7 * 86_400_000;
 
 export function hashSecret(secret: string): string {
-  return createHash("sha256").update(secret).digest("base64url");
+  return hash("sha256", secret, "base64url");
 }
 
 export function merchantKey(merchantId: string): string {
