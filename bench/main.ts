@@ -65,7 +65,7 @@ async function takeTurns(
 async function compareBuilds(): Promise<void> {
   reportBeside(await takeTurns(1, measureFirstReads));
   reportBeside((await takeTurns(25, measureReadRate)).slice(4));
-  reportBeside(await takeTurns(5, measureWideWorker));
+  reportBeside(await takeTurns(11, measureWideWorker));
   reportBeside(await takeTurns(1, measureExport));
 }
 

@@ -118,3 +118,18 @@ test("tunnels through a proxy are reused while busy, and closed before the proxy
   await expect.poll(() => proxy.tunnels.size, { timeout: 15_000 }).toBe(0);
   expect((await site.check(id)).status).toBe("active");
 });
+
+test("a stored token that does not open is put off, and holds up no other check", async () => {
+  const site = await ownSite();
+  const [damaged] = await site.adoptMany(4);
+  await site.sql(
+    `UPDATE connections SET next_check_at = now() - (merchant_id = $1)::int * interval '1 s',
+       refresh_token = refresh_token || repeat('AAAA', (merchant_id = $1)::int)`,
+    [damaged.id],
+  );
+  const due = "SELECT FROM connections WHERE next_check_at < now() OR lease_owner IS NOT NULL";
+  await expect.poll(() => site.sql(due), { timeout: 10_000 }).toEqual([]);
+  expect(await site.sql("SELECT merchant_id FROM connections WHERE last_refreshed_at IS NULL")).toEqual([
+    { merchant_id: damaged.id },
+  ]);
+});

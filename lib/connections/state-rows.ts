@@ -40,25 +40,27 @@ export function surroundingsOf(merchantId: string, loneIncidents = 0): Surroundi
   const { checkIntervalMs, reconnectMailDelayMs: mailDelayMs } = config();
   const phase = parseInt(hash("sha256", merchantId).slice(0, 8), 16);
   const chance = { now: clock(), random: Math.random(), newId: newId() };
-  return { ...chance, merchantId, checkIntervalMs, mailDelayMs, phase, loneIncidents };
+  return { merchantId, checkIntervalMs, mailDelayMs, phase, loneIncidents, ...chance };
 }
 
 type Columns = Record<string, unknown>;
 
-const dateOrNull = (time: number | null): Date | null => (time === null ? null : new Date(time));
+/** As text, because JSON.stringify takes several times as long over a date. */
+const iso = (time: number | Date | null): string | null =>
+  time === null ? null : new Date(time).toISOString();
 
 function grantColumns(grant: Grant): Columns {
   return {
     failures: grant.failures,
-    last_check_at: new Date(grant.checkedAt),
-    last_good_at: new Date(grant.goodAt),
-    next_check_at: new Date(grant.nextCheckAt),
-    retry_at: dateOrNull(grant.retryAt),
+    last_check_at: iso(grant.checkedAt),
+    last_good_at: iso(grant.goodAt),
+    next_check_at: iso(grant.nextCheckAt),
+    retry_at: iso(grant.retryAt),
     identity_confirmed: grant.identityConfirmed,
     interrupted: grant.interrupted,
-    ask_at: dateOrNull(grant.askAt),
+    ask_at: iso(grant.askAt),
     rejections: grant.rejections,
-    rejected_at: dateOrNull(grant.rejectedAt),
+    rejected_at: iso(grant.rejectedAt),
   };
 }
 
@@ -71,14 +73,14 @@ function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true
     lease_until: null,
     ...(refreshToken && {
       refresh_token: seal("connections.refresh_token", merchantId, refreshToken),
-      refresh_expires_at: tokens.refreshExpiresAt,
-      refresh_issued_at: issuedAt,
+      refresh_expires_at: iso(tokens.refreshExpiresAt),
+      refresh_issued_at: iso(issuedAt),
     }),
     ...(withAccessToken && {
       access_token: seal("connections.access_token", merchantId, tokens.accessToken),
-      access_expires_at: accessExpiresAt,
-      renew_at: new Date(renewalTime(issuedAt.getTime(), accessExpiresAt.getTime())),
-      last_refreshed_at: issuedAt,
+      access_expires_at: iso(accessExpiresAt),
+      renew_at: iso(renewalTime(issuedAt.getTime(), accessExpiresAt.getTime())),
+      last_refreshed_at: iso(issuedAt),
       ...(replyScopes.length > 0 && { reply_scopes: replyScopes }),
       ...(claimScopes.length > 0 && { claim_scopes: claimScopes }),
     }),
@@ -95,7 +97,7 @@ export const UPDATE_CONNECTIONS = `
   FROM (SELECT * FROM json_to_recordset($1::json) v(id uuid, version uuid, changes json) LIMIT $2) v WHERE c.merchant_id = v.id`;
 
 export function changesTo(id: string, grant: Grant, tokens?: Tokens | null, both = true): Columns {
-  return { id, changes: { ...grantColumns(grant), ...(tokens && tokenColumns(id, tokens, both)) } };
+  return { id, changes: Object.assign(grantColumns(grant), tokens && tokenColumns(id, tokens, both)) };
 }
 
 export async function replaceConnection(tx: Tx, id: string, grant: Grant, tokens: Tokens): Promise<void> {

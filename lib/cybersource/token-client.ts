@@ -45,10 +45,10 @@ function interpret(delivery: Delivery, clientCorrelationId: string, secrets: str
   // Without an error of Cybersource's own, a gateway may be answering for a call that went through.
   const unexplained = !reply.tokens && !PROVIDER_CODES.includes(reply.error.code);
   return {
-    ...reply,
     trace: { httpStatus: delivery.status, clientCorrelationId, correlationId },
     retryAfterMs: readRetryAfter(delivery.headers["retry-after"], now),
     replyLost: delivery.status === 504 || (unexplained && (delivery.status < 300 || delivery.status >= 500)),
+    ...reply,
   };
 }
 

@@ -25,6 +25,9 @@ export type Line = Age & { file: string; merchantId: string; trusted: boolean };
 /** This process's drafts. One is null until the database has answered for its reply. */
 export const drafts = processWide("journal-drafts", () => new Map<string, Line | null>());
 
+/** The newest of those for each merchant, if the database should have its token. */
+export const newestDrafts = processWide("journal-newest", () => new Map<string, Line>());
+
 export function lineOf(file: string, { claim, answer }: Reply, trusted = false): Line {
   const issuedAt = answer.tokens.issuedAt.getTime();
   return { file, merchantId: claim.merchantId, grantedAt: claim.grantedAt ?? issuedAt, issuedAt, trusted };
@@ -36,7 +39,7 @@ const draftPath = (merchantId: string, name: string): string =>
 /** Returns the draft's file, or null if the disk did not take it. */
 export function journalReply({ claim, answer }: Reply): string | null {
   const file = draftPath(claim.merchantId, claim.id);
-  const text = JSON.stringify({ claim: { ...claim, state: undefined }, answer });
+  const text = JSON.stringify({ claim: Object.assign({}, claim, { state: undefined }), answer });
   if (!writeDraft(file, seal("journal", claim.merchantId, text))) return null;
   drafts.set(file, null);
   return file;
@@ -84,9 +87,8 @@ export async function ageOfEntry(merchantId: string): Promise<Age> {
 export async function newerToken(merchantId: string, stored: Age, inEntry: boolean): Promise<string | null> {
   const isNewer = ({ grantedAt, issuedAt }: Age): boolean =>
     grantedAt === stored.grantedAt && issuedAt > stored.issuedAt;
-  let file = inEntry ? entryPath(merchantId) : null;
-  for (const line of drafts.values())
-    if (line?.trusted && isNewer(line) && line.merchantId === merchantId) file = line.file;
+  const line = newestDrafts.get(merchantId);
+  const file = line && isNewer(line) ? line.file : inEntry && entryPath(merchantId);
   const entry = file && (await readEntry(merchantId, file));
   return entry && typeof entry === "object" && isNewer(lineOf("", entry))
     ? entry.answer.tokens.refreshToken

@@ -31,6 +31,6 @@ export function leased<C extends Claim>(way: Way<C>, claim: C, secret: string): 
     return { failure: failure ?? undefined, spent: tokens !== null };
   };
   const store: Leased["store"] = async (failure) =>
-    (await storeWithoutFail(way, claim, { ...result, failure })).offer;
+    (await storeWithoutFail(way, claim, { failure, ...result })).offer;
   return { merchantId, send, store, extend: () => way.extend(claim) };
 }

@@ -4,7 +4,7 @@ import { log } from "@/lib/platform/log";
 import { processWide } from "@/lib/platform/process-wide";
 import { flushFile } from "@/lib/vault/journal-files";
 import type { Answer, Claim, Way } from "./claim";
-import { drafts, journalReply, lineOf, type Reply } from "./journal";
+import { drafts, journalReply, lineOf, newestDrafts, type Reply } from "./journal";
 import { storeAnswer, type Stored } from "./store-answer";
 
 /** The merchant of each claim whose call is open, or whose tokens are in memory alone. Exiting now would lose them. */
@@ -34,7 +34,9 @@ export async function storeWithoutFail<C extends Claim>(
     }
   } finally {
     if (result) atRisk.delete(claim.id);
-    if (file && reply && result) drafts.set(file, lineOf(file, reply, result.stored || result.orphaned));
+    const line = file && reply && result ? lineOf(file, reply, result.stored || result.orphaned) : null;
+    if (line) drafts.set(line.file, line);
     else if (file) drafts.delete(file);
+    if (line?.trusted) newestDrafts.set(line.merchantId, line);
   }
 }

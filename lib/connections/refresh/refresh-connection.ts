@@ -36,16 +36,17 @@ type Lease = Claim & { version: string; state?: State; account: string | null };
 type Taken = Lease &
   Age & { state: State; sealed: string; abandonedCall: string | null; liveUrl: string | null };
 
-// Leases one row for each ID in $1. The next check moves to the end of the lease, so that the worker retries a
-// refresh whose process died. An expired lease is not taken over just after a database outage, or while this
-// process's own call is open, because a reply may still be on its way to the database.
+// Leases one row for each ID in $1. The next check is due by the end of the lease, so that the worker retries a
+// refresh whose process died. One that is due already is left, which spares every index. An expired lease is not
+// taken over just after a database outage, or while this process's own call is open, because a reply may still be on
+// its way to the database.
 const takeSql = (which: string): string => `
   WITH free AS (SELECT *, ($1::uuid[])[row_number() OVER ()] AS id FROM (
     SELECT merchant_id, lease_owner FROM connections
     WHERE (lease_until IS NULL OR ($3 AND greatest(lease_until, pg_postmaster_start_time() + interval '5 seconds') <= now()
       AND merchant_id <> ALL($4::uuid[]))) AND ${which}) chosen)
   UPDATE connections c SET
-    lease_owner = free.id, lease_until = now() + $2::interval, next_check_at = now() + $2::interval,
+    lease_owner = free.id, lease_until = now() + $2::interval, next_check_at = least(c.next_check_at, now() + $2::interval),
     interrupted = c.interrupted OR free.lease_owner IS NOT NULL
   FROM free, merchants m WHERE c.merchant_id = free.merchant_id AND m.id = c.merchant_id
   RETURNING free.id, m.id AS "merchantId", c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
@@ -97,7 +98,7 @@ async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
   const { state: next } = transition(state, event, surroundingsOf(merchantId));
   if (next.status !== "active" || !next.grant) return false;
   return Boolean(
-    await storeTogether({ ...changesTo(merchantId, next.grant, tokens), version: lease.version }),
+    await storeTogether({ version: lease.version, ...changesTo(merchantId, next.grant, tokens) }),
   );
 }
 
@@ -138,7 +139,7 @@ async function ready(
   if (!taken) return null;
   const { sealed, abandonedCall, liveUrl, issuedAt, ...held } = taken;
   const { merchantId, state } = held;
-  const lease: Lease = { ...reason, ...held, way: "refresh", actor: SYSTEM, incident: state.incident };
+  const lease: Lease = { way: "refresh", actor: SYSTEM, incident: state.incident, ...held, ...reason };
   try {
     // Another installation's dump may have been restored since the last check for standby.
     if (liveUrl !== config().appUrl) await refuseInStandby();
@@ -148,9 +149,10 @@ async function ready(
     }
     const newer = await newerToken(merchantId, { grantedAt: held.grantedAt, issuedAt }, asked);
     const token = newer ?? open("connections.refresh_token", merchantId, sealed);
-    return { ...leased(STORED_GRANT, lease, token), ...subjectOf(state) };
+    return Object.assign(leased(STORED_GRANT, lease, token), subjectOf(state));
   } catch (error) {
-    await endLease(lease);
+    // Extending puts its check off, so that it does not stay at the head of its queue.
+    await extendLease(lease).then(() => endLease(lease));
     throw error;
   }
 }
@@ -165,5 +167,5 @@ const takers: Partial<Record<Queue, (id: string) => Promise<Taken | undefined>>>
 
 /** Leases the queue's longest overdue check. Leases that are wanted together share a query. */
 export async function leaseDueConnection(queue: Queue): Promise<Leased | null> {
-  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue), 8))(newId()), false);
+  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue), 4))(newId()), false);
 }

@@ -17,11 +17,15 @@ function mayRisk(view: View): boolean {
 
 /** Each asker has its own slots. Failing merchants and overdue calls count for half of them at most. */
 function hasSlot(view: View, want: Want): boolean {
-  const own = view.open.filter(({ asker }) => asker === want.asker);
-  const failing = own.filter((call) => isFailing(call) || isOverdue(view, call)).length;
+  let [own, failing] = [0, 0];
+  for (const call of view.open) {
+    if (call.asker !== want.asker) continue;
+    own++;
+    if (isFailing(call) || view.now - call.startedAt >= view.limits.timeoutMs) failing++;
+  }
   const half = Math.floor(view.limits.slots / 2);
   if (isFailing(want) && failing >= Math.max(1, half)) return false;
-  return own.length - failing + Math.min(failing, half) < view.limits.slots;
+  return own - failing + Math.min(failing, half) < view.limits.slots;
 }
 
 function isSlowed(view: View): boolean {
@@ -30,10 +34,10 @@ function isSlowed(view: View): boolean {
 }
 
 function needsScout(view: View): boolean {
-  if (view.open.some((call) => call.asker === "scout" && !isOverdue(view, call))) return false;
-  if (view.doubts > 0 && view.scouts < scoutsNeeded(view)) return true;
-  const gap = backoff(view.scouts, SECOND / 2, 2 * view.limits.timeoutMs, 1);
-  return view.now >= view.scoutAt + gap && (atRisk(view).length >= PATTERN || isSlowed(view));
+  const due = view.now >= view.scoutAt + backoff(view.scouts, SECOND / 2, 2 * view.limits.timeoutMs, 1);
+  const asked = view.doubts > 0 && view.scouts < scoutsNeeded(view);
+  if (!asked && !(due && (atRisk(view).length >= PATTERN || isSlowed(view)))) return false;
+  return !view.open.some((call) => call.asker === "scout" && !isOverdue(view, call));
 }
 
 function mayWork(view: View, queue: Queue): boolean {

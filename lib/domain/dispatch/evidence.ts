@@ -25,7 +25,7 @@ export function noteSuccess(view: View, call: Call, reversal?: boolean): Partial
   if (reversal) until.unreliable = view.now + 2 * view.limits.mailDelayMs;
   if (missed(view, "lost").length >= PATTERN) until.lossy = view.now + 15 * MINUTE;
   const goodAt = Math.max(view.goodAt, call.startedAt);
-  return { ...CLEARED, until, goodAt, successes: view.successes + 1, incident: null, declared: false };
+  return { until, goodAt, successes: view.successes + 1, incident: null, declared: false, ...CLEARED };
 }
 
 export function noteFailure(view: View, call: Call, subject: Subject, failure: Failure): Partial<View> {
@@ -64,8 +64,8 @@ export const isExposed = (view: View, { exposed, merchantId }: Subject): boolean
 
 /** The calls that have put an unexposed grant at risk since the last success. */
 export function atRisk(view: View): Call[] {
-  const open = view.open.filter(({ after, queue }) => after === view.successes && queue !== "exposed");
-  return [...missed(view, "lost"), ...open];
+  const since = view.open.slice(view.open.findLastIndex(({ after }) => after < view.successes) + 1);
+  return [...missed(view, "lost"), ...since.filter(({ queue }) => queue !== "exposed")];
 }
 
 /** Enough scouts that a run of real revocations, or of random refusals, is not taken for an outage. */

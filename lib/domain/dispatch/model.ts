@@ -69,6 +69,7 @@ export interface Situation {
 /** Everything that the policy decides from. */
 export interface View extends Evidence, Outlook, Situation {
   worker: boolean;
+  /** Oldest first. */
   open: Call[];
   /** How many calls are leased and not yet stored, and how many of those wait for another grant's success. */
   unstored: number;

@@ -110,18 +110,22 @@ export async function settleDrafts(
   );
   const newestFirst = lines.toSorted((a, b) => lead(b, a));
   const settled = new Set<string>();
-  await pLimit(4).map(newestFirst, async (line) => {
+  const kept = [];
+  for (const line of newestFirst) {
     const facts = factsFor(line.merchantId);
     const ahead = lead(line, facts);
     const wanted = facts.endedAt < line.grantedAt && (ahead === 0 || (ahead > 0 && line.trusted));
-    if (!wanted || settled.has(line.merchantId)) return removeFile(line.file);
-    settled.add(line.merchantId);
+    const first = wanted && !settled.has(line.merchantId) && settled.add(line.merchantId);
     // A database that has gone back cannot say whether the entry has overtaken this draft.
-    if ((restoring || ahead > 0) && lead(line, await ageOfEntry(line.merchantId)) < 0)
-      return removeFile(line.file);
+    if (!first || ((restoring || ahead > 0) && lead(line, await ageOfEntry(line.merchantId)) < 0)) {
+      await removeFile(line.file);
+      continue;
+    }
     if (ahead > 0 && facts.known) await orGiveUp(facts.id, report, () => restore(line, facts, report));
-    await moveFile(line.file, entryPath(line.merchantId));
-  });
+    kept.push(line);
+  }
+  // Many at once, or a busy process would write drafts faster than it moves them, and others would take them for left.
+  await pLimit(64).map(kept, ({ file, merchantId }) => moveFile(file, entryPath(merchantId)));
 }
 
 function endAgain(merchantId: string, at: number, report: Report): Promise<void> {

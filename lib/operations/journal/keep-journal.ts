@@ -1,5 +1,5 @@
 import { hostname } from "node:os";
-import { drafts, eraseEnded } from "@/lib/connections/grants/journal";
+import { drafts, eraseEnded, newestDrafts } from "@/lib/connections/grants/journal";
 import { parseObject } from "@/lib/cybersource/json";
 import { clockDate, fromNow, MINUTE, SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
@@ -95,7 +95,10 @@ export async function readJournal({ sweep = false, minAgeMs = 0 } = {}): Promise
   }
   if (!(await raiseMark(uid, mark, keyId, swept))) return report;
   await settleDrafts({ ...left, replies: [...own, ...left.replies] }, report);
-  for (const { file } of own) drafts.delete(file);
+  for (const line of own) {
+    drafts.delete(line.file);
+    if (newestDrafts.get(line.merchantId) === line) newestDrafts.delete(line.merchantId);
+  }
   await eraseEnded({ at: { gt: new Date((row?.seenAt ?? clockDate()).getTime() - MINUTE) } });
   return report;
 }
