@@ -7,10 +7,10 @@ export interface Claims {
 
 /** The separator of several scopes is not documented, so both spaces and commas count. */
 export function readScopes(value: unknown): string[] {
-  const names = [value]
-    .flat()
+  const names = (Array.isArray(value) ? value : [value])
     .filter((entry) => typeof entry === "string")
-    .flatMap((entry) => entry.split(/[\s,]+/))
+    .join(" ")
+    .split(/[\s,]+/)
     .map((name) => printable(name, 100));
   return [...new Set(names.filter(Boolean))].slice(0, 100).sort();
 }

@@ -89,7 +89,9 @@ async function send(
     });
   try {
     const url = new URL(path, client.apiUrl);
-    return await readReply(await sendRequest(url, { ...options, headers, signal }, content, watch));
+    return await readReply(
+      await sendRequest(url, Object.assign({ signal }, options, { headers }), content, watch),
+    );
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     return {
@@ -108,11 +110,11 @@ export function postForm(
   form: Record<string, string>,
   headers: Record<string, string>,
 ): Promise<Delivery> {
-  const all = { ...headers, accept: "application/json", "content-type": "application/x-www-form-urlencoded" };
+  const all = { accept: "application/json", "content-type": "application/x-www-form-urlencoded", ...headers };
   return send(
     client,
     path,
-    { method: "POST", ...routeOf(client, true), headers: all },
+    { method: "POST", headers: all, ...routeOf(client, true) },
     client.lateReplyMs,
     new URLSearchParams(form).toString(),
   );

@@ -28,7 +28,7 @@ export function isRedeemable(store: Store, credential: Credential): boolean {
 /** Synchronous from check to commit, so that two requests can never both spend one credential. */
 export function redeem(simulation: Simulation, secret: string, credential: Credential): TokenPair {
   const { rotation, omitRefreshToken } = simulation.store.behaviour;
-  const spent = entryFor(secret, { ...credential, spentAt: Date.now() });
+  const spent = entryFor(secret, { spentAt: Date.now(), ...credential });
   if (credential.kind === "code") return issuePair(simulation, credential, "authorization_code", [spent]);
   if (rotation === "same" || omitRefreshToken) return renewAccess(simulation, secret, credential);
   return issuePair(simulation, credential, "refresh_token", rotation === "single_use" ? [spent] : []);
@@ -64,7 +64,7 @@ function createToken(
   const issuedAt = Date.now();
   const expiresAt = issuedAt + (kind === "access" ? accessTtlSeconds : refreshTtlSeconds) * 1000;
   const token = mintToken(simulation, { kind, grant, grantType, issuedAt, expiresAt });
-  return { token, entry: entryFor(token, { ...grant, kind, expiresAt }) };
+  return { token, entry: entryFor(token, Object.assign({}, grant, { kind, expiresAt })) };
 }
 
 function entryFor(secret: string, credential: Credential): Entry {

@@ -33,7 +33,7 @@ export type RefreshTerms = Pick<Claim, "watched" | "afterRejection"> & { version
 
 /** The exclusive right to use a stored refresh token, with the merchant's state when the lease was taken. */
 type Lease = Claim & { version: string; state?: State; account: string | null };
-type Taken = Lease &
+type Taken = Pick<Lease, "id" | "merchantId" | "version" | "account"> &
   Age & { state: State; sealed: string; abandonedCall: string | null; liveUrl: string | null };
 
 // Leases one row for each ID in $1. The next check is due by the end of the lease, so that the worker retries a

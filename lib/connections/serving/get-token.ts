@@ -82,21 +82,31 @@ export async function getToken(actor: KeyActor, handle: string, request: TokenRe
   authorize(actor, "tokens.read");
   const row = await loadTokenRow(handle);
   if (row.version !== null && !isStandby()) noteTokenUse(row.id, row.usedAt);
-  const token = await validToken(row, request);
+  const found = tokenFor(row, request);
+  // Once Next.js has served a request, every promise runs its hooks, so the usual read makes as few as it can.
+  const token = found instanceof Promise ? await found : found;
   noteTokenRead(actor, row.id);
   return token;
 }
 
+export const validToken = async (row: TokenRow): Promise<TokenView> => tokenFor(row, {});
+
 /** The stored token, refreshed first if need be. */
-export async function validToken(row: TokenRow, request: TokenRequest = {}): Promise<TokenView> {
+function tokenFor(row: TokenRow, request: TokenRequest): TokenView | Promise<TokenView> {
   if (isStandby()) throw standbyRefusal();
   if (row.version === null) throw refusal(row);
-  const merchantId = row.id;
   const current = present(row);
   const rejected = request.rejectedToken?.trim() === current.accessToken;
   const acceptable = isServable(row) && !rejected && !isTooShort(row, request.minTtlSeconds ?? 0);
-  if (acceptable && clock() < row.renewAt) return current;
+  return acceptable && clock() < row.renewAt ? current : renewedToken(row, acceptable, rejected);
+}
 
+async function renewedToken(
+  row: TokenRow & Grant,
+  acceptable: boolean,
+  rejected: boolean,
+): Promise<TokenView> {
+  const merchantId = row.id;
   let latest: TokenRow = row;
   if ((row.retryAt ?? 0) <= clock()) {
     // If the stored token is still usable, a slow Cybersource may delay a payment by one second at most.

@@ -1,5 +1,5 @@
 import { AppError } from "@/lib/domain/errors";
-import type { KeyActor } from "@/lib/domain/permissions";
+import { can, type KeyActor } from "@/lib/domain/permissions";
 import { authorizeOrRecord, recordOnce } from "@/lib/events/record-once";
 import { tokenReads } from "@/lib/platform/metrics";
 import { authenticateKey, type KeyRefusal } from "@/lib/staff/keys/authenticate-key";
@@ -77,7 +77,7 @@ export async function admit<T>(
     const found = (await authenticateKey(key, caller.address)) ?? (await refuse("revoked", caller.address));
     actor = found.actor;
     if (found.refusal) await refuse(found.refusal, caller.address, actor.label);
-    await authorizeOrRecord(actor, operation.permission);
+    if (!can(actor, operation.permission)) await authorizeOrRecord(actor, operation.permission);
     noteKeyUse(actor, readsToken);
     const result = await work(actor);
     if (readsToken) tokenReads().inc({ key: actor.label, outcome: "served" });

@@ -16,6 +16,7 @@ export function clientAddress(
   forwardedFor: string | undefined,
   trustedProxies: number,
 ): string {
+  if (trustedProxies === 0) return socketAddress.replace(/^::ffff:/, "");
   const hops = [
     ...(forwardedFor ?? "")
       .split(",")

@@ -31,7 +31,7 @@ async function answer(request: IncomingMessage, response: ServerResponse, pathId
     return JSON.stringify(await getToken(actor, readPathId(pathId), input));
   });
   if (typeof reply === "string")
-    response.writeHead(200, { ...JSON_HEADERS, "content-length": Buffer.byteLength(reply) }).end(reply);
+    response.writeHead(200, { "content-length": Buffer.byteLength(reply), ...JSON_HEADERS }).end(reply);
   else response.writeHead(reply.status, Object.fromEntries(reply.headers)).end(await reply.text());
 }
 

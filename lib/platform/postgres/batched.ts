@@ -7,7 +7,7 @@ export function batched<T, Key = string>(
   waitMs = 0,
 ): (key: Key) => Promise<T | undefined> {
   let next: { keys: Set<Key>; found: Promise<Map<Key, T>> } | null = null;
-  return async (key) => {
+  return (key) => {
     if (!next) {
       const keys = new Set<Key>();
       const found = new Promise((resolve) =>
@@ -19,6 +19,6 @@ export function batched<T, Key = string>(
       next = { keys, found };
     }
     next.keys.add(key);
-    return (await next.found).get(key);
+    return next.found.then((found) => found.get(key));
   };
 }

@@ -14,7 +14,7 @@ export function databaseUnavailable(): AppError {
 
 /** For what a payment or a probe waits for: the rows, or a 503 within four seconds, the wait for a connection included. */
 export async function quickQuery<Row extends pg.QueryResultRow>(query: pg.QueryConfig): Promise<Row[]> {
-  const quick: Query = { ...query, deadlineMs: QUICK_DEADLINE_MS };
+  const quick: Query = { deadlineMs: QUICK_DEADLINE_MS, ...query };
   const asked = quickPool()
     .query<Row>(quick)
     .catch((err: unknown) => log().warn({ err }, "a quick query failed"));

@@ -31,12 +31,13 @@ function refusalOf({ revoked, expired, ranges }: KeyRow, address: string): KeyRe
 }
 
 /** Asks the database every time, so that a revoked key stops at once on every instance. */
-export async function authenticateKey(
+export function authenticateKey(
   key: string,
   address: string,
 ): Promise<{ actor: KeyActor; refusal?: KeyRefusal } | undefined> {
-  const row = await findKey(hashSecret(key));
-  if (!row) return undefined;
-  const { id, name: label, scopes } = row;
-  return { actor: { type: "api_key", id, label, scopes, address }, refusal: refusalOf(row, address) };
+  return findKey(hashSecret(key)).then((row) => {
+    if (!row) return undefined;
+    const { id, name: label, scopes } = row;
+    return { actor: { type: "api_key", id, label, scopes, address }, refusal: refusalOf(row, address) };
+  });
 }
