@@ -1,4 +1,4 @@
-import { tidy } from "./tidy";
+import { searchText } from "./search-text";
 
 export const LOCALES = ["en", "es", "fr", "pt"] as const;
 
@@ -20,7 +20,7 @@ const OTHER_NAMES: Record<Locale, string[]> = {
 
 /** Accepts forms such as `pt`, `pt-BR`, `en_US.UTF-8`, "Portuguese" and "Português". */
 export function asLocale(tag: string): Locale | undefined {
-  const [language = ""] = tidy(tag).toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").split(/[-_ ]/);
+  const [language = ""] = searchText(tag).split(/[-_ ]/);
   return LOCALES.find((locale) =>
     [locale, LOCALE_LABELS[locale].toLowerCase(), ...OTHER_NAMES[locale]].includes(language),
   );

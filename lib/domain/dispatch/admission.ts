@@ -21,7 +21,7 @@ function hasSlot(view: View, want: Want): boolean {
   for (const call of view.open) {
     if (call.asker !== want.asker) continue;
     own++;
-    if (isFailing(call) || view.now - call.startedAt >= view.limits.timeoutMs) failing++;
+    if (isFailing(call) || isOverdue(view, call)) failing++;
   }
   const half = Math.floor(view.limits.slots / 2);
   if (isFailing(want) && failing >= Math.max(1, half)) return false;
@@ -43,7 +43,7 @@ function needsScout(view: View): boolean {
 function mayWork(view: View, queue: Queue): boolean {
   const { now, limits } = view;
   if (view.unstored >= 2 * limits.slots || healthyPeers(view).length > 0) return false;
-  // While calls fail, one a second goes out, and for tokens in use or in trouble, and imports that no scout would try.
+  // While calls fail, one a second goes out: for a token in use or in trouble, or an import that no scout would try.
   const isRecent = (call: Call): boolean => call.asker === "worker" && call.queue !== "exposed";
   const busy = (): boolean =>
     [...view.open, ...view.misses.filter(({ endedAt }) => now < endedAt + SECOND)].some(isRecent);

@@ -115,7 +115,8 @@ export async function settleDrafts(
     const facts = factsFor(line.merchantId);
     const ahead = lead(line, facts);
     const wanted = facts.endedAt < line.grantedAt && (ahead === 0 || (ahead > 0 && line.trusted));
-    const first = wanted && !settled.has(line.merchantId) && settled.add(line.merchantId);
+    const first = wanted && !settled.has(line.merchantId);
+    if (first) settled.add(line.merchantId);
     // A database that has gone back cannot say whether the entry has overtaken this draft.
     if (!first || ((restoring || ahead > 0) && lead(line, await ageOfEntry(line.merchantId)) < 0)) {
       await removeFile(line.file);
