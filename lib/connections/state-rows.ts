@@ -64,13 +64,11 @@ function grantColumns(grant: Grant): Columns {
   };
 }
 
-/** The columns to write for new tokens, which also end the lease. Fields missing from the reply keep their values. */
+/** The columns to write for new tokens. Fields missing from the reply keep their values. */
 function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true): Columns {
   const { issuedAt, accessExpiresAt, refreshToken, replyScopes, claimScopes } = tokens;
   return {
     version: newId(),
-    lease_owner: null,
-    lease_until: null,
     ...(refreshToken && {
       refresh_token: seal("connections.refresh_token", merchantId, refreshToken),
       refresh_expires_at: iso(tokens.refreshExpiresAt),
@@ -87,23 +85,27 @@ function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true
   };
 }
 
-const CHANGING = `failures, last_check_at, last_good_at, next_check_at, retry_at, identity_confirmed, interrupted, ask_at,
-  rejections, rejected_at, version, lease_owner, lease_until, refresh_token, refresh_expires_at, refresh_issued_at,
-  access_token, access_expires_at, renew_at, last_refreshed_at, reply_scopes, claim_scopes`;
+const OF_GRANT = `failures last_check_at last_good_at next_check_at retry_at identity_confirmed interrupted ask_at
+  rejections rejected_at`;
+const OF_TOKENS = `version refresh_token refresh_expires_at refresh_issued_at access_token access_expires_at renew_at
+  last_refreshed_at reply_scopes claim_scopes`;
 
-/** Takes a JSON list of `changesTo`. Further conditions may be appended. */
+/** Takes a JSON list of `changesTo` and its length. New tokens end the lease. Further conditions may be appended. */
 export const UPDATE_CONNECTIONS = `
-  UPDATE connections c SET (${CHANGING}) = (SELECT ${CHANGING} FROM json_populate_record(c, v.changes))
-  FROM (SELECT * FROM json_to_recordset($1::json) v(id uuid, version uuid, changes json) LIMIT $2) v WHERE c.merchant_id = v.id`;
+  UPDATE connections c SET ${OF_GRANT.replace(/\w+/g, "$& = v.$&,")} ${OF_TOKENS.replace(/\w+/g, "$& = coalesce(v.$&, c.$&),")}
+    lease_owner = CASE WHEN v.version IS NULL THEN c.lease_owner END,
+    lease_until = CASE WHEN v.version IS NULL THEN c.lease_until END
+  FROM (SELECT * FROM json_populate_recordset(NULL::connections, $1::json) WITH ORDINALITY LIMIT $2) v
+  WHERE c.merchant_id = v.merchant_id`;
 
 export function changesTo(id: string, grant: Grant, tokens?: Tokens | null, both = true): Columns {
-  return { id, changes: Object.assign(grantColumns(grant), tokens && tokenColumns(id, tokens, both)) };
+  return Object.assign({ merchant_id: id }, grantColumns(grant), tokens && tokenColumns(id, tokens, both));
 }
 
 export async function replaceConnection(tx: Tx, id: string, grant: Grant, tokens: Tokens): Promise<void> {
-  const row = { reply_scopes: [], claim_scopes: [], ...grantColumns(grant), ...tokenColumns(id, tokens) };
+  const row = { reply_scopes: [], claim_scopes: [], ...changesTo(id, grant, tokens) };
   await tx.pendingAdoption.deleteMany({ where: { merchantId: id } });
   await tx.connection.deleteMany({ where: { merchantId: id } });
   const dates = { connected_at: tokens.issuedAt, last_refreshed_at: null };
-  await insertRows(tx, "connections", [{ merchant_id: id, ...row, ...dates }]);
+  await insertRows(tx, "connections", [{ ...row, ...dates }]);
 }

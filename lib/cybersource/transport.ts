@@ -1,6 +1,7 @@
 import type { ClientRequest, IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { Agent, type RequestOptions } from "node:https";
 import { createSecureContext } from "node:tls";
+import { urlToHttpOptions } from "node:url";
 import { brotliDecompressSync, unzipSync } from "node:zlib";
 import type { CybersourceConfig } from "@/lib/platform/config";
 import { sendRequest, viaProxy } from "@/lib/platform/outbound/proxy-agent";
@@ -13,6 +14,11 @@ export type Delivery =
   | { answered: true; status: number; headers: IncomingHttpHeaders; body: string }
   | { answered: false; reason: string; mayHaveArrived: boolean };
 
+/** All its sockets are alike, so it need not spell out every TLS option three times a request to tell them apart. */
+class OneHostAgent extends Agent {
+  override getName = (): string => "cybersource";
+}
+
 const routes = processWide("cybersource-routes", () => new WeakMap<CybersourceConfig, RequestOptions>());
 
 /** Agents are cached for each configuration object, so a reloaded certificate gets new connections. */
@@ -21,10 +27,10 @@ function routeOf(client: CybersourceConfig, keepAlive: boolean): RequestOptions 
   if (known) return known;
   // Idle sockets are dropped early: one that the server closes as we write to it would lose a request.
   const options = { keepAlive, timeout: 4000 };
-  const way = client.proxy
-    ? viaProxy(new URL(client.apiUrl), client.proxy, options)
-    : { agent: new Agent(options) };
-  const route = { ...way, secureContext: createSecureContext(client.tls) };
+  const url = new URL(client.apiUrl);
+  const way = client.proxy ? viaProxy(url, client.proxy, options) : { agent: new OneHostAgent(options) };
+  const { protocol, hostname, port } = urlToHttpOptions(url);
+  const route = { protocol, hostname, port, ...way, secureContext: createSecureContext(client.tls) };
   if (keepAlive) routes.set(client, route);
   return route;
 }
@@ -46,19 +52,20 @@ function decode(bytes: Buffer, encoding = ""): string {
   }
 }
 
-async function readReply(reply: IncomingMessage): Promise<Delivery> {
-  let bytes = Buffer.alloc(0);
-  await new Promise((resolve, reject) => {
-    reply
-      .on("end", resolve)
-      .on("error", reject)
-      .on("data", (chunk: Buffer) => {
-        bytes = Buffer.concat([bytes, chunk]);
-        if (bytes.length > MAX_REPLY_BYTES) reply.destroy(new Error("the reply is too large"));
-      });
-  });
+function readReply(reply: IncomingMessage): Promise<Delivery> {
   const { statusCode: status = 0, headers } = reply;
-  return { answered: true, status, headers, body: decode(bytes, headers["content-encoding"]) };
+  const chunks: Buffer[] = [];
+  let size = 0;
+  return new Promise((resolve, reject) => {
+    reply.on("error", reject).on("data", (chunk: Buffer) => {
+      chunks.push(chunk);
+      if ((size += chunk.length) > MAX_REPLY_BYTES) reply.destroy(new Error("the reply is too large"));
+    });
+    reply.on("end", () => {
+      const body = decode(Buffer.concat(chunks), headers["content-encoding"]);
+      resolve({ answered: true, status, headers, body });
+    });
+  });
 }
 
 /**
@@ -67,38 +74,32 @@ async function readReply(reply: IncomingMessage): Promise<Delivery> {
  */
 async function send(
   client: CybersourceConfig,
-  path: string,
-  options: RequestOptions,
+  request: RequestOptions,
   replyMs: number,
   content?: string,
 ): Promise<Delivery> {
-  const headers = { "user-agent": "Gangway", "accept-encoding": "identity", ...options.headers };
-  const patience = new AbortController();
-  const { signal } = patience;
+  const headers = Object.assign({ "user-agent": "Gangway", "accept-encoding": "identity" }, request.headers);
   let mayHaveArrived = false;
+  let gaveUp: string | undefined;
   const timers: NodeJS.Timeout[] = [];
   // After this process was paused, timers fire before sockets are read. A moment's grace lets a waiting reply win.
   const after = (milliseconds: number, giveUp: () => unknown): void =>
     void timers.push(setTimeout(() => timers.push(setTimeout(giveUp, GRACE_MS)), milliseconds));
-  after(client.timeoutMs, () => mayHaveArrived || patience.abort(`no connection in ${client.timeoutMs} ms`));
-  after(replyMs, () => patience.abort(`no answer in ${replyMs} ms`));
-  const watch = (outgoing: ClientRequest): void =>
-    void outgoing.on("socket", (socket) => {
+  const watch = (outgoing: ClientRequest, abort: (reason: Error) => void): void => {
+    const giveUp = (reason: string): void => abort(new Error((gaveUp ??= reason)));
+    after(client.timeoutMs, () => mayHaveArrived || giveUp(`no connection in ${client.timeoutMs} ms`));
+    after(replyMs, () => giveUp(`no answer in ${replyMs} ms`));
+    outgoing.on("socket", (socket) => {
       if (outgoing.reusedSocket) mayHaveArrived = true;
       else socket.once("secureConnect", () => (mayHaveArrived = true));
     });
+  };
   try {
-    const url = new URL(path, client.apiUrl);
-    return await readReply(
-      await sendRequest(url, Object.assign({ signal }, options, { headers }), content, watch),
-    );
+    const options = Object.assign({}, routeOf(client, request.method !== "HEAD"), request, { headers });
+    return await readReply(await sendRequest(options, content, watch));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    return {
-      answered: false,
-      reason: signal.aborted ? String(signal.reason) : (code ?? message),
-      mayHaveArrived,
-    };
+    return { answered: false, reason: gaveUp ?? code ?? message, mayHaveArrived };
   } finally {
     timers.forEach(clearTimeout);
   }
@@ -111,13 +112,8 @@ export function postForm(
   headers: Record<string, string>,
 ): Promise<Delivery> {
   const all = { accept: "application/json", "content-type": "application/x-www-form-urlencoded", ...headers };
-  return send(
-    client,
-    path,
-    { method: "POST", headers: all, ...routeOf(client, true) },
-    client.lateReplyMs,
-    new URLSearchParams(form).toString(),
-  );
+  const content = new URLSearchParams(form).toString();
+  return send(client, { method: "POST", path, headers: all }, client.lateReplyMs, content);
 }
 
 export function postJson(
@@ -126,12 +122,8 @@ export function postJson(
   body: object,
   headers: Record<string, string>,
 ): Promise<Delivery> {
-  const options = {
-    method: "POST",
-    ...routeOf(client, true),
-    headers: { ...headers, "content-type": "application/json" },
-  };
-  return send(client, path, options, client.timeoutMs, JSON.stringify(body));
+  const all = { ...headers, "content-type": "application/json" };
+  return send(client, { method: "POST", path, headers: all }, client.timeoutMs, JSON.stringify(body));
 }
 
 /**
@@ -139,5 +131,5 @@ export function postJson(
  * refuses a client certificate only afterwards.
  */
 export function greet(client: CybersourceConfig): Promise<Delivery> {
-  return send(client, "/", { method: "HEAD", ...routeOf(client, false) }, client.timeoutMs);
+  return send(client, { method: "HEAD", path: "/" }, client.timeoutMs);
 }

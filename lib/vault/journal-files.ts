@@ -1,7 +1,8 @@
 import { createHash, randomUUID } from "node:crypto";
-import { mkdirSync, writeFileSync } from "node:fs";
-import { mkdir, open as openFile, readdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import fs, { mkdirSync, writeFileSync } from "node:fs";
+import { mkdir, open as openFile, readdir, readFile, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
+import { promisify } from "node:util";
 import { messageOf } from "@/lib/domain/errors";
 import { config, isSimulator } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
@@ -32,6 +33,9 @@ export function journalPath(...parts: string[]): string {
 
 export const entryPath = (merchantId: string): string =>
   journalPath("grants", merchantId.slice(-2), merchantId);
+
+/** The one in fs/promises allocates two arrays for each call. */
+const rename = promisify(fs.rename);
 
 const isMissing = (error: unknown): boolean => (error as NodeJS.ErrnoException).code === "ENOENT";
 

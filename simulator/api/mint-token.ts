@@ -11,12 +11,19 @@ export interface TokenOrder {
   expiresAt: number;
 }
 
+const noise = { bytes: Buffer.alloc(0), used: 0 };
+
+/** Cybersource publishes no key, so nobody can tell a signature from as many random bytes. They are drawn in bulk. */
+function signature(): string {
+  if (noise.used === noise.bytes.length) Object.assign(noise, { bytes: randomBytes(256 * 64), used: 0 });
+  return noise.bytes.toString("base64url", noise.used, (noise.used += 256));
+}
+
 export function mintToken(simulation: Simulation, order: TokenOrder): string {
   if (simulation.store.behaviour.tokenFormat === "opaque") return randomBytes(48).toString("base64url");
   const kid = hash("sha256", simulation.identity.clientId);
   const content = `${encode({ kid, alg: "RS256" })}.${encode(claimsFor(simulation, order))}`;
-  // Cybersource publishes no key, so nobody can tell a signature from as many random bytes.
-  return `${content}.${randomBytes(256).toString("base64url")}`;
+  return `${content}.${signature()}`;
 }
 
 function claimsFor({ identity, store }: Simulation, order: TokenOrder): object {

@@ -107,7 +107,8 @@ export class Dispatcher {
 
   /** Closes a call that has ended, gives each verdict that can be given, and starts each call that may start. */
   private advance(ended?: Call): void {
-    if (ended) this.known.open = this.known.open.filter((call) => call !== ended);
+    const place = ended ? this.known.open.indexOf(ended) : -1;
+    if (place >= 0) this.known.open.splice(place, 1);
     for (const [doubt, answer] of this.doubts) {
       const verdict = judge(this.view(), doubt);
       if (verdict && this.doubts.delete(doubt)) answer(verdict);

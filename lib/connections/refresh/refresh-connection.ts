@@ -32,7 +32,7 @@ import {
 export type RefreshTerms = Pick<Claim, "watched" | "afterRejection"> & { version?: string };
 
 /** The exclusive right to use a stored refresh token, with the merchant's state when the lease was taken. */
-type Lease = Claim & { version: string; state?: State; account: string | null };
+type Lease = Claim & { version: string; state?: State; asked: boolean; account: string | null };
 type Taken = Pick<Lease, "id" | "merchantId" | "version" | "account"> &
   Age & { state: State; sealed: string; abandonedCall: string | null; liveUrl: string | null };
 
@@ -44,7 +44,7 @@ const takeSql = (which: string): string => `
   WITH free AS (SELECT *, ($1::uuid[])[row_number() OVER ()] AS id FROM (
     SELECT merchant_id, lease_owner FROM connections
     WHERE (lease_until IS NULL OR ($3 AND greatest(lease_until, pg_postmaster_start_time() + interval '5 seconds') <= now()
-      AND merchant_id <> ALL($4::uuid[]))) AND ${which}) chosen)
+      AND merchant_id <> ALL($4::uuid[]))) AND ${which}) chosen LIMIT (SELECT cardinality($1::uuid[])))
   UPDATE connections c SET
     lease_owner = free.id, lease_until = now() + $2::interval, next_check_at = least(c.next_check_at, now() + $2::interval),
     interrupted = c.interrupted OR free.lease_owner IS NOT NULL
@@ -56,7 +56,7 @@ const TAKE = {
   one: takeSql(`merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true)))
     FOR NO KEY UPDATE`),
   due: takeSql(`${QUEUE_OF} = $5 AND ${DUE_AT} <= now() AT TIME ZONE 'UTC'
-    ORDER BY ${DUE_AT} LIMIT cardinality($1::uuid[]) FOR NO KEY UPDATE SKIP LOCKED`),
+    ORDER BY ${DUE_AT} LIMIT 200 FOR NO KEY UPDATE SKIP LOCKED`),
 };
 
 function extendLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<number> {
@@ -71,21 +71,23 @@ async function endLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<boole
 }
 
 // A row that is locked, or a statement that fails, is left to the full transaction, so that it holds up no other.
-const STORE_ROUTINE = `${UPDATE_CONNECTIONS} AND c.version = v.version AND c.failures = 0
-  AND EXISTS (SELECT FROM connections WHERE merchant_id = v.id FOR NO KEY UPDATE SKIP LOCKED) RETURNING v.version`;
+const STORE_ROUTINE = `${UPDATE_CONNECTIONS} AND c.version = ($3::uuid[])[ordinality] AND c.failures = 0
+  AND EXISTS (SELECT FROM connections WHERE merchant_id = v.merchant_id FOR NO KEY UPDATE SKIP LOCKED)
+  RETURNING ordinality::int - 1 AS at`;
 
-const storeTogether = batched(async (changes: { version: string }[]) => {
-  const query = {
-    name: "store-routine",
-    text: STORE_ROUTINE,
-    values: [JSON.stringify(changes), changes.length],
-  };
+type Routine = { version: string; changes: object };
+
+async function storeAll(all: Routine[]): Promise<Map<Routine, boolean>> {
+  const [changes, versions] = [all.map((one) => one.changes), all.map((one) => one.version)];
+  const values = [JSON.stringify(changes), all.length, versions];
   const { rows } = await pool()
-    .query<{ version: string }>(query)
+    .query<{ at: number }>({ name: "store-routine", text: STORE_ROUTINE, values })
     .catch(() => ({ rows: [] }));
-  const stored = new Set(rows.map(({ version }) => version));
-  return new Map(changes.map((change) => [change, stored.has(change.version)]));
-}, 20);
+  return new Map(rows.map(({ at }) => [all[at] as Routine, true]));
+}
+
+// A statement costs as much as ten more rows in it. Nobody waits for a due check, so those gather for a moment.
+const [storeAsked, storeDue] = [batched(storeAll), batched(storeAll, 60)];
 
 /** A healthy refresh changes no status, so it needs no lock on the merchant, and shares a statement with others. */
 async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
@@ -97,9 +99,8 @@ async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
   const event = refreshEvent(lease, answer, named ? "confirmed" : "unknown");
   const { state: next } = transition(state, event, surroundingsOf(merchantId));
   if (next.status !== "active" || !next.grant) return false;
-  return Boolean(
-    await storeTogether({ version: lease.version, ...changesTo(merchantId, next.grant, tokens) }),
-  );
+  const changes = changesTo(merchantId, next.grant, tokens);
+  return (await (lease.asked ? storeAsked : storeDue)({ version: lease.version, changes })) ?? false;
 }
 
 export const STORED_GRANT: Way<Lease> = {
@@ -139,7 +140,7 @@ async function ready(
   if (!taken) return null;
   const { sealed, abandonedCall, liveUrl, issuedAt, ...held } = taken;
   const { merchantId, state } = held;
-  const lease: Lease = { way: "refresh", actor: SYSTEM, incident: state.incident, ...held, ...reason };
+  const lease: Lease = { way: "refresh", actor: SYSTEM, incident: state.incident, asked, ...held, ...reason };
   try {
     // Another installation's dump may have been restored since the last check for standby.
     if (liveUrl !== config().appUrl) await refuseInStandby();

@@ -69,7 +69,10 @@ const urgency = (want: Want): number =>
 
 /** The most urgent of the wanted calls that may start now. Merchants that are failing come after all others. */
 export function nextCall<W extends Want>(view: View, wanted: W[]): W | undefined {
-  return wanted.toSorted((a, b) => urgency(a) - urgency(b)).find((want) => mayStart(view, want));
+  let next: W | undefined;
+  for (const want of wanted)
+    if ((!next || urgency(want) < urgency(next)) && mayStart(view, want)) next = want;
+  return next;
 }
 
 // The grant that succeeded last, which comes first among the candidates, is the likeliest to succeed again. If it

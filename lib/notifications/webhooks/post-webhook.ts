@@ -2,6 +2,7 @@ import { lookup } from "node:dns";
 import { lookup as resolve } from "node:dns/promises";
 import type { RequestOptions } from "node:https";
 import type { LookupFunction } from "node:net";
+import { urlToHttpOptions } from "node:url";
 import { messageOf } from "@/lib/domain/errors";
 import { DAY, readRetryAfter, SECOND } from "@/lib/domain/time";
 import { config, isSimulator } from "@/lib/platform/config";
@@ -78,7 +79,8 @@ export async function postWebhook(
   if (refusal) return { delivered: false, summary: refusal };
   const signal = AbortSignal.timeout(TIMEOUT_SECONDS * SECOND);
   try {
-    const reply = await sendRequest(url, { method: "POST", headers, signal, ...(await routeTo(url)) }, body);
+    const route = { ...urlToHttpOptions(url), ...(await routeTo(url)) };
+    const reply = await sendRequest({ ...route, method: "POST", headers, signal }, body);
     reply.destroy();
     const status = reply.statusCode ?? 0;
     return {

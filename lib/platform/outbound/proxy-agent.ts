@@ -2,6 +2,7 @@ import http from "node:http";
 import https from "node:https";
 import { buffer } from "node:stream/consumers";
 import { checkServerIdentity } from "node:tls";
+import { urlToHttpOptions } from "node:url";
 import { HttpProxyAgent } from "http-proxy-agent";
 import { HttpsProxyAgent } from "https-proxy-agent";
 import { SECOND } from "@/lib/domain/time";
@@ -23,23 +24,24 @@ export function viaProxy(url: URL, proxy: string, options: http.AgentOptions = {
 
 /** Resolves when the response headers arrive. Unlike a plain request, it also aborts while waiting for the proxy. */
 export function sendRequest(
-  url: URL,
-  { signal, ...options }: https.RequestOptions & { signal: AbortSignal },
+  options: https.RequestOptions,
   body?: string | Buffer,
-  onRequest?: (request: http.ClientRequest) => void,
+  onRequest?: (request: http.ClientRequest, abort: (reason: Error) => void) => void,
 ): Promise<http.IncomingMessage> {
   return new Promise((resolve, reject) => {
-    const request = (url.protocol === "https:" ? https : http)
-      .request(url, options, resolve)
+    const request = (options.protocol === "https:" ? https : http)
+      .request(options, resolve)
       .on("error", reject);
-    signal.addEventListener("abort", () => {
-      reject(signal.reason as Error);
+    const abort = (reason: Error): void => {
+      reject(reason);
       request.destroy();
-    });
+    };
+    const { signal } = options;
+    signal?.addEventListener("abort", () => abort(signal.reason as Error));
     request.on("proxyConnect", ({ statusCode = 200 }: { statusCode?: number }) => {
       if (statusCode !== 200) reject(new Error(`the proxy answered ${statusCode}`));
     });
-    onRequest?.(request);
+    onRequest?.(request, abort);
     request.end(body);
   });
 }
@@ -54,8 +56,7 @@ export function fetchThrough(proxies: Proxies): typeof fetch {
     if (!proxy) return fetch(request, { signal });
     const options = { method: request.method, headers: Object.fromEntries(request.headers), signal };
     const reply = await sendRequest(
-      url,
-      { ...options, ...viaProxy(url, proxy) },
+      { ...urlToHttpOptions(url), ...options, ...viaProxy(url, proxy) },
       Buffer.from(await request.arrayBuffer()),
     );
     const headers = Object.entries(reply.headers).map(([name, value]): [string, string] => [
