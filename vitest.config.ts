@@ -1,8 +1,9 @@
 import { defineConfig } from "vitest/config";
 
 const UNIT = ["{lib,simulator/state,test/simulation}/**/*.test.ts"];
-// The fault run has real timeouts, which the load of the other tests would trip. Installing gives way to it.
-const LAST = ["test/fault-run.test.ts", "test/install.test.ts"];
+// The fault run has real timeouts, which the load of the other tests would trip. Installing gives way to them all.
+const APART = ["fault-run", "install"];
+const fileOf = (name: string) => `test/${name}.test.ts`;
 
 export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
@@ -10,18 +11,23 @@ export default defineConfig({
     testTimeout: 180_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 60_000, interval: 100 } },
+    maxWorkers: 3,
+    // A worker keeps its modules from file to file, so a test must put back any global that it changes.
+    isolate: false,
     projects: [
-      { extends: true, test: { name: "unit", include: UNIT, maxWorkers: 3 } },
+      { extends: true, test: { name: "unit", include: UNIT } },
       {
         extends: true,
         test: {
           name: "together",
           include: ["{cli,simulator,test}/**/*.test.ts"],
-          exclude: [...UNIT, ...LAST],
-          maxWorkers: 3,
+          exclude: [...UNIT, ...APART.map(fileOf)],
         },
       },
-      { extends: true, test: { name: "last", include: LAST, maxWorkers: 2, sequence: { groupOrder: 1 } } },
+      ...APART.map((name) => ({
+        extends: true as const,
+        test: { name, include: [fileOf(name)], sequence: { groupOrder: 1 } },
+      })),
     ],
   },
 });

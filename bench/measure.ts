@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
 import { STUCK_POINTS } from "@/lib/domain/stuck";
+import { sealFor } from "@/test/support/seed-grants";
 import { anyOf, load, percentile, secondsFor, type Call } from "./load";
-import { FILE_ROWS, importFile, nameOf, sealFor } from "./seed";
+import { FILE_ROWS, importFile, nameOf } from "./seed";
 import type { Subject } from "./subject";
 
 const REFRESHED = 8400;

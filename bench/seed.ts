@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import pLimit from "p-limit";
-import { encrypt } from "@/lib/vault/cipher";
+import { sealFor } from "@/test/support/seed-grants";
 import type { Site } from "@/test/support/site";
 import type { Subject } from "./subject";
 
@@ -46,15 +46,6 @@ export function importFile(size: number): string {
     (_, n) => `${nameOf(n)},owner@shop${n}.example,ref-${n},account_${n},${fakeToken()}`,
   );
   return `name,email,reference,cybersource_merchant_id,refresh_token\n${rows.join("\n")}\n`;
-}
-
-export function sealFor(site: Site, column: string, id: string, text: string): string {
-  const [keyId = "", base64 = ""] = String(site.env.ENCRYPTION_KEYS).split(":");
-  return encrypt(
-    { id: keyId, bytes: Buffer.from(base64, "base64") },
-    { field: `connections.${column}`, id },
-    text,
-  );
 }
 
 export async function idsOf(site: Site, sql: string): Promise<string[]> {

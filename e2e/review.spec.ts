@@ -43,6 +43,7 @@ test("an admin signs in again without losing the form, and then sees what the ne
   await expect
     .poll(() => site.sql("SELECT FROM failed_calls WHERE request_id = $1", [requestId]))
     .toHaveLength(1);
+  await expect.poll(() => site.sql("SELECT FROM token_reads WHERE merchant_id = $1", [id])).toHaveLength(1);
   await page.keyboard.press("Control+k");
   await page.getByRole("dialog").getByRole("combobox").fill(requestId);
   await page.getByRole("option", { name: /404 not_found/ }).click();

@@ -1,4 +1,5 @@
 import { mailReceiver, webhookReceiver } from "../test/support/receivers";
+import { seedGrants } from "../test/support/seed-grants";
 import {
   choose,
   consentAs,
@@ -88,7 +89,7 @@ test("client_not_active with 50 merchants makes one banner, case, mail and webho
   const [smtp, hook] = [await mailReceiver(), await webhookReceiver()];
   const site = await ownSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true", CHECK_INTERVAL_SECONDS: "5" });
   const admin = await signedIn("admin", site);
-  const merchants = await site.adoptMany(50);
+  const merchants = await seedGrants(site, 50);
   await site.api("POST", "/webhooks", { url: hook.url });
   await admin.goto("/");
   await site.simulator.setPartnerActive(false);

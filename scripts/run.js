@@ -1,4 +1,5 @@
 import { spawn } from "node:child_process";
+import { constants, setPriority } from "node:os";
 import path from "node:path";
 
 export const ROOT = path.join(import.meta.dirname, "..");
@@ -16,15 +17,21 @@ const ENVIRONMENT = {
  * Runs a command, by default in the project's folder, and ends this process if it fails.
  * @param {string} command
  * @param {string[]} args
- * @param {{ quiet?: boolean, env?: Record<string, string>, cwd?: string }} [options] quiet: show the output only on failure
+ * @param {object} [options]
+ * @param {boolean} [options.quiet] Show the output only on failure.
+ * @param {boolean} [options.carryOn] On failure only set the exit code, so that other commands can finish.
+ * @param {boolean} [options.yielding] Run at low priority.
+ * @param {Record<string, string>} [options.env]
+ * @param {string} [options.cwd]
  */
-export async function run(command, args, { quiet = false, env = {}, cwd = ROOT } = {}) {
+export async function run(command, args, { quiet, carryOn, yielding, env = {}, cwd = ROOT } = {}) {
   const child = spawn(command, args, {
     cwd,
     env: { ...ENVIRONMENT, ...env },
     stdio: quiet ? ["ignore", "pipe", "pipe"] : "inherit",
     shell: process.platform === "win32",
   });
+  if (yielding && child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream?.on("data", (data) => (output += data));
   child.on("error", (error) => (output += error.message));
@@ -32,5 +39,6 @@ export async function run(command, args, { quiet = false, env = {}, cwd = ROOT }
   const code = await new Promise((resolve) => child.on("close", resolve));
   if (code === 0) return;
   console.error(`${output}\n"${[command, ...args].join(" ")}" failed.`);
-  process.exit(1);
+  process.exitCode = 1;
+  if (!carryOn) process.exit();
 }

@@ -1,6 +1,9 @@
-// Every check, from a bare checkout. Stops at the first that fails.
+// Every check, from a bare checkout. Stops after the first stage that fails.
 import { run } from "./run.js";
 import { findChromium, installTools, OPTIONAL_TOOLS } from "./test-tools.js";
+
+/** @param {string} project */
+const vitest = (project) => run("vitest", ["run", "--project", project], { carryOn: true });
 
 await Promise.all([
   import("./setup.js"),
@@ -8,6 +11,14 @@ await Promise.all([
 ]);
 if (!(await findChromium())) await run("playwright", ["install", "chromium"]);
 
-await import("./check.js");
-await run("vitest", ["run", "--project", "!unit"]);
-await run("playwright", ["test"]);
+// Tests of real processes often wait. Work that only computes runs beside them at low priority, and fills the gaps.
+await Promise.all([
+  vitest("fault-run"),
+  run("node", ["scripts/check.js"], { carryOn: true, yielding: true }),
+]);
+if (process.exitCode) process.exit();
+
+const installing = vitest("install");
+await vitest("together");
+if (!process.exitCode) await run("playwright", ["test"], { carryOn: true });
+await installing;

@@ -4,6 +4,7 @@ import { newEncryptionKey } from "../lib/vault/secrets";
 import { watchedSite } from "./support/grants";
 import { freePort } from "./support/processes";
 import { behindRelay } from "./support/relay";
+import { seedGrants } from "./support/seed-grants";
 import { apiClient } from "./support/site";
 
 const MERCHANTS = 200;
@@ -38,7 +39,7 @@ async function startStorm(seed: number, lostRate = 0) {
   ];
   const running = [site.server, await starters[1](), await starters[2]()];
   await site.simulator.configure({ accessTtlSeconds: 10, latencyMs: 30, rotation: "single_use" });
-  const merchants = await site.adoptMany(MERCHANTS);
+  const merchants = await seedGrants(site, MERCHANTS);
   await site.simulator.setChaos({
     seed,
     errorRate: 0.1,

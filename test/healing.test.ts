@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { makeDue } from "./support/grants";
 import { mailReceiver, webhookReceiver } from "./support/receivers";
 import type { Site } from "./support/site";
+import { seedGrants } from "./support/seed-grants";
 import { ownSite, times } from "./support/use-site";
 
 const statuses = async (site: Site) =>
@@ -136,7 +137,7 @@ test("a 429 without Retry-After pauses the other merchants' checks too", async (
 test("a busy worker carries on after each of several database restarts, and still stops cleanly", async () => {
   const site = await ownSite({ CHECK_INTERVAL_SECONDS: "1" });
   await site.simulator.configure({ latencyMs: 30 });
-  await site.adoptMany(100);
+  await seedGrants(site, 100);
   const calls = async () => (await site.simulator.stats()).tokenCalls;
   for (let restart = 0; restart < 5; restart++) {
     await site.restartDatabase();

@@ -18,7 +18,7 @@ const inDockerfile = (start: string) =>
     .split(" ")
     .slice(2);
 
-/** At low priority, so that the fault run beside it keeps its pace. */
+/** At low priority, so that the tests beside it keep their pace. */
 const npmIn = (cwd: string, args: string[]) => execFileSync("nice", ["npm", ...args], { cwd, stdio: "pipe" });
 
 /** Builds a copy with no settings, packs it, and deletes it: nothing of the place where it was built may be needed. */
@@ -59,7 +59,7 @@ beforeAll(() => {
   mkdirSync(app);
   packCopy(dir);
   npmIn(app, [...inDockerfile("npm install"), "--prefix", app]);
-}, 900_000);
+}, 1_800_000);
 afterAll(() => removeDataDir(path.join(app, ".gangway")).then(() => removeDataDir(dir)));
 
 /** The folder of a real Node.js 24, from conda-forge. */

@@ -3,6 +3,7 @@ import { staffBrowser } from "./support/actions";
 import { countByStatus, makeDue, watchedSite } from "./support/grants";
 import { times } from "./support/use-site";
 import { headingOf } from "./support/visitor";
+import { seedGrants } from "./support/seed-grants";
 
 const QUICK = { CYBERSOURCE_TIMEOUT_MS: "2000" };
 
@@ -48,14 +49,14 @@ test("SIGTERM waits for a call whose caller has gone", async () => {
 
 test("a 502 after spending costs the one grant that was due, whose valid token is still served", async () => {
   const site = await watchedSite({ RECONNECT_MAIL_DELAY_SECONDS: "2" });
-  const [due] = await site.adoptMany(30);
+  const [due] = await seedGrants(site, 30);
   await site.simulator.addFault({ kind: "gateway_error" });
   await site.sql("UPDATE connections SET next_check_at = now() WHERE merchant_id = $1", [due.id]);
   await expect.poll(() => site.merchant(due.id)).toMatchObject({ status: "degraded" });
   // Idle checks wait. The mail comes only after the refusal and a last recheck, so they had time to go out.
   await site.sql("UPDATE connections SET next_check_at = now() WHERE failures = 0");
   await expect.poll(() => site.smtp.to(`${due.account}@shop.example`)).toHaveLength(1);
-  const calls = (await site.simulator.calls()).slice(30);
+  const calls = (await site.simulator.calls()).slice(1);
   expect(new Set(calls.map(({ merchantId }) => merchantId))).toEqual(new Set([due.account]));
   expect(calls.map(({ outcome }) => outcome)).toEqual(["gateway_error", "invalid_grant", "invalid_grant"]);
   expect((await site.merchant(due.id)).condition.code).toBe("refresh_interrupted");
@@ -69,7 +70,7 @@ test("a 502 after spending costs the one grant that was due, whose valid token i
 
 test("when every reply is lost, three grants and a scout are spent, the dashboard says so, and the rest carry on later", async () => {
   const site = await watchedSite({ CYBERSOURCE_TIMEOUT_MS: "4000" });
-  const merchants = await site.adoptMany(40);
+  const merchants = await seedGrants(site, 40);
   const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
   const spent = async () =>
     (await site.simulator.calls())

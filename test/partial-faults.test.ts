@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { staffBrowser } from "./support/actions";
 import { countByStatus, watchedSite } from "./support/grants";
 import { outboundProxy } from "./support/proxy";
+import { seedGrants } from "./support/seed-grants";
 import type { Site } from "./support/site";
 import { ownSite } from "./support/use-site";
 
@@ -14,7 +15,7 @@ const SHORT = {
 
 /** Connects merchants whose tokens are in use, and last 14 seconds from their next refresh on. */
 async function busyMerchants(site: Site, count: number) {
-  const merchants = await site.adoptMany(count);
+  const merchants = await seedGrants(site, count);
   await site.simulator.reset();
   await site.simulator.configure({ accessTtlSeconds: 14 });
   return merchants;

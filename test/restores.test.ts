@@ -12,6 +12,7 @@ import { journalOf, migratedFolder, scratchFolder } from "./support/folders";
 import { countByStatus } from "./support/grants";
 import { freePort, ROOT } from "./support/processes";
 import { removeDataDir } from "./support/remove-data-dir";
+import { seedGrants } from "./support/seed-grants";
 import { apiClient, createSite, type Site } from "./support/site";
 import { systemPostgres } from "./support/system-postgres";
 import { ownSite } from "./support/use-site";
@@ -25,14 +26,13 @@ function connect(url: string) {
 
 type Database = Pick<Site, "sql">;
 
-/** Connects many merchants with one request. */
-async function importMany(site: Site, count: number, database: Database = site) {
+async function importMany(site: Site, count: number) {
   const accounts = Array.from({ length: count }, (_, n) => `shop_${n}`);
   const grants = await site.simulator.issueGrants(accounts);
   const rows = accounts.map((account, n) => `${account},${account}@shop.example,${grants[n].refreshToken}`);
   await site.api("POST", "/merchants/import", `name,email,refresh_token\n${rows.join("\n")}`);
-  await expect.poll(() => countByStatus(database), { interval: 500 }).toEqual({ active: count });
-  return database.sql("SELECT id, name AS account FROM merchants");
+  await expect.poll(() => countByStatus(site)).toEqual({ active: count });
+  return site.sql("SELECT id, name AS account FROM merchants");
 }
 
 /** Has the worker refresh every grant once. */
@@ -54,7 +54,8 @@ async function expectWhole(site: Site, database: Database, statuses: object) {
 
 test("an embedded backup from before two rounds of refreshes loses none of 200 grants, and revives none", async () => {
   const site = await ownSite({ GRANT_JOURNAL_DIR: "journal" });
-  const [gone, deleted, again] = await importMany(site, 202);
+  const [gone, deleted, again] = await importMany(site, 3);
+  await seedGrants(site, 199);
   const late = await site.invite();
   const file = path.join(site.dir, "gangway.backup");
   await site.cli(["backup", file], { DATABASE_URL: "", DATA_DIR: site.dir });
@@ -106,7 +107,7 @@ test.skipIf(!findTool("postgresql"))(
     );
     const other = { GRANT_JOURNAL_DIR: "second", PORT: String(await freePort()) };
     const second = await site.serve(["start"], other);
-    const merchants = await importMany(site, 200, live);
+    const merchants = await seedGrants(site, 200, live);
     await expect.poll(() => live.sql("SELECT FROM journals")).toHaveLength(2);
     tool("pg_dump", "-Fc", "-f", path.join(site.dir, "dump"), "live");
     await refreshAll(live);
@@ -208,7 +209,7 @@ test("a restore waits for a host that came after the backup, and a left draft re
 
 test("kill -9 during refreshes loses only the calls whose reply had not been read", async () => {
   const site = await ownSite({ CYBERSOURCE_TIMEOUT_MS: "1000" }, WEB);
-  const merchants = await site.adoptMany(40);
+  const merchants = await seedGrants(site, 40);
   await site.simulator.configure({ latencyMs: 20 });
   // Replies pile up that the database has not taken, which only the journal can save.
   await site.sql(`CREATE FUNCTION dawdle() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN PERFORM pg_sleep(0.02); RETURN NEW; END $$;

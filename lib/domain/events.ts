@@ -13,7 +13,7 @@ export const EVENT_LABELS = {
   "merchant.recovered": "Recovered",
   "merchant.unblocked": "No longer blocked",
   "merchant.disconnected": "Disconnected",
-  "merchant.checked": "Checked on request",
+  "merchant.checked": "Check requested",
   "merchant.tested": "Test call made",
   "merchant.told": "Merchant told",
   "merchants.imported": "Merchants imported",
