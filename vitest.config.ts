@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 const UNIT = ["{lib,simulator/state,test/simulation}/**/*.test.ts"];
 // The fault run has real timeouts, which the load of the other tests would trip. Installing gives way to them all.
 const APART = ["fault-run", "install"];
-const fileOf = (name: string) => `test/${name}.test.ts`;
+const fileOf = (name: string): string => `test/${name}.test.ts`;
 
 export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },

@@ -1,7 +1,7 @@
 // Scenarios of test/simulation on real processes, with time shortened by the settings.
 import { expect, onTestFinished, test } from "vitest";
 import { staffBrowser } from "./support/actions";
-import { countByStatus, watchedSite } from "./support/grants";
+import { countByStatus, makeDue, watchedSite } from "./support/grants";
 import { outboundProxy } from "./support/proxy";
 import { seedGrants } from "./support/seed-grants";
 import type { Site } from "./support/site";
@@ -133,4 +133,26 @@ test("a stored token that does not open is put off, and holds up no other check"
   expect(await site.sql("SELECT merchant_id FROM connections WHERE last_refreshed_at IS NULL")).toEqual([
     { merchant_id: damaged.id },
   ]);
+});
+
+test("of the replies that are stored together, one that was overtaken is dropped and one that cannot join is not lost", async () => {
+  const site = await ownSite();
+  const merchants = await seedGrants(site, 3);
+  const [overtaken, , apart] = merchants;
+  await site.simulator.reset();
+  await site.simulator.addFault({ kind: "hold_reply", times: 3 });
+  await makeDue(site);
+  await expect.poll(() => site.simulator.calls()).toHaveLength(3);
+  await site.simulator.revoke(overtaken.account);
+  const { url } = (await site.api("POST", `/merchants/${overtaken.id}/invitations`, {})).body;
+  const { visitor, callback } = await site.consent(url, overtaken.account);
+  await visitor.finish(callback);
+  await site.sql("UPDATE connections SET failures = 1 WHERE merchant_id = $1", [apart.id]);
+  await site.simulator.releaseReplies();
+  await expect
+    .poll(() => site.sql("SELECT merchant_id AS id FROM connections WHERE last_refreshed_at IS NULL"))
+    .toEqual([{ id: overtaken.id }]);
+  expect(await site.sql("SELECT FROM connections WHERE lease_owner IS NOT NULL")).toEqual([]);
+  for (const { id } of merchants) expect((await site.check(id)).status).toBe("active");
+  expect((await site.simulator.calls()).filter(({ outcome }) => outcome === "invalid_grant")).toEqual([]);
 });

@@ -52,6 +52,7 @@ const takeSql = (which: string): string => `
   RETURNING free.id, m.id AS "merchantId", c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
     free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", ${AGE_SQL}, ${STATE_SQL} AS state`;
 
+// The plan is made once, without the number of IDs. The fixed limit, the most slots there can be, keeps it on indexes.
 const TAKE = {
   one: takeSql(`merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true)))
     FOR NO KEY UPDATE`),
