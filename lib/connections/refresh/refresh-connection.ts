@@ -87,7 +87,7 @@ async function storeAll(all: Routine[]): Promise<Map<Routine, boolean>> {
   return new Map(rows.map(({ at }) => [all[at] as Routine, true]));
 }
 
-// A statement costs as much as ten more rows in it. Nobody waits for a due check, so those gather for a moment.
+// Each statement costs a plan and a commit. Nobody waits for a due check, so those gather for a moment.
 const [storeAsked, storeDue] = [batched(storeAll), batched(storeAll, 60)];
 
 /** A healthy refresh changes no status, so it needs no lock on the merchant, and shares a statement with others. */
