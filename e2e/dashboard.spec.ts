@@ -148,3 +148,23 @@ test("a webhook endpoint gets a test event, and a delivery is sent again", async
   await expect.poll(async () => (await site.api("GET", "/webhooks")).body.data).toEqual([]);
   await hook.down();
 });
+
+test("a message that arrives just as the last one is due to leave is still shown", async ({ signedIn }) => {
+  const page = await signedIn("admin");
+  await page.goto("/merchants/new");
+  // A select is drawn once the page's scripts run.
+  await expect(page.getByRole("combobox").first()).toBeVisible();
+  await page.evaluate(async () => {
+    const say = (text: string) => dispatchEvent(new CustomEvent("toast", { detail: { text, tone: "good" } }));
+    const leave = await new Promise<() => void>((resolve) => {
+      const real = setTimeout;
+      const spy = (run: () => void, ms: number) => (ms === 5000 && resolve(run), real(run, ms));
+      Object.assign(window, { setTimeout: spy });
+      say("First.");
+    });
+    // In one turn, as on a page that is too busy to draw in between.
+    say("Second.");
+    leave();
+  });
+  await expect(page.getByText("Second.")).toBeVisible();
+});

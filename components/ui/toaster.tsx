@@ -22,7 +22,10 @@ export function Toaster(): ReactNode {
     return () => window.removeEventListener("toast", show);
   }, []);
   useEffect(() => {
-    const timer = setTimeout(() => setShown(null), (shown?.tone === "bad" ? 12 : 5) * SECOND);
+    if (!shown) return;
+    // On a busy page the timer can fire after the next toast has arrived, which must stay.
+    const leave = (): void => setShown((latest) => (latest === shown ? null : latest));
+    const timer = setTimeout(leave, (shown.tone === "bad" ? 12 : 5) * SECOND);
     return () => clearTimeout(timer);
   }, [shown]);
   return (
