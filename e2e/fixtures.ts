@@ -1,5 +1,6 @@
-import AxeBuilder from "@axe-core/playwright";
+import { readFileSync } from "node:fs";
 import { test as base, expect, type BrowserContextOptions, type Locator, type Page } from "@playwright/test";
+import type Axe from "axe-core";
 import type { Env } from "../test/support/processes";
 import { startSite, type Site } from "../test/support/site";
 
@@ -60,15 +61,18 @@ export const test = base.extend<Fixtures, { site: Site }>({
   },
 });
 
+const AXE = readFileSync("node_modules/axe-core/axe.min.js", "utf8");
+declare const axe: typeof Axe;
+
 /** No axe violation and no sideways scrolling, in the page's present size and colours. */
 export async function expectAccessibleAsItIs(page: Page) {
   // A page that refreshes itself has no title for an instant, so this waits for one, which axe would not.
   await expect(page).toHaveTitle(/./);
-  // The usual mode opens a second page for every run, which is needed only for frames from other origins.
-  const { violations } = await new AxeBuilder({ page })
-    .setLegacyMode()
-    .options({ preload: false, rules: { "document-title": { enabled: false } } })
-    .analyze();
+  if (await page.evaluate(() => typeof axe === "undefined")) await page.evaluate(AXE);
+  const violations = await page.evaluate(async () => {
+    const rules = { "document-title": { enabled: false } };
+    return (await axe.run({ iframes: false, preload: false, resultTypes: ["violations"], rules })).violations;
+  });
   expect(violations.map(({ id, nodes }) => `${id}: ${nodes.map((node) => node.html).join(" | ")}`)).toEqual(
     [],
   );
