@@ -75,8 +75,7 @@ function readReply(reply: IncomingMessage): Promise<Delivery> {
 async function send(
   client: CybersourceConfig,
   request: RequestOptions,
-  replyMs: number,
-  content?: string,
+  { replyMs, content, keepAlive = true }: { replyMs: number; content?: string; keepAlive?: boolean },
 ): Promise<Delivery> {
   const headers = Object.assign({ "user-agent": "Gangway", "accept-encoding": "identity" }, request.headers);
   let mayHaveArrived = false;
@@ -95,7 +94,7 @@ async function send(
     });
   };
   try {
-    const options = Object.assign({}, routeOf(client, request.method !== "HEAD"), request, { headers });
+    const options = Object.assign({}, routeOf(client, keepAlive), request, { headers });
     return await readReply(await sendRequest(options, content, watch));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
@@ -113,7 +112,7 @@ export function postForm(
 ): Promise<Delivery> {
   const all = { accept: "application/json", "content-type": "application/x-www-form-urlencoded", ...headers };
   const content = new URLSearchParams(form).toString();
-  return send(client, { method: "POST", path, headers: all }, client.lateReplyMs, content);
+  return send(client, { method: "POST", path, headers: all }, { replyMs: client.lateReplyMs, content });
 }
 
 export function postJson(
@@ -123,7 +122,8 @@ export function postJson(
   headers: Record<string, string>,
 ): Promise<Delivery> {
   const all = { ...headers, "content-type": "application/json" };
-  return send(client, { method: "POST", path, headers: all }, client.timeoutMs, JSON.stringify(body));
+  const content = JSON.stringify(body);
+  return send(client, { method: "POST", path, headers: all }, { replyMs: client.timeoutMs, content });
 }
 
 /**
@@ -131,5 +131,5 @@ export function postJson(
  * refuses a client certificate only afterwards.
  */
 export function greet(client: CybersourceConfig): Promise<Delivery> {
-  return send(client, { method: "HEAD", path: "/" }, client.timeoutMs);
+  return send(client, { method: "HEAD", path: "/" }, { replyMs: client.timeoutMs, keepAlive: false });
 }
