@@ -9,8 +9,13 @@ const config = {
   turbopack: { root: import.meta.dirname },
   // `npm test` runs tsc; a first start should not wait for it.
   typescript: { ignoreBuildErrors: true },
-  // Each page is loaded on its first request, so a process starts sooner and one that serves only the API stays small.
-  experimental: { authInterrupts: true, preloadEntriesOnStart: false },
+  experimental: {
+    authInterrupts: true,
+    // Each page is loaded on its first request, so a process starts sooner and one that serves only the API stays small.
+    preloadEntriesOnStart: false,
+    // Most installations build once, and writing this cache takes a sixth of that time and 110 MB.
+    turbopackFileSystemCacheForBuild: false,
+  },
 };
 
 export default config;

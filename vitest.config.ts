@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { SHORT_RUN } from "./scripts/run.js";
 
 const UNIT = ["{lib,simulator/state,test/simulation}/**/*.test.ts"];
 // The fault run has real timeouts, which the load of the other tests would trip. Installing gives way to them all.
@@ -14,6 +15,7 @@ export default defineConfig({
     maxWorkers: 3,
     // A worker keeps its modules from file to file, so a test must put back any global that it changes.
     isolate: false,
+    execArgv: SHORT_RUN,
     projects: [
       { extends: true, test: { name: "unit", include: UNIT } },
       {

@@ -3,11 +3,13 @@ import { randomInt } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import path from "node:path";
+import { SHORT_RUN } from "../../scripts/run.js";
 
 export const ROOT = path.join(import.meta.dirname, "../..");
 export const BIN = path.join(ROOT, "bin/gangway.js");
 
-const worker = Number(process.env.VITEST_POOL_ID ?? process.env.TEST_PARALLEL_INDEX ?? 0);
+/** Unset in the benchmark, which must run Node.js as it is in production. */
+const testWorker = process.env.VITEST_POOL_ID ?? process.env.TEST_PARALLEL_INDEX;
 let turn = randomInt(1000);
 
 /**
@@ -15,7 +17,7 @@ let turn = randomInt(1000);
  * out, and each test worker counts through a thousand of its own.
  */
 export async function freePort(): Promise<number> {
-  const port = 11_000 + (worker % 9) * 1000 + (turn++ % 1000);
+  const port = 11_000 + (Number(testWorker ?? 0) % 9) * 1000 + (turn++ % 1000);
   const probe = createServer().listen(port, "127.0.0.1");
   try {
     await once(probe, "listening");
@@ -32,7 +34,8 @@ export type Env = Record<string, string | undefined>;
 export function launch(command: string, args: string[], cwd: string, env: Env, options = {}) {
   const { PATH, HOME } = process.env;
   const given: Env = { PATH, HOME, ...env };
-  const child = spawn(command, args, { cwd, env: given as NodeJS.ProcessEnv, ...options });
+  const flags = testWorker && command === process.execPath ? SHORT_RUN : [];
+  const child = spawn(command, [...flags, ...args], { cwd, env: given as NodeJS.ProcessEnv, ...options });
   const text = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const)
     child[stream].on("data", (data) => (text[stream] += data));
