@@ -1,10 +1,19 @@
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { loadQuickly } from "./load-quickly.js";
 import { ROOT, run } from "./run.js";
 import { writeSbom } from "./sbom.js";
 
-const SERVER_SOURCES = ["cli", "lib", "simulator", "prisma", "scripts/build-steps.js", "package-lock.json"];
+const SERVER_SOURCES = [
+  "cli",
+  "lib",
+  "simulator",
+  "prisma",
+  "scripts/build-steps.js",
+  "scripts/load-quickly.js",
+  "package-lock.json",
+];
 const WEB_SOURCES = [
   ...SERVER_SOURCES,
   "app",
@@ -76,6 +85,7 @@ export async function bundle(entry, outfile) {
     format: "esm",
     target: "node20.19",
     packages: "external",
+    plugins: [loadQuickly],
   });
 }
 

@@ -1,6 +1,6 @@
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { createApiServer } from "./api/api-server";
 import { listenOnLoopback } from "./listen";
 import { readJsonFile, writePrivateFile } from "./state/files";

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { expect, test } from "vitest";
-import { z } from "zod";
+import * as z from "zod";
 import { freePort, launch, ROOT } from "./support/processes";
 import { apiClient, unique } from "./support/site";
 import { times, useSite } from "./support/use-site";

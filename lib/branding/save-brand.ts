@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { contactHref, MAX_LOGO_KB } from "@/lib/domain/brand";
 import { invalidField } from "@/lib/domain/errors";
 import { line, optional, requiredLine } from "@/lib/domain/input";

@@ -109,7 +109,8 @@ function mismatch(keyFile?: CertificateFile): CertificateProblem {
 
 function tryInTls(tls: ClientTls): CertificateProblem[] {
   try {
-    createSecureContext(tls);
+    // Without a list of authorities, Node.js would load all the public ones first.
+    createSecureContext({ ...tls, ca: [] });
     return [];
   } catch (error) {
     const { code = "no reason given" } = error as NodeJS.ErrnoException;

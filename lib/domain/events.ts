@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** Every event type, with its label on the timeline and the audit page. */
 export const EVENT_LABELS = {

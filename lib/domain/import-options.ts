@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 /** The merchant fields that a file's columns can be mapped to. */
 export const COLUMN_LABELS = {

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { AppError, type FieldErrors } from "./errors";
 import { tidy, tidyIdentifier } from "./tidy";
 

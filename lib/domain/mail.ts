@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Locale } from "./locale";
 
 /** Plain text throughout; it is escaped when the HTML part is made. */

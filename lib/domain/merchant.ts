@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { emailAddress, identifier, line, optional, requiredLine } from "./input";
 import { asLocale, LOCALES } from "./locale";
 import { metadataChanges, metadataFilter, type Metadata } from "./metadata";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { conditionView, merchantView } from "./merchant";
 
 const merchant = z.object({ merchant: merchantView });

@@ -10,6 +10,8 @@ const LEASE_SECONDS = 20;
 /** Each holds up to 20 events. */
 const BATCHES_AT_ONCE = 50;
 
+const ANY_FREE = "SELECT FROM unlogged_events WHERE taken_until IS NULL OR taken_until < now() LIMIT 1";
+
 // What is said about a merchant can quote its reference, which may be an email address. So can an earlier
 // release's description of a filter.
 const EVENTS = `
@@ -38,8 +40,7 @@ async function print(text: string): Promise<void> {
 
 /** Writes committed events to this process's output. They stay queued until then, so a crash repeats some and loses none. */
 export async function logAuditEvents(): Promise<void> {
-  const free = [{ takenUntil: null }, { takenUntil: { lt: clockDate() } }];
-  if (!(await db().unloggedEvents.findFirst({ where: { OR: free }, select: { id: true } }))) return;
+  if ((await pool().query({ name: "any-unlogged", text: ANY_FREE })).rowCount === 0) return;
   if ((await databaseState()) !== "ok") return;
   const taken = await db().$queryRaw<{ id: string; ids: string[] }[]>`
     UPDATE unlogged_events SET taken_until = now() + make_interval(secs => ${LEASE_SECONDS})

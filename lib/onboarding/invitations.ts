@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { lockMerchantOrFail, viewMerchant } from "@/lib/connections/merchant-record";
 import { conflict, invalidField } from "@/lib/domain/errors";
 import { optional, webUrl } from "@/lib/domain/input";

@@ -94,7 +94,7 @@ export async function checkMail({ smtp }: PlainSettings): Promise<Finding> {
     );
   const { host } = new URL(smtp.url);
   try {
-    await smtpTransport(smtp.url).verify();
+    await (await smtpTransport(smtp.url)).verify();
     return ok("Mail", `${host} accepts the connection. No mail was sent.`);
   } catch (error) {
     return failure(

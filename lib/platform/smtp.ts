@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { hostname } from "node:os";
-import { createTransport, type Transporter } from "nodemailer";
+import type { Transporter } from "nodemailer";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import { SECOND } from "@/lib/domain/time";
 
@@ -17,7 +17,7 @@ export function withGreetingName(smtpUrl: string, appUrl: string, machine: strin
 }
 
 /** Options in the URL's query win over these. A password never crosses the network in the clear. */
-export function smtpTransport(smtpUrl: string): Transporter {
+export async function smtpTransport(smtpUrl: string): Promise<Transporter> {
   const url = new URL(smtpUrl);
   const local = isLoopbackHost(url.hostname);
   const defaults = {
@@ -29,5 +29,7 @@ export function smtpTransport(smtpUrl: string): Transporter {
   };
   for (const [name, value] of Object.entries(defaults))
     if (!url.searchParams.has(name)) url.searchParams.set(name, String(value));
+  // Most commands send no mail, and need not wait for this to load.
+  const { createTransport } = await import("nodemailer");
   return createTransport(url.href);
 }

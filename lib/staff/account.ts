@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Session, User } from "@/generated/prisma/client";
 import { conflict, invalidField } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Event, KeyUse, Prisma } from "@/generated/prisma/client";
 import { EVENT_LABELS, eventLabel, type EventDetails } from "@/lib/domain/events";
 import { isId, line } from "@/lib/domain/input";

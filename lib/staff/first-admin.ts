@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { AppError } from "@/lib/domain/errors";
 import { emailAddress, requiredLine } from "@/lib/domain/input";
 import { clockDate, DAY, fromNow } from "@/lib/domain/time";

@@ -1,5 +1,5 @@
 import { hash, verify } from "@node-rs/argon2";
-import { z } from "zod";
+import * as z from "zod";
 import { invalidField } from "@/lib/domain/errors";
 import { processWide } from "@/lib/platform/process-wide";
 import { newSecret } from "@/lib/vault/secrets";

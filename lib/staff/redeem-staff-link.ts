@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { StaffLinkKind, User } from "@/generated/prisma/client";
 import { AppError } from "@/lib/domain/errors";
 import { requiredLine } from "@/lib/domain/input";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { AppError, conflict } from "@/lib/domain/errors";
 import { emailAddress } from "@/lib/domain/input";
 import { recordEvent } from "@/lib/events/record-event";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Prisma, User } from "@/generated/prisma/client";
 import { conflict, isAppError, notFound } from "@/lib/domain/errors";
 import type { EventType } from "@/lib/domain/events";

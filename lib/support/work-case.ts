@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Prisma } from "@/generated/prisma/client";
 import { invalidField, notFound } from "@/lib/domain/errors";
 import type { EventType } from "@/lib/domain/events";

@@ -1,5 +1,5 @@
 import { randomInt } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 import { hasContentType, jsonReply, parseJson, type Incoming, type Reply } from "../http";
 import { scopesInBody, type Behaviour } from "../state/behaviour";
 import type { Store } from "../state/store";

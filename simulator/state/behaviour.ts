@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 
 export const PARTNER_COMMON_NAME = "Gangway simulator partner";
 

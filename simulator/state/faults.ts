@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 import { errorCodeSchema, errorShapeSchema, merchantIdSchema, statusSchema } from "./behaviour";
 import { merchantKey } from "./store";
 

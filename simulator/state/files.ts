@@ -1,5 +1,5 @@
 import { readFileSync, renameSync, writeFileSync } from "node:fs";
-import type { z } from "zod";
+import type * as z from "zod";
 
 /** Readable by the owner only, and renamed into place so that a kill never leaves half a file. */
 export function writePrivateFile(file: string, content: string | Buffer): void {

@@ -1,6 +1,6 @@
 import { randomBytes, randomUUID } from "node:crypto";
 import { resolve } from "node:path";
-import { z } from "zod";
+import * as z from "zod";
 import { createAuthority, issueCertificate } from "../certificates";
 import { PARTNER_COMMON_NAME } from "./behaviour";
 import { readJsonFile, writePrivateFile } from "./files";

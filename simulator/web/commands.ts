@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { z } from "zod";
+import * as z from "zod";
 import { dropRefusedConnections } from "../api/api-server";
 import { issueGrant, type TokenPair } from "../api/grants";
 import { behaviourSchema, DEFAULT_BEHAVIOUR, merchantIdSchema, type Behaviour } from "../state/behaviour";

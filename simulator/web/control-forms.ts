@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { redirectReply, type Incoming, type Reply } from "../http";
 import { behaviourSchema } from "../state/behaviour";
 import { faultSchema } from "../state/faults";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { selectField, textField } from "./components";
 import { html, type Html } from "./html";
 

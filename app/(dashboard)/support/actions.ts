@@ -1,6 +1,6 @@
 "use server";
 
-import { z } from "zod";
+import * as z from "zod";
 import { declareRefusalsReal } from "@/lib/connections/incidents";
 import { checkIncidentNow } from "@/lib/connections/refresh/check-now";
 import { parseInput } from "@/lib/domain/input";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { AppError, conflict } from "@/lib/domain/errors";
 import type { MerchantView } from "@/lib/domain/merchant";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { readClaims } from "@/lib/cybersource/read-claims";
 import { conditionInfo } from "@/lib/domain/conditions";
 import { AppError } from "@/lib/domain/errors";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { ProviderError } from "@/lib/cybersource/read-error";
 import { tryToken } from "@/lib/cybersource/try-token";
 import { isAppError } from "@/lib/domain/errors";

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { loadTokenRow } from "@/lib/connections/serving/token-row";
 import { parseInput } from "@/lib/domain/input";
 import { nestMetadata } from "@/lib/domain/metadata";

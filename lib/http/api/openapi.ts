@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { API_SCOPES, can } from "@/lib/domain/permissions";
 import { WEBHOOK_TYPES, WEBHOOKS, type WebhookType } from "@/lib/domain/webhooks";
 import type { Operation } from "./api-route";

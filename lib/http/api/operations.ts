@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { adoptionInput } from "@/lib/connections/grants/adopt-token";
 import { tokenRequest, tokenView } from "@/lib/connections/serving/get-token";
 import { testResult } from "@/lib/connections/serving/test-connection";

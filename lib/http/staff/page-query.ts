@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { nestMetadata } from "@/lib/domain/metadata";
 
 export type SearchParams = Promise<Record<string, string | string[] | undefined>>;

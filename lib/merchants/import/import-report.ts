@@ -1,5 +1,5 @@
 import type pg from "pg";
-import { z } from "zod";
+import * as z from "zod";
 import type { Import, ImportRow, RowAction } from "@/generated/prisma/client";
 import { notFound } from "@/lib/domain/errors";
 import { importWarning, type ImportWarning, type Layout } from "@/lib/domain/import-options";

@@ -67,7 +67,7 @@ export async function sendMail(id: string, job: MailJob): Promise<void> {
   if (!row || !smtp) return;
   await refuseInStandby();
   if (row.sendingAt) return noteFailure(row, job, UNCONFIRMED, true);
-  const [mail, brand, transport] = [openMail(row), await getBrand(), smtpTransport(smtp.url)];
+  const [mail, brand, transport] = [openMail(row), await getBrand(), await smtpTransport(smtp.url)];
   // An account has another address now, or has lost its link, or a later mail has taken it over.
   if (
     job === "send-links" &&

@@ -1,5 +1,5 @@
 import { randomBytes } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 import type { WebhookEndpoint } from "@/generated/prisma/client";
 import { AppError, conflict, notFound } from "@/lib/domain/errors";
 import type { EventType } from "@/lib/domain/events";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { emailAddress } from "@/lib/domain/input";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import type { EncryptionKey } from "../config";

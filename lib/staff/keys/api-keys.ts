@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { parseRange } from "@/lib/domain/address-ranges";
 import { notFound } from "@/lib/domain/errors";
 import { isId, optional, requiredLine } from "@/lib/domain/input";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { Prisma } from "@/generated/prisma/client";
 import type { Page } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";

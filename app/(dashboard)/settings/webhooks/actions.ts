@@ -1,6 +1,6 @@
 "use server";
 
-import { z } from "zod";
+import * as z from "zod";
 import { parseInput } from "@/lib/domain/input";
 import { WEBHOOK_TYPES } from "@/lib/domain/webhooks";
 import { staffAction } from "@/lib/http/staff/form-action";
