@@ -1,4 +1,4 @@
-import type { Queue } from "@/lib/domain/dispatch/model";
+import { MOST_SLOTS, type Queue } from "@/lib/domain/dispatch/model";
 import type { State } from "@/lib/domain/lifecycle/model";
 import { subjectOf } from "@/lib/domain/lifecycle/standing";
 import { transition } from "@/lib/domain/lifecycle/transition";
@@ -52,12 +52,12 @@ const takeSql = (which: string): string => `
   RETURNING free.id, m.id AS "merchantId", c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
     free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", ${AGE_SQL}, ${STATE_SQL} AS state`;
 
-// The plan is made once, without the number of IDs. The fixed limit, the most slots there can be, keeps it on indexes.
+// The plan is made once, without the number of IDs. The fixed limit keeps it on indexes.
 const TAKE = {
   one: takeSql(`merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true)))
     FOR NO KEY UPDATE`),
   due: takeSql(`${QUEUE_OF} = $5 AND ${DUE_AT} <= now() AT TIME ZONE 'UTC'
-    ORDER BY ${DUE_AT} LIMIT 200 FOR NO KEY UPDATE SKIP LOCKED`),
+    ORDER BY ${DUE_AT} LIMIT ${MOST_SLOTS} FOR NO KEY UPDATE SKIP LOCKED`),
 };
 
 function extendLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<number> {

@@ -4,6 +4,9 @@ export const QUEUES = ["in_use", "idle", "import", "exposed", "failing"] as cons
 /** Who wants a call, most urgent first. A scout is a check that is brought forward to see whether calls work. */
 export const ASKERS = ["exchange", "scout", "repeat", "read", "request", "worker"] as const;
 
+/** The most that REFRESH_CONCURRENCY may be. */
+export const MOST_SLOTS = 200;
+
 export type Queue = (typeof QUEUES)[number];
 export type Want = { asker: (typeof ASKERS)[number]; queue: Queue };
 
