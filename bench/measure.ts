@@ -90,7 +90,10 @@ async function makeDue({ site, ids }: Subject): Promise<void> {
     const grants = await site.simulator.issueGrants(rows.map(({ account }) => account));
     await site.sql(
       "UPDATE connections SET refresh_token = v.token, next_check_at = now(), last_refreshed_at = NULL FROM unnest($1::uuid[], $2::text[]) v(id, token) WHERE merchant_id = v.id",
-      [batch, batch.map((id, n) => sealFor(site, "refresh_token", id, grants[n]?.refreshToken ?? ""))],
+      [
+        batch,
+        batch.map((id, n) => sealFor(site, "connections.refresh_token", id, grants[n]?.refreshToken ?? "")),
+      ],
     );
   }
   await site.simulator.configure({ latencyMs: 100 });

@@ -108,7 +108,7 @@ export async function seed({ site, size }: Subject, stalls: boolean): Promise<vo
   );
   await pLimit(2).map(batches, (batch) => {
     const tokens = ["access_token", "refresh_token"].map((column) =>
-      batch.map((id) => sealFor(site, column, id, fakeToken())),
+      batch.map((id) => sealFor(site, `connections.${column}`, id, fakeToken())),
     );
     return site.sql(CONNECT, [batch, ...tokens]);
   });

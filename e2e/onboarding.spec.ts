@@ -62,7 +62,8 @@ test("five hundred merchants go from a workbook to connected", async ({ ownSite,
 
   async function connect(link: string, account: string) {
     const { visitor, callback } = await site.consent(link, account);
-    await visitor.finish(callback);
+    // The page that this leads to is not opened. Drawing it would double the time.
+    expect((await visitor.request(callback)).status).toBe(303);
   }
 
   await test.step("most connect, and some stall", async () => {

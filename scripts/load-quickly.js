@@ -19,7 +19,7 @@ export const loadQuickly = {
     build.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
       contents: `module.exports = require("${path}");`,
     }));
-    // Bundling leaves out what is not used, such as its messages in fifty languages. That takes `import * as z`.
+    // Bundling leaves out what is not used, such as its messages in fifty languages.
     build.onResolve({ filter: /^zod$/ }, () => ({
       path: fileURLToPath(import.meta.resolve("zod")),
       sideEffects: false,

@@ -172,16 +172,3 @@ test("SIGTERM finishes renewals that are still waiting for their turn", async ()
   await site.server.stop();
   expect(await site.sql("SELECT FROM connections WHERE last_refreshed_at IS NULL")).toEqual([]);
 });
-
-test("a job locked by a pool that no process owns is freed", async () => {
-  const site = await ownSite({ WEBHOOK_ALLOW_PRIVATE: "true" }, ["start", "--no-worker"]);
-  const receiver = await webhookReceiver();
-  await site.api("POST", "/webhooks", { url: receiver.url });
-  await site.connect();
-  await site.sql(
-    "UPDATE graphile_worker._private_jobs SET locked_by = 'pool-gone', locked_at = now() - interval '1 min'",
-  );
-  await site.serve(["worker"]);
-  await expect.poll(() => receiver.types("merchant.connected")).toHaveLength(1);
-  await receiver.down();
-});

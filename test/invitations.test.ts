@@ -363,3 +363,15 @@ test("client_not_active shows on every merchant, and its end says whom it cost",
     await site.sql("SELECT merchant_id FROM incident_merchants WHERE outcome = 'reauthorization_required'"),
   ).toEqual([{ merchant_id: lost.id }]);
 });
+
+// This comes last, because nothing is freed in the database's first 30 seconds.
+test("a job is freed if no process owns the pool that locked it, and left alone if one does", async () => {
+  const [{ live }] = await site.sql("SELECT pool_ids[1] AS live FROM processes WHERE is_worker");
+  await site.sql(`
+    SELECT graphile_worker.add_job('send-mail', json_build_object('mailId', gen_random_uuid()), job_key => pool)
+    FROM unnest(ARRAY['gone', '${live}']) pool;
+    UPDATE graphile_worker._private_jobs SET locked_by = key, locked_at = now() - interval '1 min' WHERE key IN ('gone', '${live}')`);
+  await expect
+    .poll(() => site.sql("SELECT key FROM graphile_worker.jobs WHERE key IN ('gone', $1)", [live]))
+    .toEqual([{ key: live }]);
+});

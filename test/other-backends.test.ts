@@ -3,12 +3,10 @@ import { hash, randomUUID } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { setConfig } from "@/lib/platform/config";
-import { FIELDS } from "@/lib/platform/settings/fields";
-import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { codeIn, testWith } from "./support/other-programs";
 import { launch } from "./support/processes";
+import { sealFor } from "./support/seed-grants";
 import { unique } from "./support/site";
 import { mailReceiver } from "./support/receivers";
 import { useSite } from "./support/use-site";
@@ -163,7 +161,6 @@ test("an idempotent request is the same in any order and spacing, and not with a
 });
 
 test("a reply that the previous release stored is replayed", async () => {
-  setConfig({ encryptionKeys: FIELDS.ENCRYPTION_KEYS.parse(site.env.ENCRYPTION_KEYS) });
   const [{ id }] = await site.sql("SELECT id FROM api_keys WHERE hash = $1", [hashSecret(site.key)]);
   const [key, body] = [hashSecret(`${id} old`), '{"name":"Old"}'];
   await site.sql(
@@ -172,7 +169,7 @@ test("a reply that the previous release stored is replayed", async () => {
       key,
       randomUUID(),
       hash("sha256", `POST /api/v1/merchants\n${body}`, "base64url"),
-      seal("idempotent_calls.reply", key, JSON.stringify([201, '{"id":"stored"}'])),
+      sealFor(site, "idempotent_calls.reply", key, JSON.stringify([201, '{"id":"stored"}'])),
     ],
   );
   const send = (text: string) => site.api("POST", "/merchants", text, { "idempotency-key": "old" });

@@ -2,11 +2,11 @@ import { v7 } from "uuid";
 import { encrypt } from "../../lib/vault/cipher";
 import type { Site } from "./site";
 
-/** Seals a token as the site's first key would. */
-export function sealFor(site: Site, column: string, id: string, text: string): string {
+/** Seals a value as the site's first key would. */
+export function sealFor(site: Site, field: string, id: string, text: string): string {
   const [keyId = "", base64 = ""] = String(site.env.ENCRYPTION_KEYS).split(/[:,]/);
   const key = { id: keyId, bytes: Buffer.from(base64, "base64") };
-  return encrypt(key, { field: `connections.${column}`, id }, text);
+  return encrypt(key, { field, id }, text);
 }
 
 const COPY = `
@@ -24,8 +24,13 @@ export async function seedGrants(site: Site, count: number, { sql }: Pick<Site, 
   const accounts = Array.from({ length: count - 1 }, (_, n) => `${adopted[0]!.account}_${n}`);
   const copies = (await site.simulator.issueGrants(accounts)).map(({ accessToken, refreshToken }, n) => {
     const id = v7();
-    const access = sealFor(site, "access_token", id, accessToken);
-    return { id, account: accounts[n]!, access, refresh: sealFor(site, "refresh_token", id, refreshToken) };
+    const access = sealFor(site, "connections.access_token", id, accessToken);
+    return {
+      id,
+      account: accounts[n]!,
+      access,
+      refresh: sealFor(site, "connections.refresh_token", id, refreshToken),
+    };
   });
   await sql(COPY, [adopted[0]!.id, JSON.stringify(copies)]);
   return [...adopted, ...copies.map(({ id, account }) => ({ id, account }))];
