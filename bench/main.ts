@@ -52,18 +52,19 @@ async function compareSizes(): Promise<void> {
 
 async function takeTurns(
   rounds: number,
-  measure: (subject: Subject) => Promise<void>,
+  measure: (subject: Subject, round: number, rounds: number) => Promise<void>,
 ): Promise<Subject["figures"][][]> {
   const results = [];
   while (results.length < rounds) {
-    for (const subject of subjects) await measure(Object.assign(subject, { figures: {} }));
+    for (const subject of subjects)
+      await measure(Object.assign(subject, { figures: {} }), results.length, rounds);
     results.push(subjects.map(({ figures }) => figures));
   }
   return results;
 }
 
 async function compareBuilds(): Promise<void> {
-  reportBeside(await takeTurns(1, measureFirstReads));
+  reportBeside((await takeTurns(25, measureFirstReads)).slice(4));
   reportBeside((await takeTurns(25, measureReadRate)).slice(4));
   reportBeside(await takeTurns(11, measureWideWorker));
   reportBeside(await takeTurns(1, measureExport));

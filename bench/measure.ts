@@ -37,11 +37,14 @@ export async function measureExport(subject: Subject): Promise<void> {
   });
 }
 
-/** A token's first read in a quarter of an hour also records its use, which later reads need not. */
-export async function measureFirstReads(subject: Subject): Promise<void> {
-  const unread = subject.ids.map((id) => ({ id, place: Math.random() })).sort((a, b) => a.place - b.place);
-  const next = (): Call =>
-    keyed(subject, `/merchants/${unread.pop()?.id ?? anyOf(subject.ids)}/token`, "POST");
+/**
+ * A token's first read in a quarter of an hour also records its use, which later reads need not. Each round reads
+ * its own share of the tokens.
+ */
+export async function measureFirstReads(subject: Subject, round = 0, rounds = 1): Promise<void> {
+  const share = subject.ids.filter((_, at) => at % rounds === round);
+  const unread = share.map((id) => ({ id, place: Math.random() })).sort((a, b) => a.place - b.place);
+  const next = (): Call => keyed(subject, `/merchants/${unread.pop()?.id ?? anyOf(share)}/token`, "POST");
   subject.figures.firstReads = (await load(next, 16, { calls: unread.length })).perSecond;
 }
 
