@@ -40,10 +40,10 @@ export function decrypt(keys: EncryptionKey[], place: Place, sealed: string): st
     const nonce = body.subarray(0, NONCE_BYTES);
     const decipher = createDecipheriv("aes-256-gcm", key.bytes, nonce, { authTagLength: TAG_BYTES });
     decipher.setAAD(associatedData(keyId, place)).setAuthTag(body.subarray(-TAG_BYTES));
-    return Buffer.concat([
-      decipher.update(body.subarray(NONCE_BYTES, -TAG_BYTES)),
-      decipher.final(),
-    ]).toString();
+    const text = decipher.update(body.subarray(NONCE_BYTES, -TAG_BYTES));
+    // In GCM this only checks the tag, and adds no bytes.
+    decipher.final();
+    return text.toString();
   } catch {
     throw new VaultError(
       `The key "${keyId}" in ENCRYPTION_KEYS does not open ${place.field}: wrong key or damaged value.`,

@@ -17,11 +17,12 @@ interface KeyRow {
 }
 
 // Plain SQL, prepared once: this runs before every token read.
-const findKey = batched(async (hashes) => {
+const findKey = batched(async (keys) => {
+  const hashes = keys.map(hashSecret);
   const text = `SELECT hash, id, name, scopes, allowed_ranges AS ranges, expires_at <= now() AS expired,
     revoked_at IS NOT NULL AS revoked FROM api_keys WHERE hash = ANY($1)`;
   const rows = await quickQuery<KeyRow>({ name: "find-keys", text, values: [hashes] });
-  return new Map(rows.map((row) => [row.hash, row]));
+  return new Map(keys.map((key, at) => [key, rows.find(({ hash }) => hash === hashes[at])]));
 });
 
 function refusalOf({ revoked, expired, ranges }: KeyRow, address: string): KeyRefusal | undefined {
@@ -35,7 +36,7 @@ export function authenticateKey(
   key: string,
   address: string,
 ): Promise<{ actor: KeyActor; refusal?: KeyRefusal } | undefined> {
-  return findKey(hashSecret(key)).then((row) => {
+  return findKey(key).then((row) => {
     if (!row) return undefined;
     const { id, name: label, scopes } = row;
     return { actor: { type: "api_key", id, label, scopes, address }, refusal: refusalOf(row, address) };
