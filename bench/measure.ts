@@ -42,9 +42,8 @@ export async function measureExport(subject: Subject): Promise<void> {
  * its own share of the tokens.
  */
 export async function measureFirstReads(subject: Subject, round = 0, rounds = 1): Promise<void> {
-  const share = subject.ids.filter((_, at) => at % rounds === round);
-  const unread = share.map((id) => ({ id, place: Math.random() })).sort((a, b) => a.place - b.place);
-  const next = (): Call => keyed(subject, `/merchants/${unread.pop()?.id ?? anyOf(share)}/token`, "POST");
+  const unread = subject.ids.filter((_, at) => at % rounds === round);
+  const next = (): Call => keyed(subject, `/merchants/${unread.pop() ?? anyOf(subject.ids)}/token`, "POST");
   subject.figures.firstReads = (await load(next, 16, { calls: unread.length })).perSecond;
 }
 

@@ -8,7 +8,7 @@ export interface Subject {
   size: number;
   site: Site;
   cookie: string;
-  /** The active merchants, once they are seeded. */
+  /** The active merchants in random order, once they are seeded. */
   ids: string[];
   figures: Record<string, number>;
 }
