@@ -12,13 +12,14 @@ import { openFixture, readFixture, rejuvenate } from "./open-fixture";
 function promisesOf(node: unknown, place = ""): string[] {
   if (Array.isArray(node)) return node.flatMap((item) => promisesOf(item, `${place}[${item?.name ?? ""}]`));
   if (typeof node !== "object" || node === null) return [`${place} = ${node}`];
-  const isProse = (key: string) => ["summary", "description"].includes(key) && !place.endsWith(".properties");
+  const isProse = (key: string) =>
+    ["summary", "description", "x-codeSamples"].includes(key) && !place.endsWith(".properties");
   return Object.entries(node).flatMap(([key, value]) =>
     isProse(key) ? [] : promisesOf(value, `${place}.${key}`),
   );
 }
 
-describe.each([1, 2])("format %i", (format) => {
+describe.each([1, 2, 3])("format %i", (format) => {
   const facts = readFixture(format, "facts.json");
   let smtp: Awaited<ReturnType<typeof mailReceiver>>;
   let hook: Awaited<ReturnType<typeof webhookReceiver>>;
@@ -37,13 +38,14 @@ describe.each([1, 2])("format %i", (format) => {
   test("the API key reads every merchant and case as the release gave them, and its cursor goes on", async () => {
     const list = rejuvenate(facts.list, site.ageMs);
     expect(new Set(list.map(({ status }) => status)).size).toBe(6);
-    // The start has stored the reply that was kept on disk.
-    for (const row of list.filter(({ id }) => id === facts.unsaved?.id))
+    // The start has stored what was kept on disk.
+    for (const row of list.filter(({ id }) => [facts.unsaved?.id, facts.refreshed?.id].includes(id)))
       for (const field of Object.keys(row).filter((name) => name.endsWith("At"))) delete row[field];
-    expect((await api("GET", "/merchants")).body.data).toMatchObject(list);
-    expect((await api("GET", `/merchants?cursor=${facts.cursorAfterTwo}`)).body.data).toMatchObject(
-      list.slice(2),
-    );
+    const ended = list.findIndex(({ id }) => id === facts.ended?.id);
+    if (ended >= 0) list[ended] = { id: facts.ended.id, status: "disconnected" };
+    expect((await api("GET", "/merchants?limit=200")).body.data).toMatchObject(list);
+    const rest = await api("GET", `/merchants?limit=200&cursor=${facts.cursorAfterTwo}`);
+    expect(rest.body.data).toMatchObject(list.slice(2));
     expect(facts.cases).toHaveLength(format === 1 ? 2 : 3);
     expect((await api("GET", "/cases")).body.data).toMatchObject(rejuvenate(facts.cases, site.ageMs));
   });
@@ -106,7 +108,7 @@ describe.each([1, 2])("format %i", (format) => {
       const merchant = async ({ id }) => (await api("GET", `/merchants/${id}`)).body;
       const before = readFixture(format, "database.json");
       expect(before.tables.incidents).toMatchObject([{ open: true, code: "invalid_grant" }]);
-      expect(before.jobs.filter(({ task }) => task === "refresh").length).toBeGreaterThan(2);
+      expect(before.jobs.filter(({ task }) => task === "refresh").length > 2).toBe(format === 2);
       const was = ({ id }) => facts.list.find((row) => row.id === id).condition?.code;
       expect([was(facts.doubted[0]), was(facts.interrupted)]).toEqual([
         "refusal_in_doubt",
@@ -122,13 +124,32 @@ describe.each([1, 2])("format %i", (format) => {
           .poll(() => merchant(each))
           .toMatchObject({ status: "active", lastRefreshedAt: expect.any(String) });
       expect((await api("POST", `/merchants/${facts.unsaved.id}/refresh`)).body.status).toBe("active");
-      expect(readdirSync(path.join(site.dir, "unsaved-replies"))).toEqual([]);
+      if (format === 2) expect(readdirSync(path.join(site.dir, "unsaved-replies"))).toEqual([]);
       expect(await site.sql("SELECT FROM incidents WHERE open")).toEqual([]);
       await expect
         .poll(() => site.sql("SELECT FROM graphile_worker.jobs WHERE task_identifier = 'refresh'"))
         .toEqual([]);
     },
   );
+
+  test.runIf(format > 2)("the journal gave back what the database had lost", async () => {
+    for (const { id, account } of [facts.refreshed, facts.unsaved]) {
+      expect((await api("POST", `/merchants/${id}/refresh`)).body.status).toBe("active");
+      const calls = await site.simulator.calls({ merchantId: account });
+      expect([...new Set(calls.map(({ outcome }) => outcome))]).toEqual(["ok"]);
+    }
+    expect((await api("POST", `/merchants/${facts.ended.id}/token`)).body.error.code).toBe("disconnected");
+  });
+
+  test.runIf(format > 2)("the mailing goes on, and nobody gets its mail twice", async () => {
+    const invited = () =>
+      smtp.mails.flatMap(({ recipients }) => recipients).filter((address) => address.startsWith("invited"));
+    await expect
+      .poll(() => site.sql("SELECT FROM link_mails WHERE state IN ('waiting', 'queued')"))
+      .toEqual([]);
+    expect(facts.mailing.unsent).toHaveLength(21);
+    expect(invited().sort()).toEqual(facts.mailing.unsent.sort());
+  });
 
   test("every route and field of the release's OpenAPI file is still offered, and no new one is required", async () => {
     const before = promisesOf(readFixture(format, "openapi.json").paths);

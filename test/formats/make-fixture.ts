@@ -1,17 +1,23 @@
 // Takes a release through its ordinary routes, and saves what it stored. scripts/make-fixture.js runs this.
-import { copyFileSync, cpSync, mkdirSync, writeFileSync } from "node:fs";
+import { copyFileSync, cpSync, mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { launch } from "../support/processes";
 import { removeDataDir } from "../support/remove-data-dir";
 import { scratchFolder } from "../support/folders";
+import { mailReceiver } from "../support/receivers";
 import { startSite, type Site } from "../support/site";
-import { leaveJobsQueued, leaveTrouble } from "./make-trouble";
+import {
+  leaveIncidentOpen,
+  leaveJobsQueued,
+  leaveJournalAhead,
+  leaveMailingHalfSent,
+  leaveReplyOnDisk,
+} from "./make-trouble";
 import { OWN_KEY_FILE } from "./open-fixture";
 
 const [checkout, target] = process.argv.slice(2).map((name) => path.resolve(name));
 const bin = path.join(checkout, "bin/gangway.js");
-/** The first release had no refusals in doubt, and kept no replies on disk. */
-const troubled = path.basename(target) !== "1";
+const format = Number(path.basename(target));
 const save = (name: string, content: unknown) =>
   writeFileSync(path.join(target, name), `${JSON.stringify(content)}\n`);
 
@@ -62,13 +68,20 @@ async function dump(site: Site) {
 mkdirSync(target, { recursive: true });
 const dir = scratchFolder();
 await generateKeyFile(dir);
+const smtp = await mailReceiver();
 // With no worker, the jobs stay queued.
-const site = await startSite(OWN_KEY_FILE(dir), ["start", "--no-worker"], { bin, dir });
+const env = { ...OWN_KEY_FILE(dir), ...smtp.env, RECONNECT_MAIL_DELAY_SECONDS: "1" };
+const site = await startSite(env, ["start", "--no-worker"], { bin, dir });
 try {
-  const queued = troubled ? await leaveJobsQueued(site) : undefined;
+  // Only format 2 has a job for each check. Replies on disk and refusals in doubt came with it too.
+  const queued = format === 2 ? await leaveJobsQueued(site) : [];
+  const mailing = format >= 3 ? await leaveMailingHalfSent(site, smtp) : undefined;
   const { secret } = (await site.api("POST", "/webhooks", { url: "http://127.0.0.1:9/hook" })).body;
   const merchants = await addMerchantInEveryStatus(site);
-  const trouble = troubled ? await leaveTrouble(site) : undefined;
+  const [unsaved] = format >= 2 ? await site.adoptMany(1) : [];
+  const [refreshed, ended] = format >= 3 ? await site.adoptMany(2) : [];
+  if (format === 2) await leaveReplyOnDisk(site, unsaved);
+  const trouble = format >= 2 ? await leaveIncidentOpen(site) : undefined;
   const { refreshToken } = await site.simulator.issueGrant("imported");
   await site.api(
     "POST",
@@ -78,21 +91,34 @@ try {
   save("facts.json", {
     merchants,
     queued,
+    mailing,
+    unsaved,
+    refreshed,
+    ended,
     ...trouble,
     apiKey: site.key,
     webhookSecret: secret,
     session: (await site.addStaff("admin")).token,
     accessToken: (await site.token(merchants.active.id)).body.accessToken,
-    list: (await site.api("GET", "/merchants")).body.data,
+    list: (await site.api("GET", "/merchants?limit=200")).body.data,
     cursorAfterTwo: (await site.api("GET", "/merchants?limit=2")).body.nextCursor,
     cases: await site.cases(),
   });
   save("openapi.json", await (await fetch(`${site.url}/api/v1/openapi.json`)).json());
-  await (troubled ? site.server.kill() : site.server.stop());
-  if (troubled)
+  const journal = path.join(dir, "journal");
+  if (format >= 3) {
+    const behind = await dump(site);
+    await leaveJournalAhead(site, journal, { refreshed, ended, unsaved });
+    await site.server.kill();
+    save("database.json", { ...behind, madeAt: new Date() });
+    cpSync(path.join(journal, readdirSync(journal)[0]), path.join(target, "journal"), { recursive: true });
+  } else {
+    await (format === 2 ? site.server.kill() : site.server.stop());
+    save("database.json", await dump(site));
+  }
+  if (format === 2)
     cpSync(path.join(dir, "unsaved-replies"), path.join(target, "unsaved-replies"), { recursive: true });
-  save("database.json", await dump(site));
   copyFileSync(path.join(dir, "cybersource/journal.jsonl"), path.join(target, "simulator.jsonl"));
 } finally {
-  await site.close();
+  await Promise.all([site.close(), smtp.close()]);
 }

@@ -1,7 +1,16 @@
 import { createHash } from "node:crypto";
-import { copyFileSync, cpSync, existsSync, mkdirSync, readFileSync } from "node:fs";
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  writeFileSync,
+} from "node:fs";
 import path from "node:path";
 import { migrate, readMigrations } from "../../lib/platform/postgres/migrate";
+import { decrypt, encrypt } from "../../lib/vault/cipher";
 import { ROOT, type Env } from "../support/processes";
 import { scratchFolder } from "../support/folders";
 import { createSite } from "../support/site";
@@ -31,7 +40,29 @@ export function rejuvenate<T>(value: T, ageMs: number): T {
   );
 }
 
-/** A site that has not started yet, with the schema, rows, jobs and key file that a release left. */
+/** Copies the journal to where this client ID's belongs, with its times moved forward as the database's are. */
+function placeJournal(format: number, dir: string, clientId: string, ageMs: number) {
+  const saved = fileOf(format, "journal");
+  if (!existsSync(saved)) return;
+  const application = createHash("sha256").update(clientId).digest("hex").slice(0, 8);
+  const folder = path.join(dir, "journal", `test-${application}`);
+  cpSync(saved, folder, { recursive: true });
+  const [, id, bytes] = /ENCRYPTION_KEYS=(\w+):(\S+)/.exec(
+    readFileSync(fileOf(format, "secrets.env"), "utf8"),
+  );
+  const key = { id, bytes: Buffer.from(bytes, "base64") };
+  const later = (text: string) =>
+    text.replace(/(?<=^ended |"(grantedAt|connectedAt)":)\d+/g, (time) => `${Number(time) + ageMs}`);
+  for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true })) {
+    if (!entry.isFile()) continue;
+    const file = path.join(entry.parentPath, entry.name);
+    const [text, place] = [readFileSync(file, "utf8"), { field: "journal", id: entry.name.split(".")[0] }];
+    const opened = text.startsWith("v1.") && rejuvenate(decrypt([key], place, text), ageMs);
+    writeFileSync(file, opened ? encrypt(key, place, later(opened)) : later(text));
+  }
+}
+
+/** A site that has not started yet, with the schema, rows, jobs, journal and key file that a release left. */
 export async function openFixture(format: number, env: Env = {}) {
   const dir = scratchFolder();
   mkdirSync(path.join(dir, "cybersource"));
@@ -44,6 +75,7 @@ export async function openFixture(format: number, env: Env = {}) {
 
   const stored = readFixture(format, "database.json");
   const ageMs = Date.now() - Date.parse(stored.madeAt);
+  placeJournal(format, dir, site.settings.clientId, ageMs);
   const { _prisma_migrations: history, ...tables } = rejuvenate(stored.tables, ageMs);
   const released = readMigrations(ROOT).filter(({ sql }) =>
     history.some(({ checksum }) => checksum === createHash("sha256").update(sql).digest("hex")),
