@@ -26,7 +26,7 @@ function whileLive(name: string, pauseMs: number, work: () => Promise<unknown>):
 }
 
 export function startWorker(): Worker {
-  dispatcher().view({ worker: true });
+  dispatcher().enableWorker();
   // Each runner keeps one connection to listen for new jobs.
   const pool = createPool(EXTRA_CONNECTIONS.jobQueue);
   const runners = [

@@ -1,5 +1,6 @@
 // The rows that PostgreSQL would hold. Every change of state goes through the real `transition`.
-import { QUEUES, type Candidate, type Queue } from "@/lib/domain/dispatch/model";
+import { QUEUES, type Queue } from "@/lib/domain/dispatch/model";
+import type { Candidate } from "@/lib/domain/dispatch/scouts";
 import type { Decision, Incident, LifecycleEvent, State, Surroundings } from "@/lib/domain/lifecycle/model";
 import { isInUse } from "@/lib/domain/lifecycle/schedule";
 import { hasOwnProblem } from "@/lib/domain/lifecycle/standing";

@@ -1,6 +1,7 @@
 // One process: the real dispatcher, with the model's database and Cybersource for its world.
-import { Dispatcher, type Leased } from "@/lib/connections/dispatch/dispatcher";
-import { healthyPeers, isRelieved, isStuck } from "@/lib/domain/dispatch/evidence";
+import { Dispatcher } from "@/lib/connections/dispatch/dispatcher";
+import type { Leased } from "@/lib/connections/dispatch/world";
+import { failsAlone, isRelieved, isStuck } from "@/lib/domain/dispatch/findings";
 import type { Failure } from "@/lib/domain/lifecycle/model";
 import { subjectOf } from "@/lib/domain/lifecycle/standing";
 import { SECOND } from "@/lib/domain/time";
@@ -14,7 +15,7 @@ export class Host {
   readonly dispatcher: Dispatcher;
   pausedUntil = 0;
   cutOffUntil = 0;
-  heartbeat = { at: 0, stuck: false, alone: false, goodAt: 0 };
+  heartbeat = { at: 0, isStuck: false, alone: false, lastSuccessAt: 0 };
   readonly holding = new Set<Row>();
 
   constructor(
@@ -23,32 +24,40 @@ export class Host {
     readonly role: "web" | "worker" | "both",
   ) {
     const { clock, db } = run;
-    this.dispatcher = new Dispatcher({
-      situation: () => ({ now: clock.now, stopping: false, limits: run.limits }),
-      random: run.random,
-      every: (milliseconds, work) => this.every(milliseconds, work),
-      outlook: () =>
-        this.query(() => ({
-          incident: db.incident?.code ?? null,
-          declared: false,
-          due: db.dueQueues(),
-          peers: this.peers(),
-        })),
-      candidates: () => this.query(() => db.candidates()),
-      leaseDue: (queue) => this.query(() => this.lease(db.dueIn(queue))),
-      leaseScout: (scout) => this.query(() => this.lease(db.rows.find(({ id }) => id === scout.id))),
-      detach: (work) => void work.catch(ignoreOutage),
-    });
-    this.dispatcher.view({ worker: role !== "web" });
+    this.dispatcher = new Dispatcher(
+      {
+        now: () => clock.now,
+        settings: () => run.limits,
+        isStopping: () => false,
+        random: run.random,
+        every: (milliseconds, work) => this.every(milliseconds, work),
+        readOutlook: () =>
+          this.query(() => ({
+            incident: db.incident?.code ?? null,
+            refusalsDeclaredReal: false,
+            restoring: false,
+            dueQueues: db.dueQueues(),
+            peers: this.peers(),
+          })),
+        readCandidates: () => this.query(() => db.candidates()),
+        leaseDue: (queue) => this.query(() => this.lease(db.dueIn(queue))),
+        leaseScout: (scout) => this.query(() => this.lease(db.rows.find(({ id }) => id === scout.id))),
+        detach: (work) => void work.catch(ignoreOutage),
+        logDecision: () => {},
+        logError: (_, error) => ignoreOutage(error),
+      },
+      run.policy,
+    );
+    if (role !== "web") this.dispatcher.enableWorker();
     this.every(500 + place, () => void this.dispatcher.look().catch(ignoreOutage));
     this.every(5 * SECOND, () => {
-      const view = this.dispatcher.view();
+      const state = this.dispatcher.state();
       if (this.isUp())
         this.heartbeat = {
           at: clock.now,
-          stuck: isStuck(view),
-          alone: healthyPeers(view).length > 0,
-          goodAt: view.goodAt,
+          isStuck: isStuck(state),
+          alone: failsAlone(state),
+          lastSuccessAt: state.evidence.lastSuccessAt,
         };
     });
   }
@@ -59,7 +68,7 @@ export class Host {
 
   /** Refreshes for a read, as `refreshOrWait` does. */
   async renew(row: Row) {
-    if (!isRelieved(this.dispatcher.view()))
+    if (!isRelieved(this.dispatcher.state()))
       await this.dispatcher
         .request({ asker: "read", queue: queueOf(row) }, () => this.query(() => this.lease(row)))
         .catch(ignoreOutage);
@@ -72,8 +81,8 @@ export class Host {
     );
     return alive.map((host) => ({
       ...host.heartbeat,
-      worker: host.role !== "web",
-      differs: this.run.hasOldSecret(host) !== this.run.hasOldSecret(this),
+      isWorker: host.role !== "web",
+      hasOtherCredentials: this.run.hasOldSecret(host) !== this.run.hasOldSecret(this),
     }));
   }
 
@@ -124,7 +133,7 @@ export class Host {
       if (reply.afterMs > this.run.limits.timeoutMs) clock.at(clock.now + this.run.limits.timeoutMs, overdue);
       await this.sleep(reply.afterMs);
       reply.received();
-      return { failure: reply.failure, spent: !reply.failure };
+      return { failure: reply.failure, tokensCame: !reply.failure };
     };
     const store = async (failure?: Failure) => {
       do await this.sleep(this.isUp() ? 5 : SECOND);
@@ -134,7 +143,7 @@ export class Host {
       if (!failure && incident) db.endIncident(incident.id);
       return undefined;
     };
-    return { ...subject, send, store, extend: () => this.query(() => Number(extend())) };
+    return { subject, send, store, extend: () => this.query(extend) };
   }
 
   private store(row: Row, token?: number, failure?: Failure) {

@@ -1,6 +1,6 @@
 // `npm run simulate`. docs/simulation.md explains the arguments.
 import { DAY } from "@/lib/domain/time";
-import { breakEachRule } from "./break-rules";
+import { leaveOutEach } from "./leave-out";
 import { Run, type Score } from "./run";
 import { range, SCENARIOS, type Scenario } from "./scenarios";
 import { trial } from "./trials";
@@ -59,22 +59,23 @@ async function replay(seed: number, scenario?: number) {
   return broken.length === 0;
 }
 
-const COMMANDS: Record<string, (...numbers: number[]) => Promise<boolean>> = {
-  score: async (seeds = 20, mixes = 500) =>
-    [await scorecard(seeds, mixes), mixes === 0 || (await day())].every(Boolean),
-  replay,
-  rules: breakEachRule,
-};
+const [command = "score", ...words] = process.argv.slice(2);
+const numbers = words.map(Number);
 
-const [command = "score", ...rest] = process.argv.slice(2);
-if (
-  !Object.hasOwn(COMMANDS, command) ||
-  !rest.every((text) => /^\d+$/.test(text)) ||
-  (command === "replay" && !rest[0])
-) {
+async function score(seeds = 21, mixes = 500) {
+  return [await scorecard(seeds, mixes), mixes === 0 || (await day())].every(Boolean);
+}
+
+function run() {
+  if (command === "rules") return leaveOutEach(words);
+  if (numbers.every(Number.isInteger)) {
+    if (command === "score") return score(...numbers);
+    if (command === "replay" && numbers.length > 0) return replay(numbers[0], numbers[1]);
+  }
   console.error(
-    "Usage: npm run simulate -- [score [SEEDS [MIXES]] | replay SEED [SCENARIO] | rules [NUMBER…]]",
+    "Usage: npm run simulate -- [score [SEEDS [MIXES]] | replay SEED [SCENARIO] | rules [NAME…]]",
   );
   process.exit(2);
 }
-process.exitCode = (await COMMANDS[command](...rest.map(Number))) ? 0 : 1;
+
+process.exitCode = (await run()) ? 0 : 1;

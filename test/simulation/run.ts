@@ -1,5 +1,6 @@
 // Plays one plan, and scores it against the truth.
-import type { Limits } from "@/lib/domain/dispatch/model";
+import type { Settings } from "@/lib/domain/dispatch/model";
+import { POLICY } from "@/lib/domain/dispatch/policy";
 import type { Decision, State } from "@/lib/domain/lifecycle/model";
 import { renewalTime } from "@/lib/domain/lifecycle/schedule";
 import { mayServe } from "@/lib/domain/lifecycle/standing";
@@ -49,7 +50,7 @@ function mayBeExposedWithin(milliseconds: number) {
 export class Run {
   readonly clock = new Clock();
   readonly random: () => number;
-  readonly limits: Limits;
+  readonly limits: Settings;
   readonly db: Database;
   readonly hosts: Host[];
   private readonly renewing = new Map<Row, Promise<unknown>>();
@@ -84,6 +85,7 @@ export class Run {
   constructor(
     readonly plan: Plan,
     private readonly print?: (line: string) => void,
+    readonly policy = POLICY,
   ) {
     const { checkIntervalMs = 6 * HOUR } = plan;
     this.random = seeded(plan.seed);

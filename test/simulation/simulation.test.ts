@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { BREAKS } from "./break-rules";
+import { brokenWithout, NOTICED_BY } from "./leave-out";
 import { SCENARIOS } from "./scenarios";
 import { trial } from "./trials";
 
@@ -8,8 +7,8 @@ test.each(SCENARIOS.map((scenario) => [scenario.name, scenario] as const))("%s",
   for (const seed of [0, 1]) expect((await trial(seed, scenario)).broken).toEqual([]);
 });
 
-test.each(BREAKS)("the rule can still be taken out: %s", (_, file, text) => {
-  expect(readFileSync(file, "utf8")).toContain(text);
+test.each(Object.keys(NOTICED_BY))("a bound breaks without the rule %s", async (name) => {
+  expect(await brokenWithout(name)).toBeDefined();
 });
 
 test("a seed replays exactly", async () => {

@@ -1,175 +1,289 @@
-import { chooseScout, nextCall } from "@/lib/domain/dispatch/admission";
+import { compareUrgency } from "@/lib/domain/dispatch/admission";
 import {
+  afterFailure,
+  afterOutlook,
+  afterScouting,
+  afterSuccess,
   CALM,
-  isExposed,
   NO_EVIDENCE,
-  noteFailure,
-  noteOutlook,
-  noteSuccess,
 } from "@/lib/domain/dispatch/evidence";
-import type { Call, Candidate, Outlook, Situation, Subject, View, Want } from "@/lib/domain/dispatch/model";
-import { conclude, judge, type Doubt } from "@/lib/domain/dispatch/verdict";
+import { isExposed } from "@/lib/domain/dispatch/findings";
+import type { Call, Knowledge, PolicyState, Subject, Want } from "@/lib/domain/dispatch/model";
+import { decide, POLICY, type Policy } from "@/lib/domain/dispatch/policy";
+import { chooseScout } from "@/lib/domain/dispatch/scouts";
+import { afterVerdict, isAlreadyReported, type Doubt, type Ruling } from "@/lib/domain/dispatch/verdict";
 import type { Failure, OfferOutcome, Verdict } from "@/lib/domain/lifecycle/model";
+import { LeaseKeeper } from "./lease-keeper";
+import type { Leased, Reply, TakeLease, World } from "./world";
 
-const EXTEND_EVERY_MS = 3000;
+/** What became of a call that somebody asked for. */
+export type Outcome =
+  { kind: "stored"; failure?: Failure; offer?: OfferOutcome } | { kind: "nothing_to_lease" } | Held;
 
-/** The exclusive right to send one code or refresh token. */
-export interface Leased extends Subject {
-  /** A reply is `spent` if tokens came, with or without an error. */
-  send: () => Promise<{ failure?: Failure; spent: boolean }>;
-  /** Stores the last reply, with its failure as it was judged. */
-  store: (failure?: Failure) => Promise<OfferOutcome | undefined>;
-  /** Extends the lease. Returns 0 if it is no longer held. */
-  extend: () => Promise<number>;
+/** The call's turn did not come within the timeout, because of this admission rule. */
+export type Held = { kind: "held"; rule: string };
+
+type Turn = { kind: "admitted"; call: Call } | Held;
+
+/** A call that waits to be admitted. */
+interface Waiter {
+  want: Want;
+  start: (call: Call) => void;
 }
 
-export type Lease = () => Promise<Leased | null>;
-export type Result = { failure?: Failure; offer?: OfferOutcome };
-type Wanted = Want & { start: (call: Call) => void };
+type Ruled = { name: string; ruling: Exclude<Ruling, "wait"> };
 
-/** Everything outside the dispatcher: the database and the clock, or their stand-ins in the simulation. */
-export interface World {
-  situation: () => Situation;
-  random: () => number;
-  /** Runs `work` after each such time, until the returned function is called. */
-  every: (milliseconds: number, work: () => void) => () => void;
-  outlook: () => Promise<Outlook>;
-  candidates: () => Promise<Candidate[]>;
-  leaseDue: (queue: Want["queue"]) => Promise<Leased | null>;
-  leaseScout: (scout: Candidate) => Promise<Leased | null>;
-  /** Takes charge of work that no caller waits for. */
-  detach: (work: Promise<unknown>) => void;
-}
+const SCOUT: Want = { asker: "scout", queue: "idle" };
+const REPEAT: Want = { asker: "repeat", queue: "in_use" };
 
-/** Takes every token call from wanted to admitted, leased, sent and stored. The policy makes each decision. */
+const lineOf = ({ asker, queue }: Want): string => `${asker} ${queue}`;
+
+/**
+ * Takes every token call through the same steps: wanted, admitted, leased, sent, judged if it failed, and stored.
+ * It only keeps the books. The policy in lib/domain/dispatch makes each decision.
+ */
 export class Dispatcher {
-  private readonly known = { ...NO_EVIDENCE, ...CALM, worker: false, open: [] as Call[], unstored: 0 };
-  private readonly waiting = new Map<string, Set<Wanted>>();
-  private readonly doubts = new Map<Doubt, (verdict: Verdict | "repeat") => void>();
+  private knowledge: Knowledge = { evidence: NO_EVIDENCE, outlook: CALM };
+  private isWorker = false;
+  private readonly openCalls: Call[] = [];
+  private unstoredCalls = 0;
+  /** Callers that wait for their turn, in one line for each asker and queue. */
+  private readonly lines = new Map<string, Set<Waiter>>();
   /** The scout and the due queues. One that has nothing to lease is left out until the next look. */
-  private background = new Set<Wanted>();
+  private background = new Set<Waiter>();
+  /** The rule that last held each line, and the one that was last logged for each due queue. */
+  private readonly holdingRules = new Map<string, string>();
+  private loggedHolds = new Map<string, string>();
+  private readonly doubts = new Map<Doubt, (ruled: Ruled) => void>();
 
-  constructor(private readonly world: World) {}
+  constructor(
+    private readonly world: World,
+    private readonly policy: Policy = POLICY,
+  ) {}
 
-  /** Takes in what has changed, and returns all that the policy knows. The object is reused, so do not keep it. */
-  view(changes?: Partial<View>): View {
-    return Object.assign(this.known, changes, this.world.situation(), { doubts: this.doubts.size });
+  /** From now on, this process also makes the scheduled checks. */
+  enableWorker(): void {
+    this.isWorker = true;
+  }
+
+  state(): PolicyState {
+    return {
+      now: this.world.now(),
+      settings: this.world.settings(),
+      isWorker: this.isWorker,
+      isStopping: this.world.isStopping(),
+      evidence: this.knowledge.evidence,
+      outlook: this.knowledge.outlook,
+      openCalls: this.openCalls,
+      unstoredCalls: this.unstoredCalls,
+      awaitingVerdict: this.doubts.size,
+    };
   }
 
   /** Reads the outlook, and starts what is due. Each process does this twice a second. */
   async look(): Promise<void> {
-    const outlook = await this.world.outlook().finally(() => this.advance());
-    const { worker, due } = this.view(noteOutlook(this.view(), outlook));
+    // Time has passed even if the database does not answer.
+    const outlook = await this.world.readOutlook().finally(() => this.advance());
+    this.knowledge = afterOutlook(this.state(), outlook);
     this.background = new Set();
-    this.offer({ asker: "scout", queue: "idle" }, () => this.leaseScout());
-    for (const queue of worker ? due : [])
-      this.offer({ asker: "worker", queue }, () => this.world.leaseDue(queue));
+    this.addBackground(SCOUT, () => this.leaseScout());
+    for (const queue of this.isWorker ? outlook.dueQueues : [])
+      this.addBackground({ asker: "worker", queue }, () => this.world.leaseDue(queue));
     this.advance();
+    this.logHeldQueues();
   }
 
-  /** Makes one call for a caller. Returns null if there was nothing to lease, and undefined if its turn never came. */
-  async request(want: Want, lease: Lease): Promise<Result | null | undefined> {
-    const call = await this.turn(want);
-    return call && this.run(call, lease);
+  /** Makes one call for a caller, once the policy admits it. */
+  async request(want: Want, takeLease: TakeLease): Promise<Outcome> {
+    const turn = await this.waitForTurn(want);
+    return turn.kind === "held" ? turn : this.run(turn.call, takeLease);
   }
 
   async leaseScout(): Promise<Leased | null> {
-    const { successes } = this.known;
-    const candidates = await this.world.candidates();
-    const [scout, exhausted] = chooseScout(this.view(), candidates, this.world.random());
+    const successesBefore = this.knowledge.evidence.successes;
+    const candidates = await this.world.readCandidates();
+    const { scout, noScoutLeft } = chooseScout(this.state(), candidates, this.world.random());
     const leased = scout && (await this.world.leaseScout(scout));
-    const { now, scouts } = this.view();
-    if (successes === this.known.successes)
-      this.view({ exhausted, scoutAt: now, scouts: scouts + (leased ? 1 : 0) });
+    // A success meanwhile has ended the streak that this scout was for.
+    if (successesBefore === this.knowledge.evidence.successes)
+      this.knowledge.evidence = afterScouting(this.state(), leased !== null, noScoutLeft);
     return leased;
   }
 
-  private offer(want: Want, lease: Lease): void {
-    const rest = (): unknown => this.background.delete(wanted);
-    const wanted: Wanted = { ...want, start: (call) => this.world.detach(this.run(call, lease, rest)) };
-    this.background.add(wanted);
+  // Waiting and admission
+
+  private addBackground(want: Want, takeLease: TakeLease): void {
+    const restUntilNextLook = (): void => void this.background.delete(waiter);
+    const waiter: Waiter = {
+      want,
+      start: (call) => this.world.detach(this.run(call, takeLease, restUntilNextLook)),
+    };
+    this.background.add(waiter);
   }
 
-  private turn(want: Want): Promise<Call | undefined> {
-    const line = this.waiting.get(want.asker + want.queue) ?? new Set();
+  private waitForTurn(want: Want): Promise<Turn> {
+    const lineName = lineOf(want);
+    const line = this.lines.get(lineName) ?? new Set();
+    this.lines.set(lineName, line);
     return new Promise((resolve) => {
-      const start = (call?: Call): void => {
-        line.delete(wanted);
+      const leaveLine = (turn: Turn): void => {
+        line.delete(waiter);
         stopTimer();
-        resolve(call);
+        resolve(turn);
       };
-      const wanted = { ...want, start };
-      const stopTimer = this.world.every(this.view().limits.timeoutMs, start);
-      this.waiting.set(want.asker + want.queue, line.add(wanted));
+      const waiter: Waiter = { want, start: (call) => leaveLine({ kind: "admitted", call }) };
+      const stopTimer = this.world.every(this.world.settings().timeoutMs, () => {
+        const rule = this.holdingRules.get(lineName) ?? "unknown";
+        this.world.logDecision({ ...want, rule, outcome: "hold" });
+        leaveLine({ kind: "held", rule });
+      });
+      line.add(waiter);
       this.advance();
     });
   }
 
-  /** Closes a call that has ended, gives each verdict that can be given, and starts each call that may start. */
-  private advance(ended?: Call): void {
-    const place = ended ? this.known.open.indexOf(ended) : -1;
-    if (place >= 0) this.known.open.splice(place, 1);
-    for (const [doubt, answer] of this.doubts) {
-      const verdict = judge(this.view(), doubt);
-      if (verdict && this.doubts.delete(doubt)) answer(verdict);
+  /** Gives each verdict that can be given, and starts each call that may start. It runs after every change. */
+  private advance(): void {
+    do this.giveVerdicts();
+    while (this.startMostUrgentCall());
+  }
+
+  private giveVerdicts(): void {
+    for (const [doubt, give] of this.doubts) {
+      const { name, then: ruling } = decide(this.policy.verdict, this.state(), doubt);
+      if (ruling === "wait") continue;
+      this.doubts.delete(doubt);
+      give({ name, ruling });
     }
-    const first = [...this.waiting.values()].flatMap((line) => line.values().next().value ?? []);
-    const view = this.view();
-    const wanted = nextCall(view, [...first, ...this.background]);
-    if (!wanted) return;
-    const { now: startedAt, successes: after, open } = view;
-    const call = { asker: wanted.asker, queue: wanted.queue, startedAt, after };
-    open.push(call);
-    wanted.start(call);
+  }
+
+  /** Returns false if the policy holds every call that is wanted. */
+  private startMostUrgentCall(): boolean {
+    const state = this.state();
+    const firstInLine = [...this.lines.values()].flatMap((line) => line.values().next().value ?? []);
+    const waiters = [...firstInLine, ...this.background].sort((a, b) => compareUrgency(a.want, b.want));
+    for (const { want, start } of waiters) {
+      const rule = decide(this.policy.admission, state, want);
+      if (rule.then === "hold") {
+        this.holdingRules.set(lineOf(want), rule.name);
+        continue;
+      }
+      this.world.logDecision({ ...want, rule: rule.name, outcome: "start" });
+      const call = { ...want, startedAt: state.now, successesBefore: state.evidence.successes };
+      this.openCalls.push(call);
+      start(call);
+      return true;
+    }
+    return false;
+  }
+
+  /** A held queue is logged when its rule changes, and not twice a second. */
+  private logHeldQueues(): void {
+    const logged = new Map<string, string>();
+    for (const { want } of this.background) {
+      const rule = this.holdingRules.get(lineOf(want));
+      if (want.asker !== "worker" || !rule) continue;
+      if (rule !== this.loggedHolds.get(want.queue))
+        this.world.logDecision({ ...want, rule, outcome: "hold" });
+      logged.set(want.queue, rule);
+    }
+    this.loggedHolds = logged;
+  }
+
+  private close(call: Call): void {
+    const place = this.openCalls.indexOf(call);
+    if (place >= 0) this.openCalls.splice(place, 1);
     this.advance();
   }
 
-  private async run(call: Call, lease: Lease, ifNone?: () => unknown): Promise<Result | null> {
-    let leased: Leased | null = null;
-    let heldAt = call.startedAt;
-    const extend = async (at = this.view().now): Promise<unknown> =>
-      (await leased?.extend()) && (heldAt = at);
-    const stopExtending = this.world.every(EXTEND_EVERY_MS, () => this.world.detach(extend()));
-    // After a pause, another process may have taken the lease over.
-    const isHeld = (): unknown => this.view().now - heldAt < 3 * EXTEND_EVERY_MS || extend().catch(() => 0);
-    this.known.unstored++;
+  // One admitted call
+
+  private async run(call: Call, takeLease: TakeLease, ifNothingToLease?: () => void): Promise<Outcome> {
+    const keeper = new LeaseKeeper(this.world);
+    this.unstoredCalls++;
     try {
-      leased = await lease();
-      if (!leased || !(await isHeld())) return null;
-      const failure = await this.ask(call, leased, isHeld);
-      return { failure, offer: await leased.store(failure) };
+      const leased = (keeper.leased = await takeLease());
+      if (!leased || !(await this.isStillLeased(keeper))) return { kind: "nothing_to_lease" };
+      const failure = await this.sendUntilJudged(call, leased, keeper);
+      return { kind: "stored", failure, offer: await leased.store(failure) };
     } finally {
-      if (!leased) ifNone?.();
-      stopExtending();
-      this.known.unstored--;
-      this.advance(call);
+      if (!keeper.leased) ifNothingToLease?.();
+      keeper.stop();
+      this.unstoredCalls--;
+      this.close(call);
     }
   }
 
-  /** Sends the call, and again if the verdict needs that. It waits for other grants' calls, and never makes one. */
-  private async ask(call: Call, leased: Leased, isHeld: () => unknown): Promise<Failure | undefined> {
-    for (let repeated = 0; ; repeated++) {
-      if (isExposed(this.view(), leased)) call.queue = "exposed";
-      const { failure, spent } = await leased.send();
-      const [view, reversal] = [this.view(), repeated > 0 || leased.justRefused];
-      this.view(failure ? noteFailure(view, call, leased, failure) : noteSuccess(view, call, reversal));
-      this.advance(call);
+  private async isStillLeased(keeper: LeaseKeeper): Promise<boolean> {
+    return decide(this.policy.lease, this.state(), keeper).then === "send" || keeper.extend();
+  }
+
+  /** Sends the call, and again for as long as the verdict needs that. Returns its failure as judged, if it failed. */
+  private async sendUntilJudged(
+    first: Call,
+    leased: Leased,
+    keeper: LeaseKeeper,
+  ): Promise<Failure | undefined> {
+    const { subject } = leased;
+    let call = first;
+    for (let repeatsSent = 0; ; repeatsSent++) {
+      if (isExposed(this.state(), subject)) call.queue = "exposed";
+      const reply = await leased.send();
+      const failedAt = this.world.now();
+      this.learnFrom(reply, call, subject);
+      this.close(call);
+      const { failure, tokensCame } = reply;
       if (!failure) return undefined;
-      const doubt = { ...leased, failure, spent, repeated, at: view.now };
+
       // An incident may have ended, or been declared real, since the last look.
-      if (repeated === 0) await this.look().catch(() => {});
-      const verdict = await new Promise<Verdict | "repeat">((give) => {
-        this.doubts.set(doubt, give);
-        this.advance();
+      if (repeatsSent === 0)
+        await this.look().catch((error: unknown) => this.world.logError("could not read the outlook", error));
+      const doubt: Doubt = { subject, failure, failedAt, repeatsSent, tokensCame };
+      const { name, ruling } = await this.waitForRuling(doubt);
+      const { asker, queue } = first;
+      this.world.logDecision({
+        asker,
+        queue,
+        merchantId: subject.merchantId,
+        code: failure.code,
+        rule: name,
+        outcome: ruling,
       });
-      const again = verdict === "repeat" ? await this.turn({ asker: "repeat", queue: "in_use" }) : undefined;
-      if (!again || !(await isHeld())) {
-        const [judged, learned] = conclude(this.view(), doubt, verdict === "repeat" ? "unclear" : verdict);
-        this.view(learned);
-        this.advance(again);
-        return judged;
-      }
-      call = again;
+      if (ruling !== "repeat") return this.conclude(doubt, ruling);
+
+      const turn = await this.waitForTurn(REPEAT);
+      if (turn.kind === "held") return this.conclude(doubt, "unclear");
+      call = turn.call;
+      if (await this.isStillLeased(keeper)) continue;
+      this.close(call);
+      return this.conclude(doubt, "unclear");
     }
+  }
+
+  private learnFrom({ failure }: Reply, call: Call, subject: Subject): void {
+    const state = this.state();
+    if (!failure) {
+      const tokenWasJustRefused = call.asker === "repeat" || subject.justRefused === true;
+      this.knowledge = afterSuccess(state, call, tokenWasJustRefused);
+      return;
+    }
+    const setback = { call, subject, failure };
+    const excused = decide(this.policy.evidence, state, setback).then === "excused";
+    this.knowledge.evidence = afterFailure(state, setback, excused);
+  }
+
+  private waitForRuling(doubt: Doubt): Promise<Ruled> {
+    return new Promise((give) => {
+      this.doubts.set(doubt, give);
+      this.advance();
+    });
+  }
+
+  /** Returns the failure as the state machine gets it. */
+  private conclude(doubt: Doubt, verdict: Verdict): Failure {
+    const state = this.state();
+    this.knowledge.evidence = afterVerdict(state, doubt, verdict);
+    this.advance();
+    return { ...doubt.failure, verdict, reported: isAlreadyReported(state) };
   }
 }

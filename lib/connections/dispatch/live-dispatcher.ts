@@ -1,5 +1,5 @@
-import { atRisk, healthyPeers, isOverdue, isStuck } from "@/lib/domain/dispatch/evidence";
-import type { Want } from "@/lib/domain/dispatch/model";
+import { failsAlone, isStuck, missingReplies } from "@/lib/domain/dispatch/findings";
+import type { Settings, Want } from "@/lib/domain/dispatch/model";
 import { clock } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import type { CallReport } from "@/lib/platform/heartbeat";
@@ -7,44 +7,66 @@ import { log } from "@/lib/platform/log";
 import { processWide } from "@/lib/platform/process-wide";
 import { finishBeforeExit, isShuttingDown } from "@/lib/platform/unfinished-work";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
-import { leaseDueImport, leaseImport } from "../grants/offered-token";
 import { patienceMs } from "../grants/claim";
+import { leaseDueImport, leaseImport } from "../grants/offered-token";
 import { leaseConnection, leaseDueConnection } from "../refresh/refresh-connection";
-import { Dispatcher, type Lease, type Result, type World } from "./dispatcher";
+import { Dispatcher, type Outcome } from "./dispatcher";
 import { readCandidates, readOutlook } from "./outlook";
+import type { Decided, TakeLease, World } from "./world";
+
+function settings(): Settings {
+  const { refreshConcurrency, reconnectMailDelayMs, checkIntervalMs, cybersource } = config();
+  const { timeoutMs, lateReplyMs } = cybersource;
+  return {
+    slots: refreshConcurrency,
+    timeoutMs,
+    lateReplyMs,
+    mailDelayMs: reconnectMailDelayMs,
+    checkIntervalMs,
+  };
+}
+
+function logDecision(decided: Decided): void {
+  if (decided.outcome === "start") log().debug(decided, "call admitted");
+  else log().info(decided, decided.outcome === "hold" ? "call held" : "failure judged");
+}
+
+const logError = (message: string, err: unknown): void => log().warn({ err }, message);
 
 const WORLD: World = {
-  situation: () => {
-    const { refreshConcurrency: slots, reconnectMailDelayMs: mailDelayMs, checkIntervalMs } = config();
-    const { timeoutMs, lateReplyMs } = config().cybersource;
-    const limits = { slots, timeoutMs, lateReplyMs, mailDelayMs, checkIntervalMs };
-    return { now: clock(), stopping: isShuttingDown(), limits };
-  },
+  now: clock,
+  settings,
+  isStopping: isShuttingDown,
   random: Math.random,
-  every: (milliseconds, work) => clearInterval.bind(null, setInterval(work, milliseconds)),
-  outlook: readOutlook,
-  candidates: readCandidates,
+  every: (milliseconds, work) => {
+    const timer = setInterval(work, milliseconds);
+    return () => clearInterval(timer);
+  },
+  readOutlook,
+  readCandidates,
   leaseDue: (queue) => (queue === "import" ? leaseDueImport() : leaseDueConnection(queue)),
-  leaseScout: ({ id, health }) => (health === "imported" ? leaseImport : leaseConnection)(id),
-  detach: (work) => void finishBeforeExit(work).catch((err: unknown) => log().warn({ err }, "check failed")),
+  leaseScout: ({ id, health }) => (health === "imported" ? leaseImport(id) : leaseConnection(id)),
+  detach: (work) => void finishBeforeExit(work).catch((error: unknown) => logError("check failed", error)),
+  logDecision,
+  logError,
 };
 
 export const dispatcher = (): Dispatcher => processWide("dispatcher", () => new Dispatcher(WORLD));
 
-/** Null if there was nothing to lease. Undefined if the caller's time ran out, in which case a sent call goes on. */
-export function callFor(want: Want, lease: Lease): Promise<Result | null | undefined> {
-  return waitAtMost(finishBeforeExit(dispatcher().request(want, lease)), patienceMs());
+/** Makes a call for somebody who waits. If their time runs out first, the call is `still_open`, and goes on. */
+export async function callFor(want: Want, takeLease: TakeLease): Promise<Outcome | { kind: "still_open" }> {
+  const call = finishBeforeExit(dispatcher().request(want, takeLease));
+  return (await waitAtMost(call, patienceMs())) ?? { kind: "still_open" };
 }
 
 /** What the heartbeat tells the other processes. It gives an age, because their clocks may differ. */
 export function reportCalls(): CallReport {
-  const view = dispatcher().view();
-  const stuckOn = (isStuck(view) && view.misses.findLast(({ kind }) => kind !== "expected")?.code) || null;
-  const missing = atRisk(view).filter((call) => isOverdue(view, call)).length;
+  const state = dispatcher().state();
+  const lastFailure = state.evidence.streak.failures.findLast(({ kind }) => kind !== "excused");
   return {
-    goodAgoMs: view.now - view.goodAt,
-    stuckOn,
-    alone: healthyPeers(view).length > 0,
-    atRisk: missing,
+    goodAgoMs: state.now - state.evidence.lastSuccessAt,
+    stuckOn: lastFailure && isStuck(state) ? lastFailure.code : null,
+    alone: failsAlone(state),
+    atRisk: missingReplies(state).length,
   };
 }

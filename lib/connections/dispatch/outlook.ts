@@ -1,5 +1,6 @@
 import { CALM } from "@/lib/domain/dispatch/evidence";
-import { QUEUES, type Candidate, type Outlook } from "@/lib/domain/dispatch/model";
+import { QUEUES, type Outlook } from "@/lib/domain/dispatch/model";
+import type { Candidate } from "@/lib/domain/dispatch/scouts";
 import { clock } from "@/lib/domain/time";
 import { pool, processId } from "@/lib/platform/database";
 import { batched } from "@/lib/platform/postgres/batched";
@@ -12,15 +13,15 @@ import { DUE_AT, QUEUE_OF } from "../state-rows";
 const OUTLOOK = `
   SELECT (SELECT code FROM incidents WHERE open) AS incident,
     coalesce((SELECT declared_real AND closed_at > greatest(now() - interval '1 day', (SELECT max(last_good_at) FROM connections))
-      FROM incidents ORDER BY id DESC LIMIT 1), false) AS declared,
+      FROM incidents ORDER BY id DESC LIMIT 1), false) AS "refusalsDeclaredReal",
     EXISTS (SELECT FROM journals WHERE awaited_until > now())
       OR coalesce($5::float > coalesce((SELECT mark FROM journals WHERE id = $4), 0), false) AS restoring,
     ARRAY(SELECT queue FROM unnest($2::text[]) queue WHERE now() >= CASE queue
       WHEN 'import' THEN (SELECT min(next_try_at) FROM pending_adoptions)
-      ELSE (SELECT next_check_at FROM connections WHERE ${QUEUE_OF} = queue ORDER BY ${DUE_AT} LIMIT 1) END) AS due,
-    ARRAY(SELECT json_build_object('worker', p.is_worker, 'stuck', p.calls ->> 'stuckOn' IS NOT NULL,
-        'differs', p.presents - 'problem' <> me.presents - 'problem',
-        'goodAt', $3::float - (p.calls ->> 'goodAgoMs')::float - date_part('epoch', now() - p.seen_at) * 1000)
+      ELSE (SELECT next_check_at FROM connections WHERE ${QUEUE_OF} = queue ORDER BY ${DUE_AT} LIMIT 1) END) AS "dueQueues",
+    ARRAY(SELECT json_build_object('isWorker', p.is_worker, 'isStuck', p.calls ->> 'stuckOn' IS NOT NULL,
+        'hasOtherCredentials', p.presents - 'problem' <> me.presents - 'problem',
+        'lastSuccessAt', $3::float - (p.calls ->> 'goodAgoMs')::float - date_part('epoch', now() - p.seen_at) * 1000)
       FROM processes p JOIN processes me ON me.id = $1
       WHERE p.id <> me.id AND p.calls IS NOT NULL AND p.seen_at > now() - interval '15 seconds') AS peers`;
 

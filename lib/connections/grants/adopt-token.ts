@@ -6,7 +6,7 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
 import { transaction } from "@/lib/platform/database";
 import { refuseInStandby } from "@/lib/platform/standby";
-import type { Leased } from "../dispatch/dispatcher";
+import type { Leased } from "../dispatch/world";
 import { callFor } from "../dispatch/live-dispatcher";
 import { lockMerchantOrFail, viewMerchant } from "../merchant-record";
 import { leased } from "./leased";
@@ -48,11 +48,11 @@ export async function adoptToken(actor: Actor, merchantId: string, token: string
   authorize(actor, "merchants.write");
   await refuseInStandby();
   const result = await callFor({ asker: "request", queue: "import" }, () => lease(actor, merchantId, token));
-  if (result === undefined) {
+  if (result.kind === "held" || result.kind === "still_open") {
     const message = "Cybersource has not answered yet. A late reply is still stored: send this token again.";
     throw new AppError(503, "cybersource_unreachable", message, { retryAfterSeconds: 5 });
   }
-  if (result?.offer?.stored === false)
+  if (result.kind === "stored" && result.offer?.stored === false)
     throw refused(result.offer.code ?? "unexpected_reply", result.failure?.retryAfterMs);
   const merchant = await viewMerchant(merchantId);
   if (merchant.connectedAt) return merchant;

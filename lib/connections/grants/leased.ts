@@ -1,15 +1,21 @@
 import { requestTokens, type TokenResult } from "@/lib/cybersource/token-client";
+import type { Subject } from "@/lib/domain/dispatch/model";
 import { config } from "@/lib/platform/config";
 import { newId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
-import type { Leased } from "../dispatch/dispatcher";
+import type { Leased } from "../dispatch/world";
 import type { Claim, Way } from "./claim";
 import { atRisk, storeWithoutFail } from "./store-without-fail";
 
 const warn = (err: unknown): void => log().warn({ err }, "could not record that a reply is overdue");
 
 /** Readies a code or a refresh token for the dispatcher. No other code sends one to Cybersource. */
-export function leased<C extends Claim>(way: Way<C>, claim: C, secret: string): Leased {
+export function leased<C extends Claim>(
+  way: Way<C>,
+  claim: C,
+  secret: string,
+  known: Omit<Subject, "merchantId"> = {},
+): Leased {
   const { id, merchantId } = claim;
   let result: TokenResult;
   // The request stays open after the caller's timeout, because aborting it could lose a single-use token.
@@ -28,9 +34,14 @@ export function leased<C extends Claim>(way: Way<C>, claim: C, secret: string): 
       retryAfterMs,
       throttled: trace.httpStatus === 429,
     };
-    return { failure: failure ?? undefined, spent: tokens !== null };
+    return { failure: failure ?? undefined, tokensCame: tokens !== null };
   };
   const store: Leased["store"] = async (failure) =>
     (await storeWithoutFail(way, claim, { failure, ...result })).offer;
-  return { merchantId, send, store, extend: () => way.extend(claim) };
+  return {
+    subject: { merchantId, ...known },
+    send,
+    store,
+    extend: async () => (await way.extend(claim)) > 0,
+  };
 }

@@ -9,7 +9,7 @@ import { isShuttingDown } from "@/lib/platform/unfinished-work";
 import { open } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition } from "../apply-transition";
-import type { Leased } from "../dispatch/dispatcher";
+import type { Leased } from "../dispatch/world";
 import { openIncident } from "../incidents";
 import { checkIdentity, lockMerchant } from "../merchant-record";
 import { leaseMs, type Claim, type Way } from "./claim";
@@ -104,7 +104,7 @@ async function reserveImported(tx: Tx, merchantId: string): Promise<Leased | nul
   if (claim === "adopted") await tx.pendingAdoption.deleteMany({ where: { importRowId } });
   if (typeof claim === "string" || "refused" in claim) return null;
   await tx.pendingAdoption.update({ where: { importRowId }, data: { tries } });
-  return { ...leased(OFFERED_TOKEN, claim, token), ...(dropAt && { standing: "grant", justRefused: true }) };
+  return leased(OFFERED_TOKEN, claim, token, dropAt ? { standing: "grant", justRefused: true } : {});
 }
 
 export async function leaseImport(merchantId: string): Promise<Leased | null> {

@@ -1,9 +1,8 @@
-import type { Identity, LifecycleEvent } from "@/lib/domain/lifecycle/model";
+import type { Identity, LifecycleEvent, OfferOutcome } from "@/lib/domain/lifecycle/model";
 import { grantedScopes, missingScopes } from "@/lib/domain/scopes";
 import { transaction, type Tx } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
 import { applyTransition, lockForOutcome } from "../apply-transition";
-import type { Result } from "../dispatch/dispatcher";
 import { endIncident } from "../incidents";
 import { checkIdentity } from "../merchant-record";
 import type { Answer, Claim, Way } from "./claim";
@@ -25,7 +24,7 @@ async function eventOf(tx: Tx, claim: Claim, answer: Answer, identity: Identity)
   return { type: "granted", way, identity, lacksScope, partnerFault: answer.failure };
 }
 
-export type Stored = Pick<Result, "offer"> & { stored: boolean; orphaned?: boolean };
+export type Stored = { offer?: OfferOutcome; stored: boolean; orphaned?: boolean };
 
 /** Checks the tokens' merchant ID and passes the reply to the state machine. It is safe to call twice for one reply. */
 export async function storeAnswer<C extends Claim>(way: Way<C>, claim: C, answer: Answer): Promise<Stored> {

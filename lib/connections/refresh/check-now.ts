@@ -26,6 +26,6 @@ export async function checkIncidentNow(actor: Actor): Promise<boolean> {
   authorize(actor, "merchants.check");
   if (!(await openIncident())) return true;
   const result = await callFor({ asker: "request", queue: "idle" }, () => dispatcher().leaseScout());
-  if (result !== null) return !(await openIncident());
+  if (result.kind !== "nothing_to_lease") return !(await openIncident());
   throw conflict("nothing_to_check", "No token can be refreshed now. The next success ends the incident.");
 }

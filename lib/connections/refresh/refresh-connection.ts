@@ -1,4 +1,5 @@
-import { MOST_SLOTS, type Queue } from "@/lib/domain/dispatch/model";
+import { MAX_SLOTS } from "@/lib/domain/dispatch/limits";
+import type { Queue } from "@/lib/domain/dispatch/model";
 import type { State } from "@/lib/domain/lifecycle/model";
 import { subjectOf } from "@/lib/domain/lifecycle/standing";
 import { transition } from "@/lib/domain/lifecycle/transition";
@@ -12,7 +13,7 @@ import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
 import { isStandby, refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
 import { applyTransition, lockForOutcome } from "../apply-transition";
-import type { Leased } from "../dispatch/dispatcher";
+import type { Leased } from "../dispatch/world";
 import { leaseMs, type Answer, type Claim, type Way } from "../grants/claim";
 import { newerToken, type Age } from "../grants/journal";
 import { leased } from "../grants/leased";
@@ -57,7 +58,7 @@ const TAKE = {
   one: takeSql(`merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true)))
     FOR NO KEY UPDATE`),
   due: takeSql(`${QUEUE_OF} = $5 AND ${DUE_AT} <= now() AT TIME ZONE 'UTC'
-    ORDER BY ${DUE_AT} LIMIT ${MOST_SLOTS} FOR NO KEY UPDATE SKIP LOCKED`),
+    ORDER BY ${DUE_AT} LIMIT ${MAX_SLOTS} FOR NO KEY UPDATE SKIP LOCKED`),
 };
 
 function extendLease({ id, merchantId }: Lease, tx: Tx = db()): Promise<number> {
@@ -151,7 +152,7 @@ async function ready(
     }
     const newer = await newerToken(merchantId, { grantedAt: held.grantedAt, issuedAt }, asked);
     const token = newer ?? open("connections.refresh_token", merchantId, sealed);
-    return Object.assign(leased(STORED_GRANT, lease, token), subjectOf(state));
+    return leased(STORED_GRANT, lease, token, subjectOf(state));
   } catch (error) {
     // Extending puts its check off, so that it does not stay at the head of its queue.
     await extendLease(lease).then(() => endLease(lease));

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from "node:timers/promises";
-import { isRelieved } from "@/lib/domain/dispatch/evidence";
+import { isRelieved } from "@/lib/domain/dispatch/findings";
 import type { Queue } from "@/lib/domain/dispatch/model";
 import { pool } from "@/lib/platform/database";
 import { processWide } from "@/lib/platform/process-wide";
@@ -26,12 +26,14 @@ export async function refreshOrWait(id: string, version: string, terms: RefreshT
   for (let since: number | undefined; Date.now() < deadline; await delay(50)) {
     const [row] = (await pool().query<Peeked>(PEEK, [id, version])).rows;
     if (!row || row.checkedAt !== (since ??= row.checkedAt) || (row.resting && terms.version)) return;
-    const result = isRelieved(dispatcher().view())
-      ? await pool()
-          .query(HAND_OVER, [id])
-          .then(() => null)
-      : await callFor({ asker, queue: row.queue }, () => leaseConnection(id, terms));
-    if (result !== null && result?.failure?.verdict !== "process") return;
+    if (isRelieved(dispatcher().state())) await pool().query(HAND_OVER, [id]);
+    else {
+      const outcome = await callFor({ asker, queue: row.queue }, () => leaseConnection(id, terms));
+      const leftToAnother =
+        outcome.kind === "nothing_to_lease" ||
+        (outcome.kind === "stored" && outcome.failure?.verdict === "process");
+      if (!leftToAnother) return;
+    }
     terms = { ...terms, version };
   }
 }

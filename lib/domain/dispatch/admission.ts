@@ -1,90 +1,158 @@
-import { backoff, HOUR, SECOND } from "../time";
-import { atRisk, healthyPeers, is, isOverdue, isRelieved, isStuck, PATTERN, scoutsNeeded } from "./evidence";
-import { ASKERS, QUEUES, type Call, type Candidate, type Queue, type View, type Want } from "./model";
+import { areCallsFailing, failsAlone, isOverdue, missingReplies } from "./findings";
+import * as LIMITS from "./limits";
+import { ASKERS, QUEUES, type Call, type PolicyState, type Rule, type Want } from "./model";
+import { nextRiskAt } from "./risk";
+import { isScoutNeeded } from "./scouts";
 
-const isFailing = ({ queue }: Want): boolean => queue === "failing" || queue === "exposed";
+export type Admission = "start" | "hold";
 
-/** Three grants may be at risk. After that, one more may be after a wait that doubles. */
-function mayRisk(view: View): boolean {
-  // Code exchanges are never held, so a run of them must not put off the scout for ever.
-  const risked = atRisk(view).filter(({ asker }, at) => at < PATTERN || asker !== "exchange");
-  const { timeoutMs, lateReplyMs } = view.limits;
-  if (risked.length < PATTERN) return true;
-  // A process that others stand in for has less reason to spend a grant on finding out whether it has recovered.
-  const wait = Math.min(timeoutMs * 2 ** (risked.length - PATTERN), isRelieved(view) ? HOUR : lateReplyMs);
-  return risked.every(({ startedAt }) => view.now >= startedAt + wait);
+/** Whether a wanted call may start now. The first rule that applies decides. */
+export const ADMISSION_RULES: Rule<Want, Admission>[] = [
+  {
+    // A merchant is waiting, and a lost code costs it only another try.
+    name: "exchange-never-waits",
+    when: (_, { asker }) => asker === "exchange",
+    then: "start",
+  },
+  {
+    // Each lost reply may have spent a token. Retrying a grant that is already exposed risks nothing more.
+    name: "too-many-grants-at-risk",
+    when: (state, { queue }) => queue !== "exposed" && state.now < nextRiskAt(state),
+    then: "hold",
+  },
+  {
+    // Merchants whose calls hang must not crowd out the healthy ones.
+    name: "failing-merchants-have-their-share",
+    when: (state, want) =>
+      isForFailingMerchant(want) && slotUse(state, want).troubled >= Math.max(1, slotsForFailing(state)),
+    then: "hold",
+  },
+  {
+    name: "slots-are-full",
+    when: (state, want) => want.asker !== "scout" && !hasFreeSlot(state, want),
+    then: "hold",
+  },
+  {
+    // The rules below concern background calls only: scouts and scheduled checks.
+    name: "a-caller-is-waiting",
+    when: (_, { asker }) => asker !== "scout" && asker !== "worker",
+    then: "start",
+  },
+  {
+    name: "shutting-down",
+    when: (state) => state.isStopping,
+    then: "hold",
+  },
+  {
+    // The stored tokens may be spent, and a journal may have their successors.
+    name: "journals-not-yet-read",
+    when: (state) => state.outlook.restoring,
+    then: "hold",
+  },
+  {
+    // Cybersource's limit is for the whole partner. Only a scout that a verdict waits for still goes.
+    name: "rate-limited",
+    when: (state, { asker }) =>
+      state.now < state.evidence.rateLimitedUntil && (asker === "worker" || state.awaitingVerdict === 0),
+    then: "hold",
+  },
+  {
+    name: "scout-is-needed",
+    when: (state, { asker }) => asker === "scout" && isScoutNeeded(state) && !isScoutUnderWay(state),
+    then: "start",
+  },
+  {
+    // The rules below concern scheduled checks only.
+    name: "no-scout-is-needed",
+    when: (_, { asker }) => asker === "scout",
+    then: "hold",
+  },
+  {
+    name: "database-is-slow",
+    when: (state) => state.unstoredCalls >= LIMITS.MAX_UNSTORED_PER_SLOT * state.settings.slots,
+    then: "hold",
+  },
+  {
+    name: "left-to-a-healthy-process",
+    when: failsAlone,
+    then: "hold",
+  },
+  {
+    // It costs nothing, and is often how the end of a fault is noticed.
+    name: "exposed-grant-is-retried",
+    when: (_, { queue }) => queue === "exposed",
+    then: "start",
+  },
+  {
+    // Idle grants are in no hurry, and scouts try the imported ones.
+    name: "unhurried-checks-wait-while-calls-fail",
+    when: (state, { queue }) =>
+      (queue === "idle" || (queue === "import" && !state.evidence.streak.noScoutLeft)) &&
+      areCallsFailing(state),
+    then: "hold",
+  },
+  {
+    name: "one-at-a-time-while-calls-fail",
+    when: (state) => areCallsFailing(state) && hasWorkerJustCalled(state),
+    then: "hold",
+  },
+  {
+    // Even one missing reply may be the start of a fault, and an idle check is not worth a grant.
+    name: "idle-checks-wait-after-a-missing-reply",
+    when: (state, { queue }) => queue === "idle" && isReplyRecentlyMissing(state),
+    then: "hold",
+  },
+  {
+    name: "check-is-due",
+    when: () => true,
+    then: "start",
+  },
+];
+
+/** Sorts the most urgent first: by asker, then by queue, except that failing merchants come after all others. */
+export function compareUrgency(a: Want, b: Want): number {
+  return (
+    Number(isForFailingMerchant(a)) - Number(isForFailingMerchant(b)) ||
+    ASKERS.indexOf(a.asker) - ASKERS.indexOf(b.asker) ||
+    QUEUES.indexOf(a.queue) - QUEUES.indexOf(b.queue)
+  );
 }
 
-/** Each asker has its own slots. Failing merchants and overdue calls count for half of them at most. */
-function hasSlot(view: View, want: Want): boolean {
-  let [own, failing] = [0, 0];
-  for (const call of view.open) {
-    if (call.asker !== want.asker) continue;
-    own++;
-    if (isFailing(call) || isOverdue(view, call)) failing++;
-  }
-  const half = Math.floor(view.limits.slots / 2);
-  if (isFailing(want) && failing >= Math.max(1, half)) return false;
-  return own - failing + Math.min(failing, half) < view.limits.slots;
+function isForFailingMerchant({ queue }: Want): boolean {
+  return queue === "failing" || queue === "exposed";
 }
 
-function isSlowed(view: View): boolean {
-  const errors = view.misses.filter(({ kind }) => kind !== "lost" && kind !== "expected");
-  return (view.worker && view.incident !== null) || errors.length >= 3 * PATTERN || isStuck(view);
+function slotsForFailing({ settings }: PolicyState): number {
+  return Math.floor(settings.slots * LIMITS.SHARE_OF_SLOTS_FOR_FAILING);
 }
 
-function needsScout(view: View): boolean {
-  const due = view.now >= view.scoutAt + backoff(view.scouts, SECOND / 2, 2 * view.limits.timeoutMs, 1);
-  const asked = view.doubts > 0 && view.scouts < scoutsNeeded(view);
-  if (!asked && !(due && (atRisk(view).length >= PATTERN || isSlowed(view)))) return false;
-  return !view.open.some((call) => call.asker === "scout" && !isOverdue(view, call));
+/** Each asker has slots of its own. A call is troubled if its merchant is failing or its reply is overdue. */
+function slotUse(state: PolicyState, { asker }: Want): { healthy: number; troubled: number } {
+  const calls = state.openCalls.filter((call) => call.asker === asker);
+  const troubled = calls.filter((call) => isForFailingMerchant(call) || isOverdue(state, call)).length;
+  return { healthy: calls.length - troubled, troubled };
 }
 
-function mayWork(view: View, queue: Queue): boolean {
-  const { now, limits } = view;
-  if (view.unstored >= 2 * limits.slots || healthyPeers(view).length > 0) return false;
-  // While calls fail, one a second goes out: for a token in use or in trouble, or an import that no scout would try.
-  const isRecent = (call: Call): boolean => call.asker === "worker" && call.queue !== "exposed";
-  const busy = (): boolean =>
-    [...view.open, ...view.misses.filter(({ endedAt }) => now < endedAt + SECOND)].some(isRecent);
-  const waits = queue === "idle" || (queue === "import" && !view.exhausted);
-  if (isSlowed(view)) return queue === "exposed" || (!waits && !busy());
-  // An idle check is in no hurry, so it is not risked soon after a reply has gone missing.
-  const since = now - Math.min(5 * limits.lateReplyMs, limits.checkIntervalMs);
-  return queue !== "idle" || !atRisk(view).some((call) => isOverdue(view, call) && call.startedAt > since);
+/** Troubled calls count only up to their share, so calls that hang never take the healthy merchants' slots. */
+function hasFreeSlot(state: PolicyState, want: Want): boolean {
+  const { healthy, troubled } = slotUse(state, want);
+  return healthy + Math.min(troubled, slotsForFailing(state)) < state.settings.slots;
 }
 
-function mayStart(view: View, want: Want): boolean {
-  const { asker, queue } = want;
-  if (asker === "exchange") return true;
-  if (queue !== "exposed" && !mayRisk(view)) return false;
-  if (asker !== "scout" && asker !== "worker") return hasSlot(view, want);
-  if (view.stopping || view.restoring || (is(view, "throttled") && (asker === "worker" || view.doubts === 0)))
-    return false;
-  return asker === "scout" ? needsScout(view) : hasSlot(view, want) && mayWork(view, queue);
+function isScoutUnderWay(state: PolicyState): boolean {
+  return state.openCalls.some((call) => call.asker === "scout" && !isOverdue(state, call));
 }
 
-const urgency = (want: Want): number =>
-  100 * Number(isFailing(want)) + 10 * ASKERS.indexOf(want.asker) + QUEUES.indexOf(want.queue);
-
-/** The most urgent of the wanted calls that may start now. Merchants that are failing come after all others. */
-export function nextCall<W extends Want>(view: View, wanted: W[]): W | undefined {
-  let next: W | undefined;
-  for (const want of wanted)
-    if ((!next || urgency(want) < urgency(next)) && mayStart(view, want)) next = want;
-  return next;
+function hasWorkerJustCalled({ now, openCalls, evidence }: PolicyState): boolean {
+  const justFailed = evidence.streak.failures.filter(
+    ({ endedAt }) => now < endedAt + LIMITS.SLOWED_CALL_GAP_MS,
+  );
+  const counts = (call: Call): boolean => call.asker === "worker" && call.queue !== "exposed";
+  return openCalls.some(counts) || justFailed.some(counts);
 }
 
-// The grant that succeeded last, which comes first among the candidates, is the likeliest to succeed again. If it
-// does not, its neighbours may share its trouble, so later scouts are drawn at random.
-export function chooseScout(view: View, found: Candidate[], random: number): [Candidate | null, boolean] {
-  const tried = new Set(view.misses.map(({ merchantId }) => merchantId));
-  const rank = ({ id, health }: Candidate): number =>
-    health === "stopped" ? 3 : tried.has(id) ? 2 : health === "healthy" ? 0 : 1;
-  const free = found.filter(({ busy }) => !busy);
-  const best = Math.min(...free.map(rank), view.doubts > 0 ? 1 : 3);
-  const choice = free.filter((candidate) => rank(candidate) === best);
-  const newest = view.scouts === 0 || (view.doubts > 0 && view.scouts % 2 === 0);
-  const exhausted = found.every((candidate) => rank(candidate) >= 2);
-  return [choice[newest ? 0 : Math.floor(random * choice.length)] ?? null, exhausted];
+function isReplyRecentlyMissing(state: PolicyState): boolean {
+  const { lateReplyMs, checkIntervalMs } = state.settings;
+  const pause = Math.min(LIMITS.IDLE_PAUSE_IN_LATE_REPLIES * lateReplyMs, checkIntervalMs);
+  return missingReplies(state).some((call) => call.startedAt > state.now - pause);
 }

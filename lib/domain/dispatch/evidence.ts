@@ -1,94 +1,149 @@
 import { conditionInfo, isRefusal } from "../conditions";
 import type { Failure } from "../lifecycle/model";
 import { repeats } from "../lifecycle/standing";
-import { MINUTE, SECOND } from "../time";
-import type { Call, Evidence, Miss, Outlook, Subject, View } from "./model";
+import { failuresOf } from "./findings";
+import * as LIMITS from "./limits";
+import type {
+  Call,
+  Evidence,
+  FailedCall,
+  FailureKind,
+  Knowledge,
+  Outlook,
+  PolicyState,
+  Rule,
+  Streak,
+  Subject,
+} from "./model";
 
-/** How many grants may be at risk, and how many merchants must fail alike to show a general fault. */
-export const PATTERN = 3;
+// How a process learns. Each function returns what it knows afterwards, and changes nothing.
 
-const CLEARED = { misses: [], scouts: 0, scoutAt: 0, exhausted: false, reportedAt: 0 };
-export const NO_EVIDENCE: Evidence = { ...CLEARED, successes: 0, goodAt: 0, stoodAt: [], until: {} };
-export const CALM: Outlook = { incident: null, declared: false, restoring: false, due: [], peers: [] };
+const NO_STREAK: Streak = {
+  failures: [],
+  scoutsSent: 0,
+  lastScoutAt: 0,
+  noScoutLeft: false,
+  incidentSeenAt: 0,
+};
 
-export const is = (view: View, spell: keyof View["until"]): boolean => view.now < (view.until[spell] ?? 0);
-const missed = (view: View, kind: Miss["kind"]): Miss[] => view.misses.filter((m) => m.kind === kind);
+export const NO_EVIDENCE: Evidence = {
+  successes: 0,
+  lastSuccessAt: 0,
+  streak: NO_STREAK,
+  refusalsConfirmedAt: [],
+  refusalsUnreliableUntil: 0,
+  repliesRecentlyLostUntil: 0,
+  rateLimitedUntil: 0,
+};
 
-export function kindOf({ code, replyLost }: Failure): Miss["kind"] {
+export const CALM: Outlook = {
+  incident: null,
+  refusalsDeclaredReal: false,
+  restoring: false,
+  dueQueues: [],
+  peers: [],
+};
+
+/** A call that has just failed, and the grant that it was for. */
+export interface Setback {
+  call: Call;
+  subject: Subject;
+  failure: Failure;
+}
+
+export function kindOf({ code, replyLost }: Failure): FailureKind {
   if (replyLost) return "lost";
-  return isRefusal(code) ? "refusal" : conditionInfo(code).class === "partner" ? "partner" : "temporary";
+  if (isRefusal(code)) return "refusal";
+  return conditionInfo(code).class === "partner" ? "partner" : "temporary";
 }
 
-/** Any success clears the failures and ends the incident. `reversal` says that its token had just been refused. */
-export function noteSuccess(view: View, call: Call, reversal?: boolean): Partial<View> {
-  const until = { ...view.until };
-  if (reversal) until.unreliable = view.now + 2 * view.limits.mailDelayMs;
-  if (missed(view, "lost").length >= PATTERN) until.lossy = view.now + 15 * MINUTE;
-  const goodAt = Math.max(view.goodAt, call.startedAt);
-  return { until, goodAt, successes: view.successes + 1, incident: null, declared: false, ...CLEARED };
+/** Whether a failure says anything about other merchants. The first rule that applies decides. */
+export const EVIDENCE_RULES: Rule<Setback, "excused" | "counts">[] = [
+  {
+    // Its token may be spent, or its calls may be the only ones that hang. A partner error is still news.
+    name: "exposed-grant-is-expected-to-fail",
+    when: (_, { call, failure }) => call.queue === "exposed" && kindOf(failure) !== "partner",
+    then: "excused",
+  },
+  {
+    name: "error-is-already-known",
+    when: (_, { call, subject, failure }) =>
+      kindOf(failure) !== "lost" && (call.asker === "repeat" || repeats(subject.standing, failure.code)),
+    then: "excused",
+  },
+  {
+    name: "restored-token-may-be-spent",
+    when: (state, { failure }) => state.outlook.restoring && kindOf(failure) === "refusal",
+    then: "excused",
+  },
+  {
+    name: "failure-is-evidence",
+    when: () => true,
+    then: "counts",
+  },
+];
+
+export function withStreak(evidence: Evidence, changes: Partial<Streak>): Evidence {
+  return { ...evidence, streak: { ...evidence.streak, ...changes } };
 }
 
-export function noteFailure(view: View, call: Call, subject: Subject, failure: Failure): Partial<View> {
-  const { merchantId, standing } = subject;
-  const [{ code }, exposed] = [failure, call.queue === "exposed"];
-  const kind = kindOf(failure);
-  // The rate limit applies to the whole partner, so a 429 pauses all background calls.
-  const pause = Math.min(failure.retryAfterMs || 5 * SECOND, MINUTE);
-  const until = failure.throttled ? { ...view.until, throttled: view.now + pause } : view.until;
-  if (call.after < view.successes) return { until };
-  const known = call.asker === "repeat" || repeats(standing, code);
-  const explained = exposed ? kind !== "partner" || known : known && kind !== "lost";
-  const expected = explained || (view.restoring && kind === "refusal");
-  const miss = { ...call, merchantId, code, endedAt: view.now, kind: expected ? "expected" : kind } as const;
-  // The first failure, every lost reply and the latest others are kept, however long the fault lasts.
-  const recent = (other: Miss): boolean => view.misses.slice(-60).includes(other);
-  const kept = view.misses.filter((other, at) => at === 0 || other.kind === "lost" || recent(other));
-  return {
-    until,
-    misses: [...kept.filter((m) => m.kind !== "expected" || m.merchantId !== merchantId), miss],
+/** Any success clears the streak and ends the incident. */
+export function afterSuccess(state: PolicyState, call: Call, tokenWasJustRefused: boolean): Knowledge {
+  const { now, settings, outlook } = state;
+  const evidence = { ...state.evidence, streak: NO_STREAK };
+  evidence.successes++;
+  evidence.lastSuccessAt = Math.max(evidence.lastSuccessAt, call.startedAt);
+  if (tokenWasJustRefused)
+    evidence.refusalsUnreliableUntil = now + LIMITS.UNRELIABLE_IN_MAIL_DELAYS * settings.mailDelayMs;
+  if (failuresOf(state, "lost").length >= LIMITS.MAX_GRANTS_AT_RISK)
+    evidence.repliesRecentlyLostUntil = now + LIMITS.LOST_REPLIES_REMEMBERED_MS;
+  return { evidence, outlook: { ...outlook, incident: null, refusalsDeclaredReal: false } };
+}
+
+function withFailure(failures: FailedCall[], latest: FailedCall): FailedCall[] {
+  const firstRecent = failures.length - LIMITS.FAILURES_REMEMBERED;
+  const kept = failures
+    .filter(({ kind }, place) => place === 0 || kind === "lost" || place >= firstRecent)
+    .filter(({ kind, merchantId }) => kind !== "excused" || merchantId !== latest.merchantId);
+  return [...kept, latest];
+}
+
+export function afterFailure(
+  state: PolicyState,
+  { call, subject, failure }: Setback,
+  excused: boolean,
+): Evidence {
+  const evidence = { ...state.evidence };
+  if (failure.throttled) {
+    const asked = failure.retryAfterMs || LIMITS.DEFAULT_RATE_LIMIT_PAUSE_MS;
+    evidence.rateLimitedUntil = state.now + Math.min(asked, LIMITS.MAX_RATE_LIMIT_PAUSE_MS);
+  }
+  // A call that began before the last success is no part of the streak since.
+  if (call.successesBefore < evidence.successes) return evidence;
+  const failed: FailedCall = {
+    ...call,
+    merchantId: subject.merchantId,
+    kind: excused ? "excused" : kindOf(failure),
+    code: failure.code,
+    endedAt: state.now,
   };
+  return withStreak(evidence, { failures: withFailure(evidence.streak.failures, failed) });
 }
 
-export function noteOutlook(view: View, outlook: Outlook): Partial<View> {
-  const misses = view.misses.filter(({ kind }) => kind !== "refusal");
-  const waived = outlook.declared && { ...(!view.declared && CLEARED), misses };
-  return { ...outlook, ...waived, ...(outlook.incident && { reportedAt: view.now }) };
+/** `sent` is false if no candidate could be leased. */
+export function afterScouting({ now, evidence }: PolicyState, sent: boolean, noScoutLeft: boolean): Evidence {
+  const scoutsSent = evidence.streak.scoutsSent + (sent ? 1 : 0);
+  return withStreak(evidence, { scoutsSent, lastScoutAt: now, noScoutLeft });
 }
 
-export const isOverdue = (view: View, call: Call): boolean =>
-  "endedAt" in call || view.now - call.startedAt >= view.limits.timeoutMs;
-
-/** A code or an offered token has no row that says so, but this process knows that it lost a reply to it. */
-export const isExposed = (view: View, { exposed, merchantId }: Subject): boolean =>
-  exposed === true || view.misses.some((miss) => miss.kind === "lost" && miss.merchantId === merchantId);
-
-/** The calls that have put an unexposed grant at risk since the last success. */
-export function atRisk(view: View): Call[] {
-  const since = view.open.slice(view.open.findLastIndex(({ after }) => after < view.successes) + 1);
-  return [...missed(view, "lost"), ...since.filter(({ queue }) => queue !== "exposed")];
+/** Once an admin has declared the refusals real, they are no evidence of a general fault, and the count starts again. */
+export function afterOutlook(state: PolicyState, outlook: Outlook): Knowledge {
+  let { streak } = state.evidence;
+  if (outlook.refusalsDeclaredReal) {
+    const failures = streak.failures.filter(({ kind }) => kind !== "refusal");
+    const justDeclared = !state.outlook.refusalsDeclaredReal;
+    streak = { ...(justDeclared ? NO_STREAK : streak), failures };
+  }
+  if (outlook.incident) streak = { ...streak, incidentSeenAt: state.now };
+  return { evidence: { ...state.evidence, streak }, outlook };
 }
-
-/** Enough scouts that a run of real revocations, or of random refusals, is not taken for an outage. */
-export const scoutsNeeded = (view: View): number => (is(view, "unreliable") ? 24 : 8);
-
-/** Whether this process gets this kind of failure whichever grant it tries. */
-export function failsAll(view: View, kind: Miss["kind"]): boolean {
-  const { size } = new Set(missed(view, kind).map(({ merchantId }) => merchantId));
-  if (kind !== "lost") return size >= PATTERN && (view.exhausted || view.scouts >= scoutsNeeded(view));
-  // Where some replies are lost at random, a run of four is only chance, and would open incident after incident.
-  return size >= PATTERN + (view.exhausted ? 0 : is(view, "lossy") ? 4 : 1);
-}
-
-export const isStuck = (view: View): boolean =>
-  view.misses.length > 0 &&
-  (["lost", "partner", "refusal", "temporary"] as const).some((kind) => failsAll(view, kind));
-
-/** If this process is stuck, the others that suggest that the fault is its own. */
-export function healthyPeers(view: View): View["peers"] {
-  const since = view.misses.find(({ kind }) => kind !== "expected")?.startedAt ?? Infinity;
-  const healthy = view.peers.filter((peer) => peer.goodAt > since || (peer.worker && peer.differs));
-  return healthy.length > 0 && isStuck(view) ? healthy.filter(({ stuck }) => !stuck) : [];
-}
-
-/** Whether this process leaves its refreshes to a worker that succeeds. */
-export const isRelieved = (view: View): boolean => healthyPeers(view).some(({ worker }) => worker);

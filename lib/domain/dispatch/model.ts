@@ -1,17 +1,38 @@
+// The policy's types. docs/architecture.md explains its words. Times are milliseconds since the Unix epoch.
+
 /** The schedule's queues, most urgent first. An exposed grant's token may have been spent by a lost reply. */
 export const QUEUES = ["in_use", "idle", "import", "exposed", "failing"] as const;
 
-/** Who wants a call, most urgent first. A scout is a check that is brought forward to see whether calls work. */
-export const ASKERS = ["exchange", "scout", "repeat", "read", "request", "worker"] as const;
-
-/** The most that REFRESH_CONCURRENCY may be. */
-export const MOST_SLOTS = 200;
-
 export type Queue = (typeof QUEUES)[number];
-export type Want = { asker: (typeof ASKERS)[number]; queue: Queue };
 
-/** `after` is how many successes the process had had when the call started. */
-export type Call = Want & { startedAt: number; after: number };
+/** Who wants a call, most urgent first. */
+export const ASKERS = [
+  /** A merchant has consented, and its code must be exchanged. */
+  "exchange",
+  /** Another grant's check, brought forward to see whether calls work. */
+  "scout",
+  /** A refused call, sent again to see whether the refusal holds. */
+  "repeat",
+  /** A token read that needs a refresh. */
+  "read",
+  /** A check or an adoption that staff or the API asked for. */
+  "request",
+  /** A scheduled check that is due. */
+  "worker",
+] as const;
+
+/** A call that somebody wants to make. */
+export interface Want {
+  asker: (typeof ASKERS)[number];
+  queue: Queue;
+}
+
+/** A call that was admitted. */
+export interface Call extends Want {
+  startedAt: number;
+  /** How many successes the process had had by then. */
+  successesBefore: number;
+}
 
 /** What the policy knows of the grant that a call is for. */
 export interface Subject {
@@ -25,59 +46,100 @@ export interface Subject {
   justRefused?: boolean;
 }
 
-/** A failed call. One that was `expected`, because of its merchant's own trouble, is no evidence. */
-export interface Miss extends Call {
+/** Only a `lost` reply can have spent a token. */
+export type FailureKind = "lost" | "partner" | "refusal" | "temporary";
+
+export interface FailedCall extends Call {
   merchantId: string;
-  kind: "lost" | "partner" | "refusal" | "temporary" | "expected";
+  /** An `excused` failure is explained by its merchant's own trouble, and says nothing about others. */
+  kind: FailureKind | "excused";
   code: string;
   endedAt: number;
 }
 
-/** A process's own recent outcomes. Each has its own secret, certificate and route, so none are shared. */
+/** What has gone wrong since a process's last success. Any success clears it. */
+export interface Streak {
+  failures: FailedCall[];
+  scoutsSent: number;
+  lastScoutAt: number;
+  /** Every grant that might work has been tried. */
+  noScoutLeft: boolean;
+  /** When an incident was last known to cover these failures. */
+  incidentSeenAt: number;
+}
+
+/** What a process has learned from its own calls. Each has its own secret, certificate and route, so none is shared. */
 export interface Evidence {
   successes: number;
   /** When the newest successful call started. */
-  goodAt: number;
-  /** The failures and scouts since then, whether no live grant is left untried, and when an incident covered them. */
-  misses: Miss[];
-  scouts: number;
-  scoutAt: number;
-  exhausted: boolean;
-  reportedAt: number;
+  lastSuccessAt: number;
+  streak: Streak;
   /** When the latest refusals came to stand. */
-  stoodAt: number[];
-  /** Refusals have been seen to pass, replies to go missing now and then, or Cybersource has answered 429. */
-  until: { unreliable?: number; lossy?: number; throttled?: number };
+  refusalsConfirmedAt: number[];
+  /** A token was refused and then accepted, so refusals are not believed until this time. */
+  refusalsUnreliableUntil: number;
+  /** A run of lost replies has ended by itself, so the next run may be chance until this time. */
+  repliesRecentlyLostUntil: number;
+  rateLimitedUntil: number;
 }
 
-/** What the database says of the whole installation. */
+/** Another process, as its heartbeat describes it. */
+export interface Peer {
+  isWorker: boolean;
+  /** It has another client secret or certificate than this process. */
+  hasOtherCredentials: boolean;
+  isStuck: boolean;
+  lastSuccessAt: number;
+}
+
+/** What the database says of the whole installation. It is read twice a second. */
 export interface Outlook {
   /** The open incident's code. */
   incident: string | null;
   /** An admin has declared the refusals real, and no call has succeeded since. */
-  declared: boolean;
+  refusalsDeclaredReal: boolean;
   /** The database has lost commits, and a journal that may hold newer tokens has not been read yet. */
-  restoring?: boolean;
-  due: Queue[];
-  /** The other processes. One that `differs` has another client secret or certificate. */
-  peers: { worker: boolean; differs: boolean; stuck: boolean; goodAt: number }[];
+  restoring: boolean;
+  dueQueues: Queue[];
+  peers: Peer[];
 }
 
-export interface Situation {
-  now: number;
-  stopping: boolean;
-  limits: Record<"slots" | "timeoutMs" | "lateReplyMs" | "mailDelayMs" | "checkIntervalMs", number>;
+export interface Settings {
+  /** REFRESH_CONCURRENCY */
+  slots: number;
+  /** CYBERSOURCE_TIMEOUT_MS */
+  timeoutMs: number;
+  /** CYBERSOURCE_LATE_REPLY_MS */
+  lateReplyMs: number;
+  /** RECONNECT_MAIL_DELAY_SECONDS */
+  mailDelayMs: number;
+  /** CHECK_INTERVAL_SECONDS */
+  checkIntervalMs: number;
+}
+
+/** What the process remembers between decisions. */
+export interface Knowledge {
+  evidence: Evidence;
+  outlook: Outlook;
 }
 
 /** Everything that the policy decides from. */
-export interface View extends Evidence, Outlook, Situation {
-  worker: boolean;
-  /** Oldest first. */
-  open: Call[];
-  /** How many calls are leased and not yet stored, and how many of those wait for another grant's success. */
-  unstored: number;
-  doubts: number;
+export interface PolicyState extends Knowledge {
+  now: number;
+  settings: Settings;
+  isWorker: boolean;
+  isStopping: boolean;
+  /** The calls that are admitted and not yet answered, oldest first. */
+  openCalls: readonly Call[];
+  /** How many calls are admitted and not yet stored. */
+  unstoredCalls: number;
+  /** How many failed calls wait for a scout's result. */
+  awaitingVerdict: number;
 }
 
-/** A grant that a scout could use. It is `busy` while it is leased or backing off. */
-export type Candidate = { id: string; health: "healthy" | "imported" | "failing" | "stopped"; busy: boolean };
+/** One step of a decision. In a list of rules, the first that applies decides, and its name is logged. */
+export interface Rule<Input, Outcome> {
+  name: string;
+  when: (state: PolicyState, input: Input) => boolean;
+  then: Outcome;
+}

@@ -1,47 +1,172 @@
 import { conditionInfo } from "../conditions";
 import type { Failure, Verdict } from "../lifecycle/model";
 import { repeats } from "../lifecycle/standing";
-import { SECOND } from "../time";
-import { failsAll, healthyPeers, is, isStuck, kindOf } from "./evidence";
-import type { Subject, View } from "./model";
+import { kindOf, withStreak } from "./evidence";
+import { areRefusalsUnreliable, failsAlone, failsForEveryGrant, failuresOf, isStuck } from "./findings";
+import * as LIMITS from "./limits";
+import type { Evidence, PolicyState, Rule, Subject } from "./model";
 
-/** A call that first failed `at` this time. If tokens came with the error, it is `spent` and cannot be repeated. */
-export type Doubt = Subject & { failure: Failure; at: number; repeated: number; spent: boolean };
-
-/** What the evidence says of a failure. "repeat" asks for the same call again, and null for a scout's result. */
-export function judge(view: View, doubt: Doubt): Verdict | "repeat" | null {
-  const { now, incident, limits } = view;
-  const { failure, repeated } = doubt;
-  const kind = kindOf(failure);
-  const failedAlone = view.goodAt > (doubt.failedAt ?? Infinity) && !isStuck(view);
-  if (kind === "refusal" && view.restoring) return "unclear";
-  if (healthyPeers(view).length > 0) return "process";
-  if (kind === "refusal" && view.declared) return "own";
-  if (failsAll(view, kind)) return "general";
-  if (kind === "lost" || kind === "temporary") return failedAlone ? "own" : "unclear";
-  const known = repeats(doubt.standing, failure.code);
-  if (doubt.spent) return known || failedAlone ? "own" : "general";
-
-  const explained = known || (doubt.exposed && conditionInfo(failure.code).class === "grant");
-  if (repeated === 0 && !explained && view.goodAt >= doubt.at) return "repeat";
-  if (incident && incident !== "replies_missing") return kind === "partner" ? "general" : "unclear";
-  if ((explained || repeated > 0) && is(view, "unreliable")) return "unclear";
-  if (explained) return "own";
-  // Each refusal that stood within the mail delay costs the next one more repeat, in case refusals come at random.
-  const recent = view.stoodAt.filter((at) => now - at < limits.mailDelayMs);
-  if (repeated > 0) return repeated > recent.length ? "own" : "repeat";
-
-  if (!view.exhausted) return view.stopping || now - doubt.at >= limits.timeoutMs ? "unclear" : null;
-  if (kind === "partner") return "general";
-  return view.misses.some((miss) => miss.kind === "lost" || miss.kind === "temporary") ? "unclear" : "alone";
+/** A failed call that awaits its verdict. It keeps its lease meanwhile. */
+export interface Doubt {
+  subject: Subject;
+  failure: Failure;
+  failedAt: number;
+  /** How often the call has been sent again. */
+  repeatsSent: number;
+  /** Tokens came with the error, so the call cannot be sent again. */
+  tokensCame: boolean;
 }
 
-/** Returns the failure as the state machine gets it, and what the process learns from the verdict. */
-export function conclude(view: View, doubt: Doubt, verdict: Verdict): [Failure, Partial<View>] {
-  // This is long enough to learn from a heartbeat that another process ended the incident by succeeding.
-  const reported = view.now - view.reportedAt < 15 * SECOND;
-  const failure = { ...doubt.failure, verdict, reported };
-  if (verdict === "general" && !reported) return [failure, { reportedAt: view.now }];
-  const stood = verdict === "own" && doubt.repeated > 0;
-  return [failure, stood ? { stoodAt: [...view.stoodAt, view.now].slice(-3) } : {}];
+/** A verdict, or what is needed to reach one: the same call again, or a scout's result. */
+export type Ruling = Verdict | "repeat" | "wait";
+
+/** Whose fault a failure is. The first rule that applies decides. */
+export const VERDICT_RULES: Rule<Doubt, Ruling>[] = [
+  {
+    // A journal may still have this grant's newer token.
+    name: "refused-during-a-restore",
+    when: (state, { failure }) => kindOf(failure) === "refusal" && state.outlook.restoring,
+    then: "unclear",
+  },
+  {
+    name: "only-this-process-fails",
+    when: failsAlone,
+    then: "process",
+  },
+  {
+    name: "refusals-were-declared-real",
+    when: (state, { failure }) => kindOf(failure) === "refusal" && state.outlook.refusalsDeclaredReal,
+    then: "own",
+  },
+  {
+    name: "every-grant-fails-alike",
+    when: (state, { failure }) => failsForEveryGrant(state, kindOf(failure)),
+    then: "general",
+  },
+  {
+    name: "keeps-failing-while-others-succeed",
+    when: (state, doubt) =>
+      (isPassing(doubt) || doubt.tokensCame) && haveOthersSucceededSinceLastFailure(state, doubt),
+    then: "own",
+  },
+  {
+    // Nobody is told of it, so it needs no scout. The rules below concern refusals and partner errors only.
+    name: "fault-may-pass",
+    when: (_, doubt) => isPassing(doubt),
+    then: "unclear",
+  },
+  {
+    name: "tokens-came-with-a-known-error",
+    when: (_, { tokensCame, subject, failure }) => tokensCame && repeats(subject.standing, failure.code),
+    then: "own",
+  },
+  {
+    // Only a partner error comes with tokens, and it cannot be put to the test of a repeat.
+    name: "tokens-came-with-a-new-error",
+    when: (_, { tokensCame }) => tokensCame,
+    then: "general",
+  },
+  {
+    // Calls work now, but the fault may simply have ended.
+    name: "repeat-after-another-grant-succeeds",
+    when: (state, doubt) =>
+      doubt.repeatsSent === 0 && !wasExpected(doubt) && state.evidence.lastSuccessAt >= doubt.failedAt,
+    then: "repeat",
+  },
+  {
+    name: "partner-error-in-an-incident",
+    when: (state, { failure }) => isIncidentOfErrors(state) && kindOf(failure) === "partner",
+    then: "general",
+  },
+  {
+    name: "refused-in-an-incident",
+    when: isIncidentOfErrors,
+    then: "unclear",
+  },
+  {
+    name: "refusals-are-unreliable",
+    when: (state, doubt) => (wasExpected(doubt) || doubt.repeatsSent > 0) && areRefusalsUnreliable(state),
+    then: "unclear",
+  },
+  {
+    name: "error-was-expected",
+    when: (_, doubt) => wasExpected(doubt),
+    then: "own",
+  },
+  {
+    // Each refusal that stood lately costs the next one more repeat, in case refusals come at random.
+    name: "repeat-after-recent-refusals",
+    when: (state, { repeatsSent }) => repeatsSent > 0 && repeatsSent <= countRecentRefusals(state),
+    then: "repeat",
+  },
+  {
+    name: "repeat-failed-too",
+    when: (_, { repeatsSent }) => repeatsSent > 0,
+    then: "own",
+  },
+  {
+    name: "waiting-for-a-scout",
+    when: ({ now, settings, evidence, isStopping }, { failedAt }) =>
+      !evidence.streak.noScoutLeft && !isStopping && now - failedAt < settings.timeoutMs,
+    then: "wait",
+  },
+  {
+    // The rules below apply when there is no other grant left to try.
+    name: "no-scout-answered-in-time",
+    when: (state) => !state.evidence.streak.noScoutLeft,
+    then: "unclear",
+  },
+  {
+    name: "partner-error-with-nobody-to-compare",
+    when: (_, { failure }) => kindOf(failure) === "partner",
+    then: "general",
+  },
+  {
+    name: "others-got-no-clear-answer",
+    when: (state) => failuresOf(state, "lost").length + failuresOf(state, "temporary").length > 0,
+    then: "unclear",
+  },
+  {
+    name: "refused-with-nobody-to-compare",
+    when: () => true,
+    then: "alone",
+  },
+];
+
+/** A lost reply or a temporary error, which says nothing about the grant. */
+function isPassing({ failure }: Doubt): boolean {
+  return kindOf(failure) === "lost" || kindOf(failure) === "temporary";
+}
+
+function haveOthersSucceededSinceLastFailure(state: PolicyState, { subject }: Doubt): boolean {
+  return subject.failedAt !== undefined && state.evidence.lastSuccessAt > subject.failedAt && !isStuck(state);
+}
+
+/** The error already stands against this merchant, or it refuses a token that a lost reply may have spent. */
+function wasExpected({ subject, failure }: Doubt): boolean {
+  if (repeats(subject.standing, failure.code)) return true;
+  return subject.exposed === true && conditionInfo(failure.code).class === "grant";
+}
+
+/** An incident of missing replies casts no doubt on the errors that do arrive. */
+function isIncidentOfErrors({ outlook }: PolicyState): boolean {
+  return outlook.incident !== null && outlook.incident !== "replies_missing";
+}
+
+function countRecentRefusals({ now, settings, evidence }: PolicyState): number {
+  return evidence.refusalsConfirmedAt.filter((at) => now - at < settings.mailDelayMs).length;
+}
+
+/** Whether an incident has just covered this process's failures, so that they must not open another. */
+export function isAlreadyReported({ now, evidence }: PolicyState): boolean {
+  return now - evidence.streak.incidentSeenAt < LIMITS.INCIDENT_REMEMBERED_MS;
+}
+
+export function afterVerdict(state: PolicyState, doubt: Doubt, verdict: Verdict): Evidence {
+  const { now, evidence } = state;
+  if (verdict === "general" && !isAlreadyReported(state))
+    return withStreak(evidence, { incidentSeenAt: now });
+  if (verdict !== "own" || doubt.repeatsSent === 0) return evidence;
+  const refusalsConfirmedAt = [...evidence.refusalsConfirmedAt, now].slice(-LIMITS.MAX_EXTRA_REPEATS);
+  return { ...evidence, refusalsConfirmedAt };
 }

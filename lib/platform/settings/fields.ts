@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { MOST_SLOTS } from "@/lib/domain/dispatch/model";
+import { MAX_SLOTS } from "@/lib/domain/dispatch/limits";
 import { emailAddress } from "@/lib/domain/input";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import type { EncryptionKey } from "../config";
@@ -109,7 +109,7 @@ export const FIELDS = {
   CYBERSOURCE_TIMEOUT_MS: whole(100, 120_000),
   CYBERSOURCE_LATE_REPLY_MS: whole(100, 600_000),
   CHECK_INTERVAL_SECONDS: whole(1, 86_400),
-  REFRESH_CONCURRENCY: whole(1, MOST_SLOTS),
+  REFRESH_CONCURRENCY: whole(1, MAX_SLOTS),
   RECONNECT_MAIL_DELAY_SECONDS: whole(0, 86_400),
   SMTP_URL: z
     .string()
