@@ -65,3 +65,9 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: Replies from Cybersource are going missing, and no call has succeeded since.
+      - alert: GangwayScatteredLosses
+        expr: gangway_scattered_losses > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: Some replies from Cybersource go missing while other calls succeed, and grants are being lost.

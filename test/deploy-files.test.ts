@@ -120,6 +120,7 @@ const HEALTHY = {
   gangway_overdue_connections: "0x60",
   gangway_certificate_days_left: "200x60",
   gangway_grants_at_risk: "0x20 3 0x40",
+  gangway_scattered_losses: "0x60",
 };
 const FAULTS = {
   GangwayDown: { 'up{job="gangway"}': "0x60" },
@@ -132,6 +133,7 @@ const FAULTS = {
   GangwayOverdueConnections: { gangway_overdue_connections: "1x60" },
   GangwayCertificateExpiring: { gangway_certificate_days_left: "29x60" },
   GangwayGrantsAtRisk: { gangway_grants_at_risk: "3x60" },
+  GangwayScatteredLosses: { gangway_scattered_losses: "5x60" },
 };
 
 testWith("prometheus")(

@@ -5,6 +5,7 @@ import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { explain, isRefusal } from "@/lib/domain/conditions";
+import { describeLosses, LOST_GRANTS_PATH } from "@/lib/domain/lifecycle/scattered-losses";
 import type { Warnings } from "@/lib/overview/get-warnings";
 import { declareRefusalsAction } from "./support/actions";
 
@@ -50,8 +51,20 @@ function IncidentBanner({
   );
 }
 
+function LossesBanner({ count }: { count: number }): ReactNode {
+  const { title, meaning, nextStep } = describeLosses(count);
+  return (
+    <Notice tone="warn" role="status">
+      <strong>{title}.</strong> {meaning} {nextStep}{" "}
+      <Link className="link" href={LOST_GRANTS_PATH}>
+        See the merchants
+      </Link>
+    </Notice>
+  );
+}
+
 export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolean }): ReactNode {
-  const { standby, incident, workerAlive, certificateDaysLeft: days } = warnings;
+  const { standby, incident, scatteredLosses, workerAlive, certificateDaysLeft: days } = warnings;
   return (
     <>
       {standby && (
@@ -71,6 +84,7 @@ export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolea
         </Notice>
       )}
       {incident && <IncidentBanner incident={incident} admin={admin} />}
+      {scatteredLosses > 0 && <LossesBanner count={scatteredLosses} />}
       {!workerAlive && !standby && (
         <Notice tone="warn">
           <strong>No worker is running.</strong> Tokens are refreshed only on request, and no mail or webhooks

@@ -3,7 +3,6 @@ import { incidentCodeOf } from "@/lib/domain/lifecycle/incident";
 import type { Decision, Failure, State } from "@/lib/domain/lifecycle/model";
 import { transition } from "@/lib/domain/lifecycle/transition";
 import { STAGES } from "@/lib/domain/status";
-import { DAY, fromNow } from "@/lib/domain/time";
 import type { Tx } from "@/lib/platform/database";
 import { trackIncident } from "@/lib/support/incident-merchants";
 import { derivedColumns, lockMerchant } from "./merchant-record";
@@ -64,9 +63,7 @@ export async function applyTransition(tx: Tx, happening: Happening): Promise<Dec
   const merchant = await lockForOutcome(tx, merchantId, failure);
   const [row] = await tx.$queryRawUnsafe<{ state: State }[]>(LOAD, merchantId);
   if (!merchant || !row) return null;
-  const where = { streak: { equals: [merchantId] }, openedAt: { gt: fromNow(-DAY) } };
-  const loneIncidents = event.type === "offer_failed" ? await tx.incident.count({ where }) : 0;
-  const next = transition(row.state, event, surroundingsOf(merchantId, loneIncidents));
+  const next = transition(row.state, event, surroundingsOf(merchantId));
   await writeMerchant(tx, merchant, { ...next, tokens, before: row.state });
   await writeGrant(tx, merchantId, { ...next, tokens, before: row.state });
   for (const effect of next.effects) await runEffect(tx, effect, happening);

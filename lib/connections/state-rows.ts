@@ -36,11 +36,11 @@ export const STATE_SQL = `json_build_object(
     'usedAt', ${epochMs("c.last_used_at")}, 'identityConfirmed', c.identity_confirmed, 'interrupted', c.interrupted,
     'askAt', ${epochMs("c.ask_at")}, 'rejections', c.rejections, 'rejectedAt', ${epochMs("c.rejected_at")}) END)`;
 
-export function surroundingsOf(merchantId: string, loneIncidents = 0): Surroundings {
+export function surroundingsOf(merchantId: string): Surroundings {
   const { checkIntervalMs, reconnectMailDelayMs: mailDelayMs } = config();
   const phase = parseInt(hash("sha256", merchantId).slice(0, 8), 16);
   const chance = { now: clock(), random: Math.random(), newId: newId() };
-  return { merchantId, checkIntervalMs, mailDelayMs, phase, loneIncidents, ...chance };
+  return { merchantId, checkIntervalMs, mailDelayMs, phase, ...chance };
 }
 
 type Columns = Record<string, unknown>;

@@ -203,7 +203,7 @@ const OWN_CONDITIONS = {
     meaning:
       "Several calls in a row were sent and got no answer from Cybersource. Each such call can use up a merchant's refresh token.",
     nextStep:
-      "Open Settings, System check, because a refused client certificate can also cause this. Then check any proxy or firewall between Gangway and Cybersource. Refreshes resume as soon as a retry succeeds.",
+      "Open Settings, System check, because a refused client certificate can also cause this. Then check any proxy or firewall between Gangway and Cybersource. The longer this lasts, the less often Gangway risks a retry, so have an admin choose Check now once the cause is fixed.",
     merchant: CYBERSOURCE_TROUBLE,
   },
   token_rejected: {
@@ -403,19 +403,33 @@ const EVERYONE_REFUSED: Explanation = {
     "Check CYBERSOURCE_CLIENT_SECRET first, because Cybersource has no error code for a wrong secret. Then ask Cybersource support about an outage. If these merchants really did lose access, an admin can declare the refusals real.",
 };
 
+/** A temporary error that every merchant meets. */
+function outage({ title, meaning }: ConditionInfo): Explanation {
+  return {
+    who: "admin",
+    title,
+    meaning: `${meaning} Calls are failing for every merchant that Gangway tries.`,
+    nextStep:
+      "Open Settings, System check, to rule out your own network, and then ask Cybersource support about an outage. Refreshes resume as soon as a retry succeeds.",
+  };
+}
+
 const FAILS_ALONE: Omit<Explanation, "title"> = {
   who: "cybersource",
   meaning:
-    "This error normally concerns the partner account, but Cybersource returns it for this merchant alone. Other merchants succeed.",
-  nextStep: "Send Cybersource support the report from the case, and ask what is wrong with this merchant.",
+    "This error normally concerns the partner account, but only this merchant has met it. If it came with the redirect from Cybersource, it is only what the browser reported.",
+  nextStep:
+    "If other merchants meet it too, an admin should open Settings, System check. Otherwise send Cybersource support the report from the case.",
 };
 
 /**
- * Explains a code to staff. The explanation differs when a refusal affects every merchant, or when a partner
+ * Explains a code to staff. The explanation differs when a refusal or an outage affects every merchant, or when a partner
  * error affects only one.
  */
 export function explain(code: string, scope: "merchant" | "partner"): Explanation {
   const info = conditionInfo(code);
+  const isOutage = ["server_error", "cybersource_unreachable", "unexpected_reply"].includes(knownCode(code));
+  if (scope === "partner" && isOutage) return outage(info);
   if (scope === "partner") return isRefusal(code) ? EVERYONE_REFUSED : info;
   return info.class === "partner" ? { ...info, ...FAILS_ALONE } : info;
 }

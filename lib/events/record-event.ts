@@ -6,6 +6,9 @@ import type { Actor } from "@/lib/domain/permissions";
 import { newId, type Tx } from "@/lib/platform/database";
 
 export interface NewEvent {
+  /** For an event that is recorded later than it happened. */
+  id?: string;
+  at?: Date;
   type: EventType;
   merchantId?: string | null;
   code?: string;

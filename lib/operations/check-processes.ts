@@ -1,6 +1,7 @@
 import { presentedBy } from "@/lib/certificates/presented";
 import { openIncident } from "@/lib/connections/incidents";
 import { explain } from "@/lib/domain/conditions";
+import { describeLosses } from "@/lib/domain/lifecycle/scattered-losses";
 import { config } from "@/lib/platform/config";
 import {
   isWorkerAlive,
@@ -9,6 +10,7 @@ import {
   type RunningProcess,
 } from "@/lib/platform/heartbeat";
 import { currentStandby } from "@/lib/platform/standby";
+import { countScatteredLosses } from "@/lib/support/scattered-losses";
 import { failure, ok, warning, type Finding } from "./finding";
 import { checkJournals } from "./journal/check-journal";
 
@@ -78,6 +80,7 @@ export async function checkProcesses(): Promise<Finding[]> {
   const inUse = running.map((process) => checkProcess(process, expected));
   return [
     await checkIncident(),
+    ...(await checkLosses()),
     worker,
     ...(await checkJournals()),
     ...running.flatMap(checkCalls),
@@ -90,4 +93,11 @@ async function checkIncident(): Promise<Finding> {
   if (!incident) return ok("Partner incident", "None is open.");
   const { title, meaning, nextStep } = explain(incident.code, "partner");
   return failure("Partner incident", `${title} (${incident.code}). ${meaning}`, nextStep);
+}
+
+async function checkLosses(): Promise<Finding[]> {
+  const count = await countScatteredLosses();
+  if (count === 0) return [];
+  const { title, meaning, nextStep } = describeLosses(count);
+  return [warning("Lost grants", `${title}. ${meaning}`, nextStep)];
 }

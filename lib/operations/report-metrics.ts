@@ -10,6 +10,7 @@ import { isWorkerAlive, metricsOfOtherProcesses, runningProcesses } from "@/lib/
 import { ownMetrics } from "@/lib/platform/metrics";
 import { isStandby } from "@/lib/platform/standby";
 import { countCases } from "@/lib/support/count-cases";
+import { countScatteredLosses } from "@/lib/support/scattered-losses";
 
 async function lagSeconds(): Promise<{ queue: string; lag: number }[]> {
   return db().$queryRaw`
@@ -41,6 +42,9 @@ export async function reportMetrics(actor: Actor): Promise<Response> {
   );
   gauge("grants_at_risk", "Grants whose reply has gone missing since their process's last success.").set(
     (await runningProcesses()).reduce((sum, { calls }) => sum + (calls?.atRisk ?? 0), 0),
+  );
+  gauge("scattered_losses", "Grants lost in 15 minutes outside any incident, from five on. Otherwise 0.").set(
+    await countScatteredLosses(),
   );
   gauge("standby", "1 while this installation is in standby.").set(Number(isStandby()));
   gauge("worker_alive", "1 if a worker was seen in the last 30 seconds.").set(Number(await isWorkerAlive()));

@@ -6,11 +6,13 @@ import { fromNow } from "@/lib/domain/time";
 import { db } from "@/lib/platform/database";
 import { isWorkerAlive } from "@/lib/platform/heartbeat";
 import { currentStandby, type Standby } from "@/lib/platform/standby";
+import { countScatteredLosses } from "@/lib/support/scattered-losses";
 import { incidentCaseKey } from "@/lib/support/track-cases";
 
 /** What staff must see on every page. */
 export interface Warnings {
   incident: { code: string; since: Date; caseId: string | undefined } | null;
+  scatteredLosses: number;
   standby: Standby;
   workerAlive: boolean;
   certificateDaysLeft: number;
@@ -18,7 +20,11 @@ export interface Warnings {
 
 export async function getWarnings(actor: Actor): Promise<Warnings> {
   authorize(actor, "merchants.read");
-  const [incident, workerAlive] = await Promise.all([openIncident(), isWorkerAlive()]);
+  const [incident, workerAlive, scatteredLosses] = await Promise.all([
+    openIncident(),
+    isWorkerAlive(),
+    countScatteredLosses(),
+  ]);
   const found =
     incident &&
     (await db().case.findUnique({ where: { key: incidentCaseKey(incident.id) }, select: { id: true } }));
@@ -28,6 +34,7 @@ export async function getWarnings(actor: Actor): Promise<Warnings> {
       since: new Date(incident.since),
       caseId: found?.id,
     },
+    scatteredLosses,
     standby: currentStandby(),
     workerAlive,
     certificateDaysLeft: certificateDaysLeft(),

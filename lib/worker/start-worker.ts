@@ -1,5 +1,6 @@
 import { dispatcher } from "@/lib/connections/dispatch/live-dispatcher";
 import { HOUR, SECOND } from "@/lib/domain/time";
+import { alertOfScatteredLosses } from "@/lib/notifications/mail/alert-admins";
 import { alertOfIncident } from "@/lib/notifications/mail/incident-mail";
 import { DELIVERIES_AT_ONCE, deliverWebhook } from "@/lib/notifications/webhooks/deliver-webhook";
 import { sendMail } from "@/lib/notifications/mail/send-mail";
@@ -45,6 +46,7 @@ export function startWorker(): Worker {
   ];
   const loops = [
     whileLive("sending reminders", 5 * SECOND, sendDueReminders),
+    whileLive("looking for lost grants", 5 * SECOND, alertOfScatteredLosses),
     whileLive("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
     whileLive("compacting the merchant and outcome counts", 30 * SECOND, foldTallies),
     whileLive("housekeeping", HOUR, housekeeping),

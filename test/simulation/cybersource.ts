@@ -34,14 +34,27 @@ export type CallTrouble = keyof typeof TROUBLES;
 
 export const CALL_TROUBLES = Object.keys(TROUBLES) as CallTrouble[];
 
+/** What a refresh does to its token. A `reusable` one is replaced but stays valid. One that changes otherwise dies. */
+export const TOKEN_KINDS = ["single use", "reusable", "changes now and then", "never changes"] as const;
+
+export type TokenKind = (typeof TOKEN_KINDS)[number];
+
 export class Account {
   revoked = false;
   private newest = 0;
 
-  constructor(private readonly singleUse: boolean) {}
+  /** Tokens that change now and then do so at every fifth refresh. `refreshes` is how many there have been. */
+  constructor(
+    private readonly kind: TokenKind,
+    private refreshes: number,
+  ) {}
 
   accepts(token: number) {
-    return !this.revoked && (!this.singleUse || token === this.newest);
+    return !this.revoked && (this.kind === "reusable" || token === this.newest);
+  }
+
+  lastRefreshRotated() {
+    return this.kind === "changes now and then" ? this.refreshes % 5 === 0 : this.kind !== "never changes";
   }
 
   answer(token: number, how?: CallTrouble): { token?: number; failure?: Failure; afterMs?: number } {
@@ -49,7 +62,8 @@ export class Account {
     if (!acts) return { failure, afterMs };
     if (!this.accepts(token))
       return { failure: (!passesRefusals && failure) || { code: "invalid_grant" }, afterMs };
-    this.newest++;
+    this.refreshes++;
+    if (this.lastRefreshRotated()) this.newest++;
     return failure ? { failure, afterMs } : { token: this.newest, afterMs };
   }
 }

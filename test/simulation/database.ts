@@ -1,5 +1,5 @@
 // The rows that PostgreSQL would hold. Every change of state goes through the real `transition`.
-import { QUEUES, type Queue } from "@/lib/domain/dispatch/model";
+import { QUEUES, type Queue, type RiskRun } from "@/lib/domain/dispatch/model";
 import type { Candidate } from "@/lib/domain/dispatch/scouts";
 import type { Decision, Incident, LifecycleEvent, State, Surroundings } from "@/lib/domain/lifecycle/model";
 import { isInUse } from "@/lib/domain/lifecycle/schedule";
@@ -32,6 +32,12 @@ export function queueOf({ state: { grant } }: Row): Queue {
 export class Database {
   rows: Row[] = [];
   incident: Incident | null = null;
+  riskRun: RiskRun | null = null;
+  tokensRotate: boolean | null = null;
+  refusalsDeclaredReal = false;
+  restoring = false;
+  /** The merchants that failed while an incident was open, or just before. */
+  private readonly touched = new Set<Row>();
   private readonly due = new Set<Row>();
 
   constructor(
@@ -93,20 +99,53 @@ export class Database {
       random: this.random(),
       newId: `${now}`,
       phase: row.phase,
-      loneIncidents: 0,
     };
     const before = { ...row.state, incident: this.incident };
     const decision = transition(before, event, around);
     [row.state, this.incident] = [decision.state, decision.state.incident];
     if (row.state.grant !== before.grant && !row.lease) this.schedule(row, row.state.grant!.nextCheckAt);
+    if (event.type === "refreshed") this.refusalsDeclaredReal = false;
+    if (this.incident)
+      for (const each of before.incident ? [row] : this.rows)
+        if (each.state.condition) this.touched.add(each);
     this.observe(row, before, decision);
     return decision;
+  }
+
+  swapRiskRun(from: RiskRun | null, to: RiskRun | null) {
+    if (!this.incident || JSON.stringify(this.riskRun) !== JSON.stringify(from)) return false;
+    this.riskRun = to;
+    return true;
+  }
+
+  recentLosses() {
+    const lost = this.rows.filter(
+      (row) => row.state.condition?.code === "refresh_interrupted" && !this.touched.has(row),
+    );
+    const lastSuccessAt =
+      lost.length > 0 ? Math.max(...this.rows.map(({ state }) => state.grant?.goodAt ?? 0)) : 0;
+    return { lostAt: lost.map(({ state }) => state.condition!.since), lastSuccessAt };
+  }
+
+  goBackUntil(journalReadAt: number) {
+    const newest = this.rows.map(({ token }) => token);
+    for (const row of this.rows) row.token--;
+    this.restoring = true;
+    this.clock.at(journalReadAt, () => {
+      for (const [n, row] of this.rows.entries()) row.token = Math.max(row.token, newest[n]);
+      this.restoring = false;
+    });
+  }
+
+  declareRefusalsReal() {
+    this.refusalsDeclaredReal = true;
+    if (this.incident) this.endIncident(this.incident.id);
   }
 
   endIncident(incidentId: string) {
     if (this.incident?.id !== incidentId) return;
     const touched = this.rows.filter(({ state }) => state.condition?.scope === "partner");
-    this.incident = null;
+    [this.incident, this.riskRun] = [null, null];
     this.ended();
     for (const row of touched) this.apply(row, { type: "incident_ended" });
     for (const row of touched.filter(({ state }) => state.grant)) {

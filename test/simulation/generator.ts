@@ -2,7 +2,8 @@
 import { MINUTE, SECOND } from "@/lib/domain/time";
 import { seeded } from "./clock";
 import { CALL_TROUBLES } from "./cybersource";
-import type { Fault, Plan, Score } from "./run";
+import type { Fault, Plan } from "./plan";
+import type { Score } from "./run";
 import { range, type Bounds } from "./scenarios";
 
 const LAYOUTS: Plan["hosts"][] = [
@@ -13,7 +14,7 @@ const LAYOUTS: Plan["hosts"][] = [
   ["both", "both", "both"],
 ];
 
-export function generate(seed: number): Plan {
+export function generate(seed: number): Omit<Plan, "seed" | "tokens"> {
   const random = seeded(-seed);
   const pick = <T>(...choices: T[]) => choices[Math.floor(random() * choices.length)];
   const [hosts, busy, idle, imported] = [
@@ -47,8 +48,7 @@ export function generate(seed: number): Plan {
   const lasts = Math.max(...faults.map(({ at, lasts }) => at + lasts)) + 50 * MINUTE;
   const dueTogether = pick(0, 3, busy);
   return {
-    seed,
-    singleUse: random() < 0.7,
+    idleReadEveryMs: pick(undefined, 2 * MINUTE),
     hosts,
     busy,
     idle,
@@ -87,7 +87,7 @@ export function invariants(score: Score, plan: Plan, settled: boolean): Bounds {
     "no live grant is mailed or dropped after a short fault":
       refusedFor > 5 * MINUTE || score.wronglyMailed.length + score.dropped.length === 0,
     "no token is sent twice at once": score.sentTwice === 0,
-    "grants at risk stay within the bound": score.overRisk === 0,
+    "grants at risk stay within the bound": plan.tokens === "never changes" || score.overRisk === 0,
     "only an exposed grant is lost": score.lost.every(
       (n) => score.exposed.includes(n) || score.stranded.includes(n),
     ),

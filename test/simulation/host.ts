@@ -2,6 +2,7 @@
 import { Dispatcher } from "@/lib/connections/dispatch/dispatcher";
 import type { Leased } from "@/lib/connections/dispatch/world";
 import { failsAlone, isRelieved, isStuck } from "@/lib/domain/dispatch/findings";
+import type { Queue } from "@/lib/domain/dispatch/model";
 import type { Failure } from "@/lib/domain/lifecycle/model";
 import { subjectOf } from "@/lib/domain/lifecycle/standing";
 import { SECOND } from "@/lib/domain/time";
@@ -15,6 +16,7 @@ export class Host {
   readonly dispatcher: Dispatcher;
   pausedUntil = 0;
   cutOffUntil = 0;
+  pauseAtNextLeaseMs = 0;
   heartbeat = { at: 0, isStuck: false, alone: false, lastSuccessAt: 0 };
   readonly holding = new Set<Row>();
 
@@ -34,16 +36,22 @@ export class Host {
         readOutlook: () =>
           this.query(() => ({
             incident: db.incident?.code ?? null,
-            refusalsDeclaredReal: false,
-            restoring: false,
+            refusalsDeclaredReal: db.refusalsDeclaredReal,
+            riskRun: db.riskRun,
+            tokensRotate: db.tokensRotate,
+            grantExpiresSoon: false,
+            restoring: db.restoring,
             dueQueues: db.dueQueues(),
             peers: this.peers(),
           })),
         readCandidates: () => this.query(() => db.candidates()),
-        leaseDue: (queue) => this.query(() => this.lease(db.dueIn(queue))),
+        leaseDue: (queue) => this.leaseDue(queue),
+        swapRiskRun: (from, to) => this.query(() => db.swapRiskRun(from, to)),
+        recordRotation: (rotated) => this.query(() => void (db.tokensRotate = db.tokensRotate || rotated)),
         leaseScout: (scout) => this.query(() => this.lease(db.rows.find(({ id }) => id === scout.id))),
         detach: (work) => void work.catch(ignoreOutage),
-        logDecision: () => {},
+        logDecision: ({ asker, queue, rule, outcome }) =>
+          outcome === "start" || run.say(`  process ${place}, ${asker} (${queue}): ${outcome}, by ${rule}`),
         logError: (_, error) => ignoreOutage(error),
       },
       run.policy,
@@ -73,6 +81,37 @@ export class Host {
         .request({ asker: "read", queue: queueOf(row) }, () => this.query(() => this.lease(row)))
         .catch(ignoreOutage);
     else if (!row.lease) this.run.db.schedule(row, this.run.clock.now);
+  }
+
+  /** An admin chooses Check now on the incident. */
+  checkIncident() {
+    return this.dispatcher.request({ asker: "admin", queue: "idle" }, () => this.dispatcher.leaseScout());
+  }
+
+  /** Returns when the code was sent. Its reply is lost, so that it ends no fault. */
+  async exchangeCode() {
+    let sentAt = Infinity;
+    const send = async () => {
+      sentAt = this.run.clock.now;
+      return { failure: { code: "unexpected_reply", replyLost: true }, tokensCame: false };
+    };
+    const leased = {
+      subject: { merchantId: "new" },
+      send,
+      store: async () => undefined,
+      extend: async () => true,
+    };
+    await this.dispatcher.request({ asker: "exchange", queue: "in_use" }, async () => leased);
+    return sentAt;
+  }
+
+  private async leaseDue(queue: Queue) {
+    const leased = await this.query(() => this.lease(this.run.db.dueIn(queue)));
+    if (leased && this.pauseAtNextLeaseMs > 0) {
+      [this.pausedUntil, this.pauseAtNextLeaseMs] = [this.run.clock.now + this.pauseAtNextLeaseMs, 0];
+      await this.sleep(0);
+    }
+    return leased;
   }
 
   private peers() {
@@ -133,7 +172,11 @@ export class Host {
       if (reply.afterMs > this.run.limits.timeoutMs) clock.at(clock.now + this.run.limits.timeoutMs, overdue);
       await this.sleep(reply.afterMs);
       reply.received();
-      return { failure: reply.failure, tokensCame: !reply.failure };
+      return {
+        failure: reply.failure,
+        tokensCame: !reply.failure,
+        rotated: reply.failure ? undefined : reply.token !== token,
+      };
     };
     const store = async (failure?: Failure) => {
       do await this.sleep(this.isUp() ? 5 : SECOND);

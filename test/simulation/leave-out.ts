@@ -5,6 +5,16 @@ import { trial } from "./trials";
 
 /** A rule's name, and words from the name of a scenario that must notice its absence. */
 export const NOTICED_BY: Record<string, string> = {
+  "exchange-never-waits": "merchants consent",
+  "admin-earns-one-try": "Check now",
+  "long-fault-has-a-total": "for 1 h, with 1",
+  "journals-not-yet-read": "is restored",
+  "rate-limited": "429",
+  "nobody-needs-a-token": "no token is read",
+  "processes-share-one-turn": "for 1 h, with 3",
+  "lease-may-have-lapsed": "between leasing",
+  "refusals-were-declared-real": "declares",
+  "outage-may-be-brief": "for 40 seconds",
   "too-many-grants-at-risk": "200 busy",
   "idle-checks-wait-after-a-missing-reply": "200 idle",
   "unhurried-checks-wait-while-calls-fail": "secret is wrong",

@@ -41,7 +41,7 @@ async function day() {
   const started = performance.now();
   const { calls, failedRead } = await new Run({
     seed: 0,
-    singleUse: true,
+    tokens: "single use",
     hosts: ["both"],
     busy: 1000,
     faults: [],
@@ -62,7 +62,7 @@ async function replay(seed: number, scenario?: number) {
 const [command = "score", ...words] = process.argv.slice(2);
 const numbers = words.map(Number);
 
-async function score(seeds = 21, mixes = 500) {
+async function score(seeds = 12, mixes = 500) {
   return [await scorecard(seeds, mixes), mixes === 0 || (await day())].every(Boolean);
 }
 

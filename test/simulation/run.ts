@@ -3,49 +3,28 @@ import type { Settings } from "@/lib/domain/dispatch/model";
 import { POLICY } from "@/lib/domain/dispatch/policy";
 import type { Decision, State } from "@/lib/domain/lifecycle/model";
 import { renewalTime } from "@/lib/domain/lifecycle/schedule";
+import { areLossesScattered } from "@/lib/domain/lifecycle/scattered-losses";
 import { mayServe } from "@/lib/domain/lifecycle/standing";
-import { HOUR, MINUTE, SECOND } from "@/lib/domain/time";
+import { DAY, HOUR, MINUTE, SECOND } from "@/lib/domain/time";
 import { Clock, seeded, START } from "./clock";
 import { Account, type CallTrouble } from "./cybersource";
 import { Database, type Row } from "./database";
 import { Host, TOKEN_LIFE } from "./host";
-
-export interface Fault {
-  how: CallTrouble | "revocation" | "pause" | "cut off" | "kill";
-  /** Milliseconds from the start. */
-  at: number;
-  lasts: number;
-  /** The merchants that it hits, by number, or all. Busy ones come first, then idle and imported ones. */
-  merchants?: number[];
-  host?: number;
-  /** The share of their calls that it hits. */
-  rate?: number;
-}
-
-export interface Plan {
-  seed: number;
-  singleUse: boolean;
-  hosts: Host["role"][];
-  busy: number;
-  idle?: number;
-  /** These arrive when the first fault begins. */
-  imported?: number;
-  /** The first so many busy merchants fall due in the first fault's first moment, before any idle one. */
-  dueTogether?: number;
-  slots?: number;
-  checkIntervalMs?: number;
-  faults: Fault[];
-  lasts: number;
-}
+import { EVENTS, type Act, type Fault, type Plan } from "./plan";
 
 export type Score = Awaited<ReturnType<Run["play"]>>;
 
-/** The risk bound, stated apart from the policy: three grants, then one after 15, 30, 60 and each 120 seconds. */
-function mayBeExposedWithin(milliseconds: number) {
-  let count = 3;
-  for (let wait = 15 * SECOND; (milliseconds -= wait) >= 0; wait = Math.min(2 * wait, 120 * SECOND)) count++;
-  return count;
-}
+/** The most grants that one process may expose within each time, with no success between. */
+const RISK_BOUNDS = [
+  [14 * SECOND, 3],
+  [44 * SECOND, 4],
+  [100 * SECOND, 5],
+  [10 * MINUTE, 10],
+  [HOUR, 20],
+  [DAY, 35],
+];
+
+const mayBeExposedWithin = (time: number) => RISK_BOUNDS.find(([within]) => time <= within)?.[1] ?? 35;
 
 export class Run {
   readonly clock = new Clock();
@@ -61,6 +40,12 @@ export class Run {
     reads: 0,
     incidents: 0,
     sentTwice: 0,
+    sentSpent: 0,
+    faultyCalls: 0,
+    longestConsentWaitMs: 0,
+    longestIdleReadMs: 0,
+    warnedAtMs: Infinity,
+    lostInFirstHour: 0,
     overRisk: 0,
     lastFailedReadMs: 0,
     recoveryMs: 0,
@@ -68,6 +53,7 @@ export class Run {
   private readonly noted = Object.fromEntries(
     [
       "failedRead",
+      "failedIdleRead",
       "exposed",
       "flagged",
       "blamed",
@@ -106,21 +92,23 @@ export class Run {
     this.hosts = plan.hosts.map((role, place) => new Host(this, place, role));
     for (let n = 0; n < plan.busy + (plan.idle ?? 0) + (plan.imported ?? 0); n++) this.addMerchant(n);
     for (const fault of plan.faults) this.clock.at(START + fault.at, () => this.begin(fault));
+    for (const act of plan.acts ?? []) this.clock.at(START + act.at, () => void this.act(act));
+    if (!plan.isNew) this.db.tokensRotate = this.db.rows.some(({ account }) => account.lastRefreshRotated());
   }
 
-  private say(text: string) {
+  say(text: string) {
     this.print?.(`${new Date(this.clock.now).toISOString().slice(11, 21)}  ${text}`);
   }
 
   private addMerchant(n: number) {
-    const { busy, idle = 0, dueTogether = 0, faults, singleUse } = this.plan;
+    const { busy, idle = 0, dueTogether = 0, faults, tokens } = this.plan;
     const state: State = { status: "pending", condition: null, step: "invited", grant: null, incident: null };
     const phase = Math.floor(this.random() * 2 ** 32);
     const row: Row = {
       id: `${n}`,
       busy: n < busy,
       phase,
-      account: new Account(singleUse),
+      account: new Account(tokens, n),
       state,
       token: 0,
       expiresAt: 0,
@@ -157,6 +145,8 @@ export class Run {
     this.say(`FAULT BEGINS: ${how}${rate ? `, for ${rate} of calls` : ""}`);
     this.clock.at(until, () => this.say(`FAULT ENDS: ${how}`));
     if (how === "revocation") for (const n of merchants!) this.db.rows[n].account.revoked = true;
+    if (how === "restore") this.db.goBackUntil(until);
+    if (how === "pause after leasing") host.pauseAtNextLeaseMs = lasts;
     // The calls that a process has open when it stops are beyond any policy.
     const stops = how === "pause" || how === "cut off" || how === "kill";
     for (const row of stops ? host.holding : []) this.noted.stranded.add(+row.id);
@@ -164,6 +154,15 @@ export class Run {
     if (how === "pause" || how === "kill")
       host.pausedUntil = Math.max(host.pausedUntil, how === "kill" ? Infinity : until);
     if (how === "kill") this.clock.at(until, () => (this.hosts[place] = new Host(this, place, host.role)));
+  }
+
+  private async act({ what }: Act) {
+    const [host, askedAt] = [this.hosts[0], this.clock.now];
+    this.say(`SOMEBODY ACTS: ${what}`);
+    if (what === "declare the refusals real") return this.db.declareRefusalsReal();
+    if (what === "check now") return host.checkIncident();
+    const waitedMs = (await host.exchangeCode()) - askedAt;
+    this.tally.longestConsentWaitMs = Math.max(this.tally.longestConsentWaitMs, waitedMs);
   }
 
   private active(host: Host) {
@@ -182,13 +181,13 @@ export class Run {
   call(host: Host, row: Row, token: number, exposed?: boolean) {
     const { now } = this.clock;
     const hits = ({ how, merchants, rate = 1 }: Fault) =>
-      !["revocation", "pause", "cut off", "kill"].includes(how) &&
-      (merchants?.includes(+row.id) ?? true) &&
-      this.random() < rate;
+      !EVENTS.includes(how) && (merchants?.includes(+row.id) ?? true) && this.random() < rate;
     const how = this.active(host).find(hits)?.how as CallTrouble | undefined;
+    if (!row.account.revoked && !row.account.accepts(token) && !exposed) this.tally.sentSpent++;
     const { afterMs = 100 + this.random() * 200, ...reply } = row.account.answer(token, how);
     this.tally.calls++;
     if (how) this.noted.called.add(+row.id);
+    if (how) this.tally.faultyCalls++;
     // A lease lapses when its process stops extending it. Nobody else can then know that its call is still open.
     const earlier = this.inFlight.get(row);
     if (earlier && earlier.until > now && (earlier.host === host || earlier.lease!.until > now))
@@ -240,9 +239,9 @@ export class Run {
   /** A read that needs a refresh waits for it, or until its patience ends. */
   private async read(row: Row, host: Host) {
     const { clock } = this;
-    const deadline = clock.now + this.limits.timeoutMs + 500;
-    const resting = () => (row.state.grant!.retryAt ?? 0) > clock.now;
-    if (!resting()) {
+    const askedAt = clock.now;
+    const deadline = askedAt + this.limits.timeoutMs + 500;
+    if ((row.state.grant!.retryAt ?? 0) <= clock.now) {
       if (!this.renewing.has(row))
         this.renewing.set(
           row,
@@ -256,30 +255,52 @@ export class Run {
       )
         await clock.sleep(500);
     }
+    if (!row.busy) this.tally.longestIdleReadMs = Math.max(this.tally.longestIdleReadMs, clock.now - askedAt);
     if (this.isServed(row) || row.account.revoked) return;
-    if (!this.noted.failedRead.has(+row.id)) this.say(`  merchant ${row.id} gets a FAILED READ`);
-    this.noted.failedRead.add(+row.id);
+    const failed = row.busy ? this.noted.failedRead : this.noted.failedIdleRead;
+    if (!failed.has(+row.id)) this.say(`  merchant ${row.id} gets a FAILED READ`);
+    failed.add(+row.id);
     if (row.account.accepts(row.token)) this.tally.lastFailedReadMs = clock.now - START;
   }
 
-  /** Every five seconds, the backend reads each busy merchant's token from a web process that is up. */
-  private readAll = () => {
+  /** The backend reads these tokens from the web processes that are up. */
+  private readTokens(rows: Row[]) {
     const { now } = this.clock;
     const webs = this.hosts.filter((host) => host.role !== "worker" && host.isUp());
     const renewFrom = now + TOKEN_LIFE - renewalTime(0, TOKEN_LIFE);
-    for (const row of webs.length > 0 ? this.db.rows.slice(0, this.plan.busy) : []) {
+    for (const row of webs.length > 0 ? rows : []) {
       row.state.grant!.usedAt = now;
       this.tally.reads++;
-      if (row.expiresAt - now < 6 * MINUTE) this.noted.ranLow.add(+row.id);
+      if (row.busy && row.expiresAt - now < 6 * MINUTE) this.noted.ranLow.add(+row.id);
       if (row.expiresAt <= renewFrom || !this.isServed(row))
         void this.read(row, webs[Math.floor(this.random() * webs.length)]);
     }
+  }
+
+  /** What the dashboard would show. */
+  private watch() {
+    const { now } = this.clock;
     for (const host of this.hosts) if (host.heartbeat.alone) this.noted.named.add(host.place);
-    this.clock.at(now + 5 * SECOND, this.readAll);
-  };
+    if (this.tally.warnedAtMs === Infinity && areLossesScattered(this.db.recentLosses(), now)) {
+      this.say("ADMINS ARE WARNED of scattered losses");
+      this.tally.warnedAtMs = now - START;
+    }
+  }
+
+  private every(milliseconds: number, work: () => void, first = START + SECOND) {
+    this.clock.at(first, () => (work(), this.every(milliseconds, work, first + milliseconds)));
+  }
 
   async play() {
-    this.clock.at(START + SECOND, this.readAll);
+    const { busy, idle = 0, readEveryMs = 5 * SECOND, idleReadEveryMs, faults } = this.plan;
+    const { rows } = this.db;
+    this.every(readEveryMs, () => this.readTokens(rows.slice(0, busy)));
+    if (idle > 0 && idleReadEveryMs)
+      this.every(idleReadEveryMs, () => this.readTokens([rows[busy + Math.floor(this.random() * idle)]]));
+    this.every(5 * SECOND, () => this.watch());
+    this.clock.at(START + (faults[0]?.at ?? 0) + HOUR, () => {
+      this.tally.lostInFirstHour = rows.filter((row) => !row.lease && !row.account.accepts(row.token)).length;
+    });
     await this.clock.runUntil(START + this.plan.lasts);
     // A reply that is on its way has not been lost.
     const isAlive = (row: Row) =>

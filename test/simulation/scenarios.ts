@@ -1,12 +1,14 @@
 // The faults that the policy was made for, each with the bounds that it must keep.
-import { MINUTE, SECOND } from "@/lib/domain/time";
-import type { Fault, Plan, Score } from "./run";
+import { DAY, HOUR, MINUTE, SECOND } from "@/lib/domain/time";
+import type { Fault, Plan } from "./plan";
+import type { Score } from "./run";
 
 export type Bounds = Record<string, boolean>;
 
 export interface Scenario {
   name: string;
-  plan: Omit<Plan, "seed" | "singleUse">;
+  /** Unless it names a kind of token, it is played with each. */
+  plan: Omit<Plan, "seed" | "tokens"> & Partial<Pick<Plan, "tokens">>;
   bounds: (score: Score, plan: Plan) => Bounds;
 }
 
@@ -38,8 +40,10 @@ const oneDue = (how: Fault["how"], lasts: number): Scenario => ({
   name: `${how} for ${lasts / SECOND} s, with 1 busy merchant and 200 idle`,
   // The busy merchant's call is the first that meets the fault.
   plan: { busy: 1, idle: 200, dueTogether: 1, ...one({ how, lasts }, 10 * MINUTE) },
-  bounds: (score, { singleUse }) => ({
-    "only the grant that was due is lost": `${score.lost}` === (singleUse ? "0" : ""),
+  bounds: (score, { tokens }) => ({
+    "only the grant that was due is lost":
+      `${score.lost}` === (tokens === "single use" ? "0" : "") ||
+      (tokens === "changes now and then" && `${score.lost}` === "0"),
     "it shows as refresh_interrupted": `${score.interrupted}` === `${score.lost}`,
   }),
 });
@@ -47,8 +51,9 @@ const oneDue = (how: Fault["how"], lasts: number): Scenario => ({
 const allBusy = (how: Fault["how"], lasts: number, most: number): Scenario => ({
   name: `${how} for ${lasts / SECOND} s, with 200 busy merchants`,
   plan: { busy: 200, ...one({ how, lasts }, 10 * MINUTE) },
-  bounds: (score) => ({
-    [`at most ${most} grants are lost`]: score.exposed.length <= most,
+  bounds: (score, { tokens }) => ({
+    [`at most ${most} grants are lost`]:
+      tokens === "never changes" ? none(score.lost) : score.exposed.length <= most,
     "the others are served within 3 minutes of its end":
       score.lastFailedReadMs <= AT + lasts + 3 * MINUTE && none(score.notRecovered),
   }),
@@ -87,8 +92,8 @@ const stalled = (how: Fault["how"], lasts: number): Scenario => ({
       { how, host: 1, at: AT + 100, lasts },
     ],
   },
-  bounds: (score, { singleUse }) => ({
-    "the other host takes a lease over": !singleUse || score.withCase.length > 0,
+  bounds: (score, { tokens }) => ({
+    "the other host takes a lease over": tokens !== "single use" || score.withCase.length > 0,
     "nobody is mailed, and no token is withheld": none(
       score.mailed,
       score.failedRead,
@@ -109,6 +114,82 @@ const oneHost = (name: string, how: Fault["how"], incidents: number, mostLost = 
     [`at most ${mostLost} grants are lost`]: score.lost.length <= mostLost,
   }),
 });
+
+const PROCESSES: Record<number, Plan["hosts"]> = { 1: ["both"], 3: ["both", "both", "both"] };
+
+const longFault = (processes: number, lasts: number, [inAnHour, inAll]: number[]): Scenario => {
+  const recovery = Math.max(3 * MINUTE, lasts / 4);
+  return {
+    name: `502 after spending for ${lasts / HOUR} h, with ${processes} running`,
+    plan: {
+      ...{ busy: 40, idle: 160, readEveryMs: lasts / 120, idleReadEveryMs: lasts / 30 },
+      ...one({ how: "502 after spending", lasts }, recovery + 5 * MINUTE),
+      hosts: PROCESSES[processes],
+    },
+    bounds: (score) => ({
+      [`at most ${inAnHour} grants are lost in the first hour`]: score.lostInFirstHour <= inAnHour,
+      [`at most ${inAll} in all`]: score.lost.length <= inAll,
+      "the others are served within a quarter of its length":
+        score.lastFailedReadMs <= AT + lasts + recovery && none(score.notRecovered),
+      "one incident, and no warning besides": score.incidents === 1 && score.warnedAtMs === Infinity,
+    }),
+  };
+};
+
+const longOutage = (how: Fault["how"], processes: number): Scenario => ({
+  name: `${how} for half an hour, with ${processes} running`,
+  plan: {
+    ...{ busy: 100, idle: 100, readEveryMs: 30 * SECOND, idleReadEveryMs: MINUTE },
+    ...one({ how, lasts: 30 * MINUTE }, 2 * MINUTE),
+    hosts: PROCESSES[processes],
+  },
+  bounds: (score) => ({
+    "one incident, in its second or third minute":
+      score.incidents === 1 && score.openedAt[0] >= AT + MINUTE && score.openedAt[0] <= AT + 3 * MINUTE,
+    "no merchant has a case": none(score.withCase),
+    "all are served within a minute of its end":
+      score.lastFailedReadMs <= AT + 31 * MINUTE && none(score.notRecovered),
+  }),
+});
+
+const scattered = (processes: number): Scenario => ({
+  name: `502 after spending for one call in ten, with ${processes} running`,
+  plan: {
+    ...{ busy: 200, tokens: "single use" },
+    ...one({ how: "502 after spending", rate: 0.1, lasts: 10 * MINUTE }, 0),
+    hosts: PROCESSES[processes],
+  },
+  bounds: (score) => ({
+    "admins are told within ten minutes": Math.min(score.warnedAtMs, ...score.openedAt) <= AT + 10 * MINUTE,
+  }),
+});
+
+const neverRotating = (processes: number): Scenario[] => [
+  {
+    name: `tokens never change, and 3 of 24 merchants lose replies, with ${processes} running`,
+    plan: {
+      ...{
+        busy: 3,
+        idle: 21,
+        dueTogether: 3,
+        idleReadEveryMs: 2 * SECOND,
+        tokens: "never changes",
+        isNew: true,
+      },
+      ...one({ how: "hang after spending", merchants: [0, 1, 2], lasts: 5 * MINUTE }, MINUTE),
+      hosts: PROCESSES[processes],
+    },
+    bounds: (score) => ({
+      "no healthy read fails, or takes over a second":
+        none(score.failedIdleRead, score.lost) && score.longestIdleReadMs <= SECOND,
+    }),
+  },
+  {
+    name: `tokens never change, and calls hang for 100 of 200, with ${processes} running`,
+    plan: { ...someHang(100, 200, 200).plan, tokens: "never changes", hosts: PROCESSES[processes] },
+    bounds: someHang(100, 200, 200).bounds,
+  },
+];
 
 export const SCENARIOS: Scenario[] = [
   someHang(3, 43, 3),
@@ -200,5 +281,103 @@ export const SCENARIOS: Scenario[] = [
     bounds: (score) => ({
       "the safeguards leave the slots full": score.calls === 2000 && score.incidents === 0,
     }),
+  },
+  {
+    name: "nothing goes wrong, and idle tokens are read",
+    plan: {
+      busy: 20,
+      idle: 200,
+      idleReadEveryMs: 5 * SECOND,
+      ...one({ how: "revocation", merchants: [], lasts: 0 }, 20 * MINUTE),
+    },
+    bounds: (score) => ({
+      "no read fails": none(score.failedRead, score.failedIdleRead),
+      "nobody is troubled": score.incidents === 0 && score.warnedAtMs === Infinity && none(score.withCase),
+    }),
+  },
+  longFault(1, HOUR, [20, 20]),
+  longFault(3, HOUR, [28, 28]),
+  longFault(1, DAY, [20, 35]),
+  longFault(3, DAY, [28, 42]),
+  {
+    name: "502 after spending for three hours, and no token is read",
+    plan: { busy: 0, idle: 200, ...one({ how: "502 after spending", lasts: 3 * HOUR }, 0) },
+    bounds: (score) => ({
+      "at most 4 grants are lost": score.lost.length <= 4,
+      "one incident": score.incidents === 1,
+    }),
+  },
+  {
+    name: "502 after spending for an hour, and then an admin chooses Check now",
+    plan: {
+      ...{ busy: 40, readEveryMs: MINUTE },
+      ...one({ how: "502 after spending", lasts: HOUR }, 20 * SECOND),
+      acts: [{ what: "check now", at: AT + HOUR }],
+    },
+    bounds: (score) => ({ "the incident is over at once": score.incidents === 1 && !score.incidentOpen }),
+  },
+  {
+    name: "tokens are first seen to change after five minutes, and then every reply is lost",
+    plan: {
+      ...{ busy: 200, tokens: "changes now and then", isNew: true, hosts: ["both"], lasts: 20 * MINUTE },
+      faults: [{ how: "502 after spending", at: 5 * MINUTE, lasts: 10 * MINUTE }],
+    },
+    bounds: (score) => ({ "at most 10 grants are exposed": score.exposed.length <= 10 }),
+  },
+  ...[1, 3].flatMap((processes) => [
+    ...neverRotating(processes),
+    scattered(processes),
+    longOutage("server_error", processes),
+    longOutage("unreachable", processes),
+  ]),
+  {
+    name: "server_error for 40 seconds",
+    plan: { busy: 5, dueTogether: 5, ...one({ how: "server_error", lasts: 40 * SECOND }, 2 * MINUTE) },
+    bounds: (score) => ({ "no incident": score.incidents === 0 && none(score.notRecovered) }),
+  },
+  {
+    name: "429 for two minutes",
+    plan: { busy: 200, dueTogether: 200, ...one({ how: "429", lasts: 2 * MINUTE }, 2 * MINUTE) },
+    bounds: (score) => ({
+      "at most 60 calls meet it": score.faultyCalls <= 60,
+      "no read fails": none(score.failedRead),
+    }),
+  },
+  {
+    name: "the database is restored, and its journal is read two minutes later",
+    plan: { busy: 50, dueTogether: 50, ...one({ how: "restore", lasts: 2 * MINUTE }, MINUTE) },
+    bounds: (score) => ({
+      "no spent token is sent": score.sentSpent === 0 && score.incidents === 0 && none(score.notRecovered),
+    }),
+  },
+  {
+    name: "all 50 merchants revoke, and an admin declares the refusals real",
+    plan: {
+      ...{ busy: 50, dueTogether: 50 },
+      ...one({ how: "revocation", merchants: range(0, 50), lasts: 0 }, 130 * SECOND),
+      acts: [{ what: "declare the refusals real", at: AT + 2 * MINUTE }],
+    },
+    bounds: (score) => ({
+      "each has its case within ten seconds": score.withCase.length === 50 && score.incidents === 1,
+    }),
+  },
+  {
+    name: "merchants consent while calls are held",
+    plan: {
+      ...{ busy: 50, dueTogether: 50 },
+      ...one({ how: "502 after spending", lasts: 3 * MINUTE }, 0),
+      acts: [{ what: "consent", at: AT + 2 * MINUTE }],
+    },
+    bounds: (score) => ({ "the code is sent within a second": score.longestConsentWaitMs <= SECOND }),
+  },
+  {
+    name: "one of two hosts is paused between leasing and sending",
+    plan: {
+      busy: 10,
+      dueTogether: 10,
+      ...one({ how: "pause after leasing", host: 1, lasts: 45 * SECOND }, MINUTE),
+      hosts: ["both", "both"],
+    },
+    bounds: (score) => ({ "no spent token is sent": score.sentSpent === 0 && none(score.notRecovered) }),
   },
 ];

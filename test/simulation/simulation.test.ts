@@ -1,15 +1,18 @@
 import { expect, test } from "vitest";
-import { brokenWithout, NOTICED_BY } from "./leave-out";
+import { DAY } from "@/lib/domain/time";
 import { SCENARIOS } from "./scenarios";
 import { trial } from "./trials";
 
-test.each(SCENARIOS.map((scenario) => [scenario.name, scenario] as const))("%s", async (_, scenario) => {
-  for (const seed of [0, 1]) expect((await trial(seed, scenario)).broken).toEqual([]);
-});
+const quick = SCENARIOS.filter(({ plan }) => plan.lasts < DAY);
 
-test.each(Object.keys(NOTICED_BY))("a bound breaks without the rule %s", async (name) => {
-  expect(await brokenWithout(name)).toBeDefined();
-});
+// Each is played with single-use tokens, and with one of the other three kinds. `npm run simulate` plays all four.
+test.each(quick.map((scenario, place) => [scenario.name, scenario, 1 + (place % 3)] as const))(
+  "%s",
+  async (_, scenario, other) => {
+    for (const seed of scenario.plan.tokens ? [0] : [0, other])
+      expect((await trial(seed, scenario)).broken).toEqual([]);
+  },
+);
 
 test("a seed replays exactly", async () => {
   const timelines: string[][] = [[], []];

@@ -1,16 +1,19 @@
 import type { Policy } from "@/lib/domain/dispatch/policy";
+import { TOKEN_KINDS } from "./cybersource";
 import { generate, invariants } from "./generator";
-import { Run, type Plan } from "./run";
+import type { Plan } from "./plan";
+import { Run } from "./run";
 import { SCENARIOS, type Scenario } from "./scenarios";
 
-/** Plays a named scenario, or else the generator's mix for this seed. Even seeds have single-use tokens. */
+/** Plays a named scenario, or else the generator's mix for this seed. Seeds take the kinds of token in turn. */
 export async function trial(
   seed: number,
   scenario?: Scenario,
   print?: (line: string) => void,
   policy?: Policy,
 ) {
-  const plan: Plan = scenario ? { ...scenario.plan, seed, singleUse: seed % 2 === 0 } : generate(seed);
+  const tokens = TOKEN_KINDS[seed % TOKEN_KINDS.length];
+  const plan: Plan = { seed, tokens, ...(scenario?.plan ?? generate(seed)) };
   print?.(JSON.stringify(plan));
   const score = await new Run(plan, print, policy).play();
   const bounds = { ...invariants(score, plan, !scenario), ...scenario?.bounds(score, plan) };

@@ -225,3 +225,9 @@ export async function startSite(extra: Env = {}, args = ["start"], origin: Origi
 }
 
 export type Site = Awaited<ReturnType<typeof startSite>>;
+
+/** The value of a metric that has no labels. */
+export async function metricOf({ url, key }: Pick<Site, "url" | "key">, name: string) {
+  const reply = await fetch(`${url}/api/v1/metrics`, { headers: { authorization: `Bearer ${key}` } });
+  return Number(new RegExp(`^${name} (.*)$`, "m").exec(await reply.text())?.[1]);
+}

@@ -88,7 +88,7 @@ export const checkNowAction = staffAction("merchants.check", async (staff, { id 
   const { status, condition, lastRefreshedAt } = await checkNow(staff, id);
   if (status === "active" && (lastRefreshedAt ?? "") < asked)
     return {
-      error: "Not checked: calls to Cybersource are being held or have no answer yet. Try again shortly.",
+      error: "Cybersource has not answered yet. Its reply is stored when it comes.",
     };
   if (status === "active" || !condition) return { message: "Checked: the connection works." };
   return { error: `Checked: ${conditionInfo(condition.code).title}.` };

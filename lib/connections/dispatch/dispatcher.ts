@@ -1,4 +1,3 @@
-import { compareUrgency } from "@/lib/domain/dispatch/admission";
 import {
   afterFailure,
   afterOutlook,
@@ -8,35 +7,29 @@ import {
   NO_EVIDENCE,
 } from "@/lib/domain/dispatch/evidence";
 import { isExposed } from "@/lib/domain/dispatch/findings";
-import type { Call, Knowledge, PolicyState, Subject, Want } from "@/lib/domain/dispatch/model";
+import type { Call, Knowledge, PolicyState, RiskRun, Subject, Want } from "@/lib/domain/dispatch/model";
 import { decide, POLICY, type Policy } from "@/lib/domain/dispatch/policy";
+import { withOneMoreRisk } from "@/lib/domain/dispatch/risk";
 import { chooseScout } from "@/lib/domain/dispatch/scouts";
 import { afterVerdict, isAlreadyReported, type Doubt, type Ruling } from "@/lib/domain/dispatch/verdict";
 import type { Failure, OfferOutcome, Verdict } from "@/lib/domain/lifecycle/model";
 import { LeaseKeeper } from "./lease-keeper";
+import { WaitingRoom, type Waiter } from "./waiting-room";
 import type { Leased, Reply, TakeLease, World } from "./world";
 
 /** What became of a call that somebody asked for. */
 export type Outcome =
   { kind: "stored"; failure?: Failure; offer?: OfferOutcome } | { kind: "nothing_to_lease" } | Held;
 
-/** The call's turn did not come within the timeout, because of this admission rule. */
+/** The call was not made, because this rule held it. */
 export type Held = { kind: "held"; rule: string };
 
-type Turn = { kind: "admitted"; call: Call } | Held;
-
-/** A call that waits to be admitted. */
-interface Waiter {
-  want: Want;
-  start: (call: Call) => void;
-}
+type Admitted = { kind: "admitted"; call: Call };
 
 type Ruled = { name: string; ruling: Exclude<Ruling, "wait"> };
 
 const SCOUT: Want = { asker: "scout", queue: "idle" };
 const REPEAT: Want = { asker: "repeat", queue: "in_use" };
-
-const lineOf = ({ asker, queue }: Want): string => `${asker} ${queue}`;
 
 /**
  * Takes every token call through the same steps: wanted, admitted, leased, sent, judged if it failed, and stored.
@@ -47,13 +40,13 @@ export class Dispatcher {
   private isWorker = false;
   private readonly openCalls: Call[] = [];
   private unstoredCalls = 0;
-  /** Callers that wait for their turn, in one line for each asker and queue. */
-  private readonly lines = new Map<string, Set<Waiter>>();
-  /** The scout and the due queues. One that has nothing to lease is left out until the next look. */
-  private background = new Set<Waiter>();
-  /** The rule that last held each line, and the one that was last logged for each due queue. */
-  private readonly holdingRules = new Map<string, string>();
+  private readonly waiting = new WaitingRoom();
+  /** The waiters for the scout and the due queues. They stay in line, because a queue has many checks to lease. */
+  private readonly background = new Set<Waiter>();
+  /** The rule that was last logged as holding each due queue. */
   private loggedHolds = new Map<string, string>();
+  /** The admitted calls that need the installation's turn, each with the change to its run that takes the turn. */
+  private readonly turns = new WeakMap<Call, { from: RiskRun | null; to: RiskRun }>();
   private readonly doubts = new Map<Doubt, (ruled: Ruled) => void>();
 
   constructor(
@@ -76,6 +69,7 @@ export class Dispatcher {
       outlook: this.knowledge.outlook,
       openCalls: this.openCalls,
       unstoredCalls: this.unstoredCalls,
+      waitingCallers: this.waiting.count() - this.background.size,
       awaitingVerdict: this.doubts.size,
     };
   }
@@ -85,7 +79,7 @@ export class Dispatcher {
     // Time has passed even if the database does not answer.
     const outlook = await this.world.readOutlook().finally(() => this.advance());
     this.knowledge = afterOutlook(this.state(), outlook);
-    this.background = new Set();
+    for (const waiter of this.background) this.removeBackground(waiter);
     this.addBackground(SCOUT, () => this.leaseScout());
     for (const queue of this.isWorker ? outlook.dueQueues : [])
       this.addBackground({ asker: "worker", queue }, () => this.world.leaseDue(queue));
@@ -95,8 +89,8 @@ export class Dispatcher {
 
   /** Makes one call for a caller, once the policy admits it. */
   async request(want: Want, takeLease: TakeLease): Promise<Outcome> {
-    const turn = await this.waitForTurn(want);
-    return turn.kind === "held" ? turn : this.run(turn.call, takeLease);
+    const admission = await this.waitForAdmission(want);
+    return admission.kind === "held" ? admission : this.run(admission.call, takeLease);
   }
 
   async leaseScout(): Promise<Leased | null> {
@@ -113,33 +107,38 @@ export class Dispatcher {
   // Waiting and admission
 
   private addBackground(want: Want, takeLease: TakeLease): void {
-    const restUntilNextLook = (): void => void this.background.delete(waiter);
+    const restUntilNextLook = (): void => this.removeBackground(waiter);
     const waiter: Waiter = {
       want,
       start: (call) => this.world.detach(this.run(call, takeLease, restUntilNextLook)),
     };
     this.background.add(waiter);
+    this.waiting.enter(waiter);
   }
 
-  private waitForTurn(want: Want): Promise<Turn> {
-    const lineName = lineOf(want);
-    const line = this.lines.get(lineName) ?? new Set();
-    this.lines.set(lineName, line);
+  private removeBackground(waiter: Waiter): void {
+    this.background.delete(waiter);
+    this.waiting.leave(waiter);
+  }
+
+  private waitForAdmission(want: Want): Promise<Admitted | Held> {
     return new Promise((resolve) => {
-      const leaveLine = (turn: Turn): void => {
-        line.delete(waiter);
+      const leave = (result: Admitted | Held): void => {
+        this.waiting.leave(waiter);
         stopTimer();
-        resolve(turn);
+        resolve(result);
       };
-      const waiter: Waiter = { want, start: (call) => leaveLine({ kind: "admitted", call }) };
-      const stopTimer = this.world.every(this.world.settings().timeoutMs, () => {
-        const rule = this.holdingRules.get(lineName) ?? "unknown";
-        this.world.logDecision({ ...want, rule, outcome: "hold" });
-        leaveLine({ kind: "held", rule });
-      });
-      line.add(waiter);
+      const waiter: Waiter = { want, start: (call) => leave({ kind: "admitted", call }) };
+      const giveUp = (): void => leave(this.held(want, this.waiting.heldBy(want)));
+      const stopTimer = this.world.every(this.world.settings().timeoutMs, giveUp);
+      this.waiting.enter(waiter);
       this.advance();
     });
+  }
+
+  private held({ asker, queue }: Want, rule: string): Held {
+    this.world.logDecision({ asker, queue, rule, outcome: "hold" });
+    return { kind: "held", rule };
   }
 
   /** Gives each verdict that can be given, and starts each call that may start. It runs after every change. */
@@ -160,16 +159,16 @@ export class Dispatcher {
   /** Returns false if the policy holds every call that is wanted. */
   private startMostUrgentCall(): boolean {
     const state = this.state();
-    const firstInLine = [...this.lines.values()].flatMap((line) => line.values().next().value ?? []);
-    const waiters = [...firstInLine, ...this.background].sort((a, b) => compareUrgency(a.want, b.want));
-    for (const { want, start } of waiters) {
+    for (const { want, start } of this.waiting.firstInLine()) {
       const rule = decide(this.policy.admission, state, want);
       if (rule.then === "hold") {
-        this.holdingRules.set(lineOf(want), rule.name);
+        this.waiting.noteHeld(want, rule.name);
         continue;
       }
       this.world.logDecision({ ...want, rule: rule.name, outcome: "start" });
       const call = { ...want, startedAt: state.now, successesBefore: state.evidence.successes };
+      if (decide(this.policy.turn, state, want).then === "take the turn")
+        this.turns.set(call, { from: state.outlook.riskRun, to: withOneMoreRisk(state) });
       this.openCalls.push(call);
       start(call);
       return true;
@@ -181,10 +180,9 @@ export class Dispatcher {
   private logHeldQueues(): void {
     const logged = new Map<string, string>();
     for (const { want } of this.background) {
-      const rule = this.holdingRules.get(lineOf(want));
-      if (want.asker !== "worker" || !rule) continue;
-      if (rule !== this.loggedHolds.get(want.queue))
-        this.world.logDecision({ ...want, rule, outcome: "hold" });
+      if (want.asker !== "worker") continue;
+      const rule = this.waiting.heldBy(want);
+      if (rule !== this.loggedHolds.get(want.queue)) this.held(want, rule);
       logged.set(want.queue, rule);
     }
     this.loggedHolds = logged;
@@ -202,15 +200,34 @@ export class Dispatcher {
     const keeper = new LeaseKeeper(this.world);
     this.unstoredCalls++;
     try {
-      const leased = (keeper.leased = await takeLease());
-      if (!leased || !(await this.isStillLeased(keeper))) return { kind: "nothing_to_lease" };
-      const failure = await this.sendUntilJudged(call, leased, keeper);
-      return { kind: "stored", failure, offer: await leased.store(failure) };
+      return await this.inTurn(call, async () => {
+        const leased = (keeper.leased = await takeLease());
+        if (!leased || !(await this.isStillLeased(keeper))) return { kind: "nothing_to_lease" };
+        const failure = await this.sendUntilJudged(call, leased, keeper);
+        return { kind: "stored", failure, offer: await leased.store(failure) };
+      });
     } finally {
       if (!keeper.leased) ifNothingToLease?.();
       keeper.stop();
       this.unstoredCalls--;
       this.close(call);
+    }
+  }
+
+  /** Takes the installation's turn if the call needs it, and gives it back unless the call exposed another grant. */
+  private async inTurn(call: Call, makeCall: () => Promise<Outcome>): Promise<Outcome> {
+    const turn = this.turns.get(call);
+    if (!turn) return makeCall();
+    if (!(await this.world.swapRiskRun(turn.from, turn.to)))
+      return this.held(call, "processes-share-one-turn");
+    let exposedAnother = false;
+    try {
+      const outcome = await makeCall();
+      exposedAnother =
+        outcome.kind === "stored" && outcome.failure?.replyLost === true && call.queue !== "exposed";
+      return outcome;
+    } finally {
+      if (!exposedAnother) this.world.detach(this.world.swapRiskRun(turn.to, turn.from));
     }
   }
 
@@ -251,16 +268,17 @@ export class Dispatcher {
       });
       if (ruling !== "repeat") return this.conclude(doubt, ruling);
 
-      const turn = await this.waitForTurn(REPEAT);
-      if (turn.kind === "held") return this.conclude(doubt, "unclear");
-      call = turn.call;
+      const admission = await this.waitForAdmission(REPEAT);
+      if (admission.kind === "held") return this.conclude(doubt, "unclear");
+      call = admission.call;
       if (await this.isStillLeased(keeper)) continue;
       this.close(call);
       return this.conclude(doubt, "unclear");
     }
   }
 
-  private learnFrom({ failure }: Reply, call: Call, subject: Subject): void {
+  private learnFrom({ failure, rotated }: Reply, call: Call, subject: Subject): void {
+    if (rotated !== undefined) this.learnRotation(rotated);
     const state = this.state();
     if (!failure) {
       const tokenWasJustRefused = call.asker === "repeat" || subject.justRefused === true;
@@ -270,6 +288,15 @@ export class Dispatcher {
     const setback = { call, subject, failure };
     const excused = decide(this.policy.evidence, state, setback).then === "excused";
     this.knowledge.evidence = afterFailure(state, setback, excused);
+  }
+
+  private learnRotation(rotated: boolean): void {
+    const { evidence, outlook } = this.knowledge;
+    if (rotated) this.knowledge.evidence = { ...evidence, sawRotation: true };
+    const isNews = outlook.tokensRotate === null || (rotated && !outlook.tokensRotate);
+    if (!isNews) return;
+    this.knowledge.outlook = { ...outlook, tokensRotate: rotated };
+    this.world.detach(this.world.recordRotation(rotated));
   }
 
   private waitForRuling(doubt: Doubt): Promise<Ruled> {

@@ -1,6 +1,8 @@
-import { failsAlone, isStuck, missingReplies } from "@/lib/domain/dispatch/findings";
+import { failsAlone, isStuck } from "@/lib/domain/dispatch/findings";
 import type { Settings, Want } from "@/lib/domain/dispatch/model";
-import { clock } from "@/lib/domain/time";
+import { doublingWaitEndsAt, longRunWaitEndsAt, missingReplies } from "@/lib/domain/dispatch/risk";
+import { AppError } from "@/lib/domain/errors";
+import { clock, SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import type { CallReport } from "@/lib/platform/heartbeat";
 import { log } from "@/lib/platform/log";
@@ -10,8 +12,8 @@ import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { patienceMs } from "../grants/claim";
 import { leaseDueImport, leaseImport } from "../grants/offered-token";
 import { leaseConnection, leaseDueConnection } from "../refresh/refresh-connection";
-import { Dispatcher, type Outcome } from "./dispatcher";
-import { readCandidates, readOutlook } from "./outlook";
+import { Dispatcher, type Held, type Outcome } from "./dispatcher";
+import { readCandidates, readOutlook, recordRotation, swapRiskRun } from "./outlook";
 import type { Decided, TakeLease, World } from "./world";
 
 function settings(): Settings {
@@ -46,6 +48,8 @@ const WORLD: World = {
   readCandidates,
   leaseDue: (queue) => (queue === "import" ? leaseDueImport() : leaseDueConnection(queue)),
   leaseScout: ({ id, health }) => (health === "imported" ? leaseImport(id) : leaseConnection(id)),
+  swapRiskRun,
+  recordRotation,
   detach: (work) => void finishBeforeExit(work).catch((error: unknown) => logError("check failed", error)),
   logDecision,
   logError,
@@ -57,6 +61,15 @@ export const dispatcher = (): Dispatcher => processWide("dispatcher", () => new 
 export async function callFor(want: Want, takeLease: TakeLease): Promise<Outcome | { kind: "still_open" }> {
   const call = finishBeforeExit(dispatcher().request(want, takeLease));
   return (await waitAtMost(call, patienceMs())) ?? { kind: "still_open" };
+}
+
+/** Any success ends a hold early, so the caller is never sent away for longer than the late-reply limit. */
+export function heldRefusal({ rule }: Held): AppError {
+  const state = dispatcher().state();
+  const waitMs = Math.max(doublingWaitEndsAt(state), longRunWaitEndsAt(state)) - state.now;
+  const retryAfterSeconds = Math.max(1, Math.ceil(Math.min(waitMs, state.settings.lateReplyMs) / SECOND));
+  const message = `Not checked: Gangway is holding calls to Cybersource (${rule}). Try again in ${retryAfterSeconds} s.`;
+  return new AppError(503, "refresh_held", message, { retryAfterSeconds });
 }
 
 /** What the heartbeat tells the other processes. It gives an age, because their clocks may differ. */

@@ -1,7 +1,9 @@
 import { CALM } from "@/lib/domain/dispatch/evidence";
-import { QUEUES, type Outlook } from "@/lib/domain/dispatch/model";
+import { EXPIRES_SOON_IN_CHECK_INTERVALS } from "@/lib/domain/dispatch/limits";
+import { QUEUES, type Outlook, type RiskRun } from "@/lib/domain/dispatch/model";
 import type { Candidate } from "@/lib/domain/dispatch/scouts";
 import { clock } from "@/lib/domain/time";
+import { config } from "@/lib/platform/config";
 import { pool, processId } from "@/lib/platform/database";
 import { batched } from "@/lib/platform/postgres/batched";
 import { isStandby } from "@/lib/platform/standby";
@@ -11,7 +13,10 @@ import { DUE_AT, QUEUE_OF } from "../state-rows";
 // Each query here reads a fixed number of rows, however many merchants there are.
 
 const OUTLOOK = `
-  SELECT (SELECT code FROM incidents WHERE open) AS incident,
+  SELECT (SELECT code FROM incidents WHERE open) AS incident, (SELECT risk_run FROM incidents WHERE open) AS "riskRun",
+    (SELECT tokens_rotate FROM applications WHERE client_id = $6) AS "tokensRotate",
+    coalesce((SELECT min(refresh_expires_at) FROM connections WHERE refresh_expires_at > now()) < now() + $7::interval, false)
+      AS "grantExpiresSoon",
     coalesce((SELECT declared_real AND closed_at > greatest(now() - interval '1 day', (SELECT max(last_good_at) FROM connections))
       FROM incidents ORDER BY id DESC LIMIT 1), false) AS "refusalsDeclaredReal",
     EXISTS (SELECT FROM journals WHERE awaited_until > now())
@@ -27,12 +32,36 @@ const OUTLOOK = `
 
 // Refusals come in bursts, and each takes a fresh look.
 const lookTogether = batched(async () => {
-  const values = [processId(), QUEUES, clock(), journal.mark?.id, journal.mark?.mark];
+  const { cybersource, checkIntervalMs } = config();
+  const soon = `${EXPIRES_SOON_IN_CHECK_INTERVALS * checkIntervalMs} ms`;
+  const values = [
+    processId(),
+    QUEUES,
+    clock(),
+    journal.mark?.id,
+    journal.mark?.mark,
+    cybersource.clientId,
+    soon,
+  ];
   return new Map([["", (await pool().query<Outlook>({ name: "outlook", text: OUTLOOK, values })).rows[0]]]);
 });
 
 export async function readOutlook(): Promise<Outlook> {
   return (isStandby() ? undefined : await lookTogether("")) ?? CALM;
+}
+
+/** Replaces the open incident's run if it is still `from`, so that of several processes only one succeeds. */
+export async function swapRiskRun(from: RiskRun | null, to: RiskRun | null): Promise<boolean> {
+  const text = "UPDATE incidents SET risk_run = $2 WHERE open AND risk_run IS NOT DISTINCT FROM $1::jsonb";
+  return (await pool().query(text, [from, to])).rowCount === 1;
+}
+
+export async function recordRotation(rotated: boolean): Promise<void> {
+  await pool().query(
+    `INSERT INTO applications AS a (client_id, tokens_rotate) VALUES ($1, $2)
+     ON CONFLICT (client_id) DO UPDATE SET tokens_rotate = a.tokens_rotate OR excluded.tokens_rotate`,
+    [config().cybersource.clientId, rotated],
+  );
 }
 
 const lastIn = (queue: string): string =>

@@ -1,4 +1,4 @@
-import type { Outlook, Queue, Settings, Subject, Want } from "@/lib/domain/dispatch/model";
+import type { Outlook, Queue, RiskRun, Settings, Subject, Want } from "@/lib/domain/dispatch/model";
 import type { Candidate } from "@/lib/domain/dispatch/scouts";
 import type { Failure, OfferOutcome } from "@/lib/domain/lifecycle/model";
 
@@ -6,6 +6,8 @@ export interface Reply {
   failure?: Failure;
   /** Tokens can come with an error too. */
   tokensCame: boolean;
+  /** For a refresh that brought tokens: whether its refresh token is another than the one that was sent. */
+  rotated?: boolean;
 }
 
 /** The exclusive right to send one code or refresh token. */
@@ -41,6 +43,9 @@ export interface World {
   readCandidates: () => Promise<Candidate[]>;
   leaseDue: (queue: Queue) => Promise<Leased | null>;
   leaseScout: (scout: Candidate) => Promise<Leased | null>;
+  /** Replaces the open incident's run, if it is still `from`. */
+  swapRiskRun: (from: RiskRun | null, to: RiskRun | null) => Promise<boolean>;
+  recordRotation: (rotated: boolean) => Promise<void>;
   /** Takes charge of work that no caller waits for. */
   detach: (work: Promise<unknown>) => void;
   logDecision: (decided: Decided) => void;

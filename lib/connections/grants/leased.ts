@@ -34,7 +34,9 @@ export function leased<C extends Claim>(
       retryAfterMs,
       throttled: trace.httpStatus === 429,
     };
-    return { failure: failure ?? undefined, tokensCame: tokens !== null };
+    const isRefresh = tokens !== null && claim.way !== "exchange";
+    const rotated = isRefresh ? (tokens.refreshToken ?? secret) !== secret : undefined;
+    return { failure: failure ?? undefined, tokensCame: tokens !== null, rotated };
   };
   const store: Leased["store"] = async (failure) =>
     (await storeWithoutFail(way, claim, { failure, ...result })).offer;

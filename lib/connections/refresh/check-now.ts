@@ -1,9 +1,10 @@
 import { conflict } from "@/lib/domain/errors";
 import type { MerchantView } from "@/lib/domain/merchant";
-import { authorize, type Actor } from "@/lib/domain/permissions";
+import { authorize, can, type Actor } from "@/lib/domain/permissions";
+import { clockDate } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
-import { db } from "@/lib/platform/database";
-import { callFor, dispatcher } from "../dispatch/live-dispatcher";
+import { db, newId } from "@/lib/platform/database";
+import { callFor, dispatcher, heldRefusal } from "../dispatch/live-dispatcher";
 import { openIncident } from "../incidents";
 import { refusal } from "../serving/get-token";
 import { viewMerchant } from "../merchant-record";
@@ -16,16 +17,21 @@ export async function checkNow(actor: Actor, merchantId: string): Promise<Mercha
   const row = await loadTokenRow(merchantId);
   if (row.version === null) throw refusal(row);
   const watched = actor.type === "staff";
-  if (watched) await recordEvent(db(), actor, { type: "merchant.checked", merchantId });
-  await refreshOrWait(merchantId, row.version, { watched });
+  // The request goes on the timeline before its result, but only once it is known that a call was made.
+  const asked = { id: newId(), at: clockDate() };
+  const held = await refreshOrWait(merchantId, row.version, { watched });
+  if (held) throw heldRefusal(held);
+  if (watched) await recordEvent(db(), actor, { ...asked, type: "merchant.checked", merchantId });
   return viewMerchant(merchantId);
 }
 
-/** Sends a scout at once, and says whether the incident is over. */
+/** Sends a scout, and says whether the incident is over. Only an admin's may risk a grant while calls are held. */
 export async function checkIncidentNow(actor: Actor): Promise<boolean> {
   authorize(actor, "merchants.check");
   if (!(await openIncident())) return true;
-  const result = await callFor({ asker: "request", queue: "idle" }, () => dispatcher().leaseScout());
+  const asker = can(actor, "incidents.declare") ? "admin" : "request";
+  const result = await callFor({ asker, queue: "idle" }, () => dispatcher().leaseScout());
+  if (result.kind === "held") throw heldRefusal(result);
   if (result.kind !== "nothing_to_lease") return !(await openIncident());
   throw conflict("nothing_to_check", "No token can be refreshed now. The next success ends the incident.");
 }

@@ -1,7 +1,7 @@
-import { areCallsFailing, failsAlone, isOverdue, missingReplies } from "./findings";
+import { areCallsFailing, failsAlone, isOverdue } from "./findings";
 import * as LIMITS from "./limits";
 import { ASKERS, QUEUES, type Call, type PolicyState, type Rule, type Want } from "./model";
-import { nextRiskAt } from "./risk";
+import { doublingWaitEndsAt, longRunWaitEndsAt, missingReplies, quietWaitEndsAt } from "./risk";
 import { isScoutNeeded } from "./scouts";
 
 export type Admission = "start" | "hold";
@@ -15,9 +15,21 @@ export const ADMISSION_RULES: Rule<Want, Admission>[] = [
     then: "start",
   },
   {
+    // An admin who has fixed the cause should not have to sit out the waits below.
+    name: "admin-earns-one-try",
+    when: (state, { asker }) => asker === "admin" && !state.openCalls.some((call) => call.asker === "admin"),
+    then: "start",
+  },
+  {
     // Each lost reply may have spent a token. Retrying a grant that is already exposed risks nothing more.
     name: "too-many-grants-at-risk",
-    when: (state, { queue }) => queue !== "exposed" && state.now < nextRiskAt(state),
+    when: (state, { queue }) => queue !== "exposed" && state.now < doublingWaitEndsAt(state),
+    then: "hold",
+  },
+  {
+    // At a steady pace, a fault of hours would spend every grant in turn.
+    name: "long-fault-has-a-total",
+    when: (state, { queue }) => queue !== "exposed" && state.now < longRunWaitEndsAt(state),
     then: "hold",
   },
   {
@@ -54,6 +66,13 @@ export const ADMISSION_RULES: Rule<Want, Admission>[] = [
     name: "rate-limited",
     when: (state, { asker }) =>
       state.now < state.evidence.rateLimitedUntil && (asker === "worker" || state.awaitingVerdict === 0),
+    then: "hold",
+  },
+  {
+    // Learning that the fault is over is worth a grant only if somebody needs a token.
+    name: "nobody-needs-a-token",
+    when: (state, { queue }) =>
+      queue !== "exposed" && state.now < quietWaitEndsAt(state) && !isTokenNeeded(state),
     then: "hold",
   },
   {
@@ -137,6 +156,10 @@ function slotUse(state: PolicyState, { asker }: Want): { healthy: number; troubl
 function hasFreeSlot(state: PolicyState, want: Want): boolean {
   const { healthy, troubled } = slotUse(state, want);
   return healthy + Math.min(troubled, slotsForFailing(state)) < state.settings.slots;
+}
+
+function isTokenNeeded({ waitingCallers, outlook }: PolicyState): boolean {
+  return waitingCallers > 0 || outlook.dueQueues.includes("in_use") || outlook.grantExpiresSoon;
 }
 
 function isScoutUnderWay(state: PolicyState): boolean {

@@ -1,7 +1,7 @@
 import { conditionInfo, isRefusal } from "../conditions";
 import type { Failure } from "../lifecycle/model";
 import { repeats } from "../lifecycle/standing";
-import { failuresOf } from "./findings";
+import { FAILURE_KINDS, failuresOf } from "./findings";
 import * as LIMITS from "./limits";
 import type {
   Call,
@@ -34,10 +34,14 @@ export const NO_EVIDENCE: Evidence = {
   refusalsUnreliableUntil: 0,
   repliesRecentlyLostUntil: 0,
   rateLimitedUntil: 0,
+  sawRotation: false,
 };
 
 export const CALM: Outlook = {
   incident: null,
+  riskRun: null,
+  tokensRotate: null,
+  grantExpiresSoon: false,
   refusalsDeclaredReal: false,
   restoring: false,
   dueQueues: [],
@@ -97,15 +101,17 @@ export function afterSuccess(state: PolicyState, call: Call, tokenWasJustRefused
     evidence.refusalsUnreliableUntil = now + LIMITS.UNRELIABLE_IN_MAIL_DELAYS * settings.mailDelayMs;
   if (failuresOf(state, "lost").length >= LIMITS.MAX_GRANTS_AT_RISK)
     evidence.repliesRecentlyLostUntil = now + LIMITS.LOST_REPLIES_REMEMBERED_MS;
-  return { evidence, outlook: { ...outlook, incident: null, refusalsDeclaredReal: false } };
+  return { evidence, outlook: { ...outlook, incident: null, riskRun: null, refusalsDeclaredReal: false } };
 }
 
 function withFailure(failures: FailedCall[], latest: FailedCall): FailedCall[] {
-  const firstRecent = failures.length - LIMITS.FAILURES_REMEMBERED;
-  const kept = failures
-    .filter(({ kind }, place) => place === 0 || kind === "lost" || place >= firstRecent)
-    .filter(({ kind, merchantId }) => kind !== "excused" || merchantId !== latest.merchantId);
-  return [...kept, latest];
+  const recent = failures.slice(-LIMITS.FAILURES_REMEMBERED);
+  const recentlyLost = failures.filter(({ kind }) => kind === "lost").slice(-LIMITS.FAILURES_REMEMBERED);
+  const firstOfEachKind = FAILURE_KINDS.map((kind) => failures.find((failure) => failure.kind === kind));
+  const worthKeeping = new Set([...firstOfEachKind, ...recentlyLost, ...recent]);
+  const isReplaced = ({ kind, merchantId }: FailedCall): boolean =>
+    kind === "excused" && merchantId === latest.merchantId;
+  return [...failures.filter((failure) => worthKeeping.has(failure) && !isReplaced(failure)), latest];
 }
 
 export function afterFailure(

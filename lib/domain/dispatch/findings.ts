@@ -3,7 +3,7 @@ import type { Call, FailedCall, FailureKind, Peer, PolicyState, Subject } from "
 
 // The questions that the rules ask of the evidence.
 
-const FAILURE_KINDS: FailureKind[] = ["lost", "partner", "refusal", "temporary"];
+export const FAILURE_KINDS: FailureKind[] = ["lost", "partner", "refusal", "temporary"];
 
 /** The failures of one kind since the last success. */
 export function failuresOf({ evidence }: PolicyState, kind: FailureKind): FailedCall[] {
@@ -20,20 +20,6 @@ export function isExposed(state: PolicyState, { exposed, merchantId }: Subject):
   return exposed === true || failuresOf(state, "lost").some((failure) => failure.merchantId === merchantId);
 }
 
-function openCallsAtRisk({ openCalls, evidence }: PolicyState): Call[] {
-  return openCalls.filter((call) => call.successesBefore === evidence.successes && call.queue !== "exposed");
-}
-
-/** The calls since the last success that may cost a grant: those whose reply was lost, then those still open. */
-export function callsAtRisk(state: PolicyState): Call[] {
-  return [...failuresOf(state, "lost"), ...openCallsAtRisk(state)];
-}
-
-/** The calls at risk whose reply is lost or overdue. */
-export function missingReplies(state: PolicyState): Call[] {
-  return [...failuresOf(state, "lost"), ...openCallsAtRisk(state).filter((call) => isOverdue(state, call))];
-}
-
 export function areRefusalsUnreliable({ now, evidence }: PolicyState): boolean {
   return now < evidence.refusalsUnreliableUntil;
 }
@@ -44,6 +30,12 @@ export function haveEnoughScoutsFailed(state: PolicyState): boolean {
     ? LIMITS.SCOUTS_WHILE_REFUSALS_UNRELIABLE
     : LIMITS.SCOUTS_FOR_INCIDENT;
   return state.evidence.streak.scoutsSent >= needed;
+}
+
+/** How long ago the streak's first failure of this kind began. */
+export function lastedMs(state: PolicyState, kind: FailureKind): number {
+  const [first] = failuresOf(state, kind);
+  return first ? state.now - first.startedAt : 0;
 }
 
 /** Lost replies cost grants, so a few of them are enough, without the scouts that other failures need. */

@@ -10,6 +10,15 @@ export const MAX_GRANTS_AT_RISK = 3;
 /** A process that others stand in for need not spend grants to learn that it has recovered. */
 export const MAX_RISK_WAIT_WHEN_RELIEVED_MS = HOUR;
 
+/**
+ * In a long run of lost replies, the wait before risking another grant is at least this share of the run so far.
+ * One process then loses 10 grants in ten minutes, 18 in an hour and 32 in a day.
+ */
+export const RISK_WAIT_SHARE_OF_RUN = 1 / 4;
+
+/** A refresh token is about to expire if it would not outlast this many check intervals. */
+export const EXPIRES_SOON_IN_CHECK_INTERVALS = 2;
+
 /** How long idle checks wait after a lost reply, in late-reply limits. By default that is ten minutes. */
 export const IDLE_PAUSE_IN_LATE_REPLIES = 5;
 
@@ -30,6 +39,9 @@ export const LOST_REPLIES_REMEMBERED_MS = 15 * MINUTE;
 /** Enough that a chain of stores which all revoke is not taken for a general fault. */
 export const SCOUTS_FOR_INCIDENT = 8;
 
+/** Tokens in use have six minutes in hand, so a shorter outage harms nobody and is not worth waking anybody for. */
+export const OUTAGE_BEFORE_INCIDENT_MS = MINUTE;
+
 /** While refusals come at random, eight scouts in a row could be refused by chance. */
 export const SCOUTS_WHILE_REFUSALS_UNRELIABLE = 24;
 
@@ -42,7 +54,7 @@ export const MAX_EXTRA_REPEATS = 3;
 /** Long enough for a heartbeat to say that another process ended the incident by succeeding. */
 export const INCIDENT_REMEMBERED_MS = 15 * SECOND;
 
-/** Keeps memory flat in a long fault. The first failure and every lost reply are kept besides. */
+/** Keeps memory flat in a long fault. As many lost replies, and the first failure of each kind, are kept besides. */
 export const FAILURES_REMEMBERED = 60;
 
 // Pace

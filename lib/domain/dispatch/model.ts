@@ -9,6 +9,8 @@ export type Queue = (typeof QUEUES)[number];
 export const ASKERS = [
   /** A merchant has consented, and its code must be exchanged. */
   "exchange",
+  /** An admin has chosen Check now on the incident. */
+  "admin",
   /** Another grant's check, brought forward to see whether calls work. */
   "scout",
   /** A refused call, sent again to see whether the refusal holds. */
@@ -81,6 +83,15 @@ export interface Evidence {
   /** A run of lost replies has ended by itself, so the next run may be chance until this time. */
   repliesRecentlyLostUntil: number;
   rateLimitedUntil: number;
+  /** A refresh has returned another token than the one that was sent. */
+  sawRotation: boolean;
+}
+
+/** The grants that were put at risk in a row, with no success between: how many, and when the first and last were. */
+export interface RiskRun {
+  count: number;
+  firstAt: number;
+  lastAt: number;
 }
 
 /** Another process, as its heartbeat describes it. */
@@ -96,6 +107,12 @@ export interface Peer {
 export interface Outlook {
   /** The open incident's code. */
   incident: string | null;
+  /** The open incident's count of risked grants, which all processes share. */
+  riskRun: RiskRun | null;
+  /** Whether any refresh has ever returned another token. Null until one has succeeded. */
+  tokensRotate: boolean | null;
+  /** Some refresh token is about to expire. */
+  grantExpiresSoon: boolean;
   /** An admin has declared the refusals real, and no call has succeeded since. */
   refusalsDeclaredReal: boolean;
   /** The database has lost commits, and a journal that may hold newer tokens has not been read yet. */
@@ -133,6 +150,8 @@ export interface PolicyState extends Knowledge {
   openCalls: readonly Call[];
   /** How many calls are admitted and not yet stored. */
   unstoredCalls: number;
+  /** How many callers wait for their turn. */
+  waitingCallers: number;
   /** How many failed calls wait for a scout's result. */
   awaitingVerdict: number;
 }

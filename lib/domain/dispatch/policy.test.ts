@@ -21,6 +21,7 @@ const calm = (): PolicyState => ({
   outlook: CALM,
   openCalls: [],
   unstoredCalls: 0,
+  waitingCallers: 0,
   awaitingVerdict: 0,
 });
 

@@ -1,7 +1,8 @@
 import { backoff } from "../time";
-import { areCallsFailing, callsAtRisk, haveEnoughScoutsFailed } from "./findings";
+import { areCallsFailing, haveEnoughScoutsFailed } from "./findings";
 import * as LIMITS from "./limits";
 import type { PolicyState } from "./model";
+import { riskRun } from "./risk";
 
 /** A grant that a scout could use. It is `busy` while it is leased or backing off. */
 export interface Candidate {
@@ -24,7 +25,7 @@ export function isScoutNeeded(state: PolicyState): boolean {
   const withoutJitter = 1;
   if (state.now < lastScoutAt + backoff(scoutsSent, LIMITS.FIRST_SCOUT_WAIT_MS, longestWait, withoutJitter))
     return false;
-  return callsAtRisk(state).length >= LIMITS.MAX_GRANTS_AT_RISK || areCallsFailing(state);
+  return riskRun(state) !== null || areCallsFailing(state);
 }
 
 /**

@@ -2,9 +2,17 @@ import { conditionInfo } from "../conditions";
 import type { Failure, Verdict } from "../lifecycle/model";
 import { repeats } from "../lifecycle/standing";
 import { kindOf, withStreak } from "./evidence";
-import { areRefusalsUnreliable, failsAlone, failsForEveryGrant, failuresOf, isStuck } from "./findings";
+import {
+  areRefusalsUnreliable,
+  failsAlone,
+  failsForEveryGrant,
+  failuresOf,
+  isStuck,
+  lastedMs,
+} from "./findings";
 import * as LIMITS from "./limits";
-import type { Evidence, PolicyState, Rule, Subject } from "./model";
+import type { Evidence, FailureKind, PolicyState, Rule, Subject } from "./model";
+import { areTokensNeverSpent } from "./risk";
 
 /** A failed call that awaits its verdict. It keeps its lease meanwhile. */
 export interface Doubt {
@@ -37,6 +45,12 @@ export const VERDICT_RULES: Rule<Doubt, Ruling>[] = [
     name: "refusals-were-declared-real",
     when: (state, { failure }) => kindOf(failure) === "refusal" && state.outlook.refusalsDeclaredReal,
     then: "own",
+  },
+  {
+    // A fault that spends no token harms nobody at first.
+    name: "outage-may-be-brief",
+    when: (state, { failure }) => isYoungOutage(state, kindOf(failure)),
+    then: "unclear",
   },
   {
     name: "every-grant-fails-alike",
@@ -138,6 +152,15 @@ function isPassing({ failure }: Doubt): boolean {
   return kindOf(failure) === "lost" || kindOf(failure) === "temporary";
 }
 
+function isYoungOutage(state: PolicyState, kind: FailureKind): boolean {
+  const spendsNothing = kind === "temporary" || (kind === "lost" && areTokensNeverSpent(state));
+  return (
+    spendsNothing &&
+    failsForEveryGrant(state, kind) &&
+    lastedMs(state, kind) < LIMITS.OUTAGE_BEFORE_INCIDENT_MS
+  );
+}
+
 function haveOthersSucceededSinceLastFailure(state: PolicyState, { subject }: Doubt): boolean {
   return subject.failedAt !== undefined && state.evidence.lastSuccessAt > subject.failedAt && !isStuck(state);
 }
@@ -148,9 +171,9 @@ function wasExpected({ subject, failure }: Doubt): boolean {
   return subject.exposed === true && conditionInfo(failure.code).class === "grant";
 }
 
-/** An incident of missing replies casts no doubt on the errors that do arrive. */
+/** An incident of missing replies, or an outage, casts no doubt on the refusals that do arrive. */
 function isIncidentOfErrors({ outlook }: PolicyState): boolean {
-  return outlook.incident !== null && outlook.incident !== "replies_missing";
+  return outlook.incident !== null && conditionInfo(outlook.incident).class !== "temporary";
 }
 
 function countRecentRefusals({ now, settings, evidence }: PolicyState): number {

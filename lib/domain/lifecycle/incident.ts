@@ -1,11 +1,11 @@
-import { conditionInfo, isRefusal } from "../conditions";
+import { conditionInfo } from "../conditions";
 import type { Decision, Failure, State, Surroundings } from "./model";
 
 /** The code of the incident that this failure is evidence of, if any. */
 export function incidentCodeOf({ code, verdict, replyLost }: Failure): string | null {
-  const partners = conditionInfo(code).class === "partner";
-  if (verdict !== "general") return partners && !verdict ? code : null;
-  return replyLost ? "replies_missing" : partners || isRefusal(code) ? code : null;
+  if (verdict === "general") return replyLost ? "replies_missing" : code;
+  // A partner error that comes with a new grant's tokens is not put to the dispatcher's test.
+  return verdict === undefined && conditionInfo(code).class === "partner" ? code : null;
 }
 
 /** Opens an incident, or adds this merchant to the open one. The latest failure sets the incident's code. */

@@ -51,7 +51,7 @@ export type Verdict = "own" | "alone" | "general" | "process" | "unclear";
 
 export interface Failure {
   code: string;
-  /** Unset for a failure that came from no call, such as an error in a redirect. */
+  /** Unset for a failure that the dispatcher has not judged, such as a token for another account. */
   verdict?: Verdict;
   /** The outcome is unknown, so Cybersource may have spent the token. */
   replyLost?: boolean;
@@ -90,8 +90,6 @@ export interface Surroundings {
   mailDelayMs: number;
   /** A fixed number for each merchant, which sets the offset of its routine check within the interval. */
   phase: number;
-  /** How many incidents in the last day affected only this merchant. */
-  loneIncidents: number;
 }
 
 export type MerchantWebhook =

@@ -1,10 +1,10 @@
 import { conditionInfo, isRefusal } from "../conditions";
 import { backoff, HOUR, MINUTE, SECOND } from "../time";
 import { noteIncident } from "./incident";
-import type { Decision, Effect, EventOf, OfferOutcome, Scope, State, Surroundings } from "./model";
+import type { Decision, Effect, EventOf, OfferOutcome, State, Surroundings } from "./model";
 import { refreshFailed } from "./refresh-failed";
 import { nextIdleCheck } from "./schedule";
-import { enter, isInDoubt } from "./standing";
+import { enter, isInDoubt, type Trouble } from "./standing";
 
 type OfferFailed = EventOf<"offer_failed">;
 
@@ -26,39 +26,42 @@ function outcomeOf(event: OfferFailed, code: string, around: Surroundings): Offe
 }
 
 /** Records a failed attempt in the merchant's status, unless the merchant has a grant or is disconnected. */
-function markNeverConnected(state: State, code: string, scope: Scope, now: number): State {
+function markNeverConnected(state: State, trouble: Trouble, now: number): State {
   if (state.grant || state.status === "disconnected") return state;
-  const status = ["merchant", "partner"].includes(conditionInfo(code).class) ? "blocked" : "pending";
-  return { ...enter(state, { status, code, scope }, now), step: code === "declined" ? "declined" : "failed" };
+  return { ...enter(state, trouble, now), step: trouble.code === "declined" ? "declined" : "failed" };
 }
 
 export function offerFailed(before: State, event: OfferFailed, around: Surroundings): Decision {
   const { way, failure, tries = 1, dropAt } = event;
   const code = isInDoubt(failure) ? "refusal_in_doubt" : failure.code;
   const fault = conditionInfo(code).class;
-  // If this merchant alone caused two incidents in the last day, and another merchant's success ended each,
-  // the error is specific to this merchant.
-  const habitual = !before.incident && around.loneIncidents >= 2;
-  const alone = fault === "partner" && (failure.verdict === "own" || habitual);
+  // Whoever holds a link can put any error in the redirect, so only the token endpoint's word opens an incident.
+  const hearsay = way === "redirect";
+  const alone = hearsay ? before.incident === null : fault === "partner" && failure.verdict === "own";
   // If the incident has just ended, nothing would recheck this offer, so its failure opens a new one.
   const evidence = fault === "partner" && way !== "import" ? { ...failure, reported: false } : failure;
-  const noted = alone ? { state: before, effects: [] } : noteIncident(before, evidence, around);
+  const noted = hearsay || alone ? { state: before, effects: [] } : noteIncident(before, evidence, around);
   const offer = outcomeOf(event, code, around);
   const repeat = dropAt !== undefined || (way === "import" && tries > 1 && before.condition?.code === code);
   if (repeat || (fault === "temporary" && way !== "redirect" && way !== "expired_code")) {
     const type = way === "exchange" ? "exchange.retrying" : "refresh.failed";
     return { ...noted, offer, effects: [...noted.effects, { kind: "record", type, code: failure.code }] };
   }
-  const partners = fault === "partner" ? !alone : fault === "temporary" && before.incident !== null;
+  const partners = fault === "partner" ? !alone : fault === "temporary" && noted.state.incident !== null;
   const effects: Effect[] = [
     ...noted.effects,
     { kind: "record", type: "merchant.connection_failed", code },
     { kind: "webhook", type: "merchant.connection_failed", failureCode: code },
   ];
-  if (!partners && !(way === "redirect" && fault === "temporary"))
+  if (!partners)
     effects.push({ kind: "open_case", code, severity: code === "declined" ? "follow_up" : "onboarding" });
-  const scope = partners ? "partner" : "merchant";
-  return { state: markNeverConnected(noted.state, code, scope, around.now), effects, offer };
+  const blocks = hearsay ? fault === "partner" && partners : fault === "merchant" || fault === "partner";
+  const trouble: Trouble = {
+    status: blocks ? "blocked" : "pending",
+    code,
+    scope: partners ? "partner" : "merchant",
+  };
+  return { state: markNeverConnected(noted.state, trouble, around.now), effects, offer };
 }
 
 const UNTRIED = { failures: 0, retryAt: null, usedAt: null, interrupted: false, askAt: null };

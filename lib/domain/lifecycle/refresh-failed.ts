@@ -18,7 +18,7 @@ function believe(state: Connected, code: string): Trouble {
 }
 
 /** The status and condition that this failure leads to, or null if a stopped merchant keeps its own. */
-function troubleOf(state: Connected, failure: Failure): Trouble | null {
+function troubleOf(state: Connected, failure: Failure, inIncident: boolean): Trouble | null {
   const { code, verdict } = failure;
   const inDoubt = isInDoubt(failure);
   if (isRefusal(code) && !inDoubt) return believe(state, code);
@@ -26,7 +26,7 @@ function troubleOf(state: Connected, failure: Failure): Trouble | null {
   const scope = hasOwnProblem(state) || verdict === "own" ? "merchant" : "partner";
   if (conditionInfo(code).class === "partner" && !inDoubt) return { status: "blocked", code, scope };
   if (state.status === "blocked" && state.incident) return null;
-  return inDoubt ? IN_DOUBT : { status: "degraded", code, scope: "merchant" };
+  return inDoubt ? IN_DOUBT : { status: "degraded", code, scope: inIncident ? scope : "merchant" };
 }
 
 /** When to open a case for the condition. Null while the incident's case covers it. */
@@ -75,8 +75,8 @@ export function refreshFailed(before: Connected, event: Failed, around: Surround
     const grant = { ...before.grant, interrupted, retryAt: now + 2 * SECOND, nextCheckAt: now };
     return { state: { ...before, grant }, effects: [] };
   }
-  const trouble = troubleOf(before, failure);
   const noted = noteIncident(before, failure, around);
+  const trouble = troubleOf(before, failure, noted.state.incident !== null);
   const entered = trouble ? enter(noted.state, trouble, now) : noted.state;
   const askAt = askTime(before, entered, failure, around);
   const ask = trouble !== null && askAt !== null && askAt <= now;
@@ -97,7 +97,7 @@ export function refreshFailed(before: Connected, event: Failed, around: Surround
 
 /** Shows the trouble, and stops token reads from waiting for the call that is still open. */
 export function replyOverdue(state: Connected, { now }: Surroundings): Decision {
-  const trouble = troubleOf(state, { code: "cybersource_unreachable" });
+  const trouble = troubleOf(state, { code: "cybersource_unreachable" }, state.incident !== null);
   const grant = { ...state.grant, failures: Math.max(1, state.grant.failures), retryAt: now + 2 * SECOND };
   return { state: { ...(trouble ? enter(state, trouble, now) : state), grant }, effects: [] };
 }

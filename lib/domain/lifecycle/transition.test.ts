@@ -19,7 +19,6 @@ const around = (now = START, more: Partial<Surroundings> = {}): Surroundings => 
   checkIntervalMs: 6 * HOUR,
   mailDelayMs: 0,
   phase: 7,
-  loneIncidents: 0,
   ...more,
 });
 
@@ -301,7 +300,6 @@ describe("over any sequence of events", () => {
     event: anyEvent,
     waitMs: fc.constantFrom(0, SECOND, 20 * MINUTE),
     random: fc.double({ min: 0, max: 1, maxExcluded: true, noNaN: true }),
-    loneIncidents: fc.nat(2),
     merchantId: fc.constantFrom("shop", "other", "third"),
   });
 

@@ -67,7 +67,13 @@ const NOTES: Record<keyof typeof OPERATIONS, Notes> = {
   },
   withdrawInvitation: {},
   createStatusLink: { body: { sendEmail: false }, errors: [NOT_CONNECTED, NO_MAIL] },
-  checkNow: { errors: [...NO_GRANT, STANDBY] },
+  checkNow: {
+    errors: [
+      ...NO_GRANT,
+      [503, "refresh_held", "No call was made, because calls to Cybersource are being held."],
+      STANDBY,
+    ],
+  },
   testConnection: { errors: [...NO_GRANT, STANDBY] },
   adoptToken: {
     body: { refreshToken: "REFRESH_TOKEN" },

@@ -1,9 +1,11 @@
 import { mailAdmins, type AdminMail } from "@/lib/events/queue-mail";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
+import { describeLosses, LOST_GRANTS_PATH } from "@/lib/domain/lifecycle/scattered-losses";
 import { appLink, config } from "@/lib/platform/config";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { countUse } from "@/lib/platform/rate-limit";
 import { expiringApiKeys } from "@/lib/staff/keys/api-keys";
+import { countScatteredLosses } from "@/lib/support/scattered-losses";
 
 function alertAdmins(content: AdminMail): Promise<void> {
   return transaction((tx) => mailAdmins(tx, content));
@@ -45,6 +47,18 @@ export async function alertOfRefusedMail(reason: string): Promise<void> {
       `${reason} Those merchants do not count as mailed. Correct the cause, and send their invitations again.`,
     ],
     button: { label: "See the merchants", url: appLink("/merchants?mailRefused=true") },
+  });
+}
+
+/** One mail a day at most. The banner and the metric stay for as long as the losses go on. */
+export async function alertOfScatteredLosses(): Promise<void> {
+  const count = await countScatteredLosses();
+  if (count === 0 || (await countUse({ name: "losses-alert", max: 1, windowSeconds: 86_400 }, ""))) return;
+  const { title, meaning, nextStep } = describeLosses(count);
+  await alertAdmins({
+    subject: title,
+    paragraphs: [meaning, nextStep],
+    button: { label: "See the merchants", url: appLink(LOST_GRANTS_PATH) },
   });
 }
 

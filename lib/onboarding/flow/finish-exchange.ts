@@ -42,7 +42,8 @@ export async function failAttempt(
   if (conditionInfo(code).class === "visit")
     return recordEvent(tx, MERCHANT, { type: "attempt.refused", merchantId, code, reference });
   const way = attempt.code ? "expired_code" : "redirect";
-  const event = { type: "offer_failed", way, failure: { code } } as const;
+  // No call was judged, and what a browser reports concerns its own merchant at most.
+  const event = { type: "offer_failed", way, failure: { code, verdict: "own" } } as const;
   await applyTransition(tx, { merchantId, actor: MERCHANT, event, evidence: { reference, details } });
 }
 

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from "node:timers/promises";
 import type { Attempt } from "@/generated/prisma/client";
 import { patienceMs } from "@/lib/connections/grants/claim";
-import { lockForOutcome } from "@/lib/connections/apply-transition";
+import { lockMerchant } from "@/lib/connections/merchant-record";
 import { readErrorCode, redact } from "@/lib/cybersource/read-error";
 import { MERCHANT } from "@/lib/domain/permissions";
 import { accountOf, type FailureScreen } from "@/lib/domain/screens";
@@ -54,7 +54,7 @@ async function keepCode(tx: Tx, id: string, code: string): Promise<void> {
 async function answer(tx: Tx, { id, merchantId }: Attempt, query: URLSearchParams): Promise<void> {
   const [code, error] = [query.get("code"), query.get("error")];
   const errorCode = error ? readErrorCode(error) : undefined;
-  const merchant = await lockForOutcome(tx, merchantId, errorCode ? { code: errorCode } : undefined);
+  const merchant = await lockMerchant(tx, merchantId);
   const attempt = await tx.attempt.findUnique({
     where: { id, status: { in: UNANSWERED } },
     include: { invitation: true },
