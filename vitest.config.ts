@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 import { SHORT_RUN } from "./scripts/run.js";
 
-const UNIT = ["{lib,simulator/state,test/simulation}/**/*.test.ts"];
+const UNIT = ["{lib,simulator/state,test/simulation,test/journal}/**/*.test.ts"];
 // The fault run has real timeouts, which the load of the other tests would trip. Installing gives way to them all.
 const APART = ["fault-run", "install"];
 const fileOf = (name: string): string => `test/${name}.test.ts`;

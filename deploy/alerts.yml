@@ -71,3 +71,9 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: Some replies from Cybersource go missing while other calls succeed, and grants are being lost.
+      - alert: GangwayJournalGap
+        expr: gangway_journal_gaps > 0
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: A journal's disk is full, failing or stalled, so a restore would lose grants. The system check names it.

@@ -121,6 +121,7 @@ const HEALTHY = {
   gangway_certificate_days_left: "200x60",
   gangway_grants_at_risk: "0x20 3 0x40",
   gangway_scattered_losses: "0x60",
+  gangway_journal_gaps: "0x20 1 0x40",
 };
 const FAULTS = {
   GangwayDown: { 'up{job="gangway"}': "0x60" },
@@ -134,6 +135,7 @@ const FAULTS = {
   GangwayCertificateExpiring: { gangway_certificate_days_left: "29x60" },
   GangwayGrantsAtRisk: { gangway_grants_at_risk: "3x60" },
   GangwayScatteredLosses: { gangway_scattered_losses: "5x60" },
+  GangwayJournalGap: { gangway_journal_gaps: "1x60" },
 };
 
 testWith("prometheus")(

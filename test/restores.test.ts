@@ -10,6 +10,7 @@ import { newEncryptionKey } from "../lib/vault/secrets";
 import { findTool } from "../scripts/test-tools.js";
 import { journalOf, migratedFolder, scratchFolder } from "./support/folders";
 import { countByStatus } from "./support/grants";
+import { expectWhole, refreshAll } from "./support/journal";
 import { freePort, ROOT } from "./support/processes";
 import { removeDataDir } from "./support/remove-data-dir";
 import { seedGrants } from "./support/seed-grants";
@@ -24,8 +25,6 @@ function connect(url: string) {
   return { sql: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows };
 }
 
-type Database = Pick<Site, "sql">;
-
 async function importMany(site: Site, count: number) {
   const accounts = Array.from({ length: count }, (_, n) => `shop_${n}`);
   const grants = await site.simulator.issueGrants(accounts);
@@ -33,23 +32,6 @@ async function importMany(site: Site, count: number) {
   await site.api("POST", "/merchants/import", `name,email,refresh_token\n${rows.join("\n")}`);
   await expect.poll(() => countByStatus(site)).toEqual({ active: count });
   return site.sql("SELECT id, name AS account FROM merchants");
-}
-
-/** Has the worker refresh every grant once. */
-async function refreshAll({ sql }: Database) {
-  const [{ since }] = await sql("SELECT now() AS since");
-  await sql("UPDATE connections SET next_check_at = now()");
-  await expect.poll(() => sql("SELECT FROM connections WHERE last_check_at < $1", [since])).toEqual([]);
-}
-
-/** Every grant works, and nobody was troubled on the way. */
-async function expectWhole(site: Site, database: Database, statuses: object) {
-  await refreshAll(database);
-  expect(await countByStatus(database)).toEqual(statuses);
-  expect(
-    await database.sql("SELECT FROM cases UNION ALL SELECT FROM events WHERE type = 'mail.queued'"),
-  ).toEqual([]);
-  expect((await site.simulator.calls()).filter(({ outcome }) => outcome === "invalid_grant")).toEqual([]);
 }
 
 test("an embedded backup from before two rounds of refreshes loses none of 200 grants, and revives none", async () => {

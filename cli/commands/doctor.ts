@@ -3,7 +3,7 @@ import { checkCertificate, checkHandshake } from "@/lib/operations/check-cyberso
 import { checkConnections, checkDatabase } from "@/lib/operations/check-database";
 import { checkOtherRoles } from "@/lib/operations/check-other-roles";
 import { checkSignOnSecret } from "@/lib/operations/check-sign-on-secret";
-import { checkJournalDisk, checkJournalFolder } from "@/lib/operations/journal/check-journal";
+import { checkJournalFolder } from "@/lib/operations/journal/check-journal";
 import { checkProcesses, checkStandby } from "@/lib/operations/check-processes";
 import { failure, warning, type Finding } from "@/lib/operations/finding";
 import { checkMail, checkSettings, checkSingleSignOn } from "@/lib/operations/system-check";
@@ -86,8 +86,7 @@ export async function doctor(): Promise<void> {
     ...settings.warnings.map((problem): Finding => ({ ...asFinding(problem), level: "warning" })),
     ...(await examineCybersource(settings, database.opened)),
     ...database.findings,
-    ...(await checkJournalFolder(settings.plain)),
-    ...(settings.values.DATABASE_URL ? [] : await checkJournalDisk(settings.plain)),
+    ...(await checkJournalFolder(settings.plain, !settings.values.DATABASE_URL)),
     ...(await checkSingleSignOn(settings.plain)),
     ...(await checkSignOnSecret(settings.plain)),
     await checkMail(settings.plain),

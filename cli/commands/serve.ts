@@ -1,7 +1,7 @@
 import { hostname } from "node:os";
 import { setTimeout as delay } from "node:timers/promises";
 import { dispatcher, reportCalls } from "@/lib/connections/dispatch/live-dispatcher";
-import { atRisk } from "@/lib/connections/grants/store-without-fail";
+import { unsafeClaims } from "@/lib/connections/grants/store-without-fail";
 import { flushTokenUse } from "@/lib/connections/serving/token-use";
 import { CLI } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
@@ -45,7 +45,11 @@ interface Parts {
 
 async function announce(web: boolean): Promise<void> {
   const { appUrl, cybersource } = config();
-  const findings = [checkStandby(), await checkJournalFolder(config()), await checkConnections()].flat();
+  const findings = [
+    checkStandby(),
+    await checkJournalFolder(config(), false),
+    await checkConnections(),
+  ].flat();
   for (const { level, title, message, fix } of findings)
     if (level !== "ok") progress(`Warning: ${title}: ${message} ${fix}`);
   if (!web) return console.log("Gangway's worker is running.");
@@ -78,14 +82,14 @@ function recordStart(parts: string): Stop {
  */
 async function exitWhenNothingCanBeSaved(): Promise<void> {
   const deadline = Date.now() + config().cybersource.lateReplyMs + 25 * SECOND;
-  for (let failures = 0; failures < 2 || atRisk.size > 0; await delay(SECOND / 2)) {
+  for (let failures = 0; failures < 2 || unsafeClaims.size > 0; await delay(SECOND / 2)) {
     failures = (await databaseState()) === "ok" ? 0 : failures + 1;
     if (Date.now() > deadline) break;
   }
   progress(
-    `Stopping without the database. Replies from Cybersource that could not be saved: ${atRisk.size}.`,
+    `Stopping without the database. Replies from Cybersource that could not be saved: ${unsafeClaims.size}.`,
   );
-  process.exit(atRisk.size > 0 ? 1 : 0);
+  process.exit(unsafeClaims.size > 0 ? 1 : 0);
 }
 
 export async function serve({ web, worker, dev = false }: Parts): Promise<void> {
@@ -124,7 +128,7 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   onExit(repeat("reading the database's clock", 10 * SECOND, followClock));
   onExit(repeat("recording the database's location", 10 * SECOND, followDatabase));
   const keep = (): Promise<void> => firstReading.then(() => keepJournal());
-  onExit(() => keep().catch(() => {}));
+  onExit(keep);
   onExit(repeat("keeping the journal", 2 * SECOND, keep));
   onExit(repeat("looking for a new certificate", 5 * SECOND, credentials.reload));
   const running = worker ? startWorker() : null;

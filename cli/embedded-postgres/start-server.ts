@@ -30,6 +30,8 @@ const SETTINGS = {
   fsync: "on",
   max_connections: "200",
   shared_buffers: "512MB",
+  // The default keeps files in /dev/shm, which systemd-logind empties when their owner logs out.
+  dynamic_shared_memory_type: process.platform === "win32" ? "windows" : "mmap",
   jit: "off",
   random_page_cost: "1.1",
   timezone: "UTC",

@@ -23,7 +23,7 @@ const LOAD = `
   LEFT JOIN LATERAL (SELECT * FROM connections WHERE merchant_id = m.id FOR NO KEY UPDATE) c ON true
   WHERE m.id = $1::uuid`;
 
-type Change = Decision & Pick<Happening, "tokens"> & { before: State };
+type Change = Decision & Pick<Happening, "tokens" | "leaseStamp"> & { before: State };
 
 async function writeMerchant(tx: Tx, merchant: Merchant, change: Change): Promise<void> {
   const { status, step, condition, grant } = change.state;
@@ -50,14 +50,17 @@ async function writeGrant(tx: Tx, merchantId: string, change: Change): Promise<u
   if (state.grant === before.grant) return;
   if (!state.grant) return tx.connection.deleteMany({ where: { merchantId } });
   if (tokens && write === "new_grant") return replaceConnection(tx, merchantId, state.grant, tokens);
-  const changes = changesTo(merchantId, state.grant, write && tokens, write === "tokens");
+  const changes = changesTo(merchantId, state.grant, write && tokens, {
+    withAccessToken: write === "tokens",
+    leaseStamp: change.leaseStamp,
+  });
   return tx.$executeRawUnsafe(UPDATE_CONNECTIONS, JSON.stringify([changes]), 1);
 }
 
 // Locks the merchant, calls `transition`, and writes the new state and its effects in the caller's transaction.
 // No other code writes a status. Returns null if the merchant has been deleted.
 export async function applyTransition(tx: Tx, happening: Happening): Promise<Decision | null> {
-  const { merchantId, event, tokens } = happening;
+  const { merchantId, event, tokens, leaseStamp } = happening;
   const failure =
     "failure" in event ? event.failure : "partnerFault" in event ? event.partnerFault : undefined;
   const merchant = await lockForOutcome(tx, merchantId, failure);
@@ -65,7 +68,7 @@ export async function applyTransition(tx: Tx, happening: Happening): Promise<Dec
   if (!merchant || !row) return null;
   const next = transition(row.state, event, surroundingsOf(merchantId));
   await writeMerchant(tx, merchant, { ...next, tokens, before: row.state });
-  await writeGrant(tx, merchantId, { ...next, tokens, before: row.state });
+  await writeGrant(tx, merchantId, { ...next, tokens, leaseStamp, before: row.state });
   for (const effect of next.effects) await runEffect(tx, effect, happening);
   await trackIncident(tx, merchantId, row.state, event, next.state);
   return next;

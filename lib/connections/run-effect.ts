@@ -16,6 +16,8 @@ export interface Happening {
   event: LifecycleEvent;
   actor: Actor;
   tokens?: Tokens | null;
+  /** The stamp of the lease under which a refresh got these tokens. */
+  leaseStamp?: number;
   evidence?: Pick<NewEvent, "trace" | "reference" | "details">;
 }
 

@@ -21,9 +21,15 @@ export const OPEN_INCIDENT_SQL = `(
   SELECT json_build_object('id', id, 'code', code, 'since', ${epochMs("opened_at")}, 'streak', streak)
   FROM incidents WHERE open)`;
 
-/** The `Age` of the refresh token of a connection `c`. */
-export const AGE_SQL = `${epochMs("c.connected_at")} AS "grantedAt",
-  ${epochMs("greatest(c.connected_at, c.last_refreshed_at, c.refresh_issued_at)")} AS "issuedAt"`;
+const ISSUED_AT = "as_stamp(greatest(c.connected_at, c.last_refreshed_at, c.refresh_issued_at))";
+
+/** The stamps of a connection `c`. For a row that format 3 left, its times stand in. */
+const GRANT_STAMP = "coalesce(c.grant_stamp, as_stamp(c.connected_at))";
+export const TOKEN_STAMP = `coalesce(c.token_stamp, ${ISSUED_AT})`;
+
+/** The journal's `Known["token"]` as JSON, from a connection `c`. */
+export const TOKEN_ORDER_SQL = `json_build_object('grantedAt', as_stamp(c.connected_at), 'issuedAt', ${ISSUED_AT},
+  'stamps', json_build_object('grant', ${GRANT_STAMP}, 'lease', ${TOKEN_STAMP}))`;
 
 /** A `State` as JSON, from a merchant `m` and its connection `c`. */
 export const STATE_SQL = `json_build_object(
@@ -64,11 +70,23 @@ function grantColumns(grant: Grant): Columns {
   };
 }
 
+interface TokenTerms {
+  /** False for another account's tokens, of which only the refresh token is kept. */
+  withAccessToken?: boolean;
+  /** Without one, the database stamps the tokens as it stores them. */
+  leaseStamp?: number;
+}
+
 /** The columns to write for new tokens. Fields missing from the reply keep their values. */
-function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true): Columns {
+function tokenColumns(
+  merchantId: string,
+  tokens: Tokens,
+  { withAccessToken = true, leaseStamp }: TokenTerms,
+): Columns {
   const { issuedAt, accessExpiresAt, refreshToken, replyScopes, claimScopes } = tokens;
   return {
     version: newId(),
+    token_stamp: leaseStamp,
     ...(refreshToken && {
       refresh_token: seal("connections.refresh_token", merchantId, refreshToken),
       refresh_expires_at: iso(tokens.refreshExpiresAt),
@@ -85,21 +103,30 @@ function tokenColumns(merchantId: string, tokens: Tokens, withAccessToken = true
   };
 }
 
-const OF_GRANT = `failures last_check_at last_good_at next_check_at retry_at identity_confirmed interrupted ask_at
-  rejections rejected_at`;
-const OF_TOKENS = `version refresh_token refresh_expires_at refresh_issued_at access_token access_expires_at renew_at
-  last_refreshed_at reply_scopes claim_scopes`;
-
 /** Takes a JSON list of `changesTo` and its length. New tokens end the lease. Further conditions may be appended. */
 export const UPDATE_CONNECTIONS = `
-  UPDATE connections c SET ${OF_GRANT.replace(/\w+/g, "$& = v.$&,")} ${OF_TOKENS.replace(/\w+/g, "$& = coalesce(v.$&, c.$&),")}
+  UPDATE connections c SET
+    failures = v.failures, last_check_at = v.last_check_at, last_good_at = v.last_good_at,
+    next_check_at = v.next_check_at, retry_at = v.retry_at, identity_confirmed = v.identity_confirmed,
+    interrupted = v.interrupted, ask_at = v.ask_at, rejections = v.rejections, rejected_at = v.rejected_at,
+    version = coalesce(v.version, c.version),
+    token_stamp = coalesce(v.token_stamp, c.token_stamp),
+    refresh_token = coalesce(v.refresh_token, c.refresh_token),
+    refresh_expires_at = coalesce(v.refresh_expires_at, c.refresh_expires_at),
+    refresh_issued_at = coalesce(v.refresh_issued_at, c.refresh_issued_at),
+    access_token = coalesce(v.access_token, c.access_token),
+    access_expires_at = coalesce(v.access_expires_at, c.access_expires_at),
+    renew_at = coalesce(v.renew_at, c.renew_at),
+    last_refreshed_at = coalesce(v.last_refreshed_at, c.last_refreshed_at),
+    reply_scopes = coalesce(v.reply_scopes, c.reply_scopes),
+    claim_scopes = coalesce(v.claim_scopes, c.claim_scopes),
     lease_owner = CASE WHEN v.version IS NULL THEN c.lease_owner END,
     lease_until = CASE WHEN v.version IS NULL THEN c.lease_until END
   FROM (SELECT * FROM json_populate_recordset(NULL::connections, $1::json) WITH ORDINALITY LIMIT $2) v
   WHERE c.merchant_id = v.merchant_id`;
 
-export function changesTo(id: string, grant: Grant, tokens?: Tokens | null, both = true): Columns {
-  return Object.assign({ merchant_id: id }, grantColumns(grant), tokens && tokenColumns(id, tokens, both));
+export function changesTo(id: string, grant: Grant, tokens?: Tokens | null, terms: TokenTerms = {}): Columns {
+  return { merchant_id: id, ...grantColumns(grant), ...(tokens && tokenColumns(id, tokens, terms)) };
 }
 
 export async function replaceConnection(tx: Tx, id: string, grant: Grant, tokens: Tokens): Promise<void> {

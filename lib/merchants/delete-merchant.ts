@@ -1,5 +1,5 @@
 import { Prisma } from "@/generated/prisma/client";
-import { eraseEnded } from "@/lib/connections/grants/journal";
+import { journal } from "@/lib/connections/journal/live-journal";
 import { lockMerchantOrFail } from "@/lib/connections/merchant-record";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { announceDeletion } from "@/lib/events/queue-webhooks";
@@ -21,5 +21,5 @@ export async function deleteMerchant(actor: Actor, id: string): Promise<void> {
     await announceDeletion(tx, { id, reference });
     await recordEvent(tx, actor, { type: "merchant.deleted", merchantId: id, details: { description } });
   });
-  await eraseEnded({ merchantId: id });
+  await journal().writeEnding(id);
 }

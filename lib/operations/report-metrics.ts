@@ -11,6 +11,7 @@ import { ownMetrics } from "@/lib/platform/metrics";
 import { isStandby } from "@/lib/platform/standby";
 import { countCases } from "@/lib/support/count-cases";
 import { countScatteredLosses } from "@/lib/support/scattered-losses";
+import { journalsWithGaps } from "./journal/check-journal";
 
 async function lagSeconds(): Promise<{ queue: string; lag: number }[]> {
   return db().$queryRaw`
@@ -46,6 +47,10 @@ export async function reportMetrics(actor: Actor): Promise<Response> {
   gauge("scattered_losses", "Grants lost in 15 minutes outside any incident, from five on. Otherwise 0.").set(
     await countScatteredLosses(),
   );
+  gauge(
+    "journal_gaps",
+    "Journals that lack tokens because their disk failed. A restore would lose grants.",
+  ).set((await journalsWithGaps()).length);
   gauge("standby", "1 while this installation is in standby.").set(Number(isStandby()));
   gauge("worker_alive", "1 if a worker was seen in the last 30 seconds.").set(Number(await isWorkerAlive()));
   gauge("overdue_connections", "Connections with no successful check in 48 hours.").set(

@@ -10,7 +10,7 @@ import { checkDatabase } from "./check-database";
 import { checkProcesses, checkStandby } from "./check-processes";
 import { checkSignOnSecret } from "./check-sign-on-secret";
 import { failure, ok, warning, type Finding } from "./finding";
-import { checkJournalDisk, checkJournalFolder } from "./journal/check-journal";
+import { checkJournalFolder } from "./journal/check-journal";
 
 export function checkSettings(
   { appUrl, trustedProxies }: PlainSettings,
@@ -112,8 +112,7 @@ export async function systemCheck(actor: Actor): Promise<Finding[]> {
     isStandby() ? [] : checkHandshake(cybersource),
     checkDatabase(),
     checkProcesses(),
-    checkJournalFolder(config()),
-    config().databaseHost.startsWith("embedded:") ? checkJournalDisk(config()) : [],
+    checkJournalFolder(config(), config().databaseHost.startsWith("embedded:")),
     checkSingleSignOn(config()),
     checkSignOnSecret(config()),
     checkMail(config()),

@@ -7,7 +7,7 @@ import { config } from "@/lib/platform/config";
 import { pool, processId } from "@/lib/platform/database";
 import { batched } from "@/lib/platform/postgres/batched";
 import { isStandby } from "@/lib/platform/standby";
-import { journal } from "@/lib/vault/journal-files";
+import { journal } from "../journal/live-journal";
 import { DUE_AT, QUEUE_OF } from "../state-rows";
 
 // Each query here reads a fixed number of rows, however many merchants there are.
@@ -33,16 +33,9 @@ const OUTLOOK = `
 // Refusals come in bursts, and each takes a fresh look.
 const lookTogether = batched(async () => {
   const { cybersource, checkIntervalMs } = config();
+  const mark = journal().keeper.markToWatch();
   const soon = `${EXPIRES_SOON_IN_CHECK_INTERVALS * checkIntervalMs} ms`;
-  const values = [
-    processId(),
-    QUEUES,
-    clock(),
-    journal.mark?.id,
-    journal.mark?.mark,
-    cybersource.clientId,
-    soon,
-  ];
+  const values = [processId(), QUEUES, clock(), mark?.id, mark?.mark, cybersource.clientId, soon];
   return new Map([["", (await pool().query<Outlook>({ name: "outlook", text: OUTLOOK, values })).rows[0]]]);
 });
 

@@ -1,5 +1,6 @@
 import type { Merchant } from "@/generated/prisma/client";
 import type { TokenResult } from "@/lib/cybersource/token-client";
+import type { Stamps } from "@/lib/domain/journal/model";
 import type { Failure, Incident, OfferOutcome } from "@/lib/domain/lifecycle/model";
 import type { Actor } from "@/lib/domain/permissions";
 import { config } from "@/lib/platform/config";
@@ -20,6 +21,12 @@ export interface Claim {
   incident: Incident | null;
   /** When the grant that is being refreshed began. */
   grantedAt?: number;
+  /** For a refresh: the stamps of its grant and of this lease. */
+  stamps?: Stamps;
+  /** For a new grant: the stamp of this lease. */
+  leaseStamp?: number;
+  /** The token to refresh came from the journal, because the database had lost it. */
+  fromJournal?: boolean;
   tries?: number;
   dropAt?: number;
   /** The support reference that the merchant was shown. */
@@ -42,7 +49,7 @@ export interface Way<C extends Claim> {
   storeRoutine?: (claim: C, answer: Answer) => Promise<boolean>;
   /** Releases the claim, under the merchant's lock. Returns whether the reply should still be stored. */
   release: (tx: Tx, claim: C, answer: Answer, merchant: Merchant) => Promise<boolean>;
-  /** For a reply that `release` turned down: whether the cause may be that the database has lost commits. */
+  /** For a reply that `release` turned down: whether the database has no trace of its call, and so has lost commits. */
   orphaned?: (tx: Tx, claim: C) => Promise<boolean>;
   /** Records the outcome for an authorization code or an adopted or imported token. */
   conclude?: (tx: Tx, claim: C, outcome: OfferOutcome) => Promise<unknown>;

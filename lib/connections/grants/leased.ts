@@ -5,7 +5,7 @@ import { newId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
 import type { Leased } from "../dispatch/world";
 import type { Claim, Way } from "./claim";
-import { atRisk, storeWithoutFail } from "./store-without-fail";
+import { unsafeClaims, storeWithoutFail } from "./store-without-fail";
 
 const warn = (err: unknown): void => log().warn({ err }, "could not record that a reply is overdue");
 
@@ -17,17 +17,18 @@ export function leased<C extends Claim>(
   known: Omit<Subject, "merchantId"> = {},
 ): Leased {
   const { id, merchantId } = claim;
+  const isUnstored = claim.way === "adoption" || claim.way === "import" || claim.fromJournal === true;
   let result: TokenResult;
   // The request stays open after the caller's timeout, because aborting it could lose a single-use token.
   const send: Leased["send"] = async () => {
-    atRisk.set(id, merchantId);
+    unsafeClaims.set(id, merchantId);
     const overdue = setTimeout(() => void way.overdue?.(claim).catch(warn), config().cybersource.timeoutMs);
     const grantType = claim.way === "exchange" ? "authorization_code" : "refresh_token";
     result = await requestTokens(grantType, secret, result ? newId() : id);
     clearTimeout(overdue);
     const { tokens, error, trace, replyLost, retryAfterMs } = result;
     // If the reply has no refresh token, the one that was sent is still valid.
-    if (tokens && (claim.way === "adoption" || claim.way === "import")) tokens.refreshToken ??= secret;
+    if (tokens && isUnstored) tokens.refreshToken ??= secret;
     const failure = error && {
       code: error.code,
       replyLost,
@@ -38,8 +39,10 @@ export function leased<C extends Claim>(
     const rotated = isRefresh ? (tokens.refreshToken ?? secret) !== secret : undefined;
     return { failure: failure ?? undefined, tokensCame: tokens !== null, rotated };
   };
-  const store: Leased["store"] = async (failure) =>
-    (await storeWithoutFail(way, claim, { failure, ...result })).offer;
+  const store: Leased["store"] = async (failure) => {
+    const isNew = isUnstored || result.tokens?.refreshToken !== secret;
+    return (await storeWithoutFail(way, claim, { failure, ...result }, isNew)).offer;
+  };
   return {
     subject: { merchantId, ...known },
     send,

@@ -1,5 +1,6 @@
 import type { Merchant } from "@/generated/prisma/client";
 import { readClaims } from "@/lib/cybersource/read-claims";
+import { isOvertaken } from "@/lib/domain/journal/reconcile";
 import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { fromNow, hasPassed } from "@/lib/domain/time";
@@ -11,6 +12,7 @@ import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition } from "../apply-transition";
 import type { Leased } from "../dispatch/world";
 import { openIncident } from "../incidents";
+import { lookUp, stampLease } from "../journal/stored-tokens";
 import { checkIdentity, lockMerchant } from "../merchant-record";
 import { leaseMs, type Claim, type Way } from "./claim";
 import { leased } from "./leased";
@@ -19,9 +21,11 @@ import { leased } from "./leased";
 interface Reservation extends Claim {
   way: "adoption" | "import";
   tokenHash: string;
-  /** The merchant's disconnection count before the call. If it has changed afterwards, the reply is discarded. */
+  /**
+   * The merchant's disconnection count before the call, and when its grant then was obtained. They do the work of the
+   * stamp for earlier releases, which may find this reply on disk, and whose own replies have no stamp.
+   */
   disconnections: number;
-  /** When the stored grant was obtained, if there is one. A consent during the call changes it. */
   connectedAt: number | undefined;
   importRowId?: string;
 }
@@ -55,11 +59,19 @@ export const OFFERED_TOKEN: Way<Reservation> = {
   extend: ({ id, merchantId }) => db().$executeRaw`
     UPDATE merchants SET adopting_until = ${fromNow(leaseMs())} WHERE id = ${merchantId}::uuid AND adoption_id = ${id}::uuid`,
   // Store new tokens even if the reservation has expired, because the token that was sent may be used up.
-  release: async (tx, { id, merchantId, tokenHash, disconnections, connectedAt }, _answer, merchant) => {
+  release: async (
+    tx,
+    { id, merchantId, tokenHash, leaseStamp, disconnections, connectedAt },
+    _answer,
+    merchant,
+  ) => {
     const data = { adoptionId: null, adoptingUntil: null };
     await tx.merchant.updateMany({ where: { id: merchantId, adoptionId: id }, data });
     const { connectedAt: present, adopted } = await presentGrant(tx, merchant, tokenHash);
-    return merchant.disconnections === disconnections && present === connectedAt && !adopted;
+    if (adopted) return false;
+    if (leaseStamp === undefined)
+      return merchant.disconnections === disconnections && present === connectedAt;
+    return !isOvertaken(leaseStamp, (await lookUp([merchantId], tx))(merchantId));
   },
   conclude,
 };
@@ -72,7 +84,17 @@ export async function reserve(tx: Tx, merchant: Merchant, token: string, how: Of
   if (adopted) return "adopted";
   if (adoptingUntil && !hasPassed(adoptingUntil)) return "busy";
   const incident = await openIncident(tx);
-  const claim = { ...how, id: newId(), merchantId, tokenHash, disconnections, connectedAt, incident };
+  const leaseStamp = await stampLease(tx, merchantId);
+  const claim = {
+    ...how,
+    id: newId(),
+    merchantId,
+    leaseStamp,
+    tokenHash,
+    disconnections,
+    connectedAt,
+    incident,
+  };
   // Verifying a token may use it up, so one that names the wrong account is refused before the call.
   const { identity, details } = await checkIdentity(tx, merchant, readClaims(token).merchantId);
   if (details) {

@@ -1,3 +1,4 @@
+import type { Merchant } from "@/generated/prisma/client";
 import type { Identity, LifecycleEvent, OfferOutcome } from "@/lib/domain/lifecycle/model";
 import { grantedScopes, missingScopes } from "@/lib/domain/scopes";
 import { transaction, type Tx } from "@/lib/platform/database";
@@ -26,23 +27,35 @@ async function eventOf(tx: Tx, claim: Claim, answer: Answer, identity: Identity)
 
 export type Stored = { offer?: OfferOutcome; stored: boolean; orphaned?: boolean };
 
-/** Checks the tokens' merchant ID and passes the reply to the state machine. It is safe to call twice for one reply. */
-export async function storeAnswer<C extends Claim>(way: Way<C>, claim: C, answer: Answer): Promise<Stored> {
-  const { merchantId, actor, reference } = claim;
+/** Checks the tokens' merchant ID and passes the reply to the state machine. The caller holds the merchant's lock. */
+export async function applyAnswer(tx: Tx, merchant: Merchant, claim: Claim, answer: Answer): Promise<Stored> {
+  const { merchantId, actor, reference, stamps } = claim;
   const { tokens, error, trace } = answer;
+  const { identity, details } = await checkIdentity(tx, merchant, tokens?.merchantId ?? null);
+  const evidence = { trace, reference, details: details ?? { description: error?.description } };
+  const event = await eventOf(tx, claim, answer, identity);
+  const decision = await applyTransition(tx, {
+    merchantId,
+    actor,
+    tokens,
+    leaseStamp: stamps?.lease,
+    event,
+    evidence,
+  });
+  return { offer: decision?.offer, stored: decision?.write !== undefined };
+}
+
+/** Stores a reply, unless its claim has been overtaken. It is safe to call twice for one reply. */
+export async function storeAnswer<C extends Claim>(way: Way<C>, claim: C, answer: Answer): Promise<Stored> {
   async function settle(tx: Tx): Promise<Stored> {
-    const merchant = await lockForOutcome(tx, merchantId, answer.failure);
+    const merchant = await lockForOutcome(tx, claim.merchantId, answer.failure);
     if (!merchant || !(await way.release(tx, claim, answer, merchant)))
       return { stored: false, orphaned: await way.orphaned?.(tx, claim) };
-    const { identity, details } = await checkIdentity(tx, merchant, tokens?.merchantId ?? null);
-    const evidence = { trace, reference, details: details ?? { description: error?.description } };
-    const event = await eventOf(tx, claim, answer, identity);
-    const { offer, write } =
-      (await applyTransition(tx, { merchantId, actor, tokens, event, evidence })) ?? {};
-    if (offer) await way.conclude?.(tx, claim, offer);
-    return { offer, stored: write !== undefined };
+    const result = await applyAnswer(tx, merchant, claim, answer);
+    if (result.offer) await way.conclude?.(tx, claim, result.offer);
+    return result;
   }
   const result = (await way.storeRoutine?.(claim, answer)) ? { stored: true } : await transaction(settle);
-  if (claim.incident && !error) await endIncident(claim.incident.id);
+  if (claim.incident && !answer.error) await endIncident(claim.incident.id);
   return result;
 }

@@ -2,41 +2,52 @@ import { setTimeout as delay } from "node:timers/promises";
 import { backoff, HOUR, SECOND } from "@/lib/domain/time";
 import { log } from "@/lib/platform/log";
 import { processWide } from "@/lib/platform/process-wide";
-import { flushFile } from "@/lib/vault/journal-files";
+import type { Reply } from "../journal/entry-format";
+import type { Writing } from "../journal/journal";
+import { journal } from "../journal/live-journal";
 import type { Answer, Claim, Way } from "./claim";
-import { drafts, journalReply, lineOf, newestDrafts, type Reply } from "./journal";
 import { storeAnswer, type Stored } from "./store-answer";
 
 /** The merchant of each claim whose call is open, or whose tokens are in memory alone. Exiting now would lose them. */
-export const atRisk = processWide("claims-at-risk", () => new Map<string, string>());
+export const unsafeClaims = processWide("unsafe-claims", () => new Map<string, string>());
 
-/** Writes a reply's refresh token to the journal, and retries for up to an hour until the database has the reply. */
+/** Retries for up to an hour. Meanwhile the journal's draft is the reply's only lasting copy, so it is made safe. */
+async function storeWithRetries<C extends Claim>(
+  way: Way<C>,
+  claim: C,
+  answer: Answer,
+  writing?: Writing,
+): Promise<Stored> {
+  const deadline = Date.now() + HOUR;
+  for (let failures = 1; ; failures++) {
+    try {
+      return await storeAnswer(way, claim, answer);
+    } catch (err) {
+      if (Date.now() > deadline) throw err;
+      log().warn({ err, failures }, "could not store a reply from Cybersource; trying again");
+      void writing?.secure().then((safe) => safe && unsafeClaims.delete(claim.id));
+      await delay(backoff(failures, 50, SECOND));
+    }
+  }
+}
+
+/** Gives a reply to the database, and at the same time to the journal if it brought a refresh token that is `isNew`. */
 export async function storeWithoutFail<C extends Claim>(
   way: Way<C>,
   claim: C,
   answer: Answer,
+  isNew: boolean,
 ): Promise<Stored> {
   const reply = answer.tokens?.refreshToken ? ({ claim, answer } as Reply) : null;
-  const deadline = Date.now() + HOUR;
-  let [file, result]: [string | null, Stored?] = [null];
+  const writing = reply && isNew ? journal().write(reply) : undefined;
+  void (writing?.written ?? Promise.resolve(true)).then((safe) => safe && unsafeClaims.delete(claim.id));
+  let result: Stored | undefined;
   try {
-    for (let failures = 1; ; failures++) {
-      file ??= reply && journalReply(reply);
-      if (file || !reply) atRisk.delete(claim.id);
-      try {
-        return (result = await storeAnswer(way, claim, answer));
-      } catch (err) {
-        if (Date.now() > deadline) throw err;
-        if (file) await flushFile(file);
-        log().warn({ err, failures }, "could not store a reply from Cybersource; trying again");
-        await delay(backoff(failures, 50, SECOND));
-      }
-    }
+    result = await storeWithRetries(way, claim, answer, writing);
+    unsafeClaims.delete(claim.id);
+    if (reply && !isNew && result.stored) journal().writeUnlessHeld(reply);
+    return result;
   } finally {
-    if (result) atRisk.delete(claim.id);
-    const line = file && reply && result ? lineOf(file, reply, result.stored || result.orphaned) : null;
-    if (line) drafts.set(line.file, line);
-    else if (file) drafts.delete(file);
-    if (line?.trusted) newestDrafts.set(line.merchantId, line);
+    writing?.finish(result !== undefined && !result.stored && !result.orphaned);
   }
 }

@@ -1,5 +1,6 @@
 import { MAX_SLOTS } from "@/lib/domain/dispatch/limits";
 import type { Queue } from "@/lib/domain/dispatch/model";
+import type { Known } from "@/lib/domain/journal/model";
 import type { State } from "@/lib/domain/lifecycle/model";
 import { subjectOf } from "@/lib/domain/lifecycle/standing";
 import { transition } from "@/lib/domain/lifecycle/transition";
@@ -8,6 +9,7 @@ import { SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { config } from "@/lib/platform/config";
 import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
 import { batched } from "@/lib/platform/postgres/batched";
 import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
 import { isStandby, refuseInStandby } from "@/lib/platform/standby";
@@ -15,12 +17,13 @@ import { open } from "@/lib/vault/seal";
 import { applyTransition, lockForOutcome } from "../apply-transition";
 import type { Leased } from "../dispatch/world";
 import { leaseMs, type Answer, type Claim, type Way } from "../grants/claim";
-import { newerToken, type Age } from "../grants/journal";
 import { leased } from "../grants/leased";
 import { refreshEvent } from "../grants/store-answer";
-import { atRisk } from "../grants/store-without-fail";
+import { unsafeClaims } from "../grants/store-without-fail";
+import { journal } from "../journal/live-journal";
 import {
-  AGE_SQL,
+  TOKEN_ORDER_SQL,
+  TOKEN_STAMP,
   changesTo,
   DUE_AT,
   QUEUE_OF,
@@ -34,8 +37,14 @@ export type RefreshTerms = Pick<Claim, "watched" | "afterRejection"> & { version
 
 /** The exclusive right to use a stored refresh token, with the merchant's state when the lease was taken. */
 type Lease = Claim & { version: string; state?: State; asked: boolean; account: string | null };
-type Taken = Pick<Lease, "id" | "merchantId" | "version" | "account"> &
-  Age & { state: State; sealed: string; abandonedCall: string | null; liveUrl: string | null };
+type Taken = Pick<Lease, "id" | "merchantId" | "version" | "account"> & {
+  stored: NonNullable<Known["token"]>;
+  leaseStamp: number;
+  state: State;
+  sealed: string;
+  abandonedCall: string | null;
+  liveUrl: string | null;
+};
 
 // Leases one row for each ID in $1. The next check is due by the end of the lease, so that the worker retries a
 // refresh whose process died. One that is due already is left, which spares every index. An expired lease is not
@@ -51,7 +60,8 @@ const takeSql = (which: string): string => `
     interrupted = c.interrupted OR free.lease_owner IS NOT NULL
   FROM free, merchants m WHERE c.merchant_id = free.merchant_id AND m.id = c.merchant_id
   RETURNING free.id, m.id AS "merchantId", c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
-    free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", ${AGE_SQL}, ${STATE_SQL} AS state`;
+    free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", c.lease_stamp AS "leaseStamp",
+    ${TOKEN_ORDER_SQL} AS stored, ${STATE_SQL} AS state`;
 
 // The plan is made once, without the number of IDs. The fixed limit keeps it on indexes.
 const TAKE = {
@@ -82,10 +92,17 @@ type Routine = { version: string; changes: object };
 async function storeAll(all: Routine[]): Promise<Map<Routine, boolean>> {
   const [changes, versions] = [all.map((one) => one.changes), all.map((one) => one.version)];
   const values = [JSON.stringify(changes), all.length, versions];
-  const { rows } = await pool()
-    .query<{ at: number }>({ name: "store-routine", text: STORE_ROUTINE, values })
-    .catch(() => ({ rows: [] }));
-  return new Map(rows.map(({ at }) => [all[at] as Routine, true]));
+  try {
+    const { rows } = await pool().query<{ at: number }>({
+      name: "store-routine",
+      text: STORE_ROUTINE,
+      values,
+    });
+    return new Map(rows.map(({ at }) => [all[at] as Routine, true]));
+  } catch (err) {
+    log().warn({ err, replies: all.length }, "could not store a batch of refreshes; storing each by itself");
+    return new Map();
+  }
 }
 
 // Each statement costs a plan and a commit. Nobody waits for a due check, so those gather for a moment.
@@ -101,8 +118,34 @@ async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
   const event = refreshEvent(lease, answer, named ? "confirmed" : "unknown");
   const { state: next } = transition(state, event, surroundingsOf(merchantId));
   if (next.status !== "active" || !next.grant) return false;
-  const changes = changesTo(merchantId, next.grant, tokens);
+  const changes = changesTo(merchantId, next.grant, tokens, { leaseStamp: lease.stamps?.lease });
   return (await (lease.asked ? storeAsked : storeDue)({ version: lease.version, changes })) ?? false;
+}
+
+/** New tokens are stored even if their lease has expired, unless their grant has gone or a later lease's are stored. */
+async function isNewerThanStored(
+  tx: Tx,
+  { merchantId, stamps, grantedAt, version }: Lease,
+): Promise<boolean> {
+  const locked = "SELECT FROM connections c WHERE merchant_id = $1::uuid";
+  // A reply that an earlier release left on disk has no stamps.
+  if (!stamps)
+    return (
+      (await tx.$executeRawUnsafe(
+        `${locked} AND version = $2::uuid FOR NO KEY UPDATE`,
+        merchantId,
+        version,
+      )) > 0
+    );
+  const isNewer = `as_stamp(connected_at) = $2::float AND ${TOKEN_STAMP} < $3::float`;
+  return (
+    (await tx.$executeRawUnsafe(
+      `${locked} AND ${isNewer} FOR NO KEY UPDATE`,
+      merchantId,
+      grantedAt,
+      stamps.lease,
+    )) > 0
+  );
 }
 
 export const STORED_GRANT: Way<Lease> = {
@@ -116,20 +159,13 @@ export const STORED_GRANT: Way<Lease> = {
         await applyTransition(tx, { merchantId, actor, event: { type: "reply_overdue" }, evidence });
     }),
   storeRoutine,
-  // Store new tokens even if the lease has expired, unless the merchant was disconnected or has newer tokens.
-  release: async (tx, lease, { tokens }) => {
-    if (!tokens) return endLease(lease, tx);
-    const where = { merchantId: lease.merchantId, version: lease.version };
-    return (await tx.connection.updateMany({ where, data: { leaseOwner: null } })).count > 0;
-  },
-  // The journal tells a newer token from one that was overtaken.
-  orphaned: () => Promise.resolve(true),
+  release: (tx, lease, { tokens }) => (tokens ? isNewerThanStored(tx, lease) : endLease(lease, tx)),
 };
 
 async function take(which: "one" | "due", ids: string[], ...terms: unknown[]): Promise<Map<string, Taken>> {
   if (isStandby()) await refuseInStandby();
   const settled = Date.now() - lastDatabaseTrouble() > 12 * SECOND;
-  const values = [ids, `${leaseMs()} ms`, settled, [...atRisk.values()], ...terms];
+  const values = [ids, `${leaseMs()} ms`, settled, [...unsafeClaims.values()], ...terms];
   const { rows } = await pool().query<Taken>({ name: `take-${which}`, text: TAKE[which], values });
   return new Map(rows.map((row) => [row.id, row]));
 }
@@ -140,7 +176,7 @@ async function ready(
   reason?: RefreshTerms,
 ): Promise<Leased | null> {
   if (!taken) return null;
-  const { sealed, abandonedCall, liveUrl, issuedAt, ...held } = taken;
+  const { sealed, abandonedCall, liveUrl, stored, leaseStamp, ...held } = taken;
   const { merchantId, state } = held;
   const lease: Lease = { way: "refresh", actor: SYSTEM, incident: state.incident, asked, ...held, ...reason };
   try {
@@ -150,8 +186,15 @@ async function ready(
       const trace = { httpStatus: null, clientCorrelationId: abandonedCall, correlationId: null };
       await recordEvent(db(), SYSTEM, { type: "refresh.interrupted", merchantId, trace });
     }
-    const newer = await newerToken(merchantId, { grantedAt: held.grantedAt, issuedAt }, asked);
-    const token = newer ?? open("connections.refresh_token", merchantId, sealed);
+    const newer = await journal().findNewerToken(
+      merchantId,
+      { exists: true, token: stored, ended: 0 },
+      asked,
+    );
+    const token = newer?.token ?? open("connections.refresh_token", merchantId, sealed);
+    lease.grantedAt = stored.grantedAt;
+    lease.stamps = { grant: stored.stamps.grant, lease: Math.max(leaseStamp, (newer?.stamp ?? 0) + 1) };
+    if (newer) lease.fromJournal = true;
     return leased(STORED_GRANT, lease, token, subjectOf(state));
   } catch (error) {
     // Extending puts its check off, so that it does not stay at the head of its queue.

@@ -106,6 +106,7 @@ const notesOn = (id: string): Notes => NOTES[id as keyof typeof NOTES];
 export const COMMON_ERRORS: RouteError[] = [
   [401, "unauthorized", "The API key is missing, unknown, revoked or expired."],
   [403, "forbidden", "The key lacks the scope, or may not be used from this address."],
+  [408, "body_too_slow", "The body did not arrive within ten seconds, or an import's within five minutes."],
   [503, "database_unavailable", "The database does not answer. Retry after Retry-After seconds."],
   [503, "database_read_only", "The database takes no writes. Retry after Retry-After seconds."],
 ];

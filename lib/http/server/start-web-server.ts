@@ -7,6 +7,7 @@ import { log } from "@/lib/platform/log";
 import type { Stop } from "@/lib/platform/repeat";
 import { prepareFrameworkEnvironment } from "@/lib/platform/settings/environment";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
+import { limitBody, WatchedRequest } from "./limit-body";
 import { logRequest } from "./log-request";
 import { mendUrl } from "./mend-url";
 import { markRequest, REQUEST_ID_HEADER } from "./request-facts";
@@ -20,7 +21,7 @@ function ownOrigin(host: string, port: number): string {
 }
 
 /** Stops accepting requests, and gives running ones as long to finish as a call to Cybersource may take. */
-async function drain(server: Server, dev: boolean): Promise<void> {
+async function drain(server: Server<typeof WatchedRequest>, dev: boolean): Promise<void> {
   const closed = new Promise((resolve) => server.close(resolve));
   const sweep = setInterval(() => server.closeIdleConnections(), 50);
   await waitAtMost(closed, dev ? 0 : patienceMs() + 2 * SECOND);
@@ -40,21 +41,25 @@ export async function startWebServer(dir: string, dev: boolean): Promise<Stop> {
   await app.prepare();
   const handle = app.getRequestHandler();
   // Longer than the idle limit of common proxies, so that they close first.
-  const server = createServer({ keepAliveTimeout: 75 * SECOND }, (request, response) => {
-    request.url = mendUrl(request.url ?? "/");
-    const path = request.url.split("?")[0] ?? "/";
-    const requestId = markRequest(request);
-    response.setHeader(REQUEST_ID_HEADER, requestId);
-    if (!server.listening) response.setHeader("connection", "close");
-    setSecurityHeaders(request, response, path, dev);
-    logRequest(request, response, path, requestId);
-    const tokenRead = tokenShortcut(request, response, path);
-    if (!tokenRead && refuseWrongMethod(request, response, path)) return;
-    (tokenRead ?? handle(request, response)).catch((err: unknown) => {
-      log().error({ err, requestId }, "request failed");
-      response.destroy();
-    });
-  });
+  const server = createServer(
+    { keepAliveTimeout: 75 * SECOND, IncomingMessage: WatchedRequest },
+    (request, response) => {
+      request.url = mendUrl(request.url ?? "/");
+      const path = request.url.split("?")[0] ?? "/";
+      const requestId = markRequest(request);
+      response.setHeader(REQUEST_ID_HEADER, requestId);
+      if (!server.listening) response.setHeader("connection", "close");
+      setSecurityHeaders(request, response, path, dev);
+      logRequest(request, response, path, requestId);
+      if (!limitBody(request, response, path)) return;
+      const tokenRead = tokenShortcut(request, response, path);
+      if (!tokenRead && refuseWrongMethod(request, response, path)) return;
+      (tokenRead ?? handle(request, response)).catch((err: unknown) => {
+        log().error({ err, requestId }, "request failed");
+        response.destroy();
+      });
+    },
+  );
   await once(server.listen(port, host), "listening");
   return () => drain(server, dev);
 }

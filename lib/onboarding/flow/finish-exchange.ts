@@ -5,6 +5,8 @@ import { callFor } from "@/lib/connections/dispatch/live-dispatcher";
 import { leased } from "@/lib/connections/grants/leased";
 import { leaseMs, type Claim, type Way } from "@/lib/connections/grants/claim";
 import { openIncident } from "@/lib/connections/incidents";
+import { stampLease } from "@/lib/connections/journal/stored-tokens";
+import { lockMerchant } from "@/lib/connections/merchant-record";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { EventDetails } from "@/lib/domain/events";
 import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
@@ -113,6 +115,20 @@ async function giveUp(tx: Tx, attempt: Attempt): Promise<void> {
     await failAttempt(tx, attempt, code);
 }
 
+/** Stamps the lease. If the link can no longer complete the attempt, it fails the attempt instead, and returns null. */
+async function stampUnlessTooLate(tx: Tx, { id, merchantId }: Attempt): Promise<number | null> {
+  await lockMerchant(tx, merchantId);
+  const attempt = await tx.attempt.findUnique({
+    where: { id, status: "exchanging" },
+    include: { invitation: true },
+  });
+  if (!attempt) return null;
+  const tooLate = whyTooLate(attempt.invitation, attempt);
+  if (!tooLate) return stampLease(tx, merchantId);
+  await failAttempt(tx, attempt, tooLate);
+  return null;
+}
+
 async function leaseCode(attemptId: string): Promise<Leased | null> {
   await refuseInStandby();
   const incident = await openIncident();
@@ -120,6 +136,8 @@ async function leaseCode(attemptId: string): Promise<Leased | null> {
   if (!attempt?.code || !attempt.codeExpiresAt) return null;
   if (hasPassed(attempt.codeExpiresAt)) return transaction((tx) => giveUp(tx, attempt)).then(() => null);
   const { merchantId, tries, reference } = attempt;
+  const leaseStamp = await transaction((tx) => stampUnlessTooLate(tx, attempt));
+  if (leaseStamp === null) return null;
   const right: Exchange = {
     way: "exchange",
     id: newId(),
@@ -127,6 +145,7 @@ async function leaseCode(attemptId: string): Promise<Leased | null> {
     attemptId,
     merchantId,
     incident,
+    leaseStamp,
     tries,
     reference,
   };

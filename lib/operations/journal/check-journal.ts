@@ -1,61 +1,61 @@
-import { randomUUID } from "node:crypto";
-import { existsSync } from "node:fs";
-import { rm, stat, writeFile } from "node:fs/promises";
 import path from "node:path";
+import type { Journal } from "@/generated/prisma/client";
+import { disk } from "@/lib/connections/journal/live-journal";
 import { messageOf } from "@/lib/domain/errors";
-import { fromNow, MINUTE } from "@/lib/domain/time";
+import { DAY, fromNow } from "@/lib/domain/time";
 import type { PlainSettings } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { isStandby } from "@/lib/platform/standby";
 import { ok, warning, type Finding } from "../finding";
 
 const TITLE = "Grant journal";
+const FIX = "Mend the disk, or set GRANT_JOURNAL_DIR to a writable folder that survives a restart.";
 
-const unwritable = (place: string, reason: string): Finding =>
-  warning(
-    TITLE,
-    `${place} cannot be written (${reason}). Refreshes go on, but a restore would lose their tokens.`,
-    "Make room, or set GRANT_JOURNAL_DIR to a writable folder that survives a restart.",
-  );
-
-/** A missing folder is created when it is needed, so its nearest parent stands in for it. */
-const nearest = (folder: string): string => (existsSync(folder) ? folder : nearest(path.dirname(folder)));
-
-/** Writes a file, because a folder's mode does not show a full disk. */
-export async function checkJournalFolder({ journalDir, standby }: PlainSettings): Promise<Finding[]> {
+/** Tries this host's folder, and compares its disk with the embedded database's if that is in use. */
+export async function checkJournalFolder(
+  { journalDir, dataDir, standby }: PlainSettings,
+  embedded: boolean,
+): Promise<Finding[]> {
   if (standby || isStandby()) return [];
-  const probe = path.join(nearest(journalDir), `${randomUUID()}.new`);
   try {
-    await writeFile(probe, Buffer.alloc(8192)).finally(() => rm(probe, { force: true }));
-    return [ok(TITLE, `${journalDir} is writable, so a restore loses no grant.`)];
+    await disk().run("probe", journalDir);
+    const device = embedded ? await disk().run("deviceOf", journalDir) : null;
+    if (device === null || device !== (await disk().run("deviceOf", path.join(dataDir, "postgres"))))
+      return [ok(TITLE, `${journalDir} is writable.`)];
+    const message = `${journalDir} is on the same disk as the embedded database, so losing that disk loses both.`;
+    return [warning(TITLE, message, "Set GRANT_JOURNAL_DIR to a folder on another disk.")];
   } catch (error) {
-    return [unwritable(journalDir, messageOf(error))];
+    const message = `${journalDir} cannot be written (${messageOf(error)}). Refreshes go on, but a restore would lose grants.`;
+    return [warning(TITLE, message, FIX)];
   }
 }
 
-export async function checkJournalDisk({ journalDir, dataDir }: PlainSettings): Promise<Finding[]> {
-  const diskOf = (folder: string): Promise<number> =>
-    stat(folder).then(
-      ({ dev }) => dev,
-      () => NaN,
-    );
-  if ((await diskOf(journalDir)) !== (await diskOf(path.join(dataDir, "postgres")))) return [];
-  const message = "It is on the same disk as the embedded database, so losing that disk loses both.";
-  return [warning(TITLE, message, "Set GRANT_JOURNAL_DIR to a folder on another disk.")];
+/** The journals that lack tokens. Once other hosts have run for a day without one, theirs have newer tokens. */
+export async function journalsWithGaps(): Promise<Journal[]> {
+  const journals = await db().journal.findMany();
+  const latest = Math.max(...journals.map(({ seenAt }) => seenAt.getTime()));
+  return journals.filter(({ problem, seenAt }) => problem !== null && seenAt.getTime() > latest - DAY);
 }
 
-/** What the running processes report of their own journals. */
+/** What every host has recorded about its own journal. */
 export async function checkJournals(): Promise<Finding[]> {
-  const awaited = { awaitedUntil: { gt: fromNow(0) } };
-  const failing = { problem: { not: null }, seenAt: { gt: fromNow(-MINUTE) } };
-  return (await db().journal.findMany({ where: { OR: [awaited, failing] } })).map(
-    ({ place, problem, awaitedUntil }) =>
-      problem && !awaitedUntil
-        ? unwritable(place, problem)
-        : warning(
-            TITLE,
-            `The database has been restored, and ${place} has not been read yet. Background refreshes wait for it until ${awaitedUntil?.toISOString()}.`,
-            "Start Gangway on that host.",
-          ),
-  );
+  const awaited = await db().journal.findMany({ where: { awaitedUntil: { gt: fromNow(0) } } });
+  const findings = [
+    ...awaited.map(({ place, awaitedUntil }) =>
+      warning(
+        TITLE,
+        `The database has been restored, and ${place} has not been read yet. Background refreshes wait for it until ${awaitedUntil?.toISOString()}.`,
+        "Start Gangway on that host.",
+      ),
+    ),
+    ...(await journalsWithGaps()).map(({ place, problem }) =>
+      warning(
+        TITLE,
+        `${place} cannot be written, or could not lately (${problem}). Refreshes go on, but a restore would lose grants.`,
+        `${FIX} Gangway then writes the missing tokens by itself, if it is running on that host.`,
+      ),
+    ),
+  ];
+  if (findings.length > 0 || isStandby() || (await db().journal.count()) === 0) return findings;
+  return [ok(TITLE, "No host has failed to write a token, so a restore loses no grant.")];
 }
