@@ -40,6 +40,7 @@ services:
       retries: 30
     restart: unless-stopped
 
+# By default both are on the same disk, so losing it loses the journal with the database. Put one on another disk.
 volumes:
   database:
   replies:

@@ -42,7 +42,9 @@ test("a check that is held answers 503 and names its rule, and only an admin's c
   const site = await ownSite(QUICK);
   const merchants = await seedGrants(site, 30);
   const [admin, support] = await Promise.all(
-    (["admin", "support"] as const).map(async (role) => staffBrowser(site.url, (await site.addStaff(role)).token)),
+    (["admin", "support"] as const).map(async (role) =>
+      staffBrowser(site.url, (await site.addStaff(role)).token),
+    ),
   );
   await site.simulator.addFault({ kind: "gateway_error" });
   await site.sql("UPDATE connections SET last_used_at = now(), next_check_at = now()");
@@ -53,11 +55,17 @@ test("a check that is held answers 503 and names its rule, and only an admin's c
   await site.sql("UPDATE incidents SET risk_run = $1", [run]);
   const server = await site.serve();
   await site.simulator.clearFaults();
-  const [{ id }] = await site.sql("SELECT merchant_id AS id FROM connections WHERE NOT interrupted AND lease_owner IS NULL");
+  const [{ id }] = await site.sql(
+    "SELECT merchant_id AS id FROM connections WHERE NOT interrupted AND lease_owner IS NULL",
+  );
   const { account } = merchants.find((merchant) => merchant.id === id)!;
 
   const held = await site.api("POST", `/merchants/${id}/refresh`);
-  expect([held.status, held.body.error?.code, held.headers.get("retry-after")]).toEqual([503, "refresh_held", "120"]);
+  expect([held.status, held.body.error?.code, held.headers.get("retry-after")]).toEqual([
+    503,
+    "refresh_held",
+    "120",
+  ]);
   await server.printed(/"asker":"request".*"rule":"too-many-grants-at-risk".*call held/);
   expect((await admin.act("checkNowAction", { id })).error).toMatch(/^Not checked/);
   expect((await support.act("checkIncidentAction")).error).toMatch(/^Not checked/);
@@ -76,7 +84,9 @@ test("an outage is one incident once it has lasted a minute, and valid tokens ar
   await site.simulator.addFault({ kind: "error", code: "server_error" });
   const [{ began }] = await site.sql("SELECT now() AS began");
   await site.sql("UPDATE connections SET last_used_at = now(), next_check_at = now()");
-  await expect.poll(() => site.cases(), { timeout: 100_000, interval: 1000 }).toMatchObject([{ code: "server_error", scope: "partner" }]);
+  await expect
+    .poll(() => site.cases(), { timeout: 100_000, interval: 1000 })
+    .toMatchObject([{ code: "server_error", scope: "partner" }]);
   expect((await site.sql("SELECT opened_at FROM incidents"))[0].opened_at - began).toBeGreaterThan(59_000);
   expect((await site.token(merchants[0].id)).status).toBe(200);
   await expect.poll(() => site.smtp.to(email)).toHaveLength(1);
@@ -84,7 +94,9 @@ test("an outage is one incident once it has lasted a minute, and valid tokens ar
 
   await site.simulator.clearFaults();
   await expect.poll(() => countByStatus(site)).toEqual({ active: 12 });
-  expect(await site.cases("status=all")).toMatchObject([{ code: "server_error", resolvedAt: expect.any(String) }]);
+  expect(await site.cases("status=all")).toMatchObject([
+    { code: "server_error", resolvedAt: expect.any(String) },
+  ]);
 });
 
 test("five grants lost between successes bring a warning and one mail, and four bring nothing", async () => {
@@ -102,10 +114,14 @@ test("five grants lost between successes bring a warning and one mail, and four 
 
   await lose(unlucky[4]);
   expect(await overview()).toContain("5 grants were lost in the last 15 minutes");
-  await expect.poll(() => site.smtp.to(email)).toMatchObject([{ subject: expect.stringContaining("5 grants were lost") }]);
+  await expect
+    .poll(() => site.smtp.to(email))
+    .toMatchObject([{ subject: expect.stringContaining("5 grants were lost") }]);
   await lose(unlucky[5]);
   expect(await metricOf(site, "gangway_scattered_losses")).toBe(6);
-  await expect.poll(async () => (await site.sql("SELECT hits FROM rate_limits WHERE key LIKE 'losses-alert%'"))[0].hits).toBeGreaterThan(1);
+  await expect
+    .poll(async () => (await site.sql("SELECT hits FROM rate_limits WHERE key LIKE 'losses-alert%'"))[0].hits)
+    .toBeGreaterThan(1);
   expect([site.smtp.to(email).length, await site.sql("SELECT FROM incidents")]).toEqual([1, []]);
 });
 
@@ -117,7 +133,11 @@ test("an error in a browser's redirect fails that attempt and opens that merchan
     const { id, link, account } = await site.invite();
     const { visitor, callback } = await site.consent(link, account, { error });
     await visitor.finish(callback);
-    expect(await site.merchant(id)).toMatchObject({ status: "pending", condition: { code: error, scope: "merchant" }, partnerCondition: null });
+    expect(await site.merchant(id)).toMatchObject({
+      status: "pending",
+      condition: { code: error, scope: "merchant" },
+      partnerCondition: null,
+    });
   }
   expect((await site.cases()).map(({ code }) => code).sort()).toEqual(errors.sort());
   await expect.poll(() => site.hook.types()).toEqual(Array(4).fill("merchant.connection_failed"));

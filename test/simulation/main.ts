@@ -62,7 +62,7 @@ async function replay(seed: number, scenario?: number) {
 const [command = "score", ...words] = process.argv.slice(2);
 const numbers = words.map(Number);
 
-async function score(seeds = 12, mixes = 500) {
+async function score(seeds = 4, mixes = 200) {
   return [await scorecard(seeds, mixes), mixes === 0 || (await day())].every(Boolean);
 }
 

@@ -50,7 +50,9 @@ export class Journal {
   /** For a stored refresh that returned the token that was sent. It is written only if this journal lacks it. */
   writeUnlessHeld(reply: Reply): void {
     // A draft does not count as holding it, because this refresh has just outdated that draft.
-    const work = this.readEntry(reply.claim.merchantId).then((item) => (item && holdsTokenOf(item, reply)) || this.write(reply).finish(false));
+    const work = this.readEntry(reply.claim.merchantId).then(
+      (item) => (item && holdsTokenOf(item, reply)) || this.write(reply).finish(false),
+    );
     finishBeforeExit(work).catch((err: unknown) => log().error({ err }, "could not journal a token"));
   }
 
