@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import reactHooks from "eslint-plugin-react-hooks";
 import { defineConfig } from "eslint/config";
 import tseslint from "typescript-eslint";
+import { noModuleState } from "./scripts/module-state-rule.js";
 import { noStatusWrite } from "./scripts/status-rule.js";
 
 /** In lib/, a folder imports only the folders before it. */
@@ -23,6 +24,7 @@ const LAYERS = [
   "operations",
   "http",
   "worker",
+  "runtime",
 ];
 
 const TESTS = ["**/*.test.ts", "e2e/**", "test/**"];
@@ -84,11 +86,17 @@ export default defineConfig(
   { files: ["**/*.js"], rules: { "no-undef": "off" } },
   { files: ["**/*.tsx"], extends: [reactHooks.configs.flat.recommended] },
   ...layerRules,
+  { plugins: { gangway: { rules: { "no-status-write": noStatusWrite, "no-module-state": noModuleState } } } },
   {
     files: ["{app,cli,lib,samples}/**/*.{ts,tsx}"],
     ignores: [...TESTS, "lib/connections/apply-transition.ts"],
-    plugins: { gangway: { rules: { "no-status-write": noStatusWrite } } },
     rules: { "gangway/no-status-write": "error" },
+  },
+  { files: ["lib/**"], ignores: TESTS, rules: { "gangway/no-module-state": "error" } },
+  {
+    files: ["lib/**"],
+    ignores: [...TESTS, "lib/platform/runtime.ts", "lib/domain/time.ts"],
+    rules: { "no-restricted-globals": ["error", "globalThis", "global"] },
   },
   forbid(
     ["components/**"],

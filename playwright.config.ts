@@ -3,6 +3,7 @@ import { findChromium } from "./scripts/test-tools.js";
 
 export default defineConfig({
   testDir: "e2e",
+  globalSetup: "./test/support/refuse-stale-build.ts",
   workers: 2,
   timeout: 180_000,
   expect: { timeout: 30_000 },

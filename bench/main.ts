@@ -65,9 +65,12 @@ async function takeTurns(
 
 async function compareBuilds(): Promise<void> {
   reportBeside((await takeTurns(25, measureFirstReads)).slice(4));
-  reportBeside((await takeTurns(25, measureReadRate)).slice(4));
+  const readRate = (subject: Subject): Promise<void> =>
+    withMemory([subject], "memory", () => measureReadRate(subject));
+  reportBeside((await takeTurns(25, readRate)).slice(4));
   reportBeside(await takeTurns(11, measureWideWorker));
   reportBeside(await takeTurns(1, measureExport));
+  reportBeside(await takeTurns(1, (subject) => measureStarts([subject])));
 }
 
 try {

@@ -101,10 +101,14 @@ async function makeDue({ site, ids }: Subject): Promise<void> {
   await site.simulator.configure({ latencyMs: 100 });
 }
 
-/** In milliseconds. Linux counts in hundredths of a second. */
+/** In milliseconds, with that of the child that writes the journal. Linux counts in hundredths of a second. */
 function cpuTimeOf(pid: number): number {
   const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").split(") ")[1]?.split(" ").slice(11) ?? [];
-  return (Number(user) + Number(system)) * 10;
+  const children = readFileSync(`/proc/${pid}/task/${pid}/children`, "utf8").split(" ").filter(Boolean);
+  return children.reduce(
+    (sum, child) => sum + cpuTimeOf(Number(child)),
+    (Number(user) + Number(system)) * 10,
+  );
 }
 
 /** Counts one worker's stored refreshes while `meanwhile` runs, after it has run once to warm up. */

@@ -1,10 +1,6 @@
 import { Command, Option } from "commander";
 import { messageOf } from "@/lib/domain/errors";
 import { API_SCOPES, ROLES } from "@/lib/domain/permissions";
-import { liveParts } from "@/lib/connections/journal/live-journal";
-import { openJournal } from "@/lib/operations/journal/keep-journal";
-import { Disk } from "@/lib/vault/disk";
-import { PACKAGE_ROOT } from "./package-root";
 import { newEncryptionKey } from "@/lib/vault/secrets";
 import { version } from "@/package.json";
 import { cleanUpAndExit, untilSignal } from "./cleanup";
@@ -19,7 +15,6 @@ import { inviteUser, resetUser } from "./commands/user";
 import { tuneV8 } from "./tune-v8";
 
 tuneV8();
-Object.assign(liveParts, { disk: new Disk(PACKAGE_ROOT), open: openJournal });
 
 const program = new Command("gangway")
   .description("Onboard Cybersource merchants through OAuth 2.0 and keep their tokens alive.")

@@ -7,12 +7,15 @@ import {
   findSetupProblem,
 } from "@/lib/operations/database-setup";
 import { recordKeys } from "@/lib/operations/encryption-keys";
-import { setConfig, type Config } from "@/lib/platform/config";
-import { closeDatabase, createPool, pool } from "@/lib/platform/database";
+import type { Config } from "@/lib/platform/config";
+import { createPool, pool } from "@/lib/platform/database";
 import { followClock } from "@/lib/platform/follow-clock";
 import { hostOf } from "@/lib/platform/postgres/database-url";
 import { migrate, pendingMigrations, readMigrations } from "@/lib/platform/postgres/migrate";
 import { databaseState } from "@/lib/platform/postgres/readiness";
+import { runtime } from "@/lib/platform/runtime";
+import { startRuntime, stopRuntime } from "@/lib/runtime/create-runtime";
+import { version } from "@/package.json";
 import { onExit } from "./cleanup";
 import { openEmbeddedPostgres } from "./embedded-postgres/open-embedded-postgres";
 import { loadSettings, type LoadedSettings } from "./load-settings";
@@ -47,18 +50,19 @@ export async function countPendingMigrations(): Promise<number> {
   return (await pendingMigrations(pool(), readMigrations(PACKAGE_ROOT))).length;
 }
 
-/** Sets the configuration and reaches the database, starting the embedded one if that is in use. */
+/** Starts the runtime and reaches the database, starting the embedded one if that is in use. */
 export async function openDatabase(settings: LoadedSettings, secretsOf = loadSecrets): Promise<void> {
   for (const { setting, message } of settings.warnings) progress(`Warning: ${setting} ${message}`);
   refuseIfAny(settings.problems);
   const secrets = secretsOf(settings);
-  setConfig({
+  const config = {
     ...settings.plain,
     ...secrets,
     ...(await locateDatabase(settings)),
     cybersource: settings.cybersource,
-  });
-  onExit(closeDatabase);
+  };
+  startRuntime(config, { packageRoot: PACKAGE_ROOT, version });
+  onExit(stopRuntime);
   await pool()
     .query("SELECT 1")
     .catch((error: unknown) => refuseDatabase(explainConnectionError(error)));
@@ -68,7 +72,7 @@ export async function openDatabase(settings: LoadedSettings, secretsOf = loadSec
 }
 
 export async function migrateDatabase(): Promise<void> {
-  const own = createPool(2, HOUR);
+  const own = createPool(runtime(), 2, HOUR);
   await migrate(own, readMigrations(PACKAGE_ROOT), progress)
     .catch((cause: unknown) => Promise.reject(new Error(explainMigrationError(cause), { cause })))
     .finally(() => own.end());

@@ -2,9 +2,11 @@ import { createHash } from "node:crypto";
 import { readFile } from "node:fs/promises";
 import { inspectCertificate } from "@/lib/certificates/inspect-certificate";
 import { presentedBy } from "@/lib/certificates/presented";
-import { config, setConfig } from "@/lib/platform/config";
+import { messageOf } from "@/lib/domain/errors";
+import { config } from "@/lib/platform/config";
 import type { Presented } from "@/lib/platform/heartbeat";
 import { log } from "@/lib/platform/log";
+import { runtime } from "@/lib/platform/runtime";
 import { expandHome } from "@/lib/platform/settings/forgiving";
 import { loadSettings, type LoadedSettings } from "./load-settings";
 
@@ -20,7 +22,7 @@ export interface Credentials {
 async function digestOf(raw: Record<string, string>): Promise<string> {
   const hash = createHash("sha256");
   for (const [name, file] of Object.entries(raw))
-    if (WATCHED.test(name)) hash.update(await readFile(expandHome(file)).catch(() => "unreadable"));
+    if (WATCHED.test(name)) hash.update(await readFile(expandHome(file)).catch(messageOf));
   return hash.digest("hex");
 }
 
@@ -54,7 +56,7 @@ export function watchCredentials({ raw, simulator }: LoadedSettings): Credential
         "the new certificate or secret cannot be used; the old ones stay in use",
       );
     if (JSON.stringify(fresh.cybersource) === JSON.stringify(config().cybersource)) return;
-    setConfig({ ...config(), cybersource: fresh.cybersource });
+    runtime().config = { ...config(), cybersource: fresh.cybersource };
     log().info(presentedBy(fresh.cybersource), "took up the new certificate or client secret");
   }
   return { reload, presented: () => presentedBy(config().cybersource, problem) };

@@ -1,7 +1,7 @@
-import { journal } from "@/lib/connections/journal/live-journal";
 import { readJournal } from "@/lib/operations/journal/keep-journal";
 import { counted } from "@/lib/domain/count";
 import { config } from "@/lib/platform/config";
+import { runtime } from "@/lib/platform/runtime";
 import { DiskError } from "@/lib/vault/disk";
 
 function list(heading: string, lines: string[]): void {
@@ -18,7 +18,7 @@ function explain(cause: unknown): never {
 
 /** Gives the database the tokens that it has lost, and says what came of it. */
 export async function catchUpAndReport(): Promise<void> {
-  const isEmpty = await journal().folder.isEmpty().catch(explain);
+  const isEmpty = await runtime().journal.folder.isEmpty().catch(explain);
   const { saved, ended, unsaved } = await readJournal({ readAll: true }).catch(explain);
   console.log(`The journal saved ${counted(saved, "grant")}.`);
   if (isEmpty && saved === 0)

@@ -1,6 +1,7 @@
 import path from "node:path";
-import { appLink, CALLBACK_PATH, config, setConfig } from "@/lib/platform/config";
+import { appLink, CALLBACK_PATH, config } from "@/lib/platform/config";
 import type { Stop } from "@/lib/platform/repeat";
+import { runtime } from "@/lib/platform/runtime";
 import { findRunningSimulator, startSimulator } from "@/simulator/start-simulator";
 import { cybersourceFrom } from "./load-settings";
 import { refuseIfAny } from "./settings-error";
@@ -25,9 +26,9 @@ export async function connectSimulator(): Promise<Stop> {
     CYBERSOURCE_CA_FILE: settings.caFile,
   });
   refuseIfAny(problems);
-  setConfig({
+  runtime().config = {
     ...config(),
     cybersource: { ...cybersource, environment: "simulator", simulatorUrl: settings.controlUrl },
-  });
+  };
   return stop;
 }

@@ -1,7 +1,6 @@
 import { createHash } from "node:crypto";
 import { cpSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { loadQuickly } from "./load-quickly.js";
 import { ROOT, run } from "./run.js";
 import { writeSbom } from "./sbom.js";
 
@@ -11,7 +10,7 @@ const SERVER_SOURCES = [
   "simulator",
   "prisma",
   "scripts/build-steps.js",
-  "scripts/load-quickly.js",
+  "package.json",
   "package-lock.json",
 ];
 const WEB_SOURCES = [
@@ -32,18 +31,35 @@ function filesUnder(name) {
     .flatMap((entry) => filesUnder(path.join(full, entry)));
 }
 
+/** @param {string[]} sources */
+function digestOf(sources) {
+  const hash = createHash("sha256");
+  for (const file of sources.flatMap(filesUnder).filter((name) => !name.endsWith(".test.ts")))
+    hash.update(path.relative(ROOT, file)).update(readFileSync(file));
+  return hash.digest("hex");
+}
+
+/** @param {string} stamp @param {string} digest */
+function isDone(stamp, digest) {
+  const file = path.join(ROOT, stamp);
+  return existsSync(file) && readFileSync(file, "utf8") === digest;
+}
+
+/** Tests of real processes call this, so that they never pass or fail on old code. */
+export function refuseStaleBuild() {
+  const isFresh =
+    isDone("dist/.stamp", digestOf(SERVER_SOURCES)) && isDone(".next/.stamp", digestOf(WEB_SOURCES));
+  if (!isFresh) throw new Error('The build is older than the source. Run "npm run setup" first.');
+}
+
 /**
  * Does a step unless its stamp shows that it was done for these very sources.
  * @param {string} label @param {string} stamp @param {string[]} sources @param {() => unknown} work
  */
 async function step(label, stamp, sources, work) {
-  const hash = createHash("sha256");
-  for (const file of sources.flatMap(filesUnder).filter((name) => !name.endsWith(".test.ts"))) {
-    hash.update(path.relative(ROOT, file)).update(readFileSync(file));
-  }
-  const digest = hash.digest("hex");
+  const digest = digestOf(sources);
+  if (isDone(stamp, digest)) return;
   const stampFile = path.join(ROOT, stamp);
-  if (existsSync(stampFile) && readFileSync(stampFile, "utf8") === digest) return;
   const started = Date.now();
   process.stderr.write(`${label}… `);
   rmSync(stampFile, { force: true });
@@ -73,10 +89,9 @@ function unlinkExternals() {
   rmSync(links, { recursive: true });
 }
 
-/** @param {string} entry @param {string} outfile */
-export async function bundle(entry, outfile) {
-  const { build } = await import("esbuild");
-  await build({
+/** @param {string} entry @param {string} outfile @returns {import("esbuild").BuildOptions} */
+export function bundleOptions(entry, outfile) {
+  return {
     absWorkingDir: ROOT,
     entryPoints: [entry],
     outfile,
@@ -85,8 +100,13 @@ export async function bundle(entry, outfile) {
     format: "esm",
     target: "node20.19",
     packages: "external",
-    plugins: [loadQuickly],
-  });
+  };
+}
+
+/** @param {string} entry @param {string} outfile */
+export async function bundle(entry, outfile) {
+  const { build } = await import("esbuild");
+  await build(bundleOptions(entry, outfile));
 }
 
 export function install() {
@@ -97,13 +117,17 @@ export function install() {
   );
 }
 
-export async function buildServer() {
-  await step(
+export function generateClient() {
+  return step(
     "Generating the database client",
     "generated/.stamp",
     ["prisma/schema", "package-lock.json"],
     () => run("prisma", ["generate", "--schema", "prisma/schema"], { quiet: true }),
   );
+}
+
+export async function buildServer() {
+  await generateClient();
   await step("Building the server", "dist/.stamp", SERVER_SOURCES, () =>
     bundle("cli/main.ts", "dist/cli.js"),
   );

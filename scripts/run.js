@@ -1,17 +1,8 @@
 import { spawn } from "node:child_process";
-import { existsSync } from "node:fs";
 import { constants, setPriority } from "node:os";
 import path from "node:path";
 
 export const ROOT = path.join(import.meta.dirname, "..");
-
-/** For Node.js processes that end soon. V8 collects garbage less often, and optimises only the busiest code. */
-export const SHORT_RUN = [
-  "--min-semi-space-size=16",
-  "--initial-old-space-size=512",
-  // Later releases have no such flag.
-  ...(process.version.startsWith("v20.") ? ["--interrupt-budget=2000000"] : []),
-];
 
 const TOOLS = path.join(ROOT, "node_modules/.bin");
 
@@ -36,14 +27,11 @@ const ENVIRONMENT = {
  * @param {string} [options.cwd]
  */
 export async function run(command, args, { quiet, carryOn, yielding, env = {}, cwd = ROOT } = {}) {
-  const [tool, shell] = [path.join(TOOLS, command), process.platform === "win32"];
-  const [program, first] =
-    !shell && existsSync(tool) ? [process.execPath, [...SHORT_RUN, tool]] : [command, []];
-  const child = spawn(program, [...first, ...args], {
+  const child = spawn(command, args, {
     cwd,
     env: { ...ENVIRONMENT, ...env },
     stdio: quiet ? ["ignore", "pipe", "pipe"] : "inherit",
-    shell,
+    shell: process.platform === "win32",
   });
   if (yielding && child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
   let output = "";

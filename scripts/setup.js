@@ -4,4 +4,4 @@ import { buildClient, buildPages, buildServer, install, listWhatShips } from "./
 if (!process.argv.includes("--build-only")) await install();
 await buildServer();
 await buildClient();
-if (!process.argv.includes("--dev")) await buildPages().then(listWhatShips);
+await buildPages().then(listWhatShips);

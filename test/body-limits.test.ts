@@ -74,3 +74,12 @@ test("only a signed-in upload may be larger", async () => {
       /^HTTP\/1.1 (401|403|30\d)/,
     );
 }, 40_000);
+
+test("a retry that the server itself keeps waiting is not blamed for its body", async () => {
+  const send = (body: string) => site.api("POST", "/merchants", body, { "idempotency-key": "slow" });
+  const body = `{"name": "Shop"${" ".repeat(60_000)}}`;
+  await send(body);
+  // The first request seems to be running for another 12 seconds.
+  await site.sql("UPDATE idempotent_calls SET reply = NULL, expires_at = now() + interval '12 s'");
+  expect((await send(body + " ".repeat(140_000))).body.error.code).toBe("body_too_large");
+}, 60_000);

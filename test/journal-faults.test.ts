@@ -1,5 +1,5 @@
 // The journal on real processes whose clock or disk fails. test/journal plays the races.
-import { readFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
 import { findTool } from "../scripts/test-tools.js";
@@ -8,6 +8,7 @@ import { faultyDisk, steppingClock } from "./support/faulty-host";
 import { journalOf } from "./support/folders";
 import { backUpGrants, expectWhole, journalRounds } from "./support/journal";
 import { freePort } from "./support/processes";
+import { seedGrants } from "./support/seed-grants";
 import { apiClient, metricOf, type Site } from "./support/site";
 import { ownSite, times } from "./support/use-site";
 
@@ -191,6 +192,7 @@ withDisk(
     await site.api("DELETE", `/merchants/${merchants[11].id}/connection`);
     await expect.poll(() => journalOf(disk.folder)[merchants[11].id]).toMatch(/^ended/);
     await site.server.stop();
+    expect(merchants.filter(({ id }) => !journalOf(disk.folder)[id])).toEqual([]);
     disk.mend("full");
     expect(await doctor()).toMatch(/warn +Grant journal: .*ENOSPC.*a restore would lose grants/);
 
@@ -211,5 +213,30 @@ test.runIf(process.platform === "linux")(
     const [{ pid }] = await site.sql("SELECT pg_backend_pid() AS pid");
     const maps = readFileSync(`/proc/${pid}/maps`, "utf8");
     expect([maps.includes("/dev/shm/"), maps.includes("pg_dynshmem/")]).toEqual([false, true]);
+  },
+);
+
+withDisk(
+  "one entry that cannot be read keeps no other from being repaired, and the gap stays reported",
+  async () => {
+    const disk = faultyDisk();
+    const site = await ownSite(disk.env, WEB);
+    // More merchants than one page of a repair holds.
+    const merchants = (await seedGrants(site, 510)).sort((a, b) => a.id.localeCompare(b.id));
+    const [first, last] = [merchants[1].id, merchants.at(-1).id];
+    await journalRounds(site, 1);
+    mkdirSync(path.join(disk.folder, readdirSync(disk.folder)[0], "grants", first.slice(-2), first), {
+      recursive: true,
+    });
+    disk.fail("full");
+    await site.check(last);
+    await expect.poll(() => metricOf(site, "gangway_journal_gaps")).toBe(1);
+    await journalRounds(site, 1);
+    disk.mend("full");
+    await expect
+      .poll(() => journalOf(disk.folder)[last], { timeout: 30_000, interval: 500 })
+      .toMatch(/^v1\./);
+    await journalRounds(site, 1);
+    expect(await metricOf(site, "gangway_journal_gaps")).toBe(1);
   },
 );

@@ -2,6 +2,7 @@ import { beforeAll, expect, test } from "vitest";
 import { freePort } from "./support/processes";
 import { apiClient } from "./support/site";
 import { times, useSite } from "./support/use-site";
+import { refreshSteps } from "./support/refresh-steps";
 
 // No worker, so that every call to Cybersource here is one that a read made.
 const site = useSite({ CYBERSOURCE_TIMEOUT_MS: "4000", CYBERSOURCE_LATE_REPLY_MS: "10000" }, [
@@ -21,19 +22,8 @@ const readMany = (count: number, id: string, body?: object) =>
 const distinct = (replies: { status: number; body: { accessToken: string } }[]) => [
   ...new Set(replies.map(({ status, body }) => body.accessToken ?? status)),
 ];
-const refreshes = async (account: string) =>
-  (await site.callsFor(account)).filter((call) => call.grantType === "refresh_token");
-const stored = async (id: string) =>
-  (
-    await site.sql("SELECT refresh_token, refresh_expires_at FROM connections WHERE merchant_id = $1", [id])
-  )[0];
 
-async function expired() {
-  const merchant = await site.connect();
-  const old: string = (await site.token(merchant.id)).body.accessToken;
-  await site.expire(merchant.id);
-  return { ...merchant, old };
-}
+const { refreshes, stored, expired } = refreshSteps(site);
 
 test("200 reads of an expired token over two processes make one call; 100 of a fresh one make none", async () => {
   const { id, account, old } = await expired();
@@ -55,16 +45,6 @@ test("rejectedToken forces one refresh however many callers send it", async () =
   expect(tokens).toEqual([expect.stringMatching(/^ey/)]);
   expect(tokens[0]).not.toBe(rejectedToken);
   expect(await refreshes(account)).toHaveLength(1);
-});
-
-test("minTtlSeconds renews a token that has less left", async () => {
-  await site.simulator.configure({ accessTtlSeconds: 300 });
-  const { id, account } = await site.connect();
-  await site.simulator.configure({ accessTtlSeconds: 899 });
-  await site.token(id, { minTtlSeconds: 100 });
-  expect(await refreshes(account)).toHaveLength(0);
-  const { expiresAt } = (await site.token(id, { minTtlSeconds: 600 })).body;
-  expect(Date.parse(expiresAt)).toBeGreaterThan(Date.now() + 600_000);
 });
 
 test("a provider that never answers gets no second call; there is a timeout, and the next try works", async () => {
@@ -90,26 +70,6 @@ test("a disconnect during a refresh stays disconnected", async () => {
   expect(await stored(id)).toBeUndefined();
 });
 
-test("a reply without a refresh token leaves the stored one and its date", async () => {
-  const { id } = await expired();
-  const before = await stored(id);
-  await site.simulator.configure({ omitRefreshToken: true, rotation: "same" });
-  expect((await site.token(id)).status).toBe(200);
-  expect(await stored(id)).toEqual(before);
-});
-
-test("HTTP 503 with HTML keeps the tokens, serves the valid one, and is retried", async () => {
-  const { id, account } = await site.connect();
-  const { accessToken } = (await site.token(id)).body;
-  await site.simulator.addFault({ merchantId: account, kind: "error", shape: "html", status: 503, times: 1 });
-  expect(await site.check(id)).toMatchObject({ status: "degraded", condition: { code: "unexpected_reply" } });
-  expect((await site.token(id)).body.accessToken).toBe(accessToken);
-  await site.expire(id);
-  await expect.poll(async () => (await site.token(id)).status).toBe(200);
-  expect((await site.merchant(id)).status).toBe("active");
-  expect(await site.cases(`q=${account}`)).toEqual([]);
-});
-
 test("Retry-After is honoured, and passed on", async () => {
   const { id, account } = await expired();
   await site.simulator.addFault({
@@ -123,11 +83,6 @@ test("Retry-After is honoured, and passed on", async () => {
   expect(distinct(replies)).toEqual([503]);
   expect(Number(replies[0].headers.get("retry-after"))).toBeGreaterThan(500);
   expect(await refreshes(account)).toHaveLength(1);
-});
-
-test("a refresh token past its date is still tried", async () => {
-  await site.simulator.configure({ refreshTtlSeconds: 0 });
-  expect((await site.token((await expired()).id)).status).toBe(200);
 });
 
 test("SIGTERM finishes the refresh under way", async () => {
@@ -151,21 +106,5 @@ test("a write that fails is repeated with the reply still in memory", async () =
   await site.server.printed(/could not store a reply/);
   await site.sql("ALTER TABLE connections DROP CONSTRAINT refuse");
   expect((await read).status).toBe(200);
-  expect(await refreshes(account)).toHaveLength(1);
-});
-
-test("adopting a refresh token proves it, and offering it again changes nothing", async () => {
-  const { id, account } = await site.invite();
-  const adopt = (refreshToken: string) => site.api("PUT", `/merchants/${id}/connection`, { refreshToken });
-  expect(await adopt("not-a-token")).toMatchObject({
-    status: 409,
-    body: { error: { code: "invalid_grant" } },
-  });
-  const { refreshToken } = await site.simulator.issueGrant(account);
-  expect((await adopt(refreshToken)).body).toMatchObject({
-    status: "active",
-    cybersourceMerchantId: account,
-  });
-  expect((await adopt(refreshToken)).status).toBe(200);
   expect(await refreshes(account)).toHaveLength(1);
 });

@@ -116,3 +116,15 @@ test("a PKCS#12 file with an old cipher connects a merchant", async () => {
   });
   expect((await site.token((await site.connect()).id)).status).toBe(200);
 });
+
+test("the command and the system check name the release of each process", async () => {
+  const site = await ownSite({}, ["start", "--no-worker"]);
+  expect((await site.cli(["--version"])).stdout).toBe("0.4.0\n");
+  await expect.poll(() => site.sql("SELECT FROM processes")).toHaveLength(1);
+  // As a process of the last release describes itself.
+  await site.sql(`INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, presents, calls, seen_at)
+    SELECT gen_random_uuid(), 'older', true, key_ids, pool_ids, presents, calls - 'version', now() FROM processes`);
+  const { stdout } = await site.cli(["doctor"]);
+  expect(stdout).toMatch(/ok +In use: The web process on \S+ runs Gangway 0\.4\.0/);
+  expect(stdout).toMatch(/warn +In use: .* on older runs a release before 0\.4\.0/);
+});

@@ -102,3 +102,23 @@ test.runIf(hasFormat3Release())(
     await refreshWith(BIN, "stop");
   },
 );
+
+test.runIf(hasFormat3Release())(
+  "what the old release restores from its journal gives way to another host's newer one",
+  async () => {
+    const { site, OLD, worker, run, startWorker } = await oldInstallation();
+    const second = { GRANT_JOURNAL_DIR: "second" };
+    await run(BIN, ["migrate"]).exited;
+    const restore = await backUpGrants(site);
+    await refreshAll(site);
+    await worker.stop();
+    const upgraded = await startWorker(BIN, second);
+    await refreshAll(site);
+    await upgraded.stop();
+    await restore();
+    await run(OLD, ["take-over"]).exited;
+    expect((await run(BIN, ["take-over"], second).exited).stdout).toContain("saved 60 grants");
+    await startWorker(BIN, second);
+    await expectWhole(site, site, ALL);
+  },
+);

@@ -11,10 +11,12 @@ import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { isStandby, lookForStandby } from "@/lib/platform/standby";
 import type { Problem } from "@/lib/platform/settings/environment";
+import { Disk } from "@/lib/vault/disk";
 import { onExit } from "../cleanup";
 import { embeddedPostgresExists } from "../embedded-postgres/open-embedded-postgres";
 import { loadSettings, type LoadedSettings } from "../load-settings";
 import { countPendingMigrations, openDatabase } from "../open-installation";
+import { PACKAGE_ROOT } from "../package-root";
 import { SettingsError } from "../settings-error";
 import { connectSimulator } from "../use-simulator";
 
@@ -61,7 +63,11 @@ async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Fi
   }
 }
 
-async function examineCybersource(settings: LoadedSettings, databaseOpened: boolean): Promise<Finding[]> {
+async function examineCybersource(
+  settings: LoadedSettings,
+  databaseOpened: boolean,
+  standby: boolean,
+): Promise<Finding[]> {
   if (settings.simulator && !databaseOpened) return [];
   if (settings.simulator) onExit(await connectSimulator());
   const client = settings.simulator ? config().cybersource : settings.cybersource;
@@ -70,23 +76,25 @@ async function examineCybersource(settings: LoadedSettings, databaseOpened: bool
   const hostIsKnown = !settings.problems.some(({ setting }) =>
     /^CYBERSOURCE_(API_URL|ENVIRONMENT)$/.test(setting),
   );
-  return [
-    ...checkCertificate(client),
-    ...(hostIsKnown && !settings.plain.standby && !isStandby() ? await checkHandshake(client) : []),
-  ];
+  return [...checkCertificate(client), ...(hostIsKnown && !standby ? await checkHandshake(client) : [])];
 }
 
 export async function doctor(): Promise<void> {
   const settings = loadSettings();
   const database = await examineDatabase(settings);
+  const standby = settings.plain.standby || (database.opened && isStandby());
   const findings = [
     ...(settings.problems.length > 0
       ? settings.problems.map(asFinding)
       : checkSettings(settings.plain, settings.cybersource)),
     ...settings.warnings.map((problem): Finding => ({ ...asFinding(problem), level: "warning" })),
-    ...(await examineCybersource(settings, database.opened)),
+    ...(await examineCybersource(settings, database.opened, standby)),
     ...database.findings,
-    ...(await checkJournalFolder(settings.plain, !settings.values.DATABASE_URL)),
+    ...(await checkJournalFolder(
+      new Disk(PACKAGE_ROOT),
+      { ...settings.plain, standby },
+      !settings.values.DATABASE_URL,
+    )),
     ...(await checkSingleSignOn(settings.plain)),
     ...(await checkSignOnSecret(settings.plain)),
     await checkMail(settings.plain),

@@ -2,8 +2,8 @@ import type { MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { hasPassed } from "@/lib/domain/time";
 import { transaction, type Tx } from "@/lib/platform/database";
+import { runtime } from "@/lib/platform/runtime";
 import { applyTransition } from "./apply-transition";
-import { journal } from "./journal/live-journal";
 import { lockMerchantOrFail, viewMerchant } from "./merchant-record";
 
 /**
@@ -25,6 +25,6 @@ export async function eraseConnection(tx: Tx, actor: Actor, merchantId: string):
 export async function disconnect(actor: Actor, merchantId: string): Promise<MerchantView> {
   authorize(actor, "merchants.disconnect");
   await transaction((tx) => eraseConnection(tx, actor, merchantId));
-  await journal().writeEnding(merchantId);
+  await runtime().journal.writeEnding(merchantId);
   return viewMerchant(merchantId);
 }

@@ -51,7 +51,6 @@ export function surroundingsOf(merchantId: string): Surroundings {
 
 type Columns = Record<string, unknown>;
 
-/** As text, because JSON.stringify takes several times as long over a date. */
 const iso = (time: number | Date | null): string | null =>
   time === null ? null : new Date(time).toISOString();
 

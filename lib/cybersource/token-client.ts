@@ -1,7 +1,7 @@
 import { knownCode, PROVIDER_CODES } from "@/lib/domain/conditions";
 import { config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
-import { cybersourceCalls } from "@/lib/platform/metrics";
+import { runtime } from "@/lib/platform/runtime";
 import { TOKEN_PATH } from "./endpoints";
 import { printable } from "./json";
 import { postForm, type Delivery } from "./transport";
@@ -65,7 +65,7 @@ export async function requestTokens(
     client_id: client.clientId,
     client_secret: client.clientSecret,
   };
-  const stopTimer = cybersourceCalls().startTimer({ grant });
+  const stopTimer = runtime().metrics.cybersourceCalls.startTimer({ grant });
   const delivery = await postForm(client, TOKEN_PATH, form, { "v-c-client-correlation-id": correlationId });
   const result = interpret(delivery, correlationId, [secret, client.clientSecret]);
   stopTimer({ outcome: result.error ? knownCode(result.error.code) : "ok" });

@@ -5,7 +5,7 @@ import { urlToHttpOptions } from "node:url";
 import { brotliDecompressSync, unzipSync } from "node:zlib";
 import type { CybersourceConfig } from "@/lib/platform/config";
 import { sendRequest, viaProxy } from "@/lib/platform/outbound/proxy-agent";
-import { processWide } from "@/lib/platform/process-wide";
+import { runtime } from "@/lib/platform/runtime";
 
 const MAX_REPLY_BYTES = 256 * 1024;
 const GRACE_MS = 100;
@@ -14,24 +14,17 @@ export type Delivery =
   | { answered: true; status: number; headers: IncomingHttpHeaders; body: string }
   | { answered: false; reason: string; mayHaveArrived: boolean };
 
-/** All its sockets are alike, so it need not spell out every TLS option three times a request to tell them apart. */
-class OneHostAgent extends Agent {
-  override getName = (): string => "cybersource";
-}
-
-const routes = processWide("cybersource-routes", () => new WeakMap<CybersourceConfig, RequestOptions>());
-
-/** Agents are cached for each configuration object, so a reloaded certificate gets new connections. */
+/** The agent that is kept alive is made once for each configuration. A check makes its own, and needs no runtime. */
 function routeOf(client: CybersourceConfig, keepAlive: boolean): RequestOptions {
-  const known = keepAlive && routes.get(client);
+  const known = keepAlive && runtime().cybersourceRoutes.get(client);
   if (known) return known;
   // Idle sockets are dropped early: one that the server closes as we write to it would lose a request.
   const options = { keepAlive, timeout: 4000 };
   const url = new URL(client.apiUrl);
-  const way = client.proxy ? viaProxy(url, client.proxy, options) : { agent: new OneHostAgent(options) };
+  const way = client.proxy ? viaProxy(url, client.proxy, options) : { agent: new Agent(options) };
   const { protocol, hostname, port } = urlToHttpOptions(url);
   const route = { protocol, hostname, port, ...way, secureContext: createSecureContext(client.tls) };
-  if (keepAlive) routes.set(client, route);
+  if (keepAlive) runtime().cybersourceRoutes.set(client, route);
   return route;
 }
 
@@ -74,10 +67,10 @@ function readReply(reply: IncomingMessage): Promise<Delivery> {
  */
 async function send(
   client: CybersourceConfig,
-  request: RequestOptions,
+  request: RequestOptions & { headers?: Record<string, string> },
   { replyMs, content, keepAlive = true }: { replyMs: number; content?: string; keepAlive?: boolean },
 ): Promise<Delivery> {
-  const headers = Object.assign({ "user-agent": "Gangway", "accept-encoding": "identity" }, request.headers);
+  const headers = { "user-agent": "Gangway", "accept-encoding": "identity", ...request.headers };
   let mayHaveArrived = false;
   let gaveUp: string | undefined;
   const timers: NodeJS.Timeout[] = [];
@@ -94,7 +87,7 @@ async function send(
     });
   };
   try {
-    const options = Object.assign({}, routeOf(client, keepAlive), request, { headers });
+    const options = { ...routeOf(client, keepAlive), ...request, headers };
     return await readReply(await sendRequest(options, content, watch));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;

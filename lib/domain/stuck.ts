@@ -1,4 +1,4 @@
-import type { MerchantView } from "./merchant";
+import type { Step } from "./status";
 
 /** Where a pending merchant has stopped, in the funnel's order, and what moves it on. */
 export const STUCK = {
@@ -15,8 +15,10 @@ export type Stuck = keyof typeof STUCK;
 
 export const STUCK_POINTS = Object.keys(STUCK) as Stuck[];
 
+type Progress = { step: Step | null; email: string | null; emailedAt: string | null };
+
 /** The function `stuck_at` in the database has the same rule. */
-export function stuckAt({ step, email, emailedAt }: MerchantView): Stuck | null {
+export function stuckAt({ step, email, emailedAt }: Progress): Stuck | null {
   if (step !== "not_invited" && step !== "invited") return step;
   if (!email) return "no_address";
   return emailedAt && step === "invited" ? "not_opened" : "not_mailed";

@@ -3,20 +3,13 @@ export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-// The server and the pages each bundle this file, and must share the value.
-const shared = globalThis as { gangwayClockAheadMs?: number };
-
 /** The time by the database's clock, which every time that is stored, or compared with a stored one, goes by. */
 export function clock(): number {
-  return Date.now() + (shared.gangwayClockAheadMs ?? 0);
+  return Date.now() + (globalThis.gangwayRuntime?.clockAheadMs ?? 0);
 }
 
 export function clockDate(): Date {
   return new Date(clock());
-}
-
-export function setClockAhead(milliseconds: number): void {
-  shared.gangwayClockAheadMs = milliseconds;
 }
 
 export function fromNow(milliseconds: number): Date {

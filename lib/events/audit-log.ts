@@ -5,6 +5,7 @@ import { eventLabel } from "@/lib/domain/events";
 import { clockDate, SECOND } from "@/lib/domain/time";
 import { db, pool } from "@/lib/platform/database";
 import { databaseState } from "@/lib/platform/postgres/readiness";
+import { runtime } from "@/lib/platform/runtime";
 
 const LEASE_SECONDS = 20;
 /** Each holds up to 20 events. */
@@ -24,7 +25,7 @@ const EVENTS = `
  * Unlike the logger, this reports a failed write, and a slow reader does not block the process. A pipe takes up to
  * 4,096 bytes whole, so small pieces keep other log lines from landing inside these.
  */
-async function print(text: string): Promise<void> {
+export async function printAuditLines(text: string): Promise<void> {
   const deadline = Date.now() + (LEASE_SECONDS / 2) * SECOND;
   for (const piece of text.match(/[^]{1,3000}\n|[^\n]*\n/g) ?? []) {
     for (let rest = Buffer.from(piece); rest.length > 0;) {
@@ -49,7 +50,7 @@ export async function logAuditEvents(): Promise<void> {
     RETURNING id, to_json(event_ids) AS ids`;
   const { rows } = await pool().query<{ type: string }>(EVENTS, [taken.flatMap(({ ids }) => ids)]);
   const start = { level: "info", time: clockDate().toISOString(), pid: process.pid };
-  await print(
+  await runtime().printAuditLines(
     rows.map((audit) => `${JSON.stringify({ ...start, audit, msg: eventLabel(audit.type) })}\n`).join(""),
   );
   await db().unloggedEvents.deleteMany({ where: { id: { in: taken.map(({ id }) => id) } } });

@@ -1,10 +1,10 @@
 import { Prisma } from "@/generated/prisma/client";
-import { journal } from "@/lib/connections/journal/live-journal";
 import { lockMerchantOrFail } from "@/lib/connections/merchant-record";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { announceDeletion } from "@/lib/events/queue-webhooks";
 import { recordEvent } from "@/lib/events/record-event";
 import { transaction } from "@/lib/platform/database";
+import { runtime } from "@/lib/platform/runtime";
 
 /** Erases the record with its tokens, links, cases, mails and webhook bodies. Its events stay. */
 export async function deleteMerchant(actor: Actor, id: string): Promise<void> {
@@ -21,5 +21,5 @@ export async function deleteMerchant(actor: Actor, id: string): Promise<void> {
     await announceDeletion(tx, { id, reference });
     await recordEvent(tx, actor, { type: "merchant.deleted", merchantId: id, details: { description } });
   });
-  await journal().writeEnding(id);
+  await runtime().journal.writeEnding(id);
 }

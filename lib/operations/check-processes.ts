@@ -9,6 +9,7 @@ import {
   type Presented,
   type RunningProcess,
 } from "@/lib/platform/heartbeat";
+import { runtime } from "@/lib/platform/runtime";
 import { currentStandby } from "@/lib/platform/standby";
 import { countScatteredLosses } from "@/lib/support/scattered-losses";
 import { failure, ok, warning, type Finding } from "./finding";
@@ -48,12 +49,18 @@ function checkProcess(process: RunningProcess, wanted: Presented | null): Findin
     return warning("In use", `${who} is from an earlier release.`, "Replace it to finish the upgrade.");
   const { commonName, fingerprint, notAfter, secretMark, problem } = presents;
   const expected = wanted ?? presents;
-  const message = `${who} presents "${commonName}" (SHA-256 ${fingerprint}…), valid until ${notAfter.slice(0, 10)}.`;
+  const message = `${who} runs ${process.version ? `Gangway ${process.version}` : "a release before 0.4.0"}, and presents "${commonName}" (SHA-256 ${fingerprint}…), valid until ${notAfter.slice(0, 10)}.`;
   if (problem)
     return failure(
       "In use",
       `${message} It could not load the new files. ${problem}`,
       "Correct the files. They are read again within a minute.",
+    );
+  if (process.version !== runtime().version)
+    return warning(
+      "In use",
+      `${message} This check is from ${runtime().version}.`,
+      "Run one release everywhere to finish the upgrade.",
     );
   if (fingerprint === expected.fingerprint && secretMark === expected.secretMark)
     return ok("In use", message);

@@ -10,6 +10,7 @@ import { checkDatabase } from "./check-database";
 import { checkProcesses, checkStandby } from "./check-processes";
 import { checkSignOnSecret } from "./check-sign-on-secret";
 import { failure, ok, warning, type Finding } from "./finding";
+import { runtime } from "@/lib/platform/runtime";
 import { checkJournalFolder } from "./journal/check-journal";
 
 export function checkSettings(
@@ -112,7 +113,9 @@ export async function systemCheck(actor: Actor): Promise<Finding[]> {
     isStandby() ? [] : checkHandshake(cybersource),
     checkDatabase(),
     checkProcesses(),
-    checkJournalFolder(config(), config().databaseHost.startsWith("embedded:")),
+    isStandby()
+      ? []
+      : checkJournalFolder(runtime().disk, config(), config().databaseHost.startsWith("embedded:")),
     checkSingleSignOn(config()),
     checkSignOnSecret(config()),
     checkMail(config()),

@@ -1,5 +1,5 @@
 import type { Proxies } from "./outbound/choose-proxy";
-import { processWide } from "./process-wide";
+import { runtime } from "./runtime";
 
 export interface EncryptionKey {
   id: string;
@@ -58,15 +58,8 @@ export interface Config extends PlainSettings {
   cybersource: CybersourceConfig;
 }
 
-const slot = processWide<{ config?: Config }>("config", () => ({}));
-
-export function setConfig(config: Config): void {
-  slot.config = config;
-}
-
 export function config(): Config {
-  if (!slot.config) throw new Error('Gangway is not configured. Start it with "gangway start".');
-  return slot.config;
+  return runtime().config;
 }
 
 export function isSimulator(): boolean {

@@ -1,23 +1,19 @@
+import { randomBytes } from "node:crypto";
 import { PrismaPg } from "@prisma/adapter-pg";
 import pg from "pg";
 import { v7 } from "uuid";
 import { PrismaClient, type Prisma } from "@/generated/prisma/client";
 import { clock, MINUTE, SECOND } from "@/lib/domain/time";
-import { config } from "./config";
-import { log } from "./log";
 import { connectionOf } from "./postgres/database-url";
 import { GuardedClient, type GuardOptions } from "./postgres/guarded-client";
-import { processWide } from "./process-wide";
-import { pooledRandom } from "./random";
-import { waitAtMost } from "./wait-at-most";
+import { runtime, type Runtime } from "./runtime";
 
 export type Tx = Prisma.TransactionClient;
 
-const lastId = { msecs: 0, seq: 0 };
-
 /** IDs are ordered by time, even within a millisecond, so they also serve as cursors. */
 export function newId(): string {
-  const [now, random] = [clock(), pooledRandom(16)];
+  const { lastId } = runtime();
+  const [now, random] = [clock(), randomBytes(16)];
   lastId.seq = now > lastId.msecs ? random.readUInt32BE() >>> 1 : lastId.seq + 1;
   lastId.msecs = Math.max(now, lastId.msecs);
   return v7({ msecs: lastId.msecs, seq: lastId.seq, random });
@@ -29,22 +25,25 @@ export function firstIdAt(time: Date): string {
 }
 
 export function processId(): string {
-  return processWide("process-id", newId);
+  return runtime().processId;
 }
 
 /** Connections beyond DATABASE_POOL_SIZE: for token reads and long work in any process, and for a worker's job queue. */
 export const EXTRA_CONNECTIONS = { quickReads: 2, longWork: 2, jobQueue: 8 };
 
 const DEADLINE = 10 * SECOND;
-const LONG_DEADLINE = 2 * MINUTE;
+export const LONG_DEADLINE = 2 * MINUTE;
 
-export function createPool(max: number, deadlineMs = DEADLINE): pg.Pool {
+type PoolOwner = Pick<Runtime, "config" | "processId" | "log" | "databaseHealth">;
+
+export function createPool(owner: PoolOwner, max: number, deadlineMs = DEADLINE): pg.Pool {
   const options: GuardOptions & pg.PoolConfig = {
-    ...connectionOf(config().databaseUrl),
+    ...connectionOf(owner.config.databaseUrl),
     Client: GuardedClient as unknown as pg.PoolConfig["Client"],
     // eslint-disable-next-line @typescript-eslint/no-misused-promises -- the pool does await this
     onConnect: (client) => (client as GuardedClient).prepareSession(),
-    application_name: `gangway ${processId()}`,
+    application_name: `gangway ${owner.processId}`,
+    health: owner.databaseHealth,
     deadlineMs,
     max,
     idleTimeoutMillis: 60_000,
@@ -53,21 +52,25 @@ export function createPool(max: number, deadlineMs = DEADLINE): pg.Pool {
   };
   // Without these listeners a database restart would end the process.
   return new pg.Pool(options)
-    .on("error", (err) => log().warn({ err }, "lost a database connection"))
+    .on("error", (err) => owner.log.warn({ err }, "lost a database connection"))
     .on("connect", (client) => client.on("error", () => {}));
 }
 
+export function createClient(pool: pg.Pool): PrismaClient {
+  return new PrismaClient({ adapter: new PrismaPg(pool) });
+}
+
 export function pool(): pg.Pool {
-  return processWide("pool", () => createPool(config().poolSize));
+  return runtime().pools.ordinary;
 }
 
 /** Key checks, token reads and probes have connections of their own, so that a burst of writes cannot starve them. */
 export function quickPool(): pg.Pool {
-  return processWide("quick-pool", () => createPool(EXTRA_CONNECTIONS.quickReads));
+  return runtime().pools.quick;
 }
 
 export function db(): PrismaClient {
-  return processWide("prisma", () => new PrismaClient({ adapter: new PrismaPg(pool()) }));
+  return runtime().prisma.ordinary;
 }
 
 export function transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
@@ -76,20 +79,15 @@ export function transaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
 
 /** Imports, exports, key rotation and upkeep get more time, on connections that no token read waits for. */
 export function longPool(): pg.Pool {
-  return processWide("long-pool", () => createPool(EXTRA_CONNECTIONS.longWork, LONG_DEADLINE));
+  return runtime().pools.long;
 }
 
 export function longDb(): PrismaClient {
-  return processWide("long-prisma", () => new PrismaClient({ adapter: new PrismaPg(longPool()) }));
+  return runtime().prisma.long;
 }
 
 export function longTransaction<T>(work: (tx: Tx) => Promise<T>): Promise<T> {
   return longDb().$transaction(work, { maxWait: LONG_DEADLINE, timeout: 5 * LONG_DEADLINE });
-}
-
-/** A silent connection never confirms that it has closed, so this does not wait for long. */
-export async function closeDatabase(): Promise<void> {
-  await waitAtMost(Promise.all([pool(), quickPool(), longPool()].map((each) => each.end())), 2 * SECOND);
 }
 
 export function isUniqueViolation(error: unknown): boolean {

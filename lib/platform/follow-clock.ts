@@ -1,5 +1,6 @@
-import { clock, SECOND, setClockAhead } from "@/lib/domain/time";
+import { clock, SECOND } from "@/lib/domain/time";
 import { quickPool } from "./database";
+import { runtime } from "./runtime";
 
 /** Sets `clock` by the database. A difference too small to measure surely is left, so that time does not jitter. */
 export async function followClock(): Promise<void> {
@@ -10,5 +11,5 @@ export async function followClock(): Promise<void> {
     .finally(() => client.release());
   const [theirs, took] = [rows[0]?.now.getTime() ?? sent, Date.now() - own];
   if (Math.abs(theirs - sent - took / 2) > SECOND / 4 + took)
-    setClockAhead(Math.round(theirs - own - took / 2));
+    runtime().clockAheadMs = Math.round(theirs - own - took / 2);
 }

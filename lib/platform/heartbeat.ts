@@ -4,6 +4,7 @@ import { config } from "./config";
 import { db, EXTRA_CONNECTIONS, processId } from "./database";
 import { ownMetrics } from "./metrics";
 import { repeat, type Stop } from "./repeat";
+import { runtime } from "./runtime";
 
 /** A process that has missed six heartbeats is considered dead. */
 const BEAT = 5 * SECOND;
@@ -43,6 +44,8 @@ export function startHeartbeat(
   poolIds?: () => string[],
 ): Stop {
   const keyIds = config().encryptionKeys.map((key) => key.id);
+  // The version goes with the calls, because earlier releases take any difference in `presents` for other credentials.
+  const { version } = runtime();
   const isWorker = poolIds !== undefined;
   const stop = repeat(
     "heartbeat",
@@ -50,7 +53,7 @@ export function startHeartbeat(
     async () => db().$executeRaw`
       INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, connections, presents, calls, seen_at)
       VALUES (${processId()}::uuid, ${hostname()}, ${isWorker}, ${keyIds}::text[], ${poolIds?.() ?? []}::text[],
-        ${connectionsOf(isWorker)}, ${JSON.stringify(presented())}::jsonb, ${JSON.stringify(calls())}::jsonb, now())
+        ${connectionsOf(isWorker)}, ${JSON.stringify(presented())}::jsonb, ${JSON.stringify({ ...calls(), version })}::jsonb, now())
       ON CONFLICT (id) DO UPDATE SET seen_at = now(), pool_ids = excluded.pool_ids, presents = excluded.presents,
         calls = excluded.calls, metrics = ${JSON.stringify(await ownMetrics())}::jsonb`,
   );
@@ -81,6 +84,8 @@ export interface RunningProcess {
   connections: number;
   presents: Presented | null;
   calls: CallReport | null;
+  /** Null for a release before 0.4.0. */
+  version: string | null;
 }
 
 /** The running web and worker processes. A pooler hides their connections, so a recent heartbeat counts too. */
@@ -93,7 +98,7 @@ export async function runningProcesses(): Promise<RunningProcess[]> {
   return db().$queryRaw`
     SELECT hostname, is_worker AS "isWorker", key_ids AS "keyIds",
       coalesce((to_jsonb(p) ->> 'connections')::int, 0) AS connections, to_jsonb(p) -> 'presents' AS presents,
-      to_jsonb(p) -> 'calls' AS calls
+      to_jsonb(p) -> 'calls' AS calls, to_jsonb(p) #>> '{calls,version}' AS version
     FROM processes p
     WHERE seen_at > now() - interval '15 seconds'
       OR EXISTS (SELECT 1 FROM pg_stat_activity WHERE application_name = 'gangway ' || p.id)

@@ -1,21 +1,25 @@
-import { pino, type Logger } from "pino";
+import { pino, type DestinationStream, type Logger } from "pino";
 import { messageOf } from "@/lib/domain/errors";
-import { config } from "./config";
-import { processWide } from "./process-wide";
+import { runtime } from "./runtime";
 
 // An error's other properties can hold the request or the row that failed.
 function serializeError(error: unknown): object {
   return { message: messageOf(error), stack: error instanceof Error ? error.stack : undefined };
 }
 
-export function log(): Logger {
-  return processWide("log", () =>
-    pino({
-      level: config().logLevel,
+export function createLog(level: string, destination?: DestinationStream): Logger {
+  return pino(
+    {
+      level,
       base: { pid: process.pid },
       timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
+      formatters: { level: (name) => ({ level: name }) },
       serializers: { err: serializeError },
-    }),
+    },
+    destination,
   );
+}
+
+export function log(): Logger {
+  return runtime().log;
 }

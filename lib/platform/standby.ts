@@ -2,49 +2,52 @@ import { AppError } from "@/lib/domain/errors";
 import { config, isSimulator } from "./config";
 import { db } from "./database";
 import { INSTALLATION } from "./installation";
-import { batched } from "./postgres/batched";
+import { log } from "./log";
 import { quickQuery } from "./postgres/readiness";
-import { processWide } from "./process-wide";
+import { runtime } from "./runtime";
 
 /** Why this process must not call Cybersource or send anything, or null if it may. */
 export type Standby = { reason: "setting" } | { reason: "copy"; liveUrl: string | null } | null;
 
-const known = processWide<{ standby: Standby }>("standby", () => ({ standby: null }));
-
 /** The result of the last `lookForStandby`, which web and worker processes call every second. */
 export function currentStandby(): Standby {
-  return known.standby;
+  return runtime().standby;
 }
 
 export function isStandby(): boolean {
-  return known.standby !== null;
+  return runtime().standby !== null;
 }
 
 /** Identifies the database by its cluster's system identifier and its own OID. Restoring a dump copies neither. */
 async function whereIsTheDatabase(): Promise<{ identity: string; host: string }> {
   const cluster = await db().$queryRaw<{ id: string }[]>`
-    SELECT system_identifier::text AS id FROM pg_control_system()`.catch(() => []);
+    SELECT system_identifier::text AS id FROM pg_control_system()`.catch((err: unknown) => {
+    // Some providers keep this function from ordinary roles.
+    log().debug({ err }, "could not read the cluster's identifier");
+    return [];
+  });
   const [database] = await db().$queryRaw<{ id: string }[]>`
     SELECT datname || ':' || oid AS id FROM pg_database WHERE datname = current_database()`;
   return { identity: `${cluster[0]?.id ?? ""}:${database?.id}`, host: config().databaseHost };
 }
 
-interface Remembered {
+/** Where the live installation was last seen. */
+export interface Place {
   appUrl: string | null;
   identity: string | null;
   hosts: string[];
 }
 
-const remembered = batched(async () => {
+export async function loadPlace(): Promise<Place | undefined> {
   const text =
     'SELECT app_url AS "appUrl", database_identity AS identity, database_hosts AS hosts FROM installation';
-  return new Map((await quickQuery<Remembered>({ text })).map((row) => ["row", row]));
-});
+  return (await quickQuery<Place>({ text }))[0];
+}
 
 async function findStandby(): Promise<Standby> {
   if (config().standby) return { reason: "setting" };
   if (isSimulator()) return null;
-  const row = await remembered("row");
+  const row = await runtime().batches.place();
   // The row is missing only while a restore is running.
   if (!row) return { reason: "copy", liveUrl: null };
   if (row.appUrl === null || row.appUrl === config().appUrl) return null;
@@ -56,7 +59,9 @@ async function findStandby(): Promise<Standby> {
 
 /** Queries the database each time, because a dump can be restored while this process is running. */
 export async function lookForStandby(): Promise<Standby> {
-  return (known.standby = await findStandby());
+  const standby = await findStandby();
+  runtime().standby = standby;
+  return standby;
 }
 
 export function standbyRefusal(): AppError {
@@ -72,7 +77,7 @@ export async function refuseInStandby(): Promise<void> {
 /** Records the live installation's APP_URL and database location. One database may have several host names. */
 export async function rememberPlace(): Promise<void> {
   const { appUrl } = config();
-  const [row, { identity, host }] = await Promise.all([remembered("row"), whereIsTheDatabase()]);
+  const [row, { identity, host }] = await Promise.all([runtime().batches.place(), whereIsTheDatabase()]);
   const hosts = row?.identity === identity ? row.hosts : [];
   if (row?.appUrl === appUrl && hosts.includes(host)) return;
   const data = { appUrl, databaseIdentity: identity, databaseHosts: [...new Set([...hosts, host])] };
@@ -84,5 +89,5 @@ export async function rememberPlace(): Promise<void> {
  * alone is not mistaken for a copy.
  */
 export async function followDatabase(): Promise<void> {
-  if (!isStandby() && (await remembered("row"))?.appUrl === config().appUrl) await rememberPlace();
+  if (!isStandby() && (await runtime().batches.place())?.appUrl === config().appUrl) await rememberPlace();
 }

@@ -1,9 +1,8 @@
-import { processWide } from "./process-wide";
-
-const unfinished = processWide("unfinished-work", () => new Set<Promise<unknown>>());
+import { runtime } from "./runtime";
 
 /** Makes shutdown wait for this work, even when the request that began it has gone. */
 export function finishBeforeExit<T>(work: Promise<T>): Promise<T> {
+  const unfinished = runtime().unfinishedWork;
   const forget = (): boolean => unfinished.delete(work);
   unfinished.add(work);
   work.then(forget, forget);
@@ -11,16 +10,15 @@ export function finishBeforeExit<T>(work: Promise<T>): Promise<T> {
 }
 
 export async function allWorkFinished(): Promise<void> {
+  const unfinished = runtime().unfinishedWork;
   while (unfinished.size > 0) await Promise.allSettled(unfinished);
 }
 
-const shutdown = processWide("shutdown", () => ({ begun: false }));
-
 export function beginShutdown(): void {
-  shutdown.begun = true;
+  runtime().isShuttingDown = true;
 }
 
 /** Once this is true, background work starts no new call to Cybersource. */
 export function isShuttingDown(): boolean {
-  return shutdown.begun;
+  return runtime().isShuttingDown;
 }

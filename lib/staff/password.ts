@@ -1,7 +1,7 @@
 import { hash, verify } from "@node-rs/argon2";
 import * as z from "zod";
 import { invalidField } from "@/lib/domain/errors";
-import { processWide } from "@/lib/platform/process-wide";
+import { runtime } from "@/lib/platform/runtime";
 import { newSecret } from "@/lib/vault/secrets";
 
 // OWASP's parameters. The library's default algorithm is argon2id.
@@ -46,6 +46,6 @@ export async function hashNewPassword(password: string, names: string[]): Promis
 
 /** Takes as long for an account without a password as for a wrong one. */
 export async function verifyPassword(stored: string | null | undefined, password: string): Promise<boolean> {
-  const decoy = processWide("decoy-password", () => hashPassword(newSecret()));
+  const decoy = (runtime().decoyPassword ??= hashPassword(newSecret()));
   return verify(stored ?? (await decoy), normalized(password));
 }

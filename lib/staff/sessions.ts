@@ -3,6 +3,7 @@ import type { StaffActor } from "@/lib/domain/permissions";
 import { clockDate, fromNow, HOUR, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId, transaction } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
 import { forgetUses } from "@/lib/platform/rate-limit";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
 import { LOCK } from "./limit-guessing";
@@ -85,7 +86,7 @@ export async function findSession(
     // Staff can still look at a database that is read-only.
     await db()
       .session.updateMany({ where: { id }, data: { lastSeenAt: clockDate() } })
-      .catch(() => {});
+      .catch((err: unknown) => log().warn({ err }, "could not note that a session is in use"));
   }
   const usesPassword = user.passwordHash !== null && !policy.passwordsOff;
   const hasSecondFactor = user.totpSecret !== null;

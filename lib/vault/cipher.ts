@@ -1,6 +1,5 @@
-import { createCipheriv, createDecipheriv } from "node:crypto";
+import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import type { EncryptionKey } from "@/lib/platform/config";
-import { pooledRandom } from "@/lib/platform/random";
 
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
@@ -22,7 +21,7 @@ function associatedData(keyId: string, { field, id }: Place): Buffer {
 
 /** AES-256-GCM, written as `v1.<key id>.<base64url of nonce, ciphertext and tag>`. */
 export function encrypt(key: EncryptionKey, place: Place, text: string): string {
-  const nonce = pooledRandom(NONCE_BYTES);
+  const nonce = randomBytes(NONCE_BYTES);
   const cipher = createCipheriv("aes-256-gcm", key.bytes, nonce).setAAD(associatedData(key.id, place));
   const body = Buffer.concat([nonce, cipher.update(text, "utf8"), cipher.final(), cipher.getAuthTag()]);
   return `v1.${key.id}.${body.toString("base64url")}`;
@@ -40,10 +39,10 @@ export function decrypt(keys: EncryptionKey[], place: Place, sealed: string): st
     const nonce = body.subarray(0, NONCE_BYTES);
     const decipher = createDecipheriv("aes-256-gcm", key.bytes, nonce, { authTagLength: TAG_BYTES });
     decipher.setAAD(associatedData(keyId, place)).setAuthTag(body.subarray(-TAG_BYTES));
-    const text = decipher.update(body.subarray(NONCE_BYTES, -TAG_BYTES));
-    // In GCM this only checks the tag, and adds no bytes.
-    decipher.final();
-    return text.toString();
+    return Buffer.concat([
+      decipher.update(body.subarray(NONCE_BYTES, -TAG_BYTES)),
+      decipher.final(),
+    ]).toString();
   } catch {
     throw new VaultError(
       `The key "${keyId}" in ENCRYPTION_KEYS does not open ${place.field}: wrong key or damaged value.`,

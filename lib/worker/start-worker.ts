@@ -1,4 +1,3 @@
-import { dispatcher } from "@/lib/connections/dispatch/live-dispatcher";
 import { HOUR, SECOND } from "@/lib/domain/time";
 import { alertOfScatteredLosses } from "@/lib/notifications/mail/alert-admins";
 import { alertOfIncident } from "@/lib/notifications/mail/incident-mail";
@@ -12,6 +11,7 @@ import { requestReconnection, sendDueReminders } from "@/lib/onboarding/automati
 import { createPool, EXTRA_CONNECTIONS } from "@/lib/platform/database";
 import { releaseJobsOfDeadWorkers } from "@/lib/platform/heartbeat";
 import { repeat, type Stop } from "@/lib/platform/repeat";
+import { runtime } from "@/lib/platform/runtime";
 import { isStandby } from "@/lib/platform/standby";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { housekeeping } from "./housekeeping";
@@ -27,9 +27,9 @@ function whileLive(name: string, pauseMs: number, work: () => Promise<unknown>):
 }
 
 export function startWorker(): Worker {
-  dispatcher().enableWorker();
+  runtime().dispatcher.enableWorker();
   // Each runner keeps one connection to listen for new jobs.
-  const pool = createPool(EXTRA_CONNECTIONS.jobQueue);
+  const pool = createPool(runtime(), EXTRA_CONNECTIONS.jobQueue);
   const runners = [
     runJobs(pool, DELIVERIES_AT_ONCE, { "deliver-webhook": (job) => deliverWebhook(job.deliveryId) }),
     runJobs(pool, 4, {

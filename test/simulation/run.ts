@@ -157,7 +157,7 @@ export class Run {
   }
 
   private async act({ what }: Act) {
-    const [host, askedAt] = [this.hosts[0], this.clock.now];
+    const [host, askedAt] = [this.hosts.at(-1), this.clock.now];
     this.say(`SOMEBODY ACTS: ${what}`);
     if (what === "declare the refusals real") return this.db.declareRefusalsReal();
     if (what === "check now") return host.checkIncident();
@@ -319,6 +319,7 @@ export class Run {
       lost: where((row) => !isAlive(row) && !row.account.revoked),
       dropped: where((row) => isAlive(row) && !row.state.grant && !row.imported),
       interrupted: where((row) => row.state.condition?.code === "refresh_interrupted"),
+      stale: where((row) => row.busy && isAlive(row) && row.expiresAt < this.clock.now),
       notRecovered: where((row) => isAlive(row) && row.state.status !== "active"),
       notKnown: where((row) => !isAlive(row) && !isKnownDead(row)),
     };

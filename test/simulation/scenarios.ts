@@ -308,6 +308,17 @@ export const SCENARIOS: Scenario[] = [
     }),
   },
   {
+    name: "the same, and the process is restarted in the incident",
+    plan: {
+      ...{ busy: 0, idle: 200, hosts: ["both"], lasts: 3 * HOUR },
+      faults: [
+        { how: "502 after spending", at: AT, lasts: 3 * HOUR },
+        { how: "kill", host: 0, at: HOUR, lasts: MINUTE },
+      ],
+    },
+    bounds: (score) => ({ "at most 4 grants are lost": score.lost.length <= 4 }),
+  },
+  {
     name: "502 after spending for an hour, and then an admin chooses Check now",
     plan: {
       ...{ busy: 40, readEveryMs: MINUTE },
@@ -315,6 +326,18 @@ export const SCENARIOS: Scenario[] = [
       acts: [{ what: "check now", at: AT + HOUR }],
     },
     bounds: (score) => ({ "the incident is over at once": score.incidents === 1 && !score.incidentOpen }),
+  },
+  {
+    name: "the same, with the worker in another process than the admin's",
+    plan: {
+      ...{ busy: 40, readEveryMs: 25 * MINUTE },
+      ...one({ how: "502 after spending", lasts: HOUR }, MINUTE),
+      hosts: ["worker", "web"],
+      acts: [{ what: "check now", at: AT + HOUR }],
+    },
+    bounds: (score) => ({
+      "the worker refreshes again at once": score.stale.length === 0 && !score.incidentOpen,
+    }),
   },
   {
     name: "tokens are first seen to change after five minutes, and then every reply is lost",

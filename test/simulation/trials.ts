@@ -1,4 +1,5 @@
 import type { Policy } from "@/lib/domain/dispatch/policy";
+import { DAY, MINUTE } from "@/lib/domain/time";
 import { TOKEN_KINDS } from "./cybersource";
 import { generate, invariants } from "./generator";
 import type { Plan } from "./plan";
@@ -20,4 +21,15 @@ export async function trial(
   const replay = `npm run simulate -- replay ${seed}${scenario ? ` ${SCENARIOS.indexOf(scenario) + 1}` : ""}`;
   const broken = Object.keys(bounds).filter((bound) => !bounds[bound]);
   return { score, broken: broken.map((bound) => `${bound} (${replay})`) };
+}
+
+export const isLong = ({ plan }: Scenario) => plan.lasts > 30 * MINUTE;
+
+/** Plays a scenario with single-use tokens, and with one other kind unless it lasts a day. `npm run simulate` plays all four. */
+export async function brokenInTests(scenario: Scenario) {
+  const { tokens, lasts } = scenario.plan;
+  const broken = [];
+  for (const seed of tokens || lasts >= DAY ? [0] : [0, 1 + (SCENARIOS.indexOf(scenario) % 3)])
+    broken.push(...(await trial(seed, scenario)).broken);
+  return broken;
 }

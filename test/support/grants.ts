@@ -12,11 +12,15 @@ export async function countByStatus(site: Pick<Site, "sql">) {
   return Object.fromEntries(rows.map(({ status, count }) => [status, count]));
 }
 
-/** A site of the test's own, with everything that it mails and every webhook that it sends. */
-export async function watchedSite(env: Env = {}, args?: string[], origin?: Origin) {
+/** Opens a site with the settings that it is given, and collects everything that it mails and every webhook that it sends. */
+export async function withReceivers<S extends Pick<Site, "api">>(open: (env: Env) => Promise<S>) {
   const [smtp, hook] = await Promise.all([mailReceiver(), webhookReceiver()]);
   onTestFinished(async () => void (await Promise.all([smtp.close(), hook.down()])));
-  const site = await ownSite({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true", ...env }, args, origin);
+  const site = await open({ ...smtp.env, WEBHOOK_ALLOW_PRIVATE: "true" });
   await site.api("POST", "/webhooks", { url: hook.url });
   return { ...site, smtp, hook };
 }
+
+/** A real process of the test's own, with its mail and webhooks. */
+export const watchedSite = (env: Env = {}, args?: string[], origin?: Origin) =>
+  withReceivers((more) => ownSite({ ...more, ...env }, args, origin));

@@ -3,12 +3,10 @@ import { randomInt } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import path from "node:path";
-import { SHORT_RUN } from "../../scripts/run.js";
 
 export const ROOT = path.join(import.meta.dirname, "../..");
 export const BIN = path.join(ROOT, "bin/gangway.js");
 
-/** Unset in the benchmark, which must run Node.js as it is in production. */
 const testWorker = process.env.VITEST_POOL_ID ?? process.env.TEST_PARALLEL_INDEX;
 let turn = randomInt(1000);
 
@@ -34,8 +32,7 @@ export type Env = Record<string, string | undefined>;
 export function launch(command: string, args: string[], cwd: string, env: Env, options = {}) {
   const { PATH, HOME } = process.env;
   const given: Env = { PATH, HOME, ...env };
-  const flags = testWorker && command === process.execPath ? SHORT_RUN : [];
-  const child = spawn(command, [...flags, ...args], { cwd, env: given as NodeJS.ProcessEnv, ...options });
+  const child = spawn(command, args, { cwd, env: given as NodeJS.ProcessEnv, ...options });
   const text = { stdout: "", stderr: "" };
   for (const stream of ["stdout", "stderr"] as const)
     child[stream].on("data", (data) => (text[stream] += data));

@@ -76,6 +76,8 @@ export async function createSite(extra: Env = {}, { bin = BIN, dir = scratchFold
   };
   const pool = new pg.Pool({ connectionString: database.url, max: 3 });
   pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
+  let simulatorStopped: Promise<void> | undefined;
+  const stopSimulator = () => (simulatorStopped ??= cybersource.stop());
   const launched: Launched[] = [];
   const servers: Launched[] = [];
   const gangway = (args: string[], overrides: Env = {}) => {
@@ -115,22 +117,28 @@ export async function createSite(extra: Env = {}, { bin = BIN, dir = scratchFold
       process.kill(before, "SIGINT");
       while ([0, before].includes(await postmaster())) await delay(50);
     },
+    stopSimulator,
     logs: () => servers.map((server) => server.output()).join("\n"),
     close: async () => {
       await Promise.all(launched.map((child) => child.kill()));
       await pool.end();
-      await cybersource.stop();
+      await stopSimulator();
       await database.release();
       await removeDataDir(dir);
     },
   };
 }
 
-/** A site that is serving, with an API key and the steps that most tests need. */
+/** A site that is serving as a real process, from the production build. */
 export async function startSite(extra: Env = {}, args = ["start"], origin: Origin = {}) {
   const site = await createSite(extra, origin.bin || origin.dir ? origin : { dir: await migratedFolder() });
   await origin.prepare?.(site);
   const server = await site.serve(args);
+  return { ...(await withSteps(site, server.url)), server };
+}
+
+/** Adds an API key and the steps that most tests need to a site that serves at `url`. */
+export async function withSteps(site: Awaited<ReturnType<typeof createSite>>, url: string) {
   async function createKey(scopes = "read,write,tokens") {
     const key = `gw_${newSecret()}`;
     await site.sql("INSERT INTO api_keys (id, name, hash, hint, scopes) VALUES ($1, $2, $3, $4, $5)", [
@@ -143,7 +151,7 @@ export async function startSite(extra: Env = {}, args = ["start"], origin: Origi
     return key;
   }
   const key = await createKey();
-  const api = apiClient(server.url, key);
+  const api = apiClient(url, key);
   await site.sql("UPDATE installation SET partner_name = 'Acme Pay'");
 
   async function invite(fields: object = {}, options: object = {}) {
@@ -200,7 +208,6 @@ export async function startSite(extra: Env = {}, args = ["start"], origin: Origi
 
   return {
     ...site,
-    server,
     key,
     api,
     createKey,

@@ -9,12 +9,12 @@ import {
 import { isExposed } from "@/lib/domain/dispatch/findings";
 import type { Call, Knowledge, PolicyState, RiskRun, Subject, Want } from "@/lib/domain/dispatch/model";
 import { decide, POLICY, type Policy } from "@/lib/domain/dispatch/policy";
-import { withOneMoreRisk } from "@/lib/domain/dispatch/risk";
-import { chooseScout } from "@/lib/domain/dispatch/scouts";
+import { runToShare, withOneMoreRisk } from "@/lib/domain/dispatch/risk";
+import { chooseScout, isScoutNeeded } from "@/lib/domain/dispatch/scouts";
 import { afterVerdict, isAlreadyReported, type Doubt, type Ruling } from "@/lib/domain/dispatch/verdict";
 import type { Failure, OfferOutcome, Verdict } from "@/lib/domain/lifecycle/model";
 import { LeaseKeeper } from "./lease-keeper";
-import { WaitingRoom, type Waiter } from "./waiting-room";
+import { lineOf, WaitingRoom, type Waiter } from "./waiting-room";
 import type { Leased, Reply, TakeLease, World } from "./world";
 
 /** What became of a call that somebody asked for. */
@@ -43,7 +43,7 @@ export class Dispatcher {
   private readonly waiting = new WaitingRoom();
   /** The waiters for the scout and the due queues. They stay in line, because a queue has many checks to lease. */
   private readonly background = new Set<Waiter>();
-  /** The rule that was last logged as holding each due queue. */
+  /** The rule that was last logged as holding each of those. */
   private loggedHolds = new Map<string, string>();
   /** The admitted calls that need the installation's turn, each with the change to its run that takes the turn. */
   private readonly turns = new WeakMap<Call, { from: RiskRun | null; to: RiskRun }>();
@@ -79,6 +79,8 @@ export class Dispatcher {
     // Time has passed even if the database does not answer.
     const outlook = await this.world.readOutlook().finally(() => this.advance());
     this.knowledge = afterOutlook(this.state(), outlook);
+    const unshared = runToShare(this.state());
+    if (unshared) this.world.detach(this.world.swapRiskRun(null, unshared));
     for (const waiter of this.background) this.removeBackground(waiter);
     this.addBackground(SCOUT, () => this.leaseScout());
     for (const queue of this.isWorker ? outlook.dueQueues : [])
@@ -176,14 +178,14 @@ export class Dispatcher {
     return false;
   }
 
-  /** A held queue is logged when its rule changes, and not twice a second. */
+  /** A held queue or scout is logged when its rule changes, and not twice a second. */
   private logHeldQueues(): void {
     const logged = new Map<string, string>();
     for (const { want } of this.background) {
-      if (want.asker !== "worker") continue;
+      if (want.asker === "scout" && !isScoutNeeded(this.state())) continue;
       const rule = this.waiting.heldBy(want);
-      if (rule !== this.loggedHolds.get(want.queue)) this.held(want, rule);
-      logged.set(want.queue, rule);
+      if (rule !== this.loggedHolds.get(lineOf(want))) this.held(want, rule);
+      logged.set(lineOf(want), rule);
     }
     this.loggedHolds = logged;
   }

@@ -5,12 +5,11 @@ import type { Candidate } from "@/lib/domain/dispatch/scouts";
 import { clock } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { pool, processId } from "@/lib/platform/database";
-import { batched } from "@/lib/platform/postgres/batched";
 import { isStandby } from "@/lib/platform/standby";
-import { journal } from "../journal/live-journal";
+import { runtime } from "@/lib/platform/runtime";
 import { DUE_AT, QUEUE_OF } from "../state-rows";
 
-// Each query here reads a fixed number of rows, however many merchants there are.
+// Each query here reads about the same number of rows, however many merchants there are.
 
 const OUTLOOK = `
   SELECT (SELECT code FROM incidents WHERE open) AS incident, (SELECT risk_run FROM incidents WHERE open) AS "riskRun",
@@ -30,17 +29,17 @@ const OUTLOOK = `
       FROM processes p JOIN processes me ON me.id = $1
       WHERE p.id <> me.id AND p.calls IS NOT NULL AND p.seen_at > now() - interval '15 seconds') AS peers`;
 
-// Refusals come in bursts, and each takes a fresh look.
-const lookTogether = batched(async () => {
+export async function loadOutlook(): Promise<Outlook | undefined> {
   const { cybersource, checkIntervalMs } = config();
-  const mark = journal().keeper.markToWatch();
+  const mark = runtime().journal.keeper.markToWatch();
   const soon = `${EXPIRES_SOON_IN_CHECK_INTERVALS * checkIntervalMs} ms`;
   const values = [processId(), QUEUES, clock(), mark?.id, mark?.mark, cybersource.clientId, soon];
-  return new Map([["", (await pool().query<Outlook>({ name: "outlook", text: OUTLOOK, values })).rows[0]]]);
-});
+  return (await pool().query<Outlook>({ name: "outlook", text: OUTLOOK, values })).rows[0];
+}
 
+/** Refusals come in bursts, and each takes a fresh look, so concurrent looks share a query. */
 export async function readOutlook(): Promise<Outlook> {
-  return (isStandby() ? undefined : await lookTogether("")) ?? CALM;
+  return (isStandby() ? undefined : await runtime().batches.outlook()) ?? CALM;
 }
 
 /** Replaces the open incident's run if it is still `from`, so that of several processes only one succeeds. */
@@ -60,7 +59,10 @@ export async function recordRotation(rotated: boolean): Promise<void> {
 const lastIn = (queue: string): string =>
   `(SELECT merchant_id FROM connections WHERE ${QUEUE_OF} = '${queue}' ORDER BY ${DUE_AT} DESC LIMIT 3)`;
 
-// The latest successes, some that are certainly healthy, and all grants on 16 of the table's pages, drawn at random.
+/** As a percentage of the table. */
+const SIXTEEN_PAGES = "least(100, 100.0 * 16 * 8192 / greatest(1, pg_relation_size('connections')))";
+
+// The latest successes, some that are certainly healthy, and all grants on about 16 of the table's pages, drawn at random.
 const CANDIDATES = `
   (SELECT m.id,
     CASE WHEN m.status IN ('blocked', 'reauthorization_required') AND m.condition_scope = 'merchant' THEN 'stopped'
@@ -68,9 +70,7 @@ const CANDIDATES = `
     coalesce(c.lease_until > now() OR (c.retry_at > now() AND m.condition_scope = 'merchant'), false) AS busy
   FROM connections c JOIN merchants m ON m.id = c.merchant_id WHERE c.merchant_id = ANY(ARRAY(
     (SELECT merchant_id FROM connections ORDER BY last_good_at DESC LIMIT 12) UNION ${lastIn("in_use")} UNION ${lastIn("idle")}
-    UNION SELECT merchant_id FROM connections WHERE ctid = ANY(ARRAY(
-      SELECT format('(%s,%s)', floor(share * pg_relation_size('connections') / 8192), item)::tid
-      FROM (SELECT random() AS share FROM generate_series(1, 16)) pages, generate_series(1, 64) item))))
+    UNION SELECT merchant_id FROM connections TABLESAMPLE SYSTEM (${SIXTEEN_PAGES})))
   ORDER BY c.last_good_at DESC)
   UNION ALL SELECT id, 'imported', coalesce(adopting_until > now(), false) FROM merchants
   WHERE condition_scope IS DISTINCT FROM 'merchant'

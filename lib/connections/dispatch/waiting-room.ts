@@ -7,7 +7,7 @@ export interface Waiter {
   start: (call: Call) => void;
 }
 
-const lineOf = ({ asker, queue }: Want): string => `${asker} ${queue}`;
+export const lineOf = ({ asker, queue }: Want): string => `${asker} ${queue}`;
 
 /** The calls that are wanted, in one line for each asker and queue, and the rule that last held each line. */
 export class WaitingRoom {

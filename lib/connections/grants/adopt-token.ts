@@ -7,7 +7,7 @@ import { SECOND } from "@/lib/domain/time";
 import { transaction } from "@/lib/platform/database";
 import { refuseInStandby } from "@/lib/platform/standby";
 import type { Leased } from "../dispatch/world";
-import { callFor } from "../dispatch/live-dispatcher";
+import { callFor } from "../dispatch/call-for";
 import { lockMerchantOrFail, viewMerchant } from "../merchant-record";
 import { leased } from "./leased";
 import { OFFERED_TOKEN, reserve } from "./offered-token";

@@ -3,9 +3,10 @@ import type { Subject } from "@/lib/domain/dispatch/model";
 import { config } from "@/lib/platform/config";
 import { newId } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
+import { runtime } from "@/lib/platform/runtime";
 import type { Leased } from "../dispatch/world";
 import type { Claim, Way } from "./claim";
-import { unsafeClaims, storeWithoutFail } from "./store-without-fail";
+import { storeWithoutFail } from "./store-without-fail";
 
 const warn = (err: unknown): void => log().warn({ err }, "could not record that a reply is overdue");
 
@@ -21,7 +22,7 @@ export function leased<C extends Claim>(
   let result: TokenResult;
   // The request stays open after the caller's timeout, because aborting it could lose a single-use token.
   const send: Leased["send"] = async () => {
-    unsafeClaims.set(id, merchantId);
+    runtime().unsafeClaims.set(id, merchantId);
     const overdue = setTimeout(() => void way.overdue?.(claim).catch(warn), config().cybersource.timeoutMs);
     const grantType = claim.way === "exchange" ? "authorization_code" : "refresh_token";
     result = await requestTokens(grantType, secret, result ? newId() : id);

@@ -1,15 +1,11 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { backoff, HOUR, SECOND } from "@/lib/domain/time";
 import { log } from "@/lib/platform/log";
-import { processWide } from "@/lib/platform/process-wide";
+import { runtime } from "@/lib/platform/runtime";
 import type { Reply } from "../journal/entry-format";
 import type { Writing } from "../journal/journal";
-import { journal } from "../journal/live-journal";
 import type { Answer, Claim, Way } from "./claim";
 import { storeAnswer, type Stored } from "./store-answer";
-
-/** The merchant of each claim whose call is open, or whose tokens are in memory alone. Exiting now would lose them. */
-export const unsafeClaims = processWide("unsafe-claims", () => new Map<string, string>());
 
 /** Retries for up to an hour. Meanwhile the journal's draft is the reply's only lasting copy, so it is made safe. */
 async function storeWithRetries<C extends Claim>(
@@ -25,7 +21,7 @@ async function storeWithRetries<C extends Claim>(
     } catch (err) {
       if (Date.now() > deadline) throw err;
       log().warn({ err, failures }, "could not store a reply from Cybersource; trying again");
-      void writing?.secure().then((safe) => safe && unsafeClaims.delete(claim.id));
+      void writing?.secure().then((safe) => safe && runtime().unsafeClaims.delete(claim.id));
       await delay(backoff(failures, 50, SECOND));
     }
   }
@@ -39,13 +35,15 @@ export async function storeWithoutFail<C extends Claim>(
   isNew: boolean,
 ): Promise<Stored> {
   const reply = answer.tokens?.refreshToken ? ({ claim, answer } as Reply) : null;
-  const writing = reply && isNew ? journal().write(reply) : undefined;
-  void (writing?.written ?? Promise.resolve(true)).then((safe) => safe && unsafeClaims.delete(claim.id));
+  const writing = reply && isNew ? runtime().journal.write(reply) : undefined;
+  void (writing?.written ?? Promise.resolve(true)).then(
+    (safe) => safe && runtime().unsafeClaims.delete(claim.id),
+  );
   let result: Stored | undefined;
   try {
     result = await storeWithRetries(way, claim, answer, writing);
-    unsafeClaims.delete(claim.id);
-    if (reply && !isNew && result.stored) journal().writeUnlessHeld(reply);
+    runtime().unsafeClaims.delete(claim.id);
+    if (reply && !isNew && result.stored) runtime().journal.writeUnlessHeld(reply);
     return result;
   } finally {
     writing?.finish(result !== undefined && !result.stored && !result.orphaned);

@@ -4,7 +4,7 @@ import { parseObject } from "@/lib/cybersource/json";
 import { messageOf } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import { HOUR } from "@/lib/domain/time";
-import { config, isSimulator } from "@/lib/platform/config";
+import { config, type Config, type CybersourceConfig } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
 import { StalledDiskError, type Disk } from "@/lib/vault/disk";
 import { open, seal } from "@/lib/vault/seal";
@@ -15,9 +15,8 @@ import type { Draft, Folder, Item, Mark } from "./ports";
 const DRAFT_FOLDERS = ["drafts-a", "drafts-b"] as const;
 
 /** Each Cybersource application has a folder of its own. */
-function folderName(): string {
-  const { environment, clientId } = config().cybersource;
-  if (isSimulator()) return environment;
+function folderName({ environment, clientId }: CybersourceConfig): string {
+  if (environment === "simulator") return environment;
   return `${environment}-${createHash("sha256").update(clientId).digest("hex").slice(0, 8)}`;
 }
 
@@ -25,13 +24,20 @@ const isUnderFirstKey = (text: string): boolean => text.startsWith(`v1.${config(
 
 /** The journal's files: `mark-<installation>`, `drafts-a/<merchant>.<time>.<name>` and `grants/<xx>/<merchant>`. */
 export class JournalFolder implements Folder {
-  private readonly root = path.join(config().journalDir, folderName());
+  private readonly root: string;
   /** This process's drafts, by file. One is `busy` while its reply is on its way to the database. */
   private readonly own = new Map<string, { draft: Draft; busy: boolean }>();
   private readonly newestOwn = new Map<string, Draft>();
+  /** The files of own drafts that the disk did not take. Such a file may exist, and be empty. */
+  private readonly unwritten = new Set<string>();
   private fault: string | undefined;
 
-  constructor(private readonly disk: Disk) {}
+  constructor(
+    private readonly disk: Disk,
+    { journalDir, cybersource }: Config,
+  ) {
+    this.root = path.join(journalDir, folderName(cybersource));
+  }
 
   /** Takes note of a draft. `writeDraft` puts it on disk. */
   beginDraft(item: Item, name: string): Draft {
@@ -41,8 +47,11 @@ export class JournalFolder implements Folder {
     return draft;
   }
 
-  writeDraft({ file, text }: Draft): Promise<boolean> {
-    return this.succeeds(this.disk.run("write", file, text));
+  async writeDraft({ file, text }: Draft): Promise<boolean> {
+    const written = await this.succeeds(this.disk.run("write", file, text));
+    if (written) this.unwritten.delete(file);
+    else if (this.own.has(file)) this.unwritten.add(file);
+    return written;
   }
 
   flushDraft({ file }: Draft): Promise<boolean> {
@@ -73,12 +82,14 @@ export class JournalFolder implements Folder {
   forget(drafts: Draft[]): void {
     for (const draft of drafts) {
       this.own.delete(draft.file);
+      this.unwritten.delete(draft.file);
       if (this.newestOwn.get(draft.merchantId) === draft) this.newestOwn.delete(draft.merchantId);
     }
   }
 
-  promote({ file, merchantId }: Draft): Promise<boolean> {
-    return this.succeeds(this.disk.run("move", file, this.entryPath(merchantId)));
+  async promote(draft: Draft): Promise<boolean> {
+    if (this.unwritten.has(draft.file)) return (await this.discard(draft)) && this.writeEntry(draft);
+    return this.succeeds(this.disk.run("move", draft.file, this.entryPath(draft.merchantId)));
   }
 
   discard({ file }: Draft): Promise<boolean> {

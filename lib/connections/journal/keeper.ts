@@ -142,10 +142,8 @@ export class JournalKeeper {
     if (!this.gap && !(await this.database.hasGap(this.mark.id))) return;
     const began = this.elapsed();
     try {
-      for await (const ids of this.database.listMerchants()) {
-        await reconciler.checkEntries(ids);
-        if (this.hasNewFault()) return;
-      }
+      for await (const ids of this.database.listMerchants()) await reconciler.checkEntries(ids);
+      if (this.hasNewFault()) return;
       await this.database.recordGap(this.mark.id, null);
       this.gap = undefined;
     } finally {

@@ -17,6 +17,9 @@ const ENTRIES_AT_ONCE = 4;
 
 const UNREADABLE = 'its entry is damaged, or needs another key. Add that key, and run "gangway take-over"';
 
+const MAY_BE_NEWER =
+  'it may be newer than the stored token. If the database was restored, run "gangway take-over"';
+
 const isEnding = ({ entry }: Item): boolean => entry.kind === "ending";
 const idsOf = (items: Item[]): string[] => items.map(({ merchantId }) => merchantId);
 const hasToken = (item: Item): item is Item<TokenEntry> => "grantedAt" in item.entry;
@@ -27,7 +30,7 @@ export class Reconciler {
   /** What was put in each merchant's place. */
   readonly written = new Map<string, Entry>();
   /** Drafts with a token that the database lacks and will not take. They are kept for a later attempt. */
-  private readonly unsavable = new Set<Draft>();
+  private readonly unsavable: (Draft & Item<TokenEntry>)[] = [];
 
   constructor(
     private readonly folder: Folder,
@@ -70,8 +73,14 @@ export class Reconciler {
       ...spent.map(async (draft) => {
         if (await this.folder.discard(draft)) this.refused.delete(draft.file);
       }),
-      ...[...this.unsavable].map((draft) => this.folder.promote(draft)),
     ]);
+    for (const draft of this.unsavable) await this.keepIfNewest(draft);
+  }
+
+  private async keepIfNewest(draft: Draft & Item<TokenEntry>): Promise<unknown> {
+    const present = await this.folder.readEntry(draft.merchantId);
+    const isOlder = hasToken(present) && compareNewestFirst(present.entry, draft.entry) < 0;
+    return isOlder ? this.folder.discard(draft) : this.folder.promote(draft);
   }
 
   /** Compares these merchants' entries with the database, and corrects whichever is behind. */
@@ -118,14 +127,14 @@ export class Reconciler {
     if (saving.kind === "failed") return this.noteUnsaved(item, "the database refused its tokens");
     if (saving.kind === "refused") this.noteUnsaved(item, saving.why);
     if (!("file" in item)) return;
-    const draft = item as Draft;
+    const draft = item as Draft & Item<TokenEntry>;
     // Stamps say by themselves whether a token is overtaken. Without them, only the database's answer does.
     if (item.entry.kind !== "stamped") this.refused.add(draft.file);
-    else if (saving.kind === "refused") this.unsavable.add(draft);
+    else if (saving.kind === "refused") this.unsavable.push(draft);
   }
 
   private explainIgnored(item: Item, known: Known): void {
-    if (hasToken(item)) this.noteUnsaved(item, "not in this database");
+    if (hasToken(item)) this.noteUnsaved(item, known.exists ? MAY_BE_NEWER : "not in this database");
     else if (known.exists && item.entry.kind === "unreadable")
       this.report.unsaved.push(`${item.merchantId}: ${UNREADABLE}`);
   }

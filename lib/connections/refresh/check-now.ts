@@ -4,7 +4,8 @@ import { authorize, can, type Actor } from "@/lib/domain/permissions";
 import { clockDate } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, newId } from "@/lib/platform/database";
-import { callFor, dispatcher, heldRefusal } from "../dispatch/live-dispatcher";
+import { runtime } from "@/lib/platform/runtime";
+import { callFor, heldRefusal } from "../dispatch/call-for";
 import { openIncident } from "../incidents";
 import { refusal } from "../serving/get-token";
 import { viewMerchant } from "../merchant-record";
@@ -30,7 +31,7 @@ export async function checkIncidentNow(actor: Actor): Promise<boolean> {
   authorize(actor, "merchants.check");
   if (!(await openIncident())) return true;
   const asker = can(actor, "incidents.declare") ? "admin" : "request";
-  const result = await callFor({ asker, queue: "idle" }, () => dispatcher().leaseScout());
+  const result = await callFor({ asker, queue: "idle" }, () => runtime().dispatcher.leaseScout());
   if (result.kind === "held") throw heldRefusal(result);
   if (result.kind !== "nothing_to_lease") return !(await openIncident());
   throw conflict("nothing_to_check", "No token can be refreshed now. The next success ends the incident.");

@@ -10,8 +10,7 @@ import { recordEvent } from "@/lib/events/record-event";
 import { config } from "@/lib/platform/config";
 import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
-import { batched } from "@/lib/platform/postgres/batched";
-import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
+import { runtime } from "@/lib/platform/runtime";
 import { isStandby, refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
 import { applyTransition, lockForOutcome } from "../apply-transition";
@@ -19,8 +18,6 @@ import type { Leased } from "../dispatch/world";
 import { leaseMs, type Answer, type Claim, type Way } from "../grants/claim";
 import { leased } from "../grants/leased";
 import { refreshEvent } from "../grants/store-answer";
-import { unsafeClaims } from "../grants/store-without-fail";
-import { journal } from "../journal/live-journal";
 import {
   TOKEN_ORDER_SQL,
   TOKEN_STAMP,
@@ -37,7 +34,7 @@ export type RefreshTerms = Pick<Claim, "watched" | "afterRejection"> & { version
 
 /** The exclusive right to use a stored refresh token, with the merchant's state when the lease was taken. */
 type Lease = Claim & { version: string; state?: State; asked: boolean; account: string | null };
-type Taken = Pick<Lease, "id" | "merchantId" | "version" | "account"> & {
+export type Taken = Pick<Lease, "id" | "merchantId" | "version" | "account"> & {
   stored: NonNullable<Known["token"]>;
   leaseStamp: number;
   state: State;
@@ -87,9 +84,9 @@ const STORE_ROUTINE = `${UPDATE_CONNECTIONS} AND c.version = ($3::uuid[])[ordina
   AND EXISTS (SELECT FROM connections WHERE merchant_id = v.merchant_id FOR NO KEY UPDATE SKIP LOCKED)
   RETURNING ordinality::int - 1 AS at`;
 
-type Routine = { version: string; changes: object };
+export type Routine = { version: string; changes: object };
 
-async function storeAll(all: Routine[]): Promise<Map<Routine, boolean>> {
+export async function storeRoutineRefreshes(all: Routine[]): Promise<Map<Routine, boolean>> {
   const [changes, versions] = [all.map((one) => one.changes), all.map((one) => one.version)];
   const values = [JSON.stringify(changes), all.length, versions];
   try {
@@ -105,9 +102,6 @@ async function storeAll(all: Routine[]): Promise<Map<Routine, boolean>> {
   }
 }
 
-// Each statement costs a plan and a commit. Nobody waits for a due check, so those gather for a moment.
-const [storeAsked, storeDue] = [batched(storeAll), batched(storeAll, 60)];
-
 /** A healthy refresh changes no status, so it needs no lock on the merchant, and shares a statement with others. */
 async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
   const { merchantId, state, account } = lease;
@@ -119,6 +113,7 @@ async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
   const { state: next } = transition(state, event, surroundingsOf(merchantId));
   if (next.status !== "active" || !next.grant) return false;
   const changes = changesTo(merchantId, next.grant, tokens, { leaseStamp: lease.stamps?.lease });
+  const { storeAsked, storeDue } = runtime().batches;
   return (await (lease.asked ? storeAsked : storeDue)({ version: lease.version, changes })) ?? false;
 }
 
@@ -164,8 +159,8 @@ export const STORED_GRANT: Way<Lease> = {
 
 async function take(which: "one" | "due", ids: string[], ...terms: unknown[]): Promise<Map<string, Taken>> {
   if (isStandby()) await refuseInStandby();
-  const settled = Date.now() - lastDatabaseTrouble() > 12 * SECOND;
-  const values = [ids, `${leaseMs()} ms`, settled, [...unsafeClaims.values()], ...terms];
+  const settled = Date.now() - runtime().databaseHealth.troubleAt > 12 * SECOND;
+  const values = [ids, `${leaseMs()} ms`, settled, [...runtime().unsafeClaims.values()], ...terms];
   const { rows } = await pool().query<Taken>({ name: `take-${which}`, text: TAKE[which], values });
   return new Map(rows.map((row) => [row.id, row]));
 }
@@ -186,7 +181,7 @@ async function ready(
       const trace = { httpStatus: null, clientCorrelationId: abandonedCall, correlationId: null };
       await recordEvent(db(), SYSTEM, { type: "refresh.interrupted", merchantId, trace });
     }
-    const newer = await journal().findNewerToken(
+    const newer = await runtime().journal.findNewerToken(
       merchantId,
       { exists: true, token: stored, ended: 0 },
       asked,
@@ -209,9 +204,11 @@ export async function leaseConnection(merchantId: string, terms?: RefreshTerms):
   return ready((await take("one", [id], merchantId, terms?.version)).get(id), true, terms);
 }
 
-const takers: Partial<Record<Queue, (id: string) => Promise<Taken | undefined>>> = {};
+export function takeDueLeases(queue: Queue, ids: string[]): Promise<Map<string, Taken>> {
+  return take("due", ids, queue);
+}
 
 /** Leases the queue's longest overdue check. Leases that are wanted together share a query. */
-export async function leaseDueConnection(queue: Queue): Promise<Leased | null> {
-  return ready(await (takers[queue] ??= batched((ids) => take("due", ids, queue), 4))(newId()), false);
+export async function leaseDueConnection(queue: Exclude<Queue, "import">): Promise<Leased | null> {
+  return ready(await runtime().batches.leaseDue[queue](newId()), false);
 }

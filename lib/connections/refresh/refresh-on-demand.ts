@@ -2,10 +2,10 @@ import { setTimeout as delay } from "node:timers/promises";
 import { isRelieved } from "@/lib/domain/dispatch/findings";
 import type { Queue } from "@/lib/domain/dispatch/model";
 import { pool } from "@/lib/platform/database";
-import { processWide } from "@/lib/platform/process-wide";
+import { runtime } from "@/lib/platform/runtime";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import type { Held } from "../dispatch/dispatcher";
-import { callFor, dispatcher } from "../dispatch/live-dispatcher";
+import { callFor } from "../dispatch/call-for";
 import { patienceMs } from "../grants/claim";
 import { epochMs, QUEUE_OF } from "../state-rows";
 import { leaseConnection, type RefreshTerms } from "./refresh-connection";
@@ -33,7 +33,7 @@ export async function refreshOrWait(id: string, version: string, terms: RefreshT
     const [row] = (await pool().query<Peeked>(PEEK, [id, version])).rows;
     checkedBefore ??= row?.checkedAt;
     if (!row || row.checkedAt !== checkedBefore || (row.resting && terms.version)) return null;
-    if (isRelieved(dispatcher().state())) {
+    if (isRelieved(runtime().dispatcher.state())) {
       await pool().query(HAND_OVER, [id]);
       held = row.leased ? null : { kind: "held", rule: "left-to-a-healthy-process" };
     } else {
@@ -50,10 +50,9 @@ export async function refreshOrWait(id: string, version: string, terms: RefreshT
   return held;
 }
 
-const renewals = processWide("renewals", () => new Map<string, Promise<unknown>>());
-
 /** All reads in this process that saw the same tokens share one refresh. */
 export function renewForRead(id: string, version: string, afterRejection: boolean): Promise<unknown> {
+  const { renewals } = runtime();
   const renewal =
     renewals.get(version) ?? finishBeforeExit(refreshOrWait(id, version, { version, afterRejection }));
   renewals.set(version, renewal);

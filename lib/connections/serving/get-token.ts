@@ -82,17 +82,13 @@ export async function getToken(actor: KeyActor, handle: string, request: TokenRe
   authorize(actor, "tokens.read");
   const row = await loadTokenRow(handle);
   if (row.version !== null && !isStandby()) noteTokenUse(row.id, row.usedAt);
-  const found = tokenFor(row, request);
-  // Once Next.js has served a request, every promise runs its hooks, so the usual read makes as few as it can.
-  const token = found instanceof Promise ? await found : found;
+  const token = await validToken(row, request);
   noteTokenRead(actor, row.id);
   return token;
 }
 
-export const validToken = async (row: TokenRow): Promise<TokenView> => tokenFor(row, {});
-
 /** The stored token, refreshed first if need be. */
-function tokenFor(row: TokenRow, request: TokenRequest): TokenView | Promise<TokenView> {
+export async function validToken(row: TokenRow, request: TokenRequest = {}): Promise<TokenView> {
   if (isStandby()) throw standbyRefusal();
   if (row.version === null) throw refusal(row);
   const current = present(row);

@@ -1,13 +1,11 @@
 import { USE_RECORDED_EVERY } from "@/lib/domain/lifecycle/schedule";
 import { clock } from "@/lib/domain/time";
 import { pool } from "@/lib/platform/database";
-import { processWide } from "@/lib/platform/process-wide";
-
-const used = processWide("used-tokens", () => new Set<string>());
+import { runtime } from "@/lib/platform/runtime";
 
 /** Remembers that a token is in use, without making the read wait for a write. */
 export function noteTokenUse(merchantId: string, lastRecorded: number | null): void {
-  if (clock() - (lastRecorded ?? 0) > USE_RECORDED_EVERY) used.add(merchantId);
+  if (clock() - (lastRecorded ?? 0) > USE_RECORDED_EVERY) runtime().unwritten.usedTokens.add(merchantId);
 }
 
 /**
@@ -16,6 +14,7 @@ export function noteTokenUse(merchantId: string, lastRecorded: number | null): v
  * schedule.
  */
 export async function flushTokenUse(): Promise<void> {
+  const used = runtime().unwritten.usedTokens;
   const ids = [...used];
   if (ids.length === 0) return;
   const { rows } = await pool().query<{ id: string }>(

@@ -15,7 +15,7 @@ export const ADMISSION_RULES: Rule<Want, Admission>[] = [
     then: "start",
   },
   {
-    // An admin who has fixed the cause should not have to sit out the waits below.
+    // An admin who has fixed the cause should not have to sit out the waits below. Each press risks one grant.
     name: "admin-earns-one-try",
     when: (state, { asker }) => asker === "admin" && !state.openCalls.some((call) => call.asker === "admin"),
     then: "start",
@@ -76,8 +76,13 @@ export const ADMISSION_RULES: Rule<Want, Admission>[] = [
     then: "hold",
   },
   {
+    name: "a-scout-is-under-way",
+    when: (state, { asker }) => asker === "scout" && isScoutUnderWay(state),
+    then: "hold",
+  },
+  {
     name: "scout-is-needed",
-    when: (state, { asker }) => asker === "scout" && isScoutNeeded(state) && !isScoutUnderWay(state),
+    when: (state, { asker }) => asker === "scout" && isScoutNeeded(state),
     then: "start",
   },
   {

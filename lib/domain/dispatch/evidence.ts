@@ -142,9 +142,12 @@ export function afterScouting({ now, evidence }: PolicyState, sent: boolean, noS
   return withStreak(evidence, { scoutsSent, lastScoutAt: now, noScoutLeft });
 }
 
-/** Once an admin has declared the refusals real, they are no evidence of a general fault, and the count starts again. */
 export function afterOutlook(state: PolicyState, outlook: Outlook): Knowledge {
   let { streak } = state.evidence;
+  // Another process has ended the incident, so this one need not sit out a wait of hours.
+  if (state.outlook.incident !== null && outlook.incident === null)
+    streak = { ...streak, failures: streak.failures.filter(({ kind }) => kind !== "lost") };
+  // Refusals that were declared real are no evidence of a general fault, and the count starts again.
   if (outlook.refusalsDeclaredReal) {
     const failures = streak.failures.filter(({ kind }) => kind !== "refusal");
     const justDeclared = !state.outlook.refusalsDeclaredReal;

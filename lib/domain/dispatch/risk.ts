@@ -10,7 +10,7 @@ export function areTokensNeverSpent({ outlook, evidence }: PolicyState): boolean
 }
 
 /** The calls since the last success that may cost a grant: those whose reply was lost, then those still open. */
-export function callsAtRisk(state: PolicyState): Call[] {
+function callsAtRisk(state: PolicyState): Call[] {
   if (areTokensNeverSpent(state)) return [];
   const { openCalls, evidence } = state;
   const open = openCalls.filter(
@@ -63,4 +63,11 @@ export function quietWaitEndsAt(state: PolicyState): number {
 export function withOneMoreRisk(state: PolicyState): RiskRun {
   const { count = 0, firstAt = state.now } = riskRun(state) ?? {};
   return { count: count + 1, firstAt, lastAt: state.now };
+}
+
+/** This process's run of lost replies, if an incident is open that has none yet. Otherwise a restart would forget it. */
+export function runToShare(state: PolicyState): RiskRun | null {
+  const { incident, riskRun: shared } = state.outlook;
+  if (incident === null || shared !== null) return null;
+  return missingReplies(state).length >= LIMITS.MAX_GRANTS_AT_RISK ? riskRun(state) : null;
 }

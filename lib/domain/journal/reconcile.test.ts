@@ -19,7 +19,7 @@ const old = (grantedAt: number, issuedAt: number) => ({
 test.each([
   // The actions are for: an entry, a draft, and each again after the database has lost commits.
   ["format 3, the stored token", old(100, 200), connected, "keep keep keep keep"],
-  ["format 3, later by a host's clock", old(100, 250), connected, "rewrite store restore restore"],
+  ["format 3, later by a host's clock", old(100, 250), connected, "ignore store restore restore"],
   ["format 3, earlier by a host's clock", old(100, 150), connected, "rewrite store rewrite store"],
   [
     "format 3, a grant from before the ending",
@@ -42,4 +42,11 @@ test.each([
     [false, true].map((isDraft) => reconcile(entry, known, { isDraft, lostCommits, wasRefused: false })),
   );
   expect(actions.join(" ")).toBe(expected);
+});
+
+test("a new grant that was stored is journaled, though a retry of its store was turned down", () => {
+  const entry = { kind: "new_grant", account: null, grantedAt: 100, issuedAt: 100, leaseStamp: 99 } as const;
+  expect(reconcile(entry, connected, { isDraft: true, lostCommits: false, wasRefused: true })).toBe(
+    "rewrite",
+  );
 });

@@ -14,7 +14,7 @@ export function reconcile(entry: Entry, known: Known, how: Circumstances): Actio
     case "ending":
       return reconcileEnding(entry.stamp, known, how);
     default:
-      return how.wasRefused || hasEnded(entry, known) ? outdated(how) : reconcileToken(entry, known, how);
+      return hasEnded(entry, known) ? outdated(how) : reconcileToken(entry, known, how);
   }
 }
 
@@ -38,13 +38,16 @@ function reconcileToken(entry: TokenEntry, known: Known, how: Circumstances): Ac
     case "new_grant":
       // The database took it, and its entry needs the stamps that it gave.
       if (isStoredGrant(entry, known)) return "rewrite";
-      if (lead < 0) return outdated(how);
+      if (lead < 0 || how.wasRefused) return outdated(how);
       return how.isDraft && !how.lostCommits ? "store" : "restore";
     case "unstamped":
       if (lead === 0) return "keep";
+      if (how.wasRefused) return "discard";
       // A host's clock may have stepped, so it is never believed against a database that has lost nothing.
       if (lead > 0 && how.lostCommits) return "restore";
-      return how.isDraft ? "store" : "rewrite";
+      if (how.isDraft) return "store";
+      // But it may also be right, and the file could not be read when the database was restored.
+      return lead > 0 && known.token ? "ignore" : "rewrite";
   }
 }
 

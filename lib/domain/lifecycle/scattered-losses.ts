@@ -1,7 +1,7 @@
 import { MINUTE } from "../time";
 
 /** One or two grants can be lost to a crash or a reset. Five so close together have a cause that somebody should find. */
-export const LOSSES_FOR_WARNING = 5;
+const LOSSES_FOR_WARNING = 5;
 export const LOSSES_COUNT_FOR_MS = 15 * MINUTE;
 
 export interface Losses {

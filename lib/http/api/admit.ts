@@ -1,11 +1,11 @@
 import { AppError } from "@/lib/domain/errors";
-import { can, type KeyActor } from "@/lib/domain/permissions";
+import type { KeyActor } from "@/lib/domain/permissions";
 import { authorizeOrRecord, recordOnce } from "@/lib/events/record-once";
-import { tokenReads } from "@/lib/platform/metrics";
+import { runtime } from "@/lib/platform/runtime";
 import { authenticateKey, type KeyRefusal } from "@/lib/staff/keys/authenticate-key";
 import { noteFailedCall } from "@/lib/staff/keys/failed-calls";
 import { noteKeyUse } from "@/lib/staff/keys/key-use";
-import type { Operation } from "./api-route";
+import type { Operation } from "./operation";
 import { readPathId } from "./path-id";
 import { errorResponse, toAppError } from "./respond";
 
@@ -77,15 +77,15 @@ export async function admit<T>(
     const found = (await authenticateKey(key, caller.address)) ?? (await refuse("revoked", caller.address));
     actor = found.actor;
     if (found.refusal) await refuse(found.refusal, caller.address, actor.label);
-    if (!can(actor, operation.permission)) await authorizeOrRecord(actor, operation.permission);
+    await authorizeOrRecord(actor, operation.permission);
     noteKeyUse(actor, readsToken);
     const result = await work(actor);
-    if (readsToken) tokenReads().inc({ key: actor.label, outcome: "served" });
+    if (readsToken) runtime().metrics.tokenReads.inc({ key: actor.label, outcome: "served" });
     return result;
   } catch (thrown) {
     const error = await toAppError(thrown, caller.requestId);
     if (actor) noteFailure(operation, caller, actor.id, error);
-    if (actor && readsToken) tokenReads().inc({ key: actor.label, outcome: error.code });
+    if (actor && readsToken) runtime().metrics.tokenReads.inc({ key: actor.label, outcome: error.code });
     return errorResponse(error);
   }
 }

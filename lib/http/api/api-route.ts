@@ -1,31 +1,14 @@
-import type * as z from "zod";
 import { loadTokenRow } from "@/lib/connections/serving/token-row";
 import { parseInput } from "@/lib/domain/input";
 import { nestMetadata } from "@/lib/domain/metadata";
-import type { KeyActor, Permission } from "@/lib/domain/permissions";
+import type { KeyActor } from "@/lib/domain/permissions";
 import { ADDRESS_HEADER, REQUEST_ID_HEADER } from "../server/request-facts";
 import { admit, type Caller } from "./admit";
 import { answerOnce } from "./idempotency";
+import type { Operation } from "./operation";
 import { readPathId } from "./path-id";
 import { parseJson, readBody } from "./read-json";
 import { json } from "./respond";
-
-/** One API operation. Both its route and its OpenAPI entry are generated from this. */
-export interface Operation<Body = unknown, Query = unknown> {
-  method: "get" | "post" | "put" | "patch" | "delete";
-  path: string;
-  summary: string;
-  permission: Permission;
-  body?: z.ZodType<Body>;
-  query?: z.ZodType<Query>;
-  /** The media type of a body that is not JSON; the handler then reads it. */
-  accepts?: string;
-  /** It creates something, and so takes an Idempotency-Key. */
-  creates?: boolean;
-  status?: 200 | 201 | 204;
-  /** A schema, or the media type of a reply that is not JSON. */
-  returns?: z.ZodType | string;
-}
 
 interface Call<Body, Query> {
   actor: KeyActor;

@@ -3,6 +3,7 @@ import { AppError, conflict, invalidField } from "@/lib/domain/errors";
 import type { KeyActor } from "@/lib/domain/permissions";
 import { DAY, SECOND } from "@/lib/domain/time";
 import { db, newId } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import { open, seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
@@ -38,14 +39,17 @@ function keep(key: string, owner: string, forMs: number, reply?: string, hash?: 
 /** Only a success is kept. After an error the key is free again, so that a retry can do the work. */
 async function answerFirst(key: string, owner: string, request: Request, answer: Answer): Promise<Response> {
   const where = { key, owner, reply: null };
-  const extend = (): void => void keep(key, owner, HOLD).catch(() => {});
+  const extend = (): void =>
+    void keep(key, owner, HOLD).catch((err: unknown) =>
+      log().warn({ err }, "could not extend an idempotency key"),
+    );
   const keepAlive = setInterval(extend, HOLD / 3);
   const { copy, fingerprint } = fingerprinting(request);
   const response = await answer(copy)
     .catch(async (error: unknown) => {
       await db()
         .idempotentCall.deleteMany({ where })
-        .catch(() => {});
+        .catch((err: unknown) => log().warn({ err }, "could not free an idempotency key"));
       throw error;
     })
     .finally(() => clearInterval(keepAlive));

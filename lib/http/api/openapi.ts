@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { API_SCOPES, can } from "@/lib/domain/permissions";
 import { WEBHOOK_TYPES, WEBHOOKS, type WebhookType } from "@/lib/domain/webhooks";
-import type { Operation } from "./api-route";
+import type { Operation } from "./operation";
 import { OPERATIONS } from "./operations";
 import { errorsOf, exampleOf } from "./route-notes";
 

@@ -17,7 +17,7 @@ import { feedPage, feedQuery } from "@/lib/events/read-feed";
 import { endpointChanges, endpointInput, endpointView } from "@/lib/notifications/webhooks/webhook-endpoints";
 import { importReport } from "@/lib/merchants/import/import-report";
 import { invitationInput } from "@/lib/onboarding/invitations";
-import type { Operation } from "./api-route";
+import type { Operation } from "./operation";
 
 const pageOf = (item: z.ZodType): z.ZodType =>
   z.object({ data: z.array(item), nextCursor: z.string().nullable() });

@@ -1,7 +1,7 @@
 import { AppError, isAppError } from "@/lib/domain/errors";
 import { SECOND } from "@/lib/domain/time";
 import { log } from "@/lib/platform/log";
-import { lastDatabaseTrouble } from "@/lib/platform/postgres/guarded-client";
+import { runtime } from "@/lib/platform/runtime";
 import { databaseState, databaseUnavailable } from "@/lib/platform/postgres/readiness";
 
 export const JSON_HEADERS = { "content-type": "application/json", "cache-control": "no-store" };
@@ -22,7 +22,8 @@ export async function toAppError(error: unknown, requestId: string | null): Prom
     const message = "The database is read-only, so nothing can be changed or refreshed. Try again shortly.";
     return new AppError(503, "database_read_only", message, { retryAfterSeconds: 5 });
   }
-  if (state === "down" || Date.now() - lastDatabaseTrouble() < SECOND) return databaseUnavailable();
+  if (state === "down" || Date.now() - runtime().databaseHealth.troubleAt < SECOND)
+    return databaseUnavailable();
   return new AppError(
     500,
     "internal_error",

@@ -1,4 +1,4 @@
-import type { Operation } from "./api-route";
+import type { Operation } from "./operation";
 import type { OPERATIONS } from "./operations";
 
 /** An error that a route can give: its status, its code or the kind of code, and when. */

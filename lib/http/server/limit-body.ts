@@ -68,11 +68,16 @@ export function limitBody(request: WatchedRequest, response: ServerResponse, pat
   if (declaredBytes === 0 && !request.headers["transfer-encoding"]) return true;
   const limit = request.method === "POST" && UPLOAD_PATHS.includes(path) ? UPLOAD : ORDINARY;
   const tooLarge = (): void => refuse(new AppError(413, "body_too_large", limit.tooLarge));
-  const tooSlow = (): void => refuse(new AppError(408, "body_too_slow", "The body did not arrive in time."));
-  const wholeTimer = setTimeout(tooSlow, limit.totalMs);
-  const pauseTimer = setTimeout(tooSlow, limit.pauseMs);
+  const wholeTimer: NodeJS.Timeout = setTimeout(() => timeIsUp(wholeTimer), limit.totalMs);
+  const pauseTimer: NodeJS.Timeout = setTimeout(() => timeIsUp(pauseTimer), limit.pauseMs);
   let receivedBytes = 0;
   let isDropping = false;
+
+  function timeIsUp(timer: NodeJS.Timeout): void {
+    // If a full buffer is waiting for the route to read it, the delay is not the client's.
+    if (request.readableLength >= request.readableHighWaterMark) timer.refresh();
+    else refuse(new AppError(408, "body_too_slow", "The body did not arrive in time."));
+  }
 
   function stopTimers(): void {
     clearTimeout(wholeTimer);

@@ -1,11 +1,10 @@
 import { once } from "node:events";
-import { createServer, type Server } from "node:http";
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from "node:http";
 import { patienceMs } from "@/lib/connections/grants/claim";
 import { SECOND } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
 import type { Stop } from "@/lib/platform/repeat";
-import { prepareFrameworkEnvironment } from "@/lib/platform/settings/environment";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { limitBody, WatchedRequest } from "./limit-body";
 import { logRequest } from "./log-request";
@@ -15,10 +14,7 @@ import { setSecurityHeaders } from "./security-headers";
 import { tokenShortcut } from "./token-shortcut";
 import { refuseWrongMethod } from "./wrong-method";
 
-function ownOrigin(host: string, port: number): string {
-  const address = ["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : host;
-  return `http://${address.includes(":") ? `[${address}]` : address}:${port}`;
-}
+export type Handle = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
 /** Stops accepting requests, and gives running ones as long to finish as a call to Cybersource may take. */
 async function drain(server: Server<typeof WatchedRequest>, dev: boolean): Promise<void> {
@@ -30,16 +26,8 @@ async function drain(server: Server<typeof WatchedRequest>, dev: boolean): Promi
 }
 
 /** Wraps Next.js in our own server, to read the client's address, set security headers and shut down gracefully. */
-export async function startWebServer(dir: string, dev: boolean): Promise<Stop> {
-  const { host, port, appUrl } = config();
-  prepareFrameworkEnvironment({ appUrl, origin: ownOrigin(host, port), dev });
-  const { default: next } = await import("next");
-  // Next.js listens for upgrades on the server that it is given, and drops those that are no WebSocket of its own.
-  // On a server with no such listener, Node.js answers an offer of HTTP/2, as Java makes, in HTTP/1.1.
-  const httpServer = dev ? undefined : createServer();
-  const app = next({ dev, dir, hostname: host, port, quiet: !dev, httpServer });
-  await app.prepare();
-  const handle = app.getRequestHandler();
+export async function startWebServer(handle: Handle, dev: boolean): Promise<Stop> {
+  const { host, port } = config();
   // Longer than the idle limit of common proxies, so that they close first.
   const server = createServer(
     { keepAliveTimeout: 75 * SECOND, IncomingMessage: WatchedRequest },

@@ -34,10 +34,12 @@ function merchantOf(row: PlannedRow): object {
     ? { ...row.merchant, ...row.changes }
     : row;
   const fields = { id: row.merchantId, name: name ?? "", email, reference, cybersourceMerchantId, locale };
-  return Object.assign(fields, derivedColumns(fields), {
+  return {
+    ...fields,
+    ...derivedColumns(fields),
     importedTokenHash: row.tokenHash ?? tokenHash,
     metadata: row.metadata ?? {},
-  });
+  };
 }
 
 const idsOf = (rows: PlannedRow[]): (string | null)[] => rows.map(({ merchantId }) => merchantId);

@@ -176,17 +176,7 @@ function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolea
   const warnings = [row.warning, match.warning, merchant && renameWarning(merchant, changes)];
   const action: Row["action"] = !merchant ? "create" : message ? "update" : "unchanged";
   const warning = warnings.filter(Boolean).join(" ") || null;
-  // In Node.js 20 this is several times faster than a spread.
-  return Object.assign({}, row, {
-    merchantId,
-    merchant,
-    changes,
-    metadata,
-    offersToken,
-    action,
-    message,
-    warning,
-  });
+  return { ...row, merchantId, merchant, changes, metadata, offersToken, action, message, warning };
 }
 
 /** What each row would do. Rows that were `previewed` keep the ids that they were given then. */

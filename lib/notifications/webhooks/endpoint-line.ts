@@ -2,13 +2,14 @@ import { fromNow, MINUTE, SECOND } from "@/lib/domain/time";
 import { db } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { log } from "@/lib/platform/log";
+import { runtime } from "@/lib/platform/runtime";
 
 // Lower than the worker's number of slots, so that an endpoint that hangs leaves some for the others.
 const TO_ONE_ENDPOINT = 12;
 /** Longer than the queue takes to find a job when it has to poll. */
 const TIME_TO_ARRIVE = 0.6 * SECOND;
 
-interface Line {
+export interface EndpointLine {
   sending: number;
   /** Deliveries, longest waiting first. */
   waiting: Set<string>;
@@ -16,10 +17,8 @@ interface Line {
   called: Set<string>;
 }
 
-const lines = new Map<string, Line>();
-
 /** Makes the next delivery's job due. If this fails, that job still runs at the time that it was put off to. */
-async function callNext(line: Line): Promise<void> {
+async function callNext(line: EndpointLine): Promise<void> {
   const { sending, waiting, called } = line;
   const [deliveryId] = waiting;
   if (!deliveryId || sending >= TO_ONE_ENDPOINT) return;
@@ -41,7 +40,8 @@ export async function inTurn<T>(
   deliveryId: string,
   send: () => Promise<T>,
 ): Promise<T | null> {
-  const line: Line = lines.get(endpointId) ?? { sending: 0, waiting: new Set(), called: new Set() };
+  const lines = runtime().endpointLines;
+  const line: EndpointLine = lines.get(endpointId) ?? { sending: 0, waiting: new Set(), called: new Set() };
   lines.set(endpointId, line);
   line.called.delete(deliveryId);
   if (line.sending >= TO_ONE_ENDPOINT) {

@@ -6,6 +6,7 @@ import { urlToHttpOptions } from "node:url";
 import { messageOf } from "@/lib/domain/errors";
 import { DAY, readRetryAfter, SECOND } from "@/lib/domain/time";
 import { config, isSimulator } from "@/lib/platform/config";
+import { log } from "@/lib/platform/log";
 import { chooseProxy } from "@/lib/platform/outbound/choose-proxy";
 import { sendRequest, viaProxy } from "@/lib/platform/outbound/proxy-agent";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
@@ -57,7 +58,10 @@ async function routeTo(url: URL): Promise<RequestOptions> {
   if (!proxy) return { agent: false, lookup: guardedLookup };
   if (reach() === "any" || literalAddress(url)) return viaProxy(url, proxy);
   const found = await waitAtMost(
-    resolve(url.hostname, { all: true }).catch(() => []),
+    resolve(url.hostname, { all: true }).catch((err: unknown) => {
+      log().debug({ err }, "a webhook's host is left to the proxy to resolve");
+      return [];
+    }),
     3 * SECOND,
   );
   const refusal = refusalBehindProxy(

@@ -1,7 +1,7 @@
 import type { Attempt, Invitation } from "@/generated/prisma/client";
 import { applyTransition, lockForOutcome } from "@/lib/connections/apply-transition";
 import type { Leased } from "@/lib/connections/dispatch/world";
-import { callFor } from "@/lib/connections/dispatch/live-dispatcher";
+import { callFor } from "@/lib/connections/dispatch/call-for";
 import { leased } from "@/lib/connections/grants/leased";
 import { leaseMs, type Claim, type Way } from "@/lib/connections/grants/claim";
 import { openIncident } from "@/lib/connections/incidents";

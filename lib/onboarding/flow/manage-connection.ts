@@ -1,9 +1,9 @@
 import { eraseConnection } from "@/lib/connections/disconnect";
-import { journal } from "@/lib/connections/journal/live-journal";
 import { lockMerchant, viewMerchant } from "@/lib/connections/merchant-record";
 import { MERCHANT } from "@/lib/domain/permissions";
 import { accountOf, type Screen } from "@/lib/domain/screens";
 import { transaction } from "@/lib/platform/database";
+import { runtime } from "@/lib/platform/runtime";
 import { isToDo } from "../link-mail";
 import { linkOf, openLinksFor } from "../links";
 import { findOpenLink } from "./open-link";
@@ -22,7 +22,7 @@ export async function disconnectByLink(token: string): Promise<void> {
   const link = await findOpenLink(token, "manage");
   if (!("token" in link)) return;
   await transaction((tx) => eraseConnection(tx, MERCHANT, link.merchantId));
-  await journal().writeEnding(link.merchantId);
+  await runtime().journal.writeEnding(link.merchantId);
 }
 
 /** The link to connect, for a merchant whose connection is refused or lacks a permission. Otherwise null. */

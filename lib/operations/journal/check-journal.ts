@@ -1,11 +1,11 @@
 import path from "node:path";
 import type { Journal } from "@/generated/prisma/client";
-import { disk } from "@/lib/connections/journal/live-journal";
 import { messageOf } from "@/lib/domain/errors";
 import { DAY, fromNow } from "@/lib/domain/time";
 import type { PlainSettings } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { isStandby } from "@/lib/platform/standby";
+import type { Disk } from "@/lib/vault/disk";
 import { ok, warning, type Finding } from "../finding";
 
 const TITLE = "Grant journal";
@@ -13,14 +13,15 @@ const FIX = "Mend the disk, or set GRANT_JOURNAL_DIR to a writable folder that s
 
 /** Tries this host's folder, and compares its disk with the embedded database's if that is in use. */
 export async function checkJournalFolder(
+  disk: Disk,
   { journalDir, dataDir, standby }: PlainSettings,
   embedded: boolean,
 ): Promise<Finding[]> {
-  if (standby || isStandby()) return [];
+  if (standby) return [];
   try {
-    await disk().run("probe", journalDir);
-    const device = embedded ? await disk().run("deviceOf", journalDir) : null;
-    if (device === null || device !== (await disk().run("deviceOf", path.join(dataDir, "postgres"))))
+    await disk.run("probe", journalDir);
+    const device = embedded ? await disk.run("deviceOf", journalDir) : null;
+    if (device === null || device !== (await disk.run("deviceOf", path.join(dataDir, "postgres"))))
       return [ok(TITLE, `${journalDir} is writable.`)];
     const message = `${journalDir} is on the same disk as the embedded database, so losing that disk loses both.`;
     return [warning(TITLE, message, "Set GRANT_JOURNAL_DIR to a folder on another disk.")];

@@ -1,19 +1,19 @@
 import path from "node:path";
+import { v7 } from "uuid";
 import { openReply, parseReply } from "@/lib/connections/journal/entry-format";
 import { JournalFolder } from "@/lib/connections/journal/folder";
 import { Journal } from "@/lib/connections/journal/journal";
 import { JournalKeeper, type RoundOptions } from "@/lib/connections/journal/keeper";
-import { disk, journal } from "@/lib/connections/journal/live-journal";
 import type { Database } from "@/lib/connections/journal/ports";
 import type { Report } from "@/lib/connections/journal/reconciler";
 import { currentItems, endedSince, listMerchants, lookUp } from "@/lib/connections/journal/stored-tokens";
 import { isId } from "@/lib/domain/input";
 import { SECOND } from "@/lib/domain/time";
-import { config } from "@/lib/platform/config";
-import { newId } from "@/lib/platform/database";
+import { config, type Config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
+import { runtime } from "@/lib/platform/runtime";
 import { isStandby } from "@/lib/platform/standby";
-import { DiskError } from "@/lib/vault/disk";
+import { DiskError, type Disk } from "@/lib/vault/disk";
 import { open } from "@/lib/vault/seal";
 import { awaitJournals, hasGap, installation, journalRow, raiseMark, recordGap } from "./journal-rows";
 import { end, restore, storeReply } from "./replay";
@@ -37,26 +37,26 @@ const DATABASE: Database = {
   end,
 };
 
-export function openJournal(): Journal {
-  const folder = new JournalFolder(disk());
-  return new Journal(folder, new JournalKeeper(folder, DATABASE, newId(), () => performance.now()));
+export function openJournal(disk: Disk, settings: Config): Journal {
+  const folder = new JournalFolder(disk, settings);
+  return new Journal(folder, new JournalKeeper(folder, DATABASE, v7(), () => performance.now()));
 }
 
 /** Format 2 had no journal. It kept a reply in this folder while the database could not take it. */
 async function storeUnsavedReplies(): Promise<void> {
   const folder = path.join(config().dataDir, "unsaved-replies");
-  for (const id of (await disk().run("list", folder)).filter(isId)) {
+  for (const id of (await runtime().disk.run("list", folder)).filter(isId)) {
     const file = path.join(folder, id);
-    const text = await disk().run("read", file);
+    const text = await runtime().disk.run("read", file);
     if (text === null) continue;
     const { kind } = await storeReply(parseReply(open("unsaved_reply", id, text)));
-    if (kind !== "failed") await disk().run("remove", file);
+    if (kind !== "failed") await runtime().disk.run("remove", file);
   }
 }
 
 /** Brings the journal and the database into step. It throws if either does not answer. */
 export async function readJournal(options: RoundOptions): Promise<Report> {
-  const report = await journal().keeper.playRound(options);
+  const report = await runtime().journal.keeper.playRound(options);
   await storeUnsavedReplies().catch((err: unknown) =>
     log().warn({ err }, "could not store a reply that was left on disk"),
   );

@@ -109,8 +109,9 @@ export const restore: Database["restore"] = (item, isStillNeeded) => {
       });
       if (!stored) return { kind: "refused", why: "its merchant ID is another in this database" };
       const { grant: grantStamp, lease: tokenStamp } = stampsOf(entry, known);
-      const data = { connectedAt: new Date(entry.grantedAt), grantStamp, tokenStamp };
-      await tx.connection.update({ where: { merchantId }, data });
+      // Setting when the grant began gives it stamps by that time, so the true ones come second.
+      await tx.connection.update({ where: { merchantId }, data: { connectedAt: new Date(entry.grantedAt) } });
+      await tx.connection.update({ where: { merchantId }, data: { grantStamp, tokenStamp } });
       return { kind: "saved" };
     }),
   );

@@ -1,35 +1,32 @@
 import pg from "pg";
 import { SECOND } from "@/lib/domain/time";
-import { processWide } from "../process-wide";
 
 export interface GuardOptions extends pg.ClientConfig {
   /** How long a query may take, unless it gives a `deadlineMs` of its own. */
   deadlineMs: number;
   /** The URL says that a pooler in transaction mode is in front. */
   pooled: boolean;
+  health: DatabaseHealth;
 }
 
 export type Query = pg.QueryConfig & { deadlineMs?: number };
 
 const READ_ONLY = "25006";
 
-const health = processWide("database-health", () => ({
-  clients: new Set<GuardedClient>(),
-  troubleAt: 0,
-  sweptAt: 0,
-}));
+/** What all of a process's connections have seen of the database. */
+export class DatabaseHealth {
+  readonly clients = new Set<GuardedClient>();
+  /** When this process last lost a connection, or found the database read-only. */
+  troubleAt = 0;
+  private sweptAt = 0;
 
-/** When this process last lost a connection, or found the database read-only. */
-export function lastDatabaseTrouble(): number {
-  return health.troubleAt;
-}
-
-/** After a failover every open connection leads to the old server. Finding that out one at a time would take minutes. */
-function dropIdleConnections(): void {
-  health.troubleAt = Date.now();
-  if (health.troubleAt - health.sweptAt < 3 * SECOND) return;
-  health.sweptAt = health.troubleAt;
-  for (const client of health.clients) if (client.isIdle()) client.drop("the database may have moved");
+  /** After a failover every open connection leads to the old server. Finding that out one at a time would take minutes. */
+  dropIdleConnections(): void {
+    this.troubleAt = Date.now();
+    if (this.troubleAt - this.sweptAt < 3 * SECOND) return;
+    this.sweptAt = this.troubleAt;
+    for (const client of this.clients) if (client.isIdle()) client.drop("the database may have moved");
+  }
 }
 
 const baseQuery = Reflect.get(pg.Client.prototype, "query") as (
@@ -46,6 +43,7 @@ export class GuardedClient extends pg.Client {
   /** Behind a pooler, the next transaction may run on another server connection. */
   pooled: boolean;
   private readonly deadlineMs: number;
+  private readonly health: DatabaseHealth;
   private running = 0;
   declare readonly processID: number;
 
@@ -53,6 +51,7 @@ export class GuardedClient extends pg.Client {
     super(options);
     this.deadlineMs = options.deadlineMs;
     this.pooled = options.pooled;
+    const health = (this.health = options.health);
     health.clients.add(this);
     this.on("error", () => (health.troubleAt = Date.now())).on("end", () => health.clients.delete(this));
   }
@@ -100,13 +99,13 @@ export class GuardedClient extends pg.Client {
     const timer = setTimeout(() => setImmediate(() => answered || expire()), deadlineMs);
     const expire = (): void => {
       this.drop(`the database did not answer in ${deadlineMs} ms`);
-      dropIdleConnections();
+      this.health.dropIdleConnections();
     };
     this.running++;
     try {
       return await baseQuery.call(this, this.adapt(query));
     } catch (error) {
-      if ((error as pg.DatabaseError).code === READ_ONLY) dropIdleConnections();
+      if ((error as pg.DatabaseError).code === READ_ONLY) this.health.dropIdleConnections();
       throw error;
     } finally {
       answered = true;

@@ -3,20 +3,20 @@ import { authorize, can, type Actor } from "@/lib/domain/permissions";
 import type { SearchHit } from "@/lib/domain/search-hit";
 import { clockDate } from "@/lib/domain/time";
 import { db, newId } from "@/lib/platform/database";
-import { processWide } from "@/lib/platform/process-wide";
+import { runtime } from "@/lib/platform/runtime";
 
 export type { FailedCall };
 
 export const FAILED_CALLS_KEPT = 100;
 
-const waiting = processWide("failed-calls", () => new Map<string, FailedCall[]>());
-
 export function noteFailedCall(call: Omit<FailedCall, "id" | "at">): void {
+  const waiting = runtime().unwritten.failedCalls;
   const calls = waiting.get(call.keyId) ?? [];
   waiting.set(call.keyId, [...calls.slice(1 - FAILED_CALLS_KEPT), { ...call, id: newId(), at: clockDate() }]);
 }
 
 export async function flushFailedCalls(): Promise<void> {
+  const waiting = runtime().unwritten.failedCalls;
   for (const [keyId, calls] of [...waiting]) {
     await db().failedCall.createMany({ data: calls, skipDuplicates: true });
     await db().$executeRaw`

@@ -2,24 +2,23 @@ import type { KeyActor } from "@/lib/domain/permissions";
 import { clockDate, fromNow, MINUTE } from "@/lib/domain/time";
 import { eventRow } from "@/lib/events/record-event";
 import { transaction, type Tx } from "@/lib/platform/database";
-import { processWide } from "@/lib/platform/process-wide";
+import { runtime } from "@/lib/platform/runtime";
 
-interface Tally {
+export interface KeyTally {
   actor: KeyActor;
   tokenReads: number;
   otherCalls: number;
 }
 
-const tallies = processWide("key-use", () => new Map<string, Tally>());
-
 export function noteKeyUse(actor: KeyActor, tokenRead: boolean): void {
+  const tallies = runtime().unwritten.keyUse;
   const name = `${actor.id} ${actor.address}`;
   const tally = tallies.get(name) ?? { actor, tokenReads: 0, otherCalls: 0 };
   tally[tokenRead ? "tokenReads" : "otherCalls"]++;
   tallies.set(name, tally);
 }
 
-async function addToHour(tx: Tx, { actor, tokenReads, otherCalls }: Tally): Promise<void> {
+async function addToHour(tx: Tx, { actor, tokenReads, otherCalls }: KeyTally): Promise<void> {
   const event = eventRow(actor, { type: "api_key.used" });
   const [row] = await tx.$queryRaw<{ id: string }[]>`
     INSERT INTO key_uses AS u (id, key_id, address, hour, token_reads, other_calls)
@@ -34,6 +33,7 @@ async function addToHour(tx: Tx, { actor, tokenReads, otherCalls }: Tally): Prom
 
 /** Writes one audit event for each key, address and hour, and adds later calls to that event's counts. */
 export async function flushKeyUse(): Promise<void> {
+  const tallies = runtime().unwritten.keyUse;
   for (const [name, tally] of [...tallies]) {
     const written = { ...tally };
     await transaction((tx) => addToHour(tx, written));

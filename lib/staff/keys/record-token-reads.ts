@@ -1,14 +1,12 @@
 import type { KeyActor } from "@/lib/domain/permissions";
 import { clock } from "@/lib/domain/time";
 import { pool } from "@/lib/platform/database";
-import { processWide } from "@/lib/platform/process-wide";
-import { createReadLedger, type Read } from "./read-ledger";
-
-const ledger = processWide("token-reads", () => createReadLedger());
+import { runtime } from "@/lib/platform/runtime";
+import type { Read } from "./read-ledger";
 
 /** Remembers that a key was given a merchant's token, without making the read wait for a write. */
 export function noteTokenRead({ id, address = "" }: KeyActor, merchantId: string): void {
-  ledger.note(id, address, merchantId, clock());
+  runtime().unwritten.tokenReads.note(id, address, merchantId, clock());
 }
 
 // Grouped, because a forgotten row can come twice. Sorted, so that two processes with the same rows cannot deadlock.
@@ -27,5 +25,5 @@ export function flushTokenReads(everything = false): Promise<void> {
       STORE,
       COLUMNS.map((column) => reads.map((read) => read[column])),
     );
-  return ledger.flush(clock(), store, everything);
+  return runtime().unwritten.tokenReads.flush(clock(), store, everything);
 }

@@ -47,13 +47,18 @@ END $$;
 CREATE TRIGGER grant_stored BEFORE INSERT ON connections
   FOR EACH ROW WHEN (NEW.grant_stamp IS NULL) EXECUTE FUNCTION stamp_grant();
 
--- This release stores tokens with their lease's stamp. The previous one's get a stamp of their own.
+-- This release stores tokens with their lease's stamp. The previous one's get a stamp of their own, unless
+-- no lease is held. They are then being restored, and a new stamp would put them after another journal's newer ones.
 CREATE FUNCTION stamp_refresh() RETURNS trigger LANGUAGE plpgsql AS $$
 DECLARE
-  stamp double precision := public.stamp_after(greatest(OLD.grant_stamp, OLD.lease_stamp,
-    coalesce(OLD.token_stamp, public.as_stamp(greatest(OLD.connected_at, OLD.last_refreshed_at, OLD.refresh_issued_at)))));
+  stored double precision :=
+    coalesce(OLD.token_stamp, public.as_stamp(greatest(OLD.connected_at, OLD.last_refreshed_at, OLD.refresh_issued_at)));
+  fresh double precision := public.stamp_after(greatest(OLD.grant_stamp, OLD.lease_stamp, stored));
 BEGIN
-  IF NEW.version <> OLD.version THEN NEW.token_stamp := stamp; ELSE NEW.lease_stamp := stamp; END IF;
+  IF NEW.version = OLD.version THEN NEW.lease_stamp := fresh;
+  ELSIF OLD.lease_until > clock_timestamp() THEN NEW.token_stamp := fresh;
+  ELSE NEW.token_stamp := greatest(stored + 1, public.as_stamp(NEW.refresh_issued_at));
+  END IF;
   RETURN NEW;
 END $$;
 
@@ -64,6 +69,18 @@ CREATE TRIGGER lease_taken BEFORE UPDATE OF lease_owner ON connections
 CREATE TRIGGER tokens_stored_unstamped BEFORE UPDATE OF version ON connections
   FOR EACH ROW WHEN (NEW.version <> OLD.version AND NEW.token_stamp IS NOT DISTINCT FROM OLD.token_stamp)
   EXECUTE FUNCTION stamp_refresh();
+
+-- The previous release restores a grant by storing it, and then setting when it began. It counts as of then.
+CREATE FUNCTION stamp_restored_grant() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  NEW.grant_stamp := greatest(public.as_stamp(NEW.connected_at),
+    (SELECT public.as_stamp(at) + 1 FROM public.ended_grants WHERE merchant_id = NEW.merchant_id));
+  NEW.token_stamp := greatest(NEW.grant_stamp, public.as_stamp(NEW.refresh_issued_at));
+  RETURN NEW;
+END $$;
+
+CREATE TRIGGER grant_restored BEFORE UPDATE OF connected_at ON connections
+  FOR EACH ROW EXECUTE FUNCTION stamp_restored_grant();
 
 CREATE FUNCTION keep_last_stamp() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN

@@ -7,6 +7,7 @@ import { declaredCharset } from "@/lib/domain/decode-text";
 import { AppError } from "@/lib/domain/errors";
 import { FILE_TOO_LARGE, MAX_IMPORT_BYTES } from "@/lib/domain/import-limits";
 import { config } from "@/lib/platform/config";
+import { log } from "@/lib/platform/log";
 import type { Bytes } from "./table";
 
 export interface Upload {
@@ -58,6 +59,18 @@ function storeInMemory(): Store {
   };
 }
 
+async function openStore(): Promise<Store> {
+  // The data folder is looked up only if it is needed.
+  for (const folder of [tmpdir, () => config().dataDir]) {
+    try {
+      return await storeIn(folder());
+    } catch (err) {
+      log().warn({ err }, "an upload cannot be held in this folder");
+    }
+  }
+  return storeInMemory();
+}
+
 /**
  * Holds an upload while `use` reads it, which takes several passes. It stays out of memory, unless no folder is
  * writable, as in a container with a read-only file system.
@@ -65,9 +78,7 @@ function storeInMemory(): Store {
 export async function withSpool<T>({ body, headers }: Upload, use: (bytes: Bytes) => Promise<T>): Promise<T> {
   const tooLarge = new AppError(413, "body_too_large", FILE_TOO_LARGE);
   if (Number(headers.get("content-length")) > MAX_IMPORT_BYTES) throw tooLarge;
-  const store = await storeIn(tmpdir())
-    .catch(() => storeIn(config().dataDir))
-    .catch(storeInMemory);
+  const store = await openStore();
   try {
     const reader = body?.getReader();
     let size = 0;

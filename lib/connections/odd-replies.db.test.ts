@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
-import { unique } from "./support/site";
-import { times, useSite } from "./support/use-site";
-import { headingOf, newVisitor } from "./support/visitor";
+import { unique } from "@/test/support/site";
+import { times } from "@/test/support/use-site";
+import { useSite } from "@/test/support/in-process";
+import { headingOf, newVisitor } from "@/test/support/visitor";
 
 // No worker, so that every call to Cybersource here is one that a request made.
-const site = useSite({ REFRESH_CONCURRENCY: "2", CYBERSOURCE_TIMEOUT_MS: "60000" }, ["start", "--no-worker"]);
+const site = useSite({ REFRESH_CONCURRENCY: "2", CYBERSOURCE_TIMEOUT_MS: "60000" }, { worker: false });
 
 const refreshes = async (account: string) =>
   (await site.callsFor(account)).filter((call) => call.grantType === "refresh_token");

@@ -1,0 +1,54 @@
+import { loadOutlook } from "@/lib/connections/dispatch/outlook";
+import {
+  storeRoutineRefreshes,
+  takeDueLeases,
+  type Routine,
+  type Taken,
+} from "@/lib/connections/refresh/refresh-connection";
+import { loadTokenRows, type TokenRow } from "@/lib/connections/serving/token-row";
+import type { Outlook, Queue } from "@/lib/domain/dispatch/model";
+import { batched, type Batched } from "@/lib/platform/postgres/batched";
+import { loadPlace, type Place } from "@/lib/platform/standby";
+import { loadKeys, type KeyRow } from "@/lib/staff/keys/authenticate-key";
+
+/** Each statement costs a round trip, and each write a commit, so sharing them lets one process carry several times the load. */
+export interface Batches {
+  apiKey: Batched<string, KeyRow>;
+  tokenById: Batched<string, TokenRow>;
+  tokenByReference: Batched<string, TokenRow>;
+  place: Batched<void, Place | undefined>;
+  outlook: Batched<void, Outlook | undefined>;
+  /** Each takes the new lease's ID. */
+  leaseDue: Record<Exclude<Queue, "import">, Batched<string, Taken>>;
+  storeAsked: Batched<Routine, boolean>;
+  storeDue: Batched<Routine, boolean>;
+}
+
+// Nobody waits for a scheduled check, so those gather for a moment.
+const GATHER_LEASES_MS = 4;
+const GATHER_STORES_MS = 60;
+
+/** For a query that takes no key. */
+const shared = <T>(load: () => Promise<T>): Batched<void, T> =>
+  batched<void, T>(async () => new Map([[undefined, await load()]]));
+
+const leasesOf = (queue: Queue): Batched<string, Taken> =>
+  batched((ids) => takeDueLeases(queue, ids), GATHER_LEASES_MS);
+
+export function createBatches(): Batches {
+  return {
+    apiKey: batched(loadKeys),
+    tokenById: batched((ids) => loadTokenRows("id", ids)),
+    tokenByReference: batched((references) => loadTokenRows("reference", references)),
+    place: shared(loadPlace),
+    outlook: shared(loadOutlook),
+    leaseDue: {
+      in_use: leasesOf("in_use"),
+      idle: leasesOf("idle"),
+      exposed: leasesOf("exposed"),
+      failing: leasesOf("failing"),
+    },
+    storeAsked: batched(storeRoutineRefreshes),
+    storeDue: batched(storeRoutineRefreshes, GATHER_STORES_MS),
+  };
+}

@@ -1,0 +1,5 @@
+import { refuseStaleBuild } from "../../scripts/build-steps.js";
+
+export default function setUp(): void {
+  refuseStaleBuild();
+}
