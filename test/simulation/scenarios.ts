@@ -331,12 +331,12 @@ export const SCENARIOS: Scenario[] = [
     name: "the same, with the worker in another process than the admin's",
     plan: {
       ...{ busy: 40, readEveryMs: 25 * MINUTE },
-      ...one({ how: "502 after spending", lasts: HOUR }, MINUTE),
+      ...one({ how: "502 after spending", lasts: HOUR }, 3 * MINUTE),
       hosts: ["worker", "web"],
       acts: [{ what: "check now", at: AT + HOUR }],
     },
     bounds: (score) => ({
-      "the worker refreshes again at once": score.stale.length === 0 && !score.incidentOpen,
+      "the worker refreshes again within three minutes": score.stale.length === 0 && !score.incidentOpen,
     }),
   },
   {

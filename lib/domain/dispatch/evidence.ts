@@ -24,6 +24,7 @@ const NO_STREAK: Streak = {
   lastScoutAt: 0,
   noScoutLeft: false,
   incidentSeenAt: 0,
+  incidentEndedAt: 0,
 };
 
 export const NO_EVIDENCE: Evidence = {
@@ -144,9 +145,8 @@ export function afterScouting({ now, evidence }: PolicyState, sent: boolean, noS
 
 export function afterOutlook(state: PolicyState, outlook: Outlook): Knowledge {
   let { streak } = state.evidence;
-  // Another process has ended the incident, so this one need not sit out a wait of hours.
   if (state.outlook.incident !== null && outlook.incident === null)
-    streak = { ...streak, failures: streak.failures.filter(({ kind }) => kind !== "lost") };
+    streak = { ...streak, incidentEndedAt: state.now };
   // Refusals that were declared real are no evidence of a general fault, and the count starts again.
   if (outlook.refusalsDeclaredReal) {
     const failures = streak.failures.filter(({ kind }) => kind !== "refusal");

@@ -68,6 +68,8 @@ export interface Streak {
   noScoutLeft: boolean;
   /** When an incident was last known to cover these failures. */
   incidentSeenAt: number;
+  /** When another process ended that incident by succeeding. */
+  incidentEndedAt: number;
 }
 
 /** What a process has learned from its own calls. Each has its own secret, certificate and route, so none is shared. */

@@ -34,7 +34,9 @@ export function riskRun(state: PolicyState): RiskRun | null {
   const count = Math.max(times.length, shared?.count ?? 0);
   if (count < LIMITS.MAX_GRANTS_AT_RISK) return null;
   if (shared) times.push(shared.firstAt, shared.lastAt);
-  return { count, firstAt: Math.min(...times), lastAt: Math.max(...times) };
+  // Once another process has succeeded, the fault is probably over, and its length is no reason to wait for hours.
+  const firstAt = Math.max(Math.min(...times), state.evidence.streak.incidentEndedAt);
+  return { count, firstAt, lastAt: Math.max(...times) };
 }
 
 /** The end of a wait that starts at the timeout, and doubles with each further grant up to the late-reply limit. */
