@@ -16,6 +16,7 @@ test("scattered losses show a banner that leads to the merchants, and a held che
   await page.goto("/overview");
   const banner = page.getByRole("status").filter({ hasText: "5 grants were lost in the last 15 minutes" });
   await banner.getByRole("link", { name: "See the merchants" }).click();
+  await expect(page.getByRole("heading", { name: "Merchants", exact: true })).toBeVisible();
   await expect(page.getByRole("row").filter({ hasText: "refresh_interrupted" })).toHaveCount(5);
   await page.screenshot({ path: `${outputDir}/losses.png` });
 
