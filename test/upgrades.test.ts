@@ -118,7 +118,8 @@ test.runIf(hasFormat3Release())(
     await restore();
     await run(OLD, ["take-over"]).exited;
     expect((await run(BIN, ["take-over"], second).exited).stdout).toContain("saved 60 grants");
-    await startWorker(BIN, second);
+    // Background refreshes wait for every host, so both start.
+    await Promise.all([startWorker(OLD), startWorker(BIN, second)]);
     await expectWhole(site, site, ALL);
   },
 );
