@@ -66,6 +66,8 @@ const OPERATIONS = {
   },
   /** Tries a write, because a folder's mode does not show a full disk. It creates no folder. @param {string} folder */
   probe: (folder) => withTemporary(path.join(nearestExisting(folder), "probe"), " ".repeat(8192), () => {}),
+  /** @param {string} file */
+  modifiedAt: (file) => unlessMissing(() => fs.statSync(file).mtimeMs),
   /** @param {string} folder */
   deviceOf: (folder) => unlessMissing(() => fs.statSync(folder).dev),
 };

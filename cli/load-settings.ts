@@ -12,6 +12,12 @@ import { withSecretFiles } from "@/lib/platform/settings/secret-files";
 const SOCKS_IGNORED =
   "is ignored, because Gangway cannot use a SOCKS proxy. Give it an http:// or https:// proxy.";
 
+function previousFrom(values: SettingValues): CybersourceConfig["previous"] {
+  const { CYBERSOURCE_PREVIOUS_CLIENT_ID: clientId, CYBERSOURCE_PREVIOUS_CLIENT_SECRET: secret } = values;
+  if (!clientId || !secret) return null;
+  return { clientId, clientSecret: secret.trim().toLowerCase() === "none" ? null : secret };
+}
+
 export function cybersourceFrom(
   values: SettingValues,
   proxies: Proxies = {},
@@ -37,6 +43,8 @@ export function cybersourceFrom(
       environment,
       clientId: values.CYBERSOURCE_CLIENT_ID ?? "",
       clientSecret: values.CYBERSOURCE_CLIENT_SECRET ?? "",
+      previous: previousFrom(values),
+      refusalCodes: values.CYBERSOURCE_REFUSAL_CODES ?? [],
       authorizeUrl: values.CYBERSOURCE_AUTHORIZE_URL ?? HOSTS[environment].authorizeUrl,
       apiUrl,
       proxy: chooseProxy(new URL(apiUrl), proxies),

@@ -9,8 +9,10 @@ import { backup, restore } from "./commands/backup";
 import { doctor } from "./commands/doctor";
 import { rotate } from "./commands/keys";
 import { migrateCommand } from "./commands/migrate";
+import { probeCommand } from "./commands/probe";
 import { serve } from "./commands/serve";
 import { takeOverCommand } from "./commands/take-over";
+import { exportTokensCommand } from "./commands/tokens";
 import { inviteUser, resetUser } from "./commands/user";
 import { tuneV8 } from "./tune-v8";
 
@@ -41,10 +43,15 @@ program.command("migrate").description("bring the database up to date").action(m
 
 program
   .command("take-over")
-  .description("make this database the live one under this APP_URL, which ends a copy's standby")
+  .description("make this database the live one under this APP_URL, which ends a standby")
   .action(takeOverCommand);
 
 program.command("doctor").description("check the set-up, and say how to fix what is wrong").action(doctor);
+program
+  .command("probe <merchant>")
+  .description("refresh one merchant, by its ID, reference or merchant ID, and report what Cybersource did")
+  .option("--json", "print the report as JSON")
+  .action(probeCommand);
 program
   .command("backup <file>")
   .description("save the embedded database, while it serves or not")
@@ -53,6 +60,13 @@ program
   .command("restore <file>")
   .description("load a backup into an empty embedded database")
   .action(restore);
+
+program
+  .command("tokens")
+  .description("take the tokens elsewhere")
+  .command("export <file>")
+  .description("write every merchant with its refresh token as CSV, and leave this installation in standby")
+  .action(exportTokensCommand);
 
 const apiKey = program.command("api-key").description("manage the keys of the partner's backend");
 apiKey

@@ -14,7 +14,7 @@ import { hostOf } from "@/lib/platform/postgres/database-url";
 import { migrate, pendingMigrations, readMigrations } from "@/lib/platform/postgres/migrate";
 import { databaseState } from "@/lib/platform/postgres/readiness";
 import { runtime } from "@/lib/platform/runtime";
-import { startRuntime, stopRuntime } from "@/lib/runtime/create-runtime";
+import { startRuntime, stopRuntime, type Installed } from "@/lib/runtime/create-runtime";
 import { version } from "@/package.json";
 import { onExit } from "./cleanup";
 import { openEmbeddedPostgres } from "./embedded-postgres/open-embedded-postgres";
@@ -50,8 +50,13 @@ export async function countPendingMigrations(): Promise<number> {
   return (await pendingMigrations(pool(), readMigrations(PACKAGE_ROOT))).length;
 }
 
+type Opening = Pick<Installed, "logTo"> & { secretsOf?: typeof loadSecrets };
+
 /** Starts the runtime and reaches the database, starting the embedded one if that is in use. */
-export async function openDatabase(settings: LoadedSettings, secretsOf = loadSecrets): Promise<void> {
+export async function openDatabase(
+  settings: LoadedSettings,
+  { secretsOf = loadSecrets, logTo }: Opening = {},
+): Promise<void> {
   for (const { setting, message } of settings.warnings) progress(`Warning: ${setting} ${message}`);
   refuseIfAny(settings.problems);
   const secrets = secretsOf(settings);
@@ -61,7 +66,7 @@ export async function openDatabase(settings: LoadedSettings, secretsOf = loadSec
     ...(await locateDatabase(settings)),
     cybersource: settings.cybersource,
   };
-  startRuntime(config, { packageRoot: PACKAGE_ROOT, version });
+  startRuntime(config, { packageRoot: PACKAGE_ROOT, version, logTo });
   onExit(stopRuntime);
   await pool()
     .query("SELECT 1")
@@ -87,7 +92,10 @@ export async function migrateAndClaim(): Promise<void> {
   if ((await databaseState()) === "ok") await recordKeys();
 }
 
-export async function openInstallation(settings: LoadedSettings = loadSettings()): Promise<void> {
-  await openDatabase(settings);
+export async function openInstallation(
+  settings: LoadedSettings = loadSettings(),
+  opening?: Opening,
+): Promise<void> {
+  await openDatabase(settings, opening);
   await migrateAndClaim();
 }

@@ -1,3 +1,4 @@
+import { installation } from "@/lib/operations/journal/journal-rows";
 import { readJournal } from "@/lib/operations/journal/keep-journal";
 import { counted } from "@/lib/domain/count";
 import { config } from "@/lib/platform/config";
@@ -18,7 +19,9 @@ function explain(cause: unknown): never {
 
 /** Gives the database the tokens that it has lost, and says what came of it. */
 export async function catchUpAndReport(): Promise<void> {
-  const isEmpty = await runtime().journal.folder.isEmpty().catch(explain);
+  const { folder } = runtime().journal;
+  await folder.locate((await installation()).uid).catch(explain);
+  const isEmpty = await folder.isEmpty().catch(explain);
   const { saved, ended, unsaved } = await readJournal({ readAll: true }).catch(explain);
   console.log(`The journal saved ${counted(saved, "grant")}.`);
   if (isEmpty && saved === 0)

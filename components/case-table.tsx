@@ -1,7 +1,7 @@
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
 import type { CaseView } from "@/lib/domain/cases";
-import { explain } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/explain";
 import { CaseBadge } from "./status-badge";
 import { Code } from "./ui/badge";
 import { Link } from "./ui/link";

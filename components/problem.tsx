@@ -1,13 +1,14 @@
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
-import { explain, WHO_LABELS } from "@/lib/domain/conditions";
+import { knownCode, WHO_LABELS } from "@/lib/domain/conditions";
+import { explain, type Circumstances } from "@/lib/domain/explain";
 import type { EventDetails } from "@/lib/domain/events";
 import { Code } from "./ui/badge";
 import { Facts } from "./ui/facts";
 import { Link } from "./ui/link";
 import { Time } from "./ui/time";
 
-interface Props {
+interface Props extends Circumstances {
   code: string;
   since: string;
   scope: "merchant" | "partner";
@@ -38,9 +39,23 @@ export function identityFacts({
   };
 }
 
+/** Cybersource's own words, where Gangway has none for the error. They were cleared of secrets before they were stored. */
+export function replyFacts(code: string, { description }: EventDetails = {}): Record<string, ReactNode> {
+  return knownCode(code) === "unexpected_reply" ? { "Cybersource's reply": description } : {};
+}
+
 /** What is wrong, since when, who must act and what to do. */
-export function Problem({ code, since, scope, tone, facts, next, children }: Props): ReactNode {
-  const { title, who, meaning, nextStep } = explain(code, scope);
+export function Problem({
+  code,
+  since,
+  scope,
+  tone,
+  facts,
+  next,
+  children,
+  ...circumstances
+}: Props): ReactNode {
+  const { title, who, meaning, nextStep } = explain(code, scope, circumstances);
   return (
     <section
       className={clsx(

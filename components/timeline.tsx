@@ -1,6 +1,6 @@
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
-import { explain } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/explain";
 import { eventLabel, type EventView } from "@/lib/domain/events";
 import { identityFacts } from "./problem";
 import { Code } from "./ui/badge";

@@ -2,6 +2,7 @@ import type { TokenPair } from "./api/grants";
 import type { Behaviour } from "./state/behaviour";
 import type { Call, Stats } from "./state/call-log";
 import type { Chaos, Fault } from "./state/faults";
+import type { Application } from "./state/identity";
 import type { CommandName } from "./web/commands";
 
 export interface ConsentChoice {
@@ -23,7 +24,8 @@ export interface ControlClient {
   releaseReplies(): Promise<void>;
   setChaos(chaos: (Partial<Chaos> & Pick<Chaos, "seed">) | null): Promise<void>;
   issueGrant(merchantId: string): Promise<TokenPair>;
-  issueGrants(merchantIds: string[]): Promise<TokenPair[]>;
+  issueGrants(merchantIds: string[], clientId?: string): Promise<TokenPair[]>;
+  applications(): Promise<[Application, Application]>;
   calls(filter?: { merchantId?: string }): Promise<Call[]>;
   stats(): Promise<Stats>;
   reset(): Promise<void>;
@@ -47,7 +49,8 @@ export function createControlClient(controlUrl: string): ControlClient {
     releaseReplies: () => run("release-replies"),
     setChaos: (chaos) => run("set-chaos", chaos),
     issueGrant: async (id) => (await post<[TokenPair]>("issue-grants", { merchantIds: [id] }))[0],
-    issueGrants: (merchantIds) => post("issue-grants", { merchantIds }),
+    issueGrants: (merchantIds, clientId) => post("issue-grants", { merchantIds, clientId }),
+    applications: () => get("applications"),
     calls: ({ merchantId } = {}) =>
       get(merchantId ? `calls?${new URLSearchParams({ merchantId })}` : "calls"),
     stats: () => get("stats"),

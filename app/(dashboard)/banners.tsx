@@ -4,9 +4,10 @@ import { Code } from "@/components/ui/badge";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
-import { explain, isRefusal } from "@/lib/domain/conditions";
+import { isRefusal } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/explain";
 import { describeLosses, LOST_GRANTS_PATH } from "@/lib/domain/lifecycle/scattered-losses";
-import type { Warnings } from "@/lib/overview/get-warnings";
+import type { IncidentWarning, Warnings } from "@/lib/overview/get-warnings";
 import { declareRefusalsAction } from "./support/actions";
 
 const DECLARE = {
@@ -15,15 +16,9 @@ const DECLARE = {
   button: "Declare them real",
 };
 
-function IncidentBanner({
-  incident,
-  admin,
-}: {
-  incident: NonNullable<Warnings["incident"]>;
-  admin: boolean;
-}): ReactNode {
-  const { code, since, caseId } = incident;
-  const { title, meaning } = explain(code, "partner");
+function IncidentBanner({ incident, admin }: { incident: IncidentWarning; admin: boolean }): ReactNode {
+  const { id, code, since, caseId, previous } = incident;
+  const { title, meaning } = explain(code, "partner", { previous });
   const inDoubt = isRefusal(code);
   return (
     <Notice tone="bad" role="alert">
@@ -42,7 +37,7 @@ function IncidentBanner({
       </p>
       {inDoubt && admin && (
         <div className="mt-2">
-          <ActionButton action={declareRefusalsAction} confirm={DECLARE}>
+          <ActionButton action={declareRefusalsAction} values={{ incidentId: id }} confirm={DECLARE}>
             Declare the refusals real
           </ActionButton>
         </div>
@@ -64,26 +59,18 @@ function LossesBanner({ count }: { count: number }): ReactNode {
 }
 
 export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolean }): ReactNode {
-  const { standby, incident, scatteredLosses, workerAlive, certificateDaysLeft: days } = warnings;
+  const { standby, incidents, scatteredLosses, workerAlive, certificateDaysLeft: days } = warnings;
   return (
     <>
       {standby && (
         <Notice tone="warn" role="status">
           <strong>Standby.</strong> Gangway serves no tokens, makes no calls to Cybersource, and sends no mail
-          or webhooks.{" "}
-          {standby.reason === "setting" ? (
-            <>
-              To go live, remove the <Code>STANDBY</Code> setting and restart.
-            </>
-          ) : (
-            <>
-              This database is a copy of {standby.liveUrl ?? "another installation"}. If the original is gone
-              for good, run <Code>gangway take-over</Code>.
-            </>
-          )}
+          or webhooks. {standby.cause} {standby.cure}
         </Notice>
       )}
-      {incident && <IncidentBanner incident={incident} admin={admin} />}
+      {incidents.map((incident) => (
+        <IncidentBanner key={incident.id} incident={incident} admin={admin} />
+      ))}
       {scatteredLosses > 0 && <LossesBanner count={scatteredLosses} />}
       {!workerAlive && !standby && (
         <Notice tone="warn">

@@ -1,5 +1,6 @@
 import { messageOf } from "@/lib/domain/errors";
-import { checkCertificate, checkHandshake } from "@/lib/operations/check-cybersource";
+import { checkApplications } from "@/lib/operations/check-applications";
+import { checkCertificate, checkCybersource } from "@/lib/operations/check-cybersource";
 import { checkConnections, checkDatabase } from "@/lib/operations/check-database";
 import { checkOtherRoles } from "@/lib/operations/check-other-roles";
 import { checkSignOnSecret } from "@/lib/operations/check-sign-on-secret";
@@ -14,6 +15,7 @@ import type { Problem } from "@/lib/platform/settings/environment";
 import { Disk } from "@/lib/vault/disk";
 import { onExit } from "../cleanup";
 import { embeddedPostgresExists } from "../embedded-postgres/open-embedded-postgres";
+import { factLines } from "../fact-lines";
 import { loadSettings, type LoadedSettings } from "../load-settings";
 import { countPendingMigrations, openDatabase } from "../open-installation";
 import { PACKAGE_ROOT } from "../package-root";
@@ -24,12 +26,11 @@ const MARKS = { ok: "ok  ", warning: "warn", error: "FAIL" };
 
 const asFinding = ({ setting, message }: Problem): Finding => ({ title: setting, level: "error", message });
 
+type Examined = { findings: Finding[]; opened: boolean; migrated?: true };
+
 /** Creates and migrates nothing, because a database left behind by a check would get in the way of a restore. */
-async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Finding[]; opened: boolean }> {
-  const unopened = (...findings: Finding[]): { findings: Finding[]; opened: boolean } => ({
-    findings,
-    opened: false,
-  });
+async function examineDatabase(settings: LoadedSettings): Promise<Examined> {
+  const unopened = (...findings: Finding[]): Examined => ({ findings, opened: false });
   if (settings.problems.some(({ setting }) => /^(DATA|ENCRYPTION|AUTH)/.test(setting))) return unopened();
   if (!settings.values.DATABASE_URL && !embeddedPostgresExists(settings.plain.dataDir)) {
     return unopened(
@@ -54,6 +55,7 @@ async function examineDatabase(settings: LoadedSettings): Promise<{ findings: Fi
     return {
       findings: [...checkStandby(), ...(await checkDatabase()), ...(await checkProcesses())],
       opened: true,
+      migrated: true,
     };
   } catch (error) {
     if (error instanceof SettingsError) return unopened(...error.problems.map(asFinding));
@@ -72,11 +74,11 @@ async function examineCybersource(
   if (settings.simulator) onExit(await connectSimulator());
   const client = settings.simulator ? config().cybersource : settings.cybersource;
   if (!client.tls.cert) return [];
-  // An invalid setting falls back to its default, so the handshake would go to the wrong host.
+  // An invalid setting falls back to its default, so the call would go to the wrong host.
   const hostIsKnown = !settings.problems.some(({ setting }) =>
     /^CYBERSOURCE_(API_URL|ENVIRONMENT)$/.test(setting),
   );
-  return [...checkCertificate(client), ...(hostIsKnown && !standby ? await checkHandshake(client) : [])];
+  return [...checkCertificate(client), ...(hostIsKnown && !standby ? await checkCybersource(client) : [])];
 }
 
 export async function doctor(): Promise<void> {
@@ -89,6 +91,7 @@ export async function doctor(): Promise<void> {
       : checkSettings(settings.plain, settings.cybersource)),
     ...settings.warnings.map((problem): Finding => ({ ...asFinding(problem), level: "warning" })),
     ...(await examineCybersource(settings, database.opened, standby)),
+    ...(database.migrated && config().cybersource.clientId ? await checkApplications() : []),
     ...database.findings,
     ...(await checkJournalFolder(
       new Disk(PACKAGE_ROOT),
@@ -99,8 +102,12 @@ export async function doctor(): Promise<void> {
     ...(await checkSignOnSecret(settings.plain)),
     await checkMail(settings.plain),
   ];
-  for (const { level, title, message, value, fix } of findings) {
-    console.log([`${MARKS[level]}  ${title}: ${message}`, value, fix].filter(Boolean).join("\n      "));
+  for (const { level, title, message, value, facts = [], fix } of findings) {
+    console.log(
+      [`${MARKS[level]}  ${title}: ${message}`, value, ...factLines(facts), fix]
+        .filter(Boolean)
+        .join("\n      "),
+    );
   }
   if (findings.some(({ level }) => level === "error")) process.exitCode = 1;
 }

@@ -1,5 +1,7 @@
+import { nameGrants } from "@/lib/connections/applications/name-grants";
 import { claimDatabase } from "@/lib/operations/claim-database";
 import { findKeyProblems } from "@/lib/operations/encryption-keys";
+import { lookForStandby } from "@/lib/platform/standby";
 import { loadSettings } from "../load-settings";
 import { migrateDatabase, openDatabase } from "../open-installation";
 import { refuseIfAny } from "../settings-error";
@@ -15,9 +17,13 @@ export async function migrateCommand(): Promise<void> {
     const problems = settings.problems.filter(
       ({ message }) => !message.startsWith("is required, because DATABASE_URL"),
     );
-    await openDatabase({ ...settings, problems }, () => ({ encryptionKeys: keys ?? [], authSecret: "" }));
+    await openDatabase(
+      { ...settings, problems },
+      { secretsOf: () => ({ encryptionKeys: keys ?? [], authSecret: "" }) },
+    );
   } else await openDatabase(settings);
   await migrateDatabase();
   if (!url || keys) refuseIfAny(await (url && settings.simulator ? findKeyProblems() : claimDatabase()));
+  if (!settings.simulator && !(await lookForStandby())) await nameGrants();
   console.log("The database is up to date.");
 }

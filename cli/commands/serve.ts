@@ -19,6 +19,7 @@ import { onExit, untilSignal } from "../cleanup";
 import { loadSettings } from "../load-settings";
 import { openInstallation, progress } from "../open-installation";
 import { PACKAGE_ROOT } from "../package-root";
+import { refuseStrandedGrants } from "../refuse-stranded-grants";
 import { watchCredentials } from "../reload-credentials";
 import { connectSimulator } from "../use-simulator";
 
@@ -78,6 +79,7 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
     settings.problems.push(...(await checkPort(settings.plain.host, settings.plain.port)));
   await openInstallation(settings);
   if (settings.simulator) onExit(await connectSimulator());
+  await refuseStrandedGrants();
   // The job queue lets some database errors escape. Exiting on one would lose the new tokens still in memory.
   process.on("unhandledRejection", (err) => log().error({ err }, "unhandled rejection"));
 

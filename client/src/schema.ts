@@ -19,7 +19,7 @@ export interface components {
         /** Format: date-time */
         since: string;
       } | null;
-      /** @description The open incident's condition, which concerns every merchant. */
+      /** @description The open incident's condition, which concerns every merchant of this one's application. */
       partnerCondition: {
         code: string;
         /** @enum {string} */
@@ -27,6 +27,8 @@ export interface components {
         /** Format: date-time */
         since: string;
       } | null;
+      /** @description The Cybersource application that its grant belongs to. */
+      clientId: string | null;
       scopes: string[];
       /** @description Scopes that you registered, and that its connection lacks. */
       missingScopes: string[];
@@ -91,6 +93,11 @@ export interface components {
        * @constant
        */
       expiring?: "true";
+      /**
+       * @description Connections that still belong to the previous Cybersource application.
+       * @constant
+       */
+      previousClient?: "true";
       /**
        * @description Connections whose token has never been read.
        * @constant
@@ -244,6 +251,15 @@ export interface components {
         }
       | {
           /** @constant */
+          type: "merchant.expiring";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            merchant: components["schemas"]["Merchant"];
+          };
+        }
+      | {
+          /** @constant */
           type: "merchant.disconnected";
           /** Format: date-time */
           timestamp: string;
@@ -276,6 +292,8 @@ export interface components {
               /** Format: date-time */
               since: string;
             };
+            /** @description The application whose merchants it affects. */
+            clientId: string;
           };
         }
       | {
@@ -291,6 +309,8 @@ export interface components {
               /** Format: date-time */
               since: string;
             };
+            /** @description The application whose merchants it affects. */
+            clientId: string;
           };
         };
   };

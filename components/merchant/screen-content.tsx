@@ -60,14 +60,14 @@ function forwarding(url: string, { text, say }: Speaker): ReactNode {
   );
 }
 
-function invitation({ startUrl, missingScopes = [] }: Of<"invitation">, voice: Speaker): Content {
+function invitation({ startUrl, missingScopes = [], renewal }: Of<"invitation">, voice: Speaker): Content {
   const {
     say,
     text: { invitation: words },
   } = voice;
   const body = (
     <>
-      <p>{say(missingScopes.length > 0 ? words.more : words.intro)}</p>
+      <p>{say(missingScopes.length > 0 ? words.more : renewal ? words.renew : words.intro)}</p>
       {permissions(words.morePermissions, missingScopes, voice)}
       <h2>{words.stepsTitle}</h2>
       <ol>

@@ -4,6 +4,10 @@ import { config, type CybersourceConfig } from "@/lib/platform/config";
 import type { Presented } from "@/lib/platform/heartbeat";
 import { commonNameOf } from "./certificate-checks";
 
+export function secretMarkOf(clientSecret: string): string {
+  return createHmac("sha256", config().authSecret).update(clientSecret).digest("hex").slice(0, 8);
+}
+
 /** Enough to tell two certificates or two client secrets apart. */
 export function presentedBy(
   { tls, clientSecret }: CybersourceConfig,
@@ -14,7 +18,7 @@ export function presentedBy(
     commonName: commonNameOf(leaf, "subject"),
     fingerprint: leaf.fingerprint256.slice(0, 23),
     notAfter: new Date(leaf.validTo).toISOString(),
-    secretMark: createHmac("sha256", config().authSecret).update(clientSecret).digest("hex").slice(0, 8),
+    secretMark: secretMarkOf(clientSecret),
     problem,
   };
 }

@@ -3,11 +3,13 @@ import { incidentCodeOf } from "@/lib/domain/lifecycle/incident";
 import type { Decision, Failure, State } from "@/lib/domain/lifecycle/model";
 import { transition } from "@/lib/domain/lifecycle/transition";
 import { STAGES } from "@/lib/domain/status";
+import { oldestClientId } from "@/lib/platform/applications";
+import { config } from "@/lib/platform/config";
 import type { Tx } from "@/lib/platform/database";
 import { trackIncident } from "@/lib/support/incident-merchants";
 import { derivedColumns, lockMerchant } from "./merchant-record";
 import { runEffect, type Happening } from "./run-effect";
-import { changesTo, replaceConnection, STATE_SQL, surroundingsOf, UPDATE_CONNECTIONS } from "./state-rows";
+import { changesTo, replaceConnection, stateSql, surroundingsOf, UPDATE_CONNECTIONS } from "./state-rows";
 
 export const lockIncidents = (tx: Tx): Promise<unknown> =>
   tx.$executeRaw`SELECT pg_advisory_xact_lock(7426002)`;
@@ -18,8 +20,12 @@ export async function lockForOutcome(tx: Tx, id: string, failure?: Failure): Pro
   return lockMerchant(tx, id);
 }
 
+/** The application concerned is the call's ($2) if there was one, then the grant's, and then that of new consents. */
+const CLIENT_ID =
+  "coalesce($2::text, c.client_id, CASE WHEN c.version IS NULL THEN $3::text ELSE $4::text END)";
+
 const LOAD = `
-  SELECT ${STATE_SQL} AS state FROM merchants m
+  SELECT ${stateSql(CLIENT_ID)} AS state, ${CLIENT_ID} AS "clientId" FROM merchants m
   LEFT JOIN LATERAL (SELECT * FROM connections WHERE merchant_id = m.id FOR NO KEY UPDATE) c ON true
   WHERE m.id = $1::uuid`;
 
@@ -64,12 +70,17 @@ export async function applyTransition(tx: Tx, happening: Happening): Promise<Dec
   const failure =
     "failure" in event ? event.failure : "partnerFault" in event ? event.partnerFault : undefined;
   const merchant = await lockForOutcome(tx, merchantId, failure);
-  const [row] = await tx.$queryRawUnsafe<{ state: State }[]>(LOAD, merchantId);
+  const clientIds = [happening.clientId ?? null, config().cybersource.clientId, oldestClientId()];
+  const [row] = await tx.$queryRawUnsafe<{ state: State; clientId: string }[]>(
+    LOAD,
+    merchantId,
+    ...clientIds,
+  );
   if (!merchant || !row) return null;
   const next = transition(row.state, event, surroundingsOf(merchantId));
   await writeMerchant(tx, merchant, { ...next, tokens, before: row.state });
   await writeGrant(tx, merchantId, { ...next, tokens, leaseStamp, before: row.state });
-  for (const effect of next.effects) await runEffect(tx, effect, happening);
+  for (const effect of next.effects) await runEffect(tx, effect, { ...happening, clientId: row.clientId });
   await trackIncident(tx, merchantId, row.state, event, next.state);
   return next;
 }

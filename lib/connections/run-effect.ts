@@ -1,5 +1,4 @@
 import type { Tokens } from "@/lib/cybersource/read-token-reply";
-import type { CallTrace } from "@/lib/cybersource/token-client";
 import type { Effect, Incident, LifecycleEvent } from "@/lib/domain/lifecycle/model";
 import { SYSTEM, type Actor } from "@/lib/domain/permissions";
 import { clockDate } from "@/lib/domain/time";
@@ -15,21 +14,38 @@ export interface Happening {
   merchantId: string;
   event: LifecycleEvent;
   actor: Actor;
+  /** The application whose call or attempt this was. */
+  clientId?: string;
   tokens?: Tokens | null;
   /** The stamp of the lease under which a refresh got these tokens. */
   leaseStamp?: number;
   evidence?: Pick<NewEvent, "trace" | "reference" | "details">;
 }
 
-async function noteIncident(tx: Tx, incident: Incident, opened: boolean, trace?: CallTrace): Promise<void> {
+type Settled = Happening & { clientId: string };
+
+async function noteIncident(
+  tx: Tx,
+  incident: Incident,
+  opened: boolean,
+  { clientId, evidence }: Settled,
+): Promise<void> {
   const { id, code, streak, since } = incident;
-  const create = { id, open: true, code, streak, openedAt: new Date(since), nextProbeAt: clockDate() };
+  const create = {
+    id,
+    open: true,
+    clientId,
+    code,
+    streak,
+    openedAt: new Date(since),
+    nextProbeAt: clockDate(),
+  };
   await tx.incident.upsert({ where: { id }, create, update: { code, streak } });
   await openIncidentCase(tx, id, code);
   if (!opened) return;
-  await touchThoseFailing(tx, id);
-  await recordEvent(tx, SYSTEM, { type: "partner.blocked", code, trace });
-  await announcePartner(tx, "partner.blocked", incident);
+  await touchThoseFailing(tx, id, clientId);
+  await recordEvent(tx, SYSTEM, { type: "partner.blocked", code, trace: evidence?.trace });
+  await announcePartner(tx, "partner.blocked", incident, clientId);
   await addJob(tx, "alert-admins", { incidentId: id, change: "opened" });
 }
 
@@ -43,11 +59,11 @@ async function withdrawLinks(tx: Tx, merchantId: string, evenIfInUse: boolean): 
   if (count > 0 && !evenIfInUse) await recordEvent(tx, SYSTEM, { type: "invitation.withdrawn", merchantId });
 }
 
-export async function runEffect(tx: Tx, effect: Effect, happening: Happening): Promise<void> {
+export async function runEffect(tx: Tx, effect: Effect, happening: Settled): Promise<void> {
   const { merchantId, actor, evidence } = happening;
   switch (effect.kind) {
     case "incident_seen":
-      return noteIncident(tx, effect.incident, effect.opened, evidence?.trace);
+      return noteIncident(tx, effect.incident, effect.opened, happening);
     case "record": {
       const { type, code, description, bare } = effect;
       if (bare) return recordEvent(tx, SYSTEM, { type, merchantId, code });
@@ -63,7 +79,7 @@ export async function runEffect(tx: Tx, effect: Effect, happening: Happening): P
     case "close_cases":
       return closeCases(tx, { merchantId, code: { equals: effect.only, notIn: effect.except } });
     case "ask_to_reconnect":
-      return addJob(tx, "request-reconnect", { merchantId });
+      return addJob(tx, "request-reconnect", { merchantId }, effect.at ? new Date(effect.at) : undefined);
     case "withdraw_links":
       return withdrawLinks(tx, merchantId, effect.evenIfInUse);
   }

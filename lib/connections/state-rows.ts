@@ -12,14 +12,15 @@ import { seal } from "@/lib/vault/seal";
 
 export const epochMs = (column: string): string => `round(date_part('epoch', ${column}) * 1000)`;
 
-/** A connection's queue, and its place there. They are written exactly as in `connections_queue_idx`. */
+/** A connection's queue, and its place there. They are written exactly as in `connections_application_queue_idx`. */
 export const QUEUE_OF = `(CASE WHEN interrupted THEN 'exposed' WHEN failures > 0 THEN 'failing'
   WHEN last_good_at - last_used_at <= interval '75 minutes' THEN 'in_use' ELSE 'idle' END)`;
 export const DUE_AT = "(next_check_at AT TIME ZONE 'UTC')";
 
-export const OPEN_INCIDENT_SQL = `(
+/** The open incident of the application that `clientId` gives, as an `Incident` in JSON. One with no client ID is an earlier release's. */
+export const openIncidentSql = (clientId: string): string => `(
   SELECT json_build_object('id', id, 'code', code, 'since', ${epochMs("opened_at")}, 'streak', streak)
-  FROM incidents WHERE open)`;
+  FROM incidents i WHERE open AND coalesce(i.client_id = ${clientId}, true) LIMIT 1)`;
 
 const ISSUED_AT = "as_stamp(greatest(c.connected_at, c.last_refreshed_at, c.refresh_issued_at))";
 
@@ -31,16 +32,17 @@ export const TOKEN_STAMP = `coalesce(c.token_stamp, ${ISSUED_AT})`;
 export const TOKEN_ORDER_SQL = `json_build_object('grantedAt', as_stamp(c.connected_at), 'issuedAt', ${ISSUED_AT},
   'stamps', json_build_object('grant', ${GRANT_STAMP}, 'lease', ${TOKEN_STAMP}))`;
 
-/** A `State` as JSON, from a merchant `m` and its connection `c`. */
-export const STATE_SQL = `json_build_object(
-  'status', m.status, 'step', m.step, 'incident', ${OPEN_INCIDENT_SQL},
+/** A `State` as JSON, from a merchant `m` and its connection `c`, for a call of the application that `clientId` gives. */
+export const stateSql = (clientId: string): string => `json_build_object(
+  'status', m.status, 'step', m.step, 'incident', ${openIncidentSql(clientId)},
   'condition', CASE WHEN m.condition_code IS NOT NULL THEN json_build_object(
     'code', m.condition_code, 'scope', m.condition_scope, 'since', ${epochMs("m.condition_since")}) END,
   'grant', CASE WHEN c.version IS NOT NULL THEN json_build_object(
     'failures', c.failures, 'checkedAt', ${epochMs("c.last_check_at")}, 'goodAt', ${epochMs("c.last_good_at")},
     'nextCheckAt', ${epochMs("c.next_check_at")}, 'retryAt', ${epochMs("c.retry_at")},
     'usedAt', ${epochMs("c.last_used_at")}, 'identityConfirmed', c.identity_confirmed, 'interrupted', c.interrupted,
-    'askAt', ${epochMs("c.ask_at")}, 'rejections', c.rejections, 'rejectedAt', ${epochMs("c.rejected_at")}) END)`;
+    'askAt', ${epochMs("c.ask_at")}, 'rejections', c.rejections, 'rejectedAt', ${epochMs("c.rejected_at")},
+    'refreshExpiresAt', ${epochMs("c.refresh_expires_at")}, 'expiryAnnounced', c.expiry_announced) END)`;
 
 export function surroundingsOf(merchantId: string): Surroundings {
   const { checkIntervalMs, reconnectMailDelayMs: mailDelayMs } = config();
@@ -66,6 +68,7 @@ function grantColumns(grant: Grant): Columns {
     ask_at: iso(grant.askAt),
     rejections: grant.rejections,
     rejected_at: iso(grant.rejectedAt),
+    expiry_announced: grant.expiryAnnounced,
   };
 }
 
@@ -85,6 +88,7 @@ function tokenColumns(
   const { issuedAt, accessExpiresAt, refreshToken, replyScopes, claimScopes } = tokens;
   return {
     version: newId(),
+    client_id: tokens.clientId,
     token_stamp: leaseStamp,
     ...(refreshToken && {
       refresh_token: seal("connections.refresh_token", merchantId, refreshToken),
@@ -108,7 +112,9 @@ export const UPDATE_CONNECTIONS = `
     failures = v.failures, last_check_at = v.last_check_at, last_good_at = v.last_good_at,
     next_check_at = v.next_check_at, retry_at = v.retry_at, identity_confirmed = v.identity_confirmed,
     interrupted = v.interrupted, ask_at = v.ask_at, rejections = v.rejections, rejected_at = v.rejected_at,
+    expiry_announced = v.expiry_announced,
     version = coalesce(v.version, c.version),
+    client_id = coalesce(v.client_id, c.client_id),
     token_stamp = coalesce(v.token_stamp, c.token_stamp),
     refresh_token = coalesce(v.refresh_token, c.refresh_token),
     refresh_expires_at = coalesce(v.refresh_expires_at, c.refresh_expires_at),

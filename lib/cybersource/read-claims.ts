@@ -3,6 +3,8 @@ import { parseObject, printable } from "./json";
 export interface Claims {
   merchantId: string | null;
   scopes: string[];
+  /** Which claims there are. */
+  names: string[];
 }
 
 /** The separator of several scopes is not documented, so both spaces and commas count. */
@@ -24,5 +26,9 @@ export function readClaims(token: string): Claims {
   const claims = payload ? parseObject(Buffer.from(payload, "base64url").toString()) : null;
   const id = claims?.merchant_id;
   const merchantId = typeof id === "string" || typeof id === "number" ? printable(String(id), 100) : "";
-  return { merchantId: merchantId || null, scopes: readScopes(claims?.scopes) };
+  return {
+    merchantId: merchantId || null,
+    scopes: readScopes(claims?.scopes),
+    names: Object.keys(claims ?? {}),
+  };
 }

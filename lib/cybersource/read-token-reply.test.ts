@@ -6,7 +6,8 @@ import { readTokenReply } from "./read-token-reply";
 
 const NOW = new Date("2026-01-01T00:00:00Z");
 const jwt = (claims: object) => `e30.${Buffer.from(JSON.stringify(claims)).toString("base64url")}.c2ln`;
-const read = (body: unknown, secrets: string[] = []) => readTokenReply(JSON.stringify(body), NOW, secrets);
+const read = (body: unknown, secrets: string[] = []) =>
+  readTokenReply(JSON.stringify(body), NOW, { secrets });
 
 test("lifetimes come from the body, and the merchant from the claims", () => {
   const access_token = jwt({ merchant_id: 4711, scopes: ["users", "keys"], expires_in: 1619519636895 });
@@ -73,7 +74,7 @@ test("any other body is an error with a plain code", () => {
         fc.jsonValue().map((error) => JSON.stringify({ error })),
       ),
       (text) => {
-        expect(readTokenReply(text, NOW, []).error?.code).toMatch(/^[\w.-]{1,64}$/);
+        expect(readTokenReply(text, NOW, { secrets: [] }).error?.code).toMatch(/^[\w.-]{1,64}$/);
       },
     ),
     { seed: 1 },

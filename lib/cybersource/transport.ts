@@ -1,6 +1,6 @@
 import type { ClientRequest, IncomingHttpHeaders, IncomingMessage } from "node:http";
 import { Agent, type RequestOptions } from "node:https";
-import { createSecureContext } from "node:tls";
+import { createSecureContext, type TLSSocket } from "node:tls";
 import { urlToHttpOptions } from "node:url";
 import { brotliDecompressSync, unzipSync } from "node:zlib";
 import type { CybersourceConfig } from "@/lib/platform/config";
@@ -11,7 +11,7 @@ const MAX_REPLY_BYTES = 256 * 1024;
 const GRACE_MS = 100;
 
 export type Delivery =
-  | { answered: true; status: number; headers: IncomingHttpHeaders; body: string }
+  | { answered: true; status: number; headers: IncomingHttpHeaders; body: string; tlsVersion: string | null }
   | { answered: false; reason: string; mayHaveArrived: boolean };
 
 /** The agent that is kept alive is made once for each configuration. A check makes its own, and needs no runtime. */
@@ -47,6 +47,7 @@ function decode(bytes: Buffer, encoding = ""): string {
 
 function readReply(reply: IncomingMessage): Promise<Delivery> {
   const { statusCode: status = 0, headers } = reply;
+  const tlsVersion = (reply.socket as TLSSocket).getProtocol();
   const chunks: Buffer[] = [];
   let size = 0;
   return new Promise((resolve, reject) => {
@@ -56,9 +57,15 @@ function readReply(reply: IncomingMessage): Promise<Delivery> {
     });
     reply.on("end", () => {
       const body = decode(Buffer.concat(chunks), headers["content-encoding"]);
-      resolve({ answered: true, status, headers, body });
+      resolve({ answered: true, status, headers, body, tlsVersion });
     });
   });
+}
+
+/** Under TLS 1.2 an alert's code is just EPROTO, and only the message names it. It gets the name that it has under TLS 1.3. */
+function reasonOf({ code, message }: NodeJS.ErrnoException): string {
+  const alert = code === "EPROTO" && /\balert ([a-z ]+)/.exec(message)?.[1];
+  return alert ? `TLS_ALERT_${alert.trim().toUpperCase().replaceAll(" ", "_")}` : (code ?? message);
 }
 
 /**
@@ -90,22 +97,25 @@ async function send(
     const options = { ...routeOf(client, keepAlive), ...request, headers };
     return await readReply(await sendRequest(options, content, watch));
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    return { answered: false, reason: gaveUp ?? code ?? message, mayHaveArrived };
+    return { answered: false, reason: gaveUp ?? reasonOf(error as NodeJS.ErrnoException), mayHaveArrived };
   } finally {
     timers.forEach(clearTimeout);
   }
 }
 
+/** A `check` uses a new connection, so that the certificate is presented again, and waits for no late reply. */
 export function postForm(
   client: CybersourceConfig,
   path: string,
   form: Record<string, string>,
   headers: Record<string, string>,
+  purpose: "grant" | "check",
 ): Promise<Delivery> {
   const all = { accept: "application/json", "content-type": "application/x-www-form-urlencoded", ...headers };
   const content = new URLSearchParams(form).toString();
-  return send(client, { method: "POST", path, headers: all }, { replyMs: client.lateReplyMs, content });
+  const terms =
+    purpose === "check" ? { replyMs: client.timeoutMs, keepAlive: false } : { replyMs: client.lateReplyMs };
+  return send(client, { method: "POST", path, headers: all }, { ...terms, content });
 }
 
 export function postJson(
@@ -117,12 +127,4 @@ export function postJson(
   const all = { ...headers, "content-type": "application/json" };
   const content = JSON.stringify(body);
   return send(client, { method: "POST", path, headers: all }, { replyMs: client.timeoutMs, content });
-}
-
-/**
- * Tests the certificate with a HEAD request on a new connection. A handshake alone is not enough, because TLS 1.3
- * refuses a client certificate only afterwards.
- */
-export function greet(client: CybersourceConfig): Promise<Delivery> {
-  return send(client, { method: "HEAD", path: "/" }, { replyMs: client.timeoutMs, keepAlive: false });
 }

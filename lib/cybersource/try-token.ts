@@ -1,6 +1,6 @@
 import { config } from "@/lib/platform/config";
 import { asObject, parseObject, printable, type JsonObject } from "./json";
-import { readError, redact, type ProviderError } from "./read-error";
+import { readDocumentedError, redact, type ProviderError } from "./read-error";
 import type { CallTrace } from "./token-client";
 import { postJson } from "./transport";
 
@@ -9,14 +9,14 @@ const SEARCH = { save: false, query: "submitTimeUtc:[NOW/DAY-7DAYS TO NOW/DAY+1D
 
 /** The gateway refuses a token in the token endpoint's shapes. The API behind it uses `{status, reason, message}`. */
 function readApiError(body: JsonObject | null, accessToken: string): ProviderError {
-  const gateway = readError(body, [accessToken]);
+  const gateway = readDocumentedError(body, [accessToken]);
+  if (gateway) return gateway;
   const { status, reason, code, message } = { ...body, ...asObject(body?.errorInformation) };
-  if (gateway.code !== "unexpected_reply" || gateway.description) return gateway;
   const named = [reason, status, code].find(
     (text) => typeof text === "string" && /^[A-Z_]{1,64}$/.test(text),
   );
   return {
-    code: (named as string | undefined) ?? gateway.code,
+    code: (named as string | undefined) ?? "unexpected_reply",
     description: typeof message === "string" ? redact(message, [accessToken]) : null,
   };
 }

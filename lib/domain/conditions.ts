@@ -183,7 +183,7 @@ const OWN_CONDITIONS = {
       "Gangway retries connected merchants automatically. A merchant who was still connecting can use the same link. If it lasts, send Cybersource the report.",
     merchant: {
       title: "Cybersource gave an unexpected answer",
-      body: "Nothing is wrong with your account. Please try again in a few minutes.",
+      body: "Please try again in a few minutes. If it happens again, contact {partner}.",
     },
   },
   refusal_in_doubt: {
@@ -220,9 +220,10 @@ const OWN_CONDITIONS = {
     class: "partner",
     who: "admin",
     title: "Client certificate refused",
-    meaning: "Cybersource refused this installation's certificate in the TLS handshake.",
+    meaning:
+      "Cybersource refused this installation's certificate, in the TLS handshake or with its gateway's HTTP 403.",
     nextStep:
-      "Open Settings, System check. Renew the certificate, or ask Cybersource to allow-list its common name.",
+      "Open Settings, System check. Renew the certificate, or ask Cybersource to allow-list its common name. A 403 can also come from a firewall that blocks your address.",
     merchant: { title: "{partner} could not open a secure connection", body: OUR_SIDE },
   },
   refresh_interrupted: {
@@ -235,6 +236,18 @@ const OWN_CONDITIONS = {
     merchant: {
       title: "Your connection needs renewing",
       body: "A technical fault ended the connection. Please approve it again.",
+    },
+  },
+  application_retired: {
+    class: "grant",
+    who: "merchant",
+    title: "Its application was given up",
+    meaning:
+      "The merchant gave its consent to your previous Cybersource application, which Gangway no longer uses.",
+    nextStep: "Send a link and ask the merchant to connect again. The merchant did nothing wrong.",
+    merchant: {
+      title: "Your connection needs renewing",
+      body: "{partner} has changed how it connects to Cybersource. Please approve the connection again.",
     },
   },
   declined: {
@@ -376,11 +389,18 @@ export type KnownCode = keyof typeof CONDITIONS;
 
 export const PROVIDER_CODES: string[] = Object.keys(PROVIDER_CONDITIONS);
 
-/**
- * The key in CONDITIONS for a code. An undocumented code counts as `unexpected_reply`, which is temporary.
- */
+/** Whether the text has the form of an error code, as opposed to a sentence. */
+export function isErrorCode(text: string): boolean {
+  return /^[\w.-]{1,64}$/.test(text);
+}
+
+export function isKnownCode(code: string): code is KnownCode {
+  return Object.hasOwn(CONDITIONS, code);
+}
+
+/** The key in CONDITIONS for a code. An undocumented code counts as `unexpected_reply`, which is temporary. */
 export function knownCode(code: string): KnownCode {
-  return Object.hasOwn(CONDITIONS, code) ? (code as KnownCode) : "unexpected_reply";
+  return isKnownCode(code) ? code : "unexpected_reply";
 }
 
 export function conditionInfo(code: string): ConditionInfo {
@@ -390,46 +410,4 @@ export function conditionInfo(code: string): ConditionInfo {
 /** Whether the code is a refusal: an error from Cybersource about one merchant's grant or account. */
 export function isRefusal(code: string): boolean {
   return PROVIDER_CODES.includes(code) && ["grant", "merchant"].includes(conditionInfo(code).class);
-}
-
-type Explanation = Pick<ConditionInfo, "who" | "title" | "meaning" | "nextStep">;
-
-const EVERYONE_REFUSED: Explanation = {
-  who: "admin",
-  title: "Cybersource is refusing every merchant",
-  meaning:
-    "Several merchants in a row were refused and none succeeded, so the cause is probably your settings or an outage. No merchant has been told.",
-  nextStep:
-    "Check CYBERSOURCE_CLIENT_SECRET first, because Cybersource has no error code for a wrong secret. Then ask Cybersource support about an outage. If these merchants really did lose access, an admin can declare the refusals real.",
-};
-
-/** A temporary error that every merchant meets. */
-function outage({ title, meaning }: ConditionInfo): Explanation {
-  return {
-    who: "admin",
-    title,
-    meaning: `${meaning} Calls are failing for every merchant that Gangway tries.`,
-    nextStep:
-      "Open Settings, System check, to rule out your own network, and then ask Cybersource support about an outage. Refreshes resume as soon as a retry succeeds.",
-  };
-}
-
-const FAILS_ALONE: Omit<Explanation, "title"> = {
-  who: "cybersource",
-  meaning:
-    "This error normally concerns the partner account, but only this merchant has met it. If it came with the redirect from Cybersource, it is only what the browser reported.",
-  nextStep:
-    "If other merchants meet it too, an admin should open Settings, System check. Otherwise send Cybersource support the report from the case.",
-};
-
-/**
- * Explains a code to staff. The explanation differs when a refusal or an outage affects every merchant, or when a partner
- * error affects only one.
- */
-export function explain(code: string, scope: "merchant" | "partner"): Explanation {
-  const info = conditionInfo(code);
-  const isOutage = ["server_error", "cybersource_unreachable", "unexpected_reply"].includes(knownCode(code));
-  if (scope === "partner" && isOutage) return outage(info);
-  if (scope === "partner") return isRefusal(code) ? EVERYONE_REFUSED : info;
-  return info.class === "partner" ? { ...info, ...FAILS_ALONE } : info;
 }

@@ -36,7 +36,10 @@ export const mailingPlan = z.object({
   mails: z.number().describe(`One for each address, with up to ${ACCOUNTS_PER_MAIL} accounts in it.`),
   skipped: z.object({
     noEmail: z.number(),
-    connected: z.number().describe("Connected, and lacking no registered scope."),
+    connected: z.number().describe("Connected, with no reason to consent again that the filter asks about."),
+    disconnected: z
+      .number()
+      .describe("Disconnected. They are mailed only if the filter is `status=disconnected`."),
     recentlyMailed: z.number().describe("Mailed in the last 24 hours, or with a mail on its way."),
   }),
 });

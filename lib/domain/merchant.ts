@@ -50,6 +50,10 @@ export const merchantFilter = z.object({
     .literal("true")
     .optional()
     .describe("Working connections whose refresh token expires within 30 days."),
+  previousClient: z
+    .literal("true")
+    .optional()
+    .describe("Connections that still belong to the previous Cybersource application."),
   unused: z.literal("true").optional().describe("Connections whose token has never been read."),
   step: z.enum(STEPS).optional().describe("Pending merchants at this step."),
   stuck: z
@@ -104,7 +108,8 @@ export const merchantView = z.object({
   condition: conditionView.nullable(),
   partnerCondition: conditionView
     .nullable()
-    .describe("The open incident's condition, which concerns every merchant."),
+    .describe("The open incident's condition, which concerns every merchant of this one's application."),
+  clientId: z.string().nullable().describe("The Cybersource application that its grant belongs to."),
   scopes: z.array(z.string()),
   missingScopes: z.array(z.string()).describe("Scopes that you registered, and that its connection lacks."),
   identityConfirmed: z
@@ -127,6 +132,7 @@ export const merchantView = z.object({
 export type MerchantView = z.output<typeof merchantView>;
 
 interface StoredConnection extends GrantedScopes {
+  clientId: string | null;
   identityConfirmed: boolean;
   accessExpiresAt: Date;
   refreshExpiresAt: Date;
@@ -166,12 +172,17 @@ function stepOf({ status, step, linkExpiresAt }: StoredMerchant): Step | null {
 /** What every merchant's view takes from the installation, so that a change to it needs no write for each. */
 export interface PartnerFacts {
   scopes: string[];
-  condition: ConditionView | null;
+  /** The open incidents, by client ID. */
+  conditions: Map<string, ConditionView>;
+  /** The application of new consents, and that of a grant which names none. */
+  currentClientId: string;
+  oldestClientId: string;
 }
 
 export function toMerchantView(merchant: StoredMerchant, partner: PartnerFacts): MerchantView {
   const { connection, conditionCode: code, conditionScope: scope, conditionSince: since } = merchant;
   const scopes = connection ? grantedScopes(connection) : [];
+  const clientId = connection && (connection.clientId ?? partner.oldestClientId);
   return {
     id: merchant.id,
     name: merchant.name,
@@ -182,7 +193,8 @@ export function toMerchantView(merchant: StoredMerchant, partner: PartnerFacts):
     status: merchant.status,
     step: stepOf(merchant),
     condition: code && scope && since ? { code, scope, since: since.toISOString() } : null,
-    partnerCondition: partner.condition,
+    partnerCondition: partner.conditions.get(clientId ?? partner.currentClientId) ?? null,
+    clientId,
     scopes,
     missingScopes: connection ? missingScopes(partner.scopes, scopes) : [],
     identityConfirmed: connection?.identityConfirmed ?? null,

@@ -1,4 +1,5 @@
-import { conditionInfo, explain } from "./conditions";
+import { conditionInfo } from "./conditions";
+import { explain } from "./explain";
 
 export type NextStep =
   "newLink" | "mailLink" | "copyLink" | "message" | "report" | "check" | "test" | "resolve";

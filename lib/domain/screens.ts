@@ -34,7 +34,7 @@ export type Screen =
   | FailureScreen
   | (Audience &
       (
-        | { kind: "invitation"; startUrl: string | null; missingScopes?: string[] }
+        | { kind: "invitation"; startUrl: string | null; missingScopes?: string[]; renewal?: boolean }
         | { kind: "finishing"; reference: string; slow: boolean; url: string }
         | { kind: "connected"; scopes: string[]; manageUrl?: string; already?: boolean }
         | { kind: "manage"; merchant: MerchantView; url: string }

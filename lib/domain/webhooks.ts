@@ -2,7 +2,10 @@ import * as z from "zod";
 import { conditionView, merchantView } from "./merchant";
 
 const merchant = z.object({ merchant: merchantView });
-const partner = z.object({ condition: conditionView });
+const partner = z.object({
+  condition: conditionView,
+  clientId: z.string().describe("The application whose merchants it affects."),
+});
 
 /** Every type of event that webhooks and the feed carry: when it is sent, and its data. */
 export const WEBHOOKS = {
@@ -18,6 +21,10 @@ export const WEBHOOKS = {
   "merchant.reauthorization_required": { when: "Cybersource refuses a merchant's grant", data: merchant },
   "merchant.recovered": {
     when: "A blocked or refused merchant works again without a new consent",
+    data: merchant,
+  },
+  "merchant.expiring": {
+    when: "A grant's refresh token has less than 30 days left. Once for each grant",
     data: merchant,
   },
   "merchant.disconnected": { when: "Gangway's copy of a grant is erased", data: merchant },

@@ -30,11 +30,15 @@ export async function queueMail(
 
 export type AdminMail = Omit<MailContent, "to" | "locale">;
 
-export async function mailAdmins(tx: Tx, content: AdminMail): Promise<void> {
+export async function addressToAdmins(tx: Tx, content: AdminMail): Promise<MailContent> {
   const admins = await tx.user.findMany({
     where: { role: "admin", disabledAt: null, invitedAt: null },
     select: { email: true },
   });
   const subject = `[Gangway ${config().cybersource.environment}] ${content.subject}`;
-  await queueMail(tx, { ...content, subject, locale: "en", to: admins.map((admin) => admin.email) });
+  return { ...content, subject, locale: "en", to: admins.map((admin) => admin.email) };
+}
+
+export async function mailAdmins(tx: Tx, content: AdminMail): Promise<void> {
+  await queueMail(tx, await addressToAdmins(tx, content));
 }

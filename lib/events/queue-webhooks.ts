@@ -70,7 +70,8 @@ export function announcePartner(
   tx: Tx,
   type: "partner.blocked" | "partner.recovered",
   { code, since }: Incident,
+  clientId: string,
 ): Promise<void> {
   const condition: ConditionView = { code, scope: "partner", since: new Date(since).toISOString() };
-  return announce(tx, type, { condition });
+  return announce(tx, type, { condition, clientId });
 }

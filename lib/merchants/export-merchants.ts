@@ -8,7 +8,7 @@ import { LINK_EXPIRY, READ_ONLY_COLUMNS } from "./import/files/find-header";
 import { describeSelection, idBatches } from "./bulk/selection";
 import { filterSql } from "./filter-sql";
 
-const IDENTITY = ["name", "email", "reference", "cybersource_merchant_id"];
+export const IDENTITY_COLUMNS = ["name", "email", "reference", "cybersource_merchant_id"];
 
 /** A backend that makes up a key for each merchant must not make the file endless. */
 const MAX_METADATA_COLUMNS = 200;
@@ -33,7 +33,7 @@ async function* batches(filter: MerchantFilter, keys: string[]): AsyncGenerator<
 }
 
 /** The keys that most of these merchants have, in alphabetical order. */
-async function metadataKeys(filter: MerchantFilter): Promise<string[]> {
+export async function metadataKeys(filter: MerchantFilter): Promise<string[]> {
   const rows = await longDb().$queryRaw<{ key: string }[]>`
     SELECT key FROM merchants m LEFT JOIN connections c ON c.merchant_id = m.id, jsonb_object_keys(m.metadata) key
     WHERE m.metadata <> '{}' AND ${await filterSql(filter)} GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT ${MAX_METADATA_COLUMNS}`;
@@ -55,7 +55,7 @@ export async function exportMerchants(
   return csvResponse(
     "merchants.csv",
     [
-      ...IDENTITY,
+      ...IDENTITY_COLUMNS,
       "locale",
       "gangway_id",
       ...READ_ONLY_COLUMNS,
@@ -68,5 +68,5 @@ export async function exportMerchants(
 }
 
 export function importTemplate(): Response {
-  return csvResponse("merchants-template.csv", [...IDENTITY, "refresh_token"], []);
+  return csvResponse("merchants-template.csv", [...IDENTITY_COLUMNS, "refresh_token"], []);
 }

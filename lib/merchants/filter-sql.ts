@@ -1,9 +1,11 @@
 import { Prisma } from "@/generated/prisma/client";
+import { EXPIRING_WITHIN } from "@/lib/domain/lifecycle/expiry";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import type { MerchantFilter } from "@/lib/domain/merchant";
 import { STAGES } from "@/lib/domain/status";
 import { tidyIdentifier } from "@/lib/domain/tidy";
-import { DAY, fromNow } from "@/lib/domain/time";
+import { fromNow } from "@/lib/domain/time";
+import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { searchSql } from "./search-sql";
 
@@ -32,15 +34,25 @@ async function lackingScopes(): Promise<Prisma.Sql> {
 const MAIL_REFUSED = sql`EXISTS (SELECT FROM link_mails l
   WHERE l.merchant_id = m.id AND l.reason IS NOT NULL AND (c.connected_at IS NULL OR c.connected_at < l.at))`;
 
+export function expiringSql(): Prisma.Sql {
+  return sql`c.refresh_expires_at < ${fromNow(EXPIRING_WITHIN)} AND m.status <> 'reauthorization_required'`;
+}
+
+export function previousClientSql(): Prisma.Sql {
+  const { previous } = config().cybersource;
+  return previous ? sql`c.client_id = ${previous.clientId}` : sql`false`;
+}
+
 /** Whether only merchants with a connection can match. */
 export function needsConnection({
   overdue,
   scope,
   expiring,
+  previousClient,
   unused,
   missingScopes,
 }: MerchantFilter): boolean {
-  return Boolean(overdue ?? scope ?? expiring ?? unused ?? missingScopes);
+  return Boolean(overdue ?? scope ?? expiring ?? previousClient ?? unused ?? missingScopes);
 }
 
 /** A condition on a merchant `m` and its connection `c`. */
@@ -55,7 +67,8 @@ export async function filterSql(filter: MerchantFilter): Promise<Prisma.Sql> {
     overdue && sql`c.last_good_at < ${fromNow(-OVERDUE_AFTER)}`,
     // Without the first test PostgreSQL keeps the outer join, and cannot start from the index of scopes.
     scope && sql`c.merchant_id IS NOT NULL AND (c.reply_scopes || c.claim_scopes) @> ARRAY[${scope}]::text[]`,
-    expiring && sql`c.refresh_expires_at < ${fromNow(30 * DAY)} AND m.status <> 'reauthorization_required'`,
+    expiring && expiringSql(),
+    filter.previousClient && previousClientSql(),
     unused && sql`c.merchant_id IS NOT NULL AND c.last_used_at IS NULL`,
     step && pendingAt(step, sql`m.step = ${step}::merchant_step`),
     stuck && pendingAt(stuck, sql`stuck_at(m.step, m.email, m.emailed_at) = ${stuck}`),

@@ -1,4 +1,4 @@
-import { explain } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/explain";
 import type { SearchHit } from "@/lib/domain/search-hit";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUS_LABELS } from "@/lib/domain/status";

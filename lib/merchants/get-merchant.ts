@@ -8,6 +8,7 @@ import { toMerchantView, WITH_CONNECTION_FACTS, type MerchantView } from "@/lib/
 import { authorize, can, type Actor } from "@/lib/domain/permissions";
 import { missingScopes } from "@/lib/domain/scopes";
 import { fromNow } from "@/lib/domain/time";
+import { isPreviousClient } from "@/lib/platform/applications";
 import { db } from "@/lib/platform/database";
 import { partnerFacts } from "@/lib/platform/installation";
 import { linkOf, stillOpen, type Link } from "@/lib/onboarding/links";
@@ -25,6 +26,9 @@ export interface MerchantDetail extends MerchantView {
   awaitingProof: boolean;
   /** What was recorded when the present condition was last seen. */
   conditionDetails?: EventDetails;
+  /** Another grant of its application has been refreshed since its condition began. */
+  othersSucceed: boolean;
+  onPreviousClient: boolean;
 }
 
 export function getMerchant(actor: Actor, id: string): Promise<MerchantView> {
@@ -52,6 +56,14 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
   const seen = code
     ? await db().event.findFirst({ where: { merchantId: id, code }, orderBy: { id: "desc" } })
     : null;
+  const since = view.status === "degraded" && merchant.conditionSince;
+  const laterSuccess = since && {
+    clientId: view.clientId,
+    merchantId: { not: id },
+    lastGoodAt: { gt: since },
+  };
+  const other =
+    laterSuccess && (await db().connection.findFirst({ where: laterSuccess, select: { merchantId: true } }));
   const links = can(actor, "merchants.invite") ? merchant.invitations : [];
   const link = links.find(({ kind }) => kind === "connect");
   // Whoever holds this link can disconnect the merchant.
@@ -74,5 +86,7 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
     manageLink: manageLink ? linkOf(manageLink) : null,
     awaitingProof: merchant.adoption !== null,
     conditionDetails: seen?.data as EventDetails | undefined,
+    othersSucceed: Boolean(other),
+    onPreviousClient: isPreviousClient(view.clientId),
   };
 }

@@ -5,12 +5,14 @@ import type { MerchantView } from "@/lib/domain/merchant";
 import { fill, longDate, MESSAGES } from "@/lib/domain/messages/messages";
 import { scopeInWords } from "@/lib/domain/scopes";
 import type { Link } from "./links";
+import { needsRenewal } from "./needs-renewal";
 
 export const PURPOSE_LABELS = {
   invitation: "Invitation",
   reminder: "Reminder",
   reconnect: "Request to reconnect",
   permissions: "Request for new permissions",
+  renewal: "Request to renew the connection",
   retry: "Request to try again",
   manage: "Status link",
 };
@@ -28,6 +30,7 @@ const isRefused = ({ merchant }: Account): boolean => merchant.status === "reaut
 export function purposeOf(accounts: Account[]): Purpose {
   if (accounts.some(isRefused)) return "reconnect";
   if (accounts.every(({ merchant }) => merchant.missingScopes.length > 0)) return "permissions";
+  if (accounts.some(({ merchant }) => needsRenewal(merchant))) return "renewal";
   return accounts.some(({ merchant }) => merchant.step && merchant.emailedAt) ? "reminder" : "invitation";
 }
 
@@ -54,6 +57,7 @@ export function composeLinkMail(
     purpose === "retry" && mail.retryIntro,
     accounts.some(isRefused) && mail.reconnectIntro,
     missing.length > 0 && !accounts.every(isRefused) && mail.permissionsIntro,
+    purpose === "renewal" && mail.renewalIntro,
   ].filter((reason) => reason !== false);
   const request = [
     ...reasons,

@@ -12,6 +12,7 @@ import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { composeLinkMail, PURPOSE_LABELS, purposeOf, type Purpose } from "./compose-link-mail";
 import { linkOf, openLinksFor } from "./links";
 import { noteAccepted } from "./mail-results";
+import { needsRenewal } from "./needs-renewal";
 
 export function refuseWithoutMail(): void {
   if (mailMode() === "off")
@@ -19,8 +20,14 @@ export function refuseWithoutMail(): void {
 }
 
 /** Whether the merchant has a reason to open a link. */
-export function isToDo({ connectedAt, status, missingScopes }: MerchantView): boolean {
-  return !connectedAt || status === "reauthorization_required" || missingScopes.length > 0;
+export function isToDo(merchant: MerchantView): boolean {
+  const { connectedAt, status, missingScopes } = merchant;
+  return (
+    !connectedAt ||
+    status === "reauthorization_required" ||
+    missingScopes.length > 0 ||
+    needsRenewal(merchant)
+  );
 }
 
 /**

@@ -1,16 +1,18 @@
 import { presentedBy } from "@/lib/certificates/presented";
-import { openIncident } from "@/lib/connections/incidents";
-import { explain } from "@/lib/domain/conditions";
+import { openIncidents } from "@/lib/connections/incidents";
+import { explain } from "@/lib/domain/explain";
 import { describeLosses } from "@/lib/domain/lifecycle/scattered-losses";
+import { isPreviousClient } from "@/lib/platform/applications";
 import { config } from "@/lib/platform/config";
 import {
+  callReportsOf,
   isWorkerAlive,
   runningProcesses,
   type Presented,
   type RunningProcess,
 } from "@/lib/platform/heartbeat";
 import { runtime } from "@/lib/platform/runtime";
-import { currentStandby } from "@/lib/platform/standby";
+import { currentStandby, describeStandby } from "@/lib/platform/standby";
 import { countScatteredLosses } from "@/lib/support/scattered-losses";
 import { failure, ok, warning, type Finding } from "./finding";
 import { checkJournals } from "./journal/check-journal";
@@ -18,15 +20,13 @@ import { checkJournals } from "./journal/check-journal";
 export function checkStandby(): Finding[] {
   const standby = currentStandby();
   if (!standby) return [];
-  const message = "No token is served, Cybersource is not called, and no mail or webhook is sent.";
+  const { cause, cure } = describeStandby(standby);
   return [
-    standby.reason === "setting"
-      ? warning("Standby", message, "To go live, remove the STANDBY setting and restart.")
-      : warning(
-          "Standby",
-          `This database is a copy of ${standby.liveUrl ?? "another installation"}. ${message}`,
-          'If the original will never run again, run "gangway take-over".',
-        ),
+    warning(
+      "Standby",
+      `${cause} No token is served, Cybersource is not called, and no mail or webhook is sent.`,
+      cure,
+    ),
   ];
 }
 
@@ -35,10 +35,12 @@ const nameOf = ({ hostname, isWorker }: RunningProcess): string =>
 
 /** Names a process whose calls fail while another's do not. When all fail, the incident says so. */
 function checkCalls(process: RunningProcess): Finding | never[] {
-  if (!process.calls?.alone) return [];
+  const report = callReportsOf(process).find(({ alone }) => alone);
+  if (!report) return [];
+  const whose = report.role === "previous" ? " of the previous application" : "";
   return failure(
     "Calls to Cybersource",
-    `${nameOf(process)} gets ${process.calls.stuckOn} for every merchant that it tries, and another process does not.`,
+    `${nameOf(process)} gets ${report.stuckOn} for every merchant${whose} that it tries, and another process does not.`,
     "Compare its client secret, certificate and route to Cybersource with the other's. Until its calls succeed again, it leaves refreshes to the other process.",
   );
 }
@@ -86,7 +88,7 @@ export async function checkProcesses(): Promise<Finding[]> {
   const expected = cybersource.tls.cert ? presentedBy(cybersource) : null;
   const inUse = running.map((process) => checkProcess(process, expected));
   return [
-    await checkIncident(),
+    ...(await checkIncidents()),
     ...(await checkLosses()),
     worker,
     ...(await checkJournals()),
@@ -95,11 +97,13 @@ export async function checkProcesses(): Promise<Finding[]> {
   ];
 }
 
-async function checkIncident(): Promise<Finding> {
-  const incident = await openIncident();
-  if (!incident) return ok("Partner incident", "None is open.");
-  const { title, meaning, nextStep } = explain(incident.code, "partner");
-  return failure("Partner incident", `${title} (${incident.code}). ${meaning}`, nextStep);
+async function checkIncidents(): Promise<Finding[]> {
+  const incidents = await openIncidents();
+  if (incidents.length === 0) return [ok("Partner incident", "None is open.")];
+  return incidents.map(({ code, clientId }) => {
+    const { title, meaning, nextStep } = explain(code, "partner", { previous: isPreviousClient(clientId) });
+    return failure("Partner incident", `${title} (${code}). ${meaning}`, nextStep);
+  });
 }
 
 async function checkLosses(): Promise<Finding[]> {

@@ -1,10 +1,12 @@
 import type { Verdict } from "@/lib/certificates/certificate-checks";
+import type { Fact } from "@/lib/domain/observed";
 
 /** One line of the system check, which `gangway doctor` and the Settings page both show. */
 export interface Finding extends Verdict {
   title: string;
   /** Something to be copied exactly. */
   value?: string;
+  facts?: Fact[];
 }
 
 export const ok = (title: string, message: string): Finding => ({ title, level: "ok", message });

@@ -1,26 +1,42 @@
 import { AggregatorRegistry, Gauge, Registry } from "prom-client";
-import { openIncident } from "@/lib/connections/incidents";
+import { openIncidents } from "@/lib/connections/incidents";
+import { DUE_AT, QUEUE_OF } from "@/lib/connections/state-rows";
+import { QUEUES } from "@/lib/domain/dispatch/model";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUSES } from "@/lib/domain/status";
 import { byStatus, merchantTallies } from "@/lib/merchants/count-merchants";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { countOverdue } from "@/lib/overview/get-warnings";
+import { heldApplications } from "@/lib/platform/applications";
 import { db } from "@/lib/platform/database";
-import { isWorkerAlive, metricsOfOtherProcesses, runningProcesses } from "@/lib/platform/heartbeat";
+import {
+  callReportsOf,
+  isWorkerAlive,
+  metricsOfOtherProcesses,
+  runningProcesses,
+} from "@/lib/platform/heartbeat";
 import { ownMetrics } from "@/lib/platform/metrics";
 import { isStandby } from "@/lib/platform/standby";
 import { countCases } from "@/lib/support/count-cases";
 import { countScatteredLosses } from "@/lib/support/scattered-losses";
 import { journalsWithGaps } from "./journal/check-journal";
 
-async function lagSeconds(): Promise<{ queue: string; lag: number }[]> {
-  return db().$queryRaw`
+// A given-up application's grants are never checked, so they are not late.
+const LAGS = `
     SELECT queue, greatest(0, extract(epoch FROM now() - oldest))::float AS lag FROM (VALUES
-      ('refresh', (SELECT min(next_check_at) FROM connections)),
+      ('refresh', (SELECT min(next_check_at) FROM unnest($1::text[]) application, unnest($2::text[]) line, LATERAL (
+        SELECT next_check_at FROM connections WHERE client_id = application AND ${QUEUE_OF} = line ORDER BY ${DUE_AT} LIMIT 1) first)),
       ('imported_tokens', (SELECT min(next_try_at) FROM pending_adoptions)),
       ('jobs', (SELECT min(run_at) FROM graphile_worker.jobs
                 WHERE locked_at IS NULL AND attempts < max_attempts AND task_identifier <> 'refresh'))
     ) AS queues (queue, oldest)`;
+
+function lagSeconds(): Promise<{ queue: string; lag: number }[]> {
+  return db().$queryRawUnsafe(
+    LAGS,
+    heldApplications().map(({ clientId }) => clientId),
+    QUEUES,
+  );
 }
 
 /** The whole installation in Prometheus's text format, whichever web process is asked. */
@@ -39,10 +55,10 @@ export async function reportMetrics(actor: Actor): Promise<Response> {
     certificateDaysLeft(),
   );
   gauge("partner_incident", "1 while a partner incident is open.").set(
-    Number((await openIncident()) !== null),
+    Number((await openIncidents()).length > 0),
   );
   gauge("grants_at_risk", "Grants whose reply has gone missing since their process's last success.").set(
-    (await runningProcesses()).reduce((sum, { calls }) => sum + (calls?.atRisk ?? 0), 0),
+    (await runningProcesses()).flatMap(callReportsOf).reduce((sum, { atRisk }) => sum + atRisk, 0),
   );
   gauge("scattered_losses", "Grants lost in 15 minutes outside any incident, from five on. Otherwise 0.").set(
     await countScatteredLosses(),

@@ -5,7 +5,8 @@ import { CALLBACK_PATH, config, type CybersourceConfig, type PlainSettings } fro
 import { fetchThrough } from "@/lib/platform/outbound/proxy-agent";
 import { smtpTransport } from "@/lib/platform/smtp";
 import { isStandby } from "@/lib/platform/standby";
-import { checkCertificate, checkHandshake } from "./check-cybersource";
+import { checkApplications } from "./check-applications";
+import { checkCertificate, checkCybersource } from "./check-cybersource";
 import { checkDatabase } from "./check-database";
 import { checkProcesses, checkStandby } from "./check-processes";
 import { checkSignOnSecret } from "./check-sign-on-secret";
@@ -110,7 +111,8 @@ export async function systemCheck(actor: Actor): Promise<Finding[]> {
   authorize(actor, "settings.manage");
   const { cybersource } = config();
   const asked = await Promise.all([
-    isStandby() ? [] : checkHandshake(cybersource),
+    isStandby() ? [] : checkCybersource(cybersource),
+    checkApplications(),
     checkDatabase(),
     checkProcesses(),
     isStandby()

@@ -1,8 +1,11 @@
+import { countOnPreviousClient } from "@/lib/connections/applications/live-grants";
+import { readObserved } from "@/lib/connections/applications/observations";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STAGES, type Stage } from "@/lib/domain/status";
 import type { Stuck } from "@/lib/domain/stuck";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { mailMode } from "@/lib/events/queue-mail";
+import { isRedirectUrlSuspect } from "@/lib/onboarding/flow/returns";
 import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
@@ -21,9 +24,15 @@ export interface Overview {
   days: { day: string; connected: number; failed: number }[];
   causes: { code: string; n: number }[];
   stuck: Record<Stuck, number>;
-  /** These two are counted no further than COUNT_LIMIT. */
+  /** These three are counted no further than COUNT_LIMIT. */
   mailRefused: number;
   missingScopes: number;
+  expiring: number;
+  /** Whether Cybersource has been seen to put a refresh token's expiry off at each refresh. */
+  expirySlides: boolean;
+  /** Null unless merchants are moving from another application. */
+  previousClient: { left: number; isGivenUp: boolean } | null;
+  redirectUrlSuspect: boolean;
   done: Record<
     "branding" | "merchant" | "connection" | "apiKey" | "mail" | "webhook" | "colleague" | "live",
     boolean
@@ -44,6 +53,13 @@ export async function getOverview(actor: Actor): Promise<Overview> {
     countAtMost({ mailRefused: "true" }),
     countAtMost({ missingScopes: "true" }),
   ]);
+  const { clientId, previous } = config().cybersource;
+  const [expiring, observed, left, redirectUrlSuspect] = await Promise.all([
+    countAtMost({ expiring: "true" }),
+    readObserved(clientId),
+    countOnPreviousClient(),
+    isRedirectUrlSuspect(),
+  ]);
   const reached = (stage: Stage): number => sumOf(tallies.filter((tally) => tally.stage >= STAGES[stage]));
   const days = Array.from({ length: 30 }, (_, index) =>
     fromNow((index - 29) * DAY)
@@ -60,6 +76,10 @@ export async function getOverview(actor: Actor): Promise<Overview> {
     stuck,
     mailRefused: refused.all,
     missingScopes: lacking.all,
+    expiring: expiring.all,
+    expirySlides: observed?.slides === true,
+    previousClient: left === null ? null : { left, isGivenUp: previous?.clientSecret === null },
+    redirectUrlSuspect,
     days: days.map((day) => ({
       day,
       connected: sumOf(outcomes.filter((outcome) => outcome.day === day && !outcome.code)),

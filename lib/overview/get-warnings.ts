@@ -1,41 +1,50 @@
-import { openIncident } from "@/lib/connections/incidents";
+import { openIncidents, type OpenIncident } from "@/lib/connections/incidents";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { fromNow } from "@/lib/domain/time";
+import { isPreviousClient } from "@/lib/platform/applications";
 import { db } from "@/lib/platform/database";
 import { isWorkerAlive } from "@/lib/platform/heartbeat";
-import { currentStandby, type Standby } from "@/lib/platform/standby";
+import { currentStandby, describeStandby } from "@/lib/platform/standby";
 import { countScatteredLosses } from "@/lib/support/scattered-losses";
 import { incidentCaseKey } from "@/lib/support/track-cases";
 
+export interface IncidentWarning {
+  id: string;
+  code: string;
+  since: Date;
+  caseId: string | undefined;
+  /** It concerns the application that merchants are moving from. */
+  previous: boolean;
+}
+
 /** What staff must see on every page. */
 export interface Warnings {
-  incident: { code: string; since: Date; caseId: string | undefined } | null;
+  incidents: IncidentWarning[];
   scatteredLosses: number;
-  standby: Standby;
+  standby: { cause: string; cure: string } | null;
   workerAlive: boolean;
   certificateDaysLeft: number;
 }
 
+async function warnOf({ id, code, since, clientId }: OpenIncident): Promise<IncidentWarning> {
+  const found = await db().case.findUnique({ where: { key: incidentCaseKey(id) }, select: { id: true } });
+  return { id, code, since: new Date(since), caseId: found?.id, previous: isPreviousClient(clientId) };
+}
+
 export async function getWarnings(actor: Actor): Promise<Warnings> {
   authorize(actor, "merchants.read");
-  const [incident, workerAlive, scatteredLosses] = await Promise.all([
-    openIncident(),
+  const [incidents, workerAlive, scatteredLosses] = await Promise.all([
+    openIncidents(),
     isWorkerAlive(),
     countScatteredLosses(),
   ]);
-  const found =
-    incident &&
-    (await db().case.findUnique({ where: { key: incidentCaseKey(incident.id) }, select: { id: true } }));
+  const standby = currentStandby();
   return {
-    incident: incident && {
-      code: incident.code,
-      since: new Date(incident.since),
-      caseId: found?.id,
-    },
+    incidents: await Promise.all(incidents.map(warnOf)),
     scatteredLosses,
-    standby: currentStandby(),
+    standby: standby && describeStandby(standby),
     workerAlive,
     certificateDaysLeft: certificateDaysLeft(),
   };

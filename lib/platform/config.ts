@@ -10,6 +10,10 @@ export interface CybersourceConfig {
   environment: "simulator" | "test" | "production";
   clientId: string;
   clientSecret: string;
+  /** The application that merchants are moving from. Its secret is null once it has been given up. */
+  previous: { clientId: string; clientSecret: string | null } | null;
+  /** More error codes that mean "this grant is refused", in lower case. */
+  refusalCodes: string[];
   authorizeUrl: string;
   apiUrl: string;
   /** How long a caller waits for a call. */

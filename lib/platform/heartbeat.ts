@@ -1,5 +1,6 @@
 import { hostname } from "node:os";
 import { SECOND } from "@/lib/domain/time";
+import type { ApplicationRole } from "./applications";
 import { config } from "./config";
 import { db, EXTRA_CONNECTIONS, processId } from "./database";
 import { ownMetrics } from "./metrics";
@@ -20,8 +21,11 @@ export interface Presented {
   problem: string | null;
 }
 
-/** How a process's calls to Cybersource are going. */
+/** How a process's calls for one application are going. */
 export interface CallReport {
+  /** These two are unset for a release before 0.4.0. */
+  role?: ApplicationRole;
+  secretMark?: string;
   goodAgoMs: number;
   /** The error that it gets whichever grant it tries. */
   stuckOn: string | null;
@@ -40,12 +44,17 @@ export function connectionsOf(worker: boolean): number {
 /** Tells other processes that this one is alive, and which keys, certificate and job pools it has. */
 export function startHeartbeat(
   presented: () => Presented,
-  calls: () => CallReport,
+  calls: () => Record<string, CallReport>,
   poolIds?: () => string[],
 ): Stop {
   const keyIds = config().encryptionKeys.map((key) => key.id);
-  // The version goes with the calls, because earlier releases take any difference in `presents` for other credentials.
-  const { version } = runtime();
+  // Earlier releases read one report at the top. They take any difference in `presents` for other credentials, so the
+  // version goes with the calls.
+  const report = (applications = calls()): object => ({
+    ...applications[config().cybersource.clientId],
+    applications,
+    version: runtime().version,
+  });
   const isWorker = poolIds !== undefined;
   const stop = repeat(
     "heartbeat",
@@ -53,7 +62,7 @@ export function startHeartbeat(
     async () => db().$executeRaw`
       INSERT INTO processes (id, hostname, is_worker, key_ids, pool_ids, connections, presents, calls, seen_at)
       VALUES (${processId()}::uuid, ${hostname()}, ${isWorker}, ${keyIds}::text[], ${poolIds?.() ?? []}::text[],
-        ${connectionsOf(isWorker)}, ${JSON.stringify(presented())}::jsonb, ${JSON.stringify({ ...calls(), version })}::jsonb, now())
+        ${connectionsOf(isWorker)}, ${JSON.stringify(presented())}::jsonb, ${JSON.stringify(report())}::jsonb, now())
       ON CONFLICT (id) DO UPDATE SET seen_at = now(), pool_ids = excluded.pool_ids, presents = excluded.presents,
         calls = excluded.calls, metrics = ${JSON.stringify(await ownMetrics())}::jsonb`,
   );
@@ -83,7 +92,7 @@ export interface RunningProcess {
   /** 0 and null for a process of a release that did not report them. */
   connections: number;
   presents: Presented | null;
-  calls: CallReport | null;
+  calls: (CallReport & { applications?: Record<string, CallReport> }) | null;
   /** Null for a release before 0.4.0. */
   version: string | null;
 }
@@ -103,6 +112,10 @@ export async function runningProcesses(): Promise<RunningProcess[]> {
     WHERE seen_at > now() - interval '15 seconds'
       OR EXISTS (SELECT 1 FROM pg_stat_activity WHERE application_name = 'gangway ' || p.id)
     ORDER BY hostname, id`;
+}
+
+export function callReportsOf({ calls }: RunningProcess): CallReport[] {
+  return calls ? Object.values(calls.applications ?? { only: calls }) : [];
 }
 
 /** Frees the jobs of pools that no live process owns, which the queue would otherwise keep locked for four hours. */

@@ -1,6 +1,7 @@
 import type { Brand } from "@/lib/domain/brand";
-import type { PartnerFacts } from "@/lib/domain/merchant";
-import { appLink } from "./config";
+import type { ConditionView, PartnerFacts } from "@/lib/domain/merchant";
+import { oldestClientId } from "./applications";
+import { appLink, config } from "./config";
 import { db, type Tx } from "./database";
 
 export const INSTALLATION = { id: 1 } as const;
@@ -21,10 +22,19 @@ export async function getLogo(): Promise<{ bytes: Uint8Array<ArrayBuffer>; type:
   return logo && logoType ? { bytes: logo, type: logoType } : null;
 }
 
+type PartnerRow = { scopes: string[] | null; clientId: string | null; code: string | null; since: Date };
+
 export async function partnerFacts(tx: Tx = db()): Promise<PartnerFacts> {
-  const [row] = await tx.$queryRaw<{ scopes: string[] | null; code: string | null; since: Date }[]>`
-    SELECT scopes, code, opened_at AS since FROM installation LEFT JOIN incidents ON open`;
-  const condition =
-    row?.code && ({ code: row.code, scope: "partner", since: row.since.toISOString() } as const);
-  return { scopes: row?.scopes ?? [], condition: condition || null };
+  const rows = await tx.$queryRaw<PartnerRow[]>`
+    SELECT scopes, client_id AS "clientId", code, opened_at AS since FROM installation LEFT JOIN incidents ON open`;
+  const conditions = new Map<string, ConditionView>();
+  for (const { clientId, code, since } of rows)
+    if (code)
+      conditions.set(clientId ?? oldestClientId(), { code, scope: "partner", since: since.toISOString() });
+  return {
+    scopes: rows[0]?.scopes ?? [],
+    conditions,
+    currentClientId: config().cybersource.clientId,
+    oldestClientId: oldestClientId(),
+  };
 }

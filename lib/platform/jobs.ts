@@ -11,7 +11,8 @@ export interface JobPayloads {
   /** A mail that `link_mails` follows. Release 9fc217e's workers would take it for the above, and drop its links. */
   "send-links": { mailId: string };
   "request-reconnect": { merchantId: string };
-  "alert-admins": { incidentId: string; change: "opened" | "ended" };
+  /** An incident is `dropped` when its application is no longer in use. */
+  "alert-admins": { incidentId: string; change: "opened" | "ended" | "dropped" };
 }
 
 export type JobName = keyof JobPayloads;

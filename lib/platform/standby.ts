@@ -7,7 +7,29 @@ import { quickQuery } from "./postgres/readiness";
 import { runtime } from "./runtime";
 
 /** Why this process must not call Cybersource or send anything, or null if it may. */
-export type Standby = { reason: "setting" } | { reason: "copy"; liveUrl: string | null } | null;
+export type Standby =
+  | { reason: "setting" }
+  | { reason: "copy"; liveUrl: string | null }
+  | { reason: "exported"; at: Date }
+  | null;
+
+/** Why Gangway is in standby and how to end that, for the banner, the system check and the commands. */
+export function describeStandby(standby: NonNullable<Standby>): { cause: string; cure: string } {
+  switch (standby.reason) {
+    case "setting":
+      return { cause: "STANDBY is set.", cure: "To go live, remove the STANDBY setting and restart." };
+    case "copy":
+      return {
+        cause: `This database is a copy of ${standby.liveUrl ?? "another installation"}.`,
+        cure: 'If the original will never run again, run "gangway take-over".',
+      };
+    case "exported":
+      return {
+        cause: `The refresh tokens were exported on ${standby.at.toISOString().slice(0, 10)}, and may be in use elsewhere.`,
+        cure: 'If nothing else has used them, or will, run "gangway take-over" to go live again.',
+      };
+  }
+}
 
 /** The result of the last `lookForStandby`, which web and worker processes call every second. */
 export function currentStandby(): Standby {
@@ -36,18 +58,20 @@ export interface Place {
   appUrl: string | null;
   identity: string | null;
   hosts: string[];
+  exportedAt: Date | null;
 }
 
 export async function loadPlace(): Promise<Place | undefined> {
   const text =
-    'SELECT app_url AS "appUrl", database_identity AS identity, database_hosts AS hosts FROM installation';
+    'SELECT app_url AS "appUrl", database_identity AS identity, database_hosts AS hosts, exported_at AS "exportedAt" FROM installation';
   return (await quickQuery<Place>({ text }))[0];
 }
 
 async function findStandby(): Promise<Standby> {
   if (config().standby) return { reason: "setting" };
-  if (isSimulator()) return null;
   const row = await runtime().batches.place();
+  if (row?.exportedAt) return { reason: "exported", at: row.exportedAt };
+  if (isSimulator()) return null;
   // The row is missing only while a restore is running.
   if (!row) return { reason: "copy", liveUrl: null };
   if (row.appUrl === null || row.appUrl === config().appUrl) return null;

@@ -1,6 +1,7 @@
 import { stringify } from "csv-stringify/sync";
 
-export type Cell = string | number | Date | null | undefined;
+/** A `verbatim` cell is a token, which a program must get exactly as it is. */
+export type Cell = string | number | Date | { verbatim: string } | null | undefined;
 export type Reader = "spreadsheet" | "program";
 type Batches = AsyncIterable<Cell[][]> | Cell[][][];
 
@@ -22,14 +23,21 @@ export function withoutInertMark(text: string): string {
   return text.startsWith("'") && (FORMULA.test(text) || MARKED_DIGITS.test(text)) ? text.slice(1) : text;
 }
 
+function textOf(cell: Cell, reader: Reader): string {
+  if (cell instanceof Date) return cell.toISOString();
+  return typeof cell === "object" && cell !== null ? cell.verbatim : inert(String(cell ?? ""), reader);
+}
+
 function lines(rows: Cell[][], reader: Reader): string {
-  const texts = rows.map((row) =>
-    row.map((cell) => (cell instanceof Date ? cell.toISOString() : inert(String(cell ?? ""), reader))),
-  );
+  const texts = rows.map((row) => row.map((cell) => textOf(cell, reader)));
   return stringify(texts, { record_delimiter: "windows", quoted_match: /[;\t\r\n]/ });
 }
 
-async function* chunks(header: string[], batches: Batches, reader: Reader): AsyncGenerator<Uint8Array> {
+export async function* csvChunks(
+  header: string[],
+  batches: Batches,
+  reader: Reader,
+): AsyncGenerator<Uint8Array> {
   // Without the byte-order mark, Excel reads UTF-8 as the local code page.
   yield Buffer.from(`\ufeff${lines([header], reader)}`);
   for await (const rows of batches) yield Buffer.from(lines(rows, reader));
@@ -42,7 +50,7 @@ export function csvResponse(
   batches: Batches,
   reader: Reader = "spreadsheet",
 ): Response {
-  const source = chunks(header, batches, reader);
+  const source = csvChunks(header, batches, reader);
   const body = new ReadableStream<Uint8Array>({
     pull: async (controller) => {
       const next = await source.next();

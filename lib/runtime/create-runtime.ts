@@ -4,12 +4,14 @@ import type { DestinationStream, Logger } from "pino";
 import { v7 } from "uuid";
 import type { PrismaClient } from "@/generated/prisma/client";
 import { Dispatcher } from "@/lib/connections/dispatch/dispatcher";
-import { LIVE_WORLD } from "@/lib/connections/dispatch/live-world";
+import { liveWorld } from "@/lib/connections/dispatch/live-world";
 import type { Journal } from "@/lib/connections/journal/journal";
+import type { Observed } from "@/lib/domain/observed";
 import { SECOND } from "@/lib/domain/time";
 import { printAuditLines } from "@/lib/events/audit-log";
 import type { EndpointLine } from "@/lib/notifications/webhooks/endpoint-line";
 import { openJournal } from "@/lib/operations/journal/keep-journal";
+import type { ApplicationRole } from "@/lib/platform/applications";
 import type { Config, CybersourceConfig } from "@/lib/platform/config";
 import { createClient, createPool, EXTRA_CONNECTIONS, LONG_DEADLINE } from "@/lib/platform/database";
 import { createLog } from "@/lib/platform/log";
@@ -51,7 +53,8 @@ declare module "@/lib/platform/runtime" {
 
     /** The open connections to Cybersource for each configuration, so that a reloaded certificate gets new ones. */
     readonly cybersourceRoutes: WeakMap<CybersourceConfig, RequestOptions>;
-    readonly dispatcher: Dispatcher;
+    /** One for each application, so that the trouble of one says nothing about the other. */
+    readonly dispatchers: Record<ApplicationRole, Dispatcher>;
     /** The refresh that token reads are waiting for, by the version of the tokens that they saw. */
     readonly renewals: Map<string, Promise<unknown>>;
     /** The merchant of each claim whose call is open, or whose tokens are in memory alone. Exiting now would lose them. */
@@ -59,12 +62,14 @@ declare module "@/lib/platform/runtime" {
     readonly disk: Disk;
     readonly journal: Journal;
 
-    /** What API calls have noted, until a timer writes it. */
+    /** What calls have noted, until a timer writes it. */
     readonly unwritten: {
       usedTokens: Set<string>;
       tokenReads: ReturnType<typeof createReadLedger>;
       keyUse: Map<string, KeyTally>;
       failedCalls: Map<string, FailedCall[]>;
+      /** By client ID. */
+      observations: Map<string, Observed>;
     };
     /** The deliveries that wait for each busy webhook endpoint. */
     readonly endpointLines: Map<string, EndpointLine>;
@@ -107,7 +112,10 @@ export function startRuntime(config: Config, { packageRoot, version, logTo }: In
     prisma: { ordinary: createClient(pools.ordinary), long: createClient(pools.long) },
     batches: createBatches(),
     cybersourceRoutes: new WeakMap(),
-    dispatcher: new Dispatcher(LIVE_WORLD),
+    dispatchers: {
+      current: new Dispatcher(liveWorld("current")),
+      previous: new Dispatcher(liveWorld("previous")),
+    },
     renewals: new Map(),
     unsafeClaims: new Map(),
     disk,
@@ -117,6 +125,7 @@ export function startRuntime(config: Config, { packageRoot, version, logTo }: In
       tokenReads: createReadLedger(),
       keyUse: new Map(),
       failedCalls: new Map(),
+      observations: new Map(),
     },
     endpointLines: new Map(),
   });

@@ -1,4 +1,6 @@
 import { hostname } from "node:os";
+import { nameGrants } from "@/lib/connections/applications/name-grants";
+import { flushObservations } from "@/lib/connections/applications/observations";
 import { reportCalls } from "@/lib/connections/dispatch/call-for";
 import { flushTokenUse } from "@/lib/connections/serving/token-use";
 import { CLI } from "@/lib/domain/permissions";
@@ -14,7 +16,7 @@ import { log } from "@/lib/platform/log";
 import { databaseState } from "@/lib/platform/postgres/readiness";
 import { repeat, type Stop } from "@/lib/platform/repeat";
 import { runtime } from "@/lib/platform/runtime";
-import { followDatabase, lookForStandby, rememberPlace } from "@/lib/platform/standby";
+import { followDatabase, isStandby, lookForStandby, rememberPlace } from "@/lib/platform/standby";
 import { allWorkFinished } from "@/lib/platform/unfinished-work";
 import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { flushFailedCalls } from "@/lib/staff/keys/failed-calls";
@@ -51,7 +53,10 @@ export async function startDuties(
   duties: Duties,
   onExit: (step: () => Promise<unknown>) => void,
 ): Promise<void> {
-  if (!(await lookForStandby()) && (await databaseState()) === "ok") await rememberPlace();
+  if (!(await lookForStandby()) && (await databaseState()) === "ok") {
+    await rememberPlace();
+    await nameGrants();
+  }
   // After a restore, a large journal goes on being read while Gangway serves.
   const firstReading = keepJournal(0).catch((err: unknown) =>
     log().warn({ err }, "reading the journal failed"),
@@ -65,6 +70,11 @@ export async function startDuties(
     onExit(flush);
     onExit(repeat("recording token and API key use", SECOND, flush));
   }
+  onExit(flushObservations);
+  onExit(repeat("recording what Cybersource does", 2 * SECOND, flushObservations));
+  onExit(
+    repeat("naming the application of older grants", 2 * SECOND, async () => isStandby() || nameGrants()),
+  );
   onExit(recordStart(duties));
   onExit(repeat("checking for standby", SECOND, lookForStandby));
   onExit(repeat("reading the database's clock", 10 * SECOND, followClock));
@@ -74,7 +84,8 @@ export async function startDuties(
   onExit(repeat("keeping the journal", 2 * SECOND, keep));
   const worker = duties.worker ? startWorker() : null;
   onExit(startHeartbeat(duties.presented, reportCalls, worker?.poolIds));
-  onExit(repeat("looking for due checks", SECOND / 2, () => runtime().dispatcher.look()));
+  for (const dispatcher of Object.values(runtime().dispatchers))
+    onExit(repeat("looking for due checks", SECOND / 2, () => dispatcher.look()));
   onExit(allWorkFinished);
   const takingWork = worker ? [worker.stop] : [];
   onExit(() => Promise.allSettled(takingWork.map((stop) => stop())));

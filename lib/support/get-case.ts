@@ -1,10 +1,12 @@
 import type { CaseView } from "@/lib/domain/cases";
+import { knownCode } from "@/lib/domain/conditions";
 import { notFound } from "@/lib/domain/errors";
 import type { EventView } from "@/lib/domain/events";
 import { isId } from "@/lib/domain/input";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { fromNow, MINUTE } from "@/lib/domain/time";
 import { toEventView } from "@/lib/events/list-events";
+import { isPreviousClient, oldestClientId } from "@/lib/platform/applications";
 import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { tollOf, type Toll } from "./incident-merchants";
@@ -16,6 +18,8 @@ export interface CaseDetail extends CaseView {
   report: string;
   /** For the case of an incident. */
   incident: (Toll & { id: string }) | null;
+  /** It concerns the application that merchants are moving from. */
+  previous: boolean;
   /** The name of each merchant in `attempts`, by ID. */
   names: Record<string, string>;
 }
@@ -31,11 +35,12 @@ const FAILED_CALLS = [
 /** The report to send to Cybersource support. It is built from events, which hold no secret. */
 function reportOn(
   code: string,
+  clientId: string,
   merchantId: string | null,
   attempts: EventView[],
   accounts: Map<string | null, string | null>,
 ): string {
-  const { environment, clientId } = config().cybersource;
+  const { environment } = config().cybersource;
   const lines = attempts.map((event) =>
     [
       event.at,
@@ -46,6 +51,9 @@ function reportOn(
       event.httpStatus ? `HTTP ${event.httpStatus}` : "no HTTP status",
       `v-c-client-correlation-id: ${event.clientCorrelationId ?? "none"}`,
       `v-c-correlation-id: ${event.correlationId ?? "none"}`,
+      ...(knownCode(event.code ?? "") === "unexpected_reply" && event.details.description
+        ? [`reply: ${event.details.description}`]
+        : []),
     ].join(" | "),
   );
   const head = [
@@ -63,6 +71,15 @@ function describeToll({ touched, lost, merchants }: Toll): string {
   const more = touched > merchants.length ? ` and ${touched - merchants.length} more` : "";
   const seen = `Calls failed for ${touched}${accounts && ` (${accounts}${more})`}, and ${lost} lost their grant`;
   return `all of the partner's merchants${touched > 0 ? `. ${seen}` : ""}`;
+}
+
+/** An incident's application, or that of the merchant's grant. A merchant without a grant uses the current one. */
+async function clientIdOf(merchantId: string | null, incidentId: string | null): Promise<string> {
+  const select = { clientId: true };
+  const found = incidentId
+    ? await db().incident.findUnique({ where: { id: incidentId }, select })
+    : await db().connection.findUnique({ where: { merchantId: merchantId ?? undefined }, select });
+  return found ? (found.clientId ?? oldestClientId()) : config().cybersource.clientId;
 }
 
 export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
@@ -83,14 +100,24 @@ export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
   const incident = incidentId ? { ...(await tollOf(incidentId)), id: incidentId } : null;
   const ids = incident ? attempts.flatMap((event) => event.merchantId ?? []) : [];
   const merchants = await db().merchant.findMany({ where: { id: { in: ids } } });
+  const clientId = await clientIdOf(row.merchantId, incidentId);
   const report = reportOn(
     row.code,
+    clientId,
     incident ? describeToll(incident) : (row.merchant?.cybersourceMerchantId ?? null),
     attempts.filter((event) => event.code),
     new Map(merchants.map((merchant) => [merchant.id, merchant.cybersourceMerchantId])),
   );
   const names = Object.fromEntries(merchants.map(({ id, name }) => [id, name]));
-  return { ...toCaseView(row), attempts, notes: row.notes, report, incident, names };
+  return {
+    ...toCaseView(row),
+    attempts,
+    notes: row.notes,
+    report,
+    incident,
+    previous: isPreviousClient(clientId),
+    names,
+  };
 }
 
 export function openCasesOf(actor: Actor, merchantId: string): Promise<{ id: string; code: string }[]> {

@@ -6,11 +6,12 @@ import { DAY, fromNow } from "@/lib/domain/time";
 import { db, type Tx } from "@/lib/platform/database";
 
 /** The failures that show a fault come before its incident, so those merchants are added as it opens. */
-export async function touchThoseFailing(tx: Tx, incidentId: string): Promise<void> {
+export async function touchThoseFailing(tx: Tx, incidentId: string, clientId: string): Promise<void> {
   await tx.$executeRaw`
     INSERT INTO incident_merchants (incident_id, merchant_id, outcome)
     SELECT ${incidentId}::uuid, id, nullif(status, 'degraded') FROM merchants
     WHERE (status = 'degraded' OR condition_code = 'refresh_interrupted') AND condition_since > now() - interval '10 minutes'
+      AND NOT EXISTS (SELECT FROM connections WHERE merchant_id = merchants.id AND client_id <> ${clientId})
     ON CONFLICT DO NOTHING`;
 }
 

@@ -1,3 +1,4 @@
+import { retireApplications } from "@/lib/connections/applications/retire-application";
 import { HOUR, SECOND } from "@/lib/domain/time";
 import { alertOfScatteredLosses } from "@/lib/notifications/mail/alert-admins";
 import { alertOfIncident } from "@/lib/notifications/mail/incident-mail";
@@ -27,7 +28,7 @@ function whileLive(name: string, pauseMs: number, work: () => Promise<unknown>):
 }
 
 export function startWorker(): Worker {
-  runtime().dispatcher.enableWorker();
+  for (const dispatcher of Object.values(runtime().dispatchers)) dispatcher.enableWorker();
   // Each runner keeps one connection to listen for new jobs.
   const pool = createPool(runtime(), EXTRA_CONNECTIONS.jobQueue);
   const runners = [
@@ -47,6 +48,7 @@ export function startWorker(): Worker {
   const loops = [
     whileLive("sending reminders", 5 * SECOND, sendDueReminders),
     whileLive("looking for lost grants", 5 * SECOND, alertOfScatteredLosses),
+    whileLive("retiring an application", 5 * SECOND, retireApplications),
     whileLive("releasing the jobs of dead workers", 5 * SECOND, releaseJobsOfDeadWorkers),
     whileLive("compacting the merchant and outcome counts", 30 * SECOND, foldTallies),
     whileLive("housekeeping", HOUR, housekeeping),

@@ -37,6 +37,19 @@ describe("mutual TLS", () => {
     await expect(callWith(certificate)).resolves.toMatchObject({ json: { error: "invalid_grant" } });
   });
 
+  test.each(["1.2", "1.3"] as const)("can refuse with the alert of TLS %s", async (tlsVersion) => {
+    await control.configure({ certificateAllowed: false, certificateRefusal: "alert", tlsVersion });
+    await expect(callWith(issueCertificate(authority, good))).rejects.toThrow(/alert unknown ca/);
+    expect(await control.calls()).toEqual([]);
+  });
+
+  test("can refuse with a gateway's 403", async () => {
+    await control.configure({ certificateRefusal: "gateway" });
+    const stranger = issueCertificate(authority, { ...good, commonName: "Newcomer" });
+    await expect(callWith(stranger)).resolves.toMatchObject({ status: 403 });
+    await expect(callWith(issueCertificate(authority, good))).resolves.toMatchObject({ status: 500 });
+  });
+
   test("refusing the certificate ends open connections too", async () => {
     const { accessToken } = await control.issueGrant("shop");
     await partner.api(accessToken);

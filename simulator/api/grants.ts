@@ -2,22 +2,26 @@ import { randomBytes } from "node:crypto";
 import type { GrantType } from "../state/faults";
 import type { Simulation } from "../state/simulation";
 import { hashSecret, type Credential, type Entry, type Grant, type Store } from "../state/store";
-import { mintToken } from "./mint-token";
+import { mintToken, type TokenOrder } from "./mint-token";
 
 export interface TokenPair {
   accessToken: string;
   refreshToken: string;
+  /** How long the refresh token has left, in seconds. */
+  refreshSeconds: number;
 }
 
-export function issueCode({ store }: Simulation, merchantId: string): string {
+export function issueCode({ store }: Simulation, merchantId: string, clientId?: string): string {
   const code = randomBytes(24).toString("base64url");
   const expiresAt = Date.now() + store.behaviour.codeTtlSeconds * 1000;
-  store.commit([entryFor(code, { ...openGrant(store, merchantId), kind: "code", expiresAt })]);
+  store.commit([entryFor(code, { ...openGrant(store, merchantId, clientId), kind: "code", expiresAt })]);
   return code;
 }
 
-export function issueGrant(simulation: Simulation, merchantId: string): TokenPair {
-  return issuePair(simulation, openGrant(simulation.store, merchantId), "authorization_code", []);
+export function issueGrant(simulation: Simulation, merchantId: string, clientId?: string): TokenPair {
+  const { store } = simulation;
+  const grant = openGrant(store, merchantId, clientId);
+  return issuePair(simulation, grant, "authorization_code", [], store.behaviour.refreshTtlSeconds);
 }
 
 export function isRedeemable(store: Store, credential: Credential): boolean {
@@ -27,42 +31,67 @@ export function isRedeemable(store: Store, credential: Credential): boolean {
 
 /** Synchronous from check to commit, so that two requests can never both spend one credential. */
 export function redeem(simulation: Simulation, secret: string, credential: Credential): TokenPair {
-  const { rotation, omitRefreshToken } = simulation.store.behaviour;
-  const spent = entryFor(secret, { spentAt: Date.now(), ...credential });
-  if (credential.kind === "code") return issuePair(simulation, credential, "authorization_code", [spent]);
-  if (rotation === "same" || omitRefreshToken) return renewAccess(simulation, secret, credential);
-  return issuePair(simulation, credential, "refresh_token", rotation === "single_use" ? [spent] : []);
+  const { rotation, omitRefreshToken, refreshSlides, refreshTtlSeconds } = simulation.store.behaviour;
+  const spent = [entryFor(secret, { spentAt: Date.now(), ...credential })];
+  if (credential.kind === "code")
+    return issuePair(simulation, credential, "authorization_code", spent, refreshTtlSeconds);
+  const secondsLeft = Math.max(0, Math.round((credential.expiresAt - Date.now()) / 1000));
+  const refreshSeconds = refreshSlides ? refreshTtlSeconds : secondsLeft;
+  if (rotation === "same" || omitRefreshToken)
+    return renewAccess(simulation, secret, credential, refreshSeconds);
+  return issuePair(
+    simulation,
+    credential,
+    "refresh_token",
+    rotation === "single_use" ? spent : [],
+    refreshSeconds,
+  );
 }
 
-function openGrant(store: Store, merchantId: string): Grant {
+function openGrant(store: Store, merchantId: string, clientId?: string): Grant {
   const merchant = store.merchant(merchantId);
   store.commit([{ merchant: { ...merchant, revoked: false } }]);
-  return { merchantId, generation: merchant.generation, grantedAt: Date.now() };
+  return { merchantId, clientId, generation: merchant.generation, grantedAt: Date.now() };
 }
 
-function issuePair(simulation: Simulation, grant: Grant, grantType: GrantType, spent: Entry[]): TokenPair {
-  const access = createToken(simulation, "access", grant, grantType);
-  const refresh = createToken(simulation, "refresh", grant, grantType);
+function issuePair(
+  simulation: Simulation,
+  grant: Grant,
+  grantType: GrantType,
+  spent: Entry[],
+  refreshSeconds: number,
+): TokenPair {
+  const { accessTtlSeconds } = simulation.store.behaviour;
+  const access = createToken(simulation, { kind: "access", grant, grantType }, accessTtlSeconds);
+  const refresh = createToken(simulation, { kind: "refresh", grant, grantType }, refreshSeconds);
   simulation.store.commit([...spent, access.entry, refresh.entry]);
-  return { accessToken: access.token, refreshToken: refresh.token };
+  return { accessToken: access.token, refreshToken: refresh.token, refreshSeconds };
 }
 
-function renewAccess(simulation: Simulation, refreshToken: string, credential: Credential): TokenPair {
-  const access = createToken(simulation, "access", credential, "refresh_token");
-  const expiresAt = Date.now() + simulation.store.behaviour.refreshTtlSeconds * 1000;
-  simulation.store.commit([access.entry, entryFor(refreshToken, { ...credential, expiresAt })]);
-  return { accessToken: access.token, refreshToken };
+function renewAccess(
+  simulation: Simulation,
+  refreshToken: string,
+  grant: Credential,
+  refreshSeconds: number,
+): TokenPair {
+  const { accessTtlSeconds } = simulation.store.behaviour;
+  const access = createToken(
+    simulation,
+    { kind: "access", grant, grantType: "refresh_token" },
+    accessTtlSeconds,
+  );
+  const expiresAt = Date.now() + refreshSeconds * 1000;
+  simulation.store.commit([access.entry, entryFor(refreshToken, { ...grant, expiresAt })]);
+  return { accessToken: access.token, refreshToken, refreshSeconds };
 }
 
 function createToken(
   simulation: Simulation,
-  kind: "access" | "refresh",
-  grant: Grant,
-  grantType: GrantType,
+  { kind, grant, grantType }: Pick<TokenOrder, "kind" | "grant" | "grantType">,
+  seconds: number,
 ): { token: string; entry: Entry } {
-  const { accessTtlSeconds, refreshTtlSeconds } = simulation.store.behaviour;
   const issuedAt = Date.now();
-  const expiresAt = issuedAt + (kind === "access" ? accessTtlSeconds : refreshTtlSeconds) * 1000;
+  const expiresAt = issuedAt + seconds * 1000;
   const token = mintToken(simulation, { kind, grant, grantType, issuedAt, expiresAt });
   return { token, entry: entryFor(token, Object.assign({}, grant, { kind, expiresAt })) };
 }

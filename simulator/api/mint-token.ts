@@ -19,6 +19,10 @@ function signature(): string {
   return noise.bytes.toString("base64url", noise.used, (noise.used += 256));
 }
 
+export function clientIdOf({ identity }: Simulation, grant: Grant): string {
+  return grant.clientId ?? identity.clientId;
+}
+
 export function mintToken(simulation: Simulation, order: TokenOrder): string {
   if (simulation.store.behaviour.tokenFormat === "opaque") return randomBytes(48).toString("base64url");
   const kid = hash("sha256", simulation.identity.clientId);
@@ -26,7 +30,8 @@ export function mintToken(simulation: Simulation, order: TokenOrder): string {
   return `${content}.${signature()}`;
 }
 
-function claimsFor({ identity, store }: Simulation, order: TokenOrder): object {
+function claimsFor(simulation: Simulation, order: TokenOrder): object {
+  const { store } = simulation;
   const { merchantId, grantedAt } = order.grant;
   const claims = {
     jti: randomUUID(),
@@ -34,7 +39,7 @@ function claimsFor({ identity, store }: Simulation, order: TokenOrder): object {
     // Cybersource puts absolute milliseconds in both `iat` and `expires_in`, and sends no `exp`.
     iat: order.issuedAt,
     expires_in: order.expiresAt,
-    client_id: identity.clientId,
+    client_id: clientIdOf(simulation, order.grant),
     ...(order.kind === "refresh" && { token_type: "refresh_token" }),
   };
   if (store.behaviour.tokenFormat === "legacy") return { merchant_id: toDigits(merchantId), ...claims };

@@ -19,6 +19,8 @@ export function errorReply(status: number, shape: ErrorShape, { code, descriptio
       return jsonReply(status, { response: { rmsg: pair } });
     case "string":
       return jsonReply(status, { response: { rmsg: code } });
+    case "reason":
+      return jsonReply(status, { status: "INVALID_REQUEST", reason: code, message: description });
     case "html":
       return { status, headers: { "content-type": "text/html" }, body: GATEWAY_PAGE };
   }
@@ -32,7 +34,7 @@ export function tokenReply(behaviour: Behaviour, tokens: TokenPair, isRefresh: b
     expires_in: formatLifetime(behaviour, behaviour.accessTtlSeconds),
     ...(!omitsRefreshToken && {
       refresh_token: tokens.refreshToken,
-      refresh_token_expires_in: formatLifetime(behaviour, behaviour.refreshTtlSeconds),
+      refresh_token_expires_in: formatLifetime(behaviour, tokens.refreshSeconds),
     }),
     scope: scopesInBody(behaviour).join(behaviour.scopeSeparator),
     client_status: behaviour.partnerActive ? "active" : "inactive",

@@ -6,6 +6,7 @@ import type { Incoming, Reply } from "../http";
 import { LATE_BY_DEFAULT_MS, type Fault } from "../state/faults";
 import type { Simulation } from "../state/simulation";
 import { isRedeemable, redeem } from "./grants";
+import { clientIdOf } from "./mint-token";
 import { errorReply, tokenReply, type Refusal } from "./replies";
 import { checkTokenRequest, readTokenRequest, type TokenRequest } from "./token-request";
 
@@ -21,17 +22,17 @@ export async function answerTokenRequest(
 ): Promise<Reply | null> {
   const { calls, faults, store } = simulation;
   const request = readTokenRequest(simulation, incoming);
-  const { grantType, clientCorrelationId } = request;
+  const { grantType, clientId, clientCorrelationId } = request;
   const merchantId = request.credential?.merchantId ?? null;
   const correlationId = randomUUID();
   const { latencyMs, correlationHeader } = store.behaviour;
   response.once("close", calls.enter(request.isRefresh ? request.secret : null));
   if (correlationHeader) response.setHeader("v-c-correlation-id", correlationId);
 
-  const fault = faults.take(merchantId, grantType);
+  const fault = faults.take(merchantId, grantType, clientId);
   const { outcome, reply } = fault ? applyFault(simulation, request, fault) : decide(simulation, request);
   const at = new Date().toISOString();
-  calls.record({ at, grantType, merchantId, outcome, clientCorrelationId, correlationId });
+  calls.record({ at, grantType, merchantId, clientId, outcome, clientCorrelationId, correlationId });
 
   if (fault?.kind === "hold_reply") await faults.untilReleased();
   const waitMs = latencyMs + (fault?.kind === "late_reply" ? (fault.delayMs ?? LATE_BY_DEFAULT_MS) : 0);
@@ -67,8 +68,12 @@ function decide(simulation: Simulation, request: TokenRequest): Decision {
   const { credential } = request;
   const refusal = checkTokenRequest(simulation, request);
   if (refusal) return refuse(simulation, refusal);
-  if (!credential || !isRedeemable(store, credential)) {
-    const description = "The grant is unknown, spent, expired or revoked";
+  if (
+    !credential ||
+    !isRedeemable(store, credential) ||
+    clientIdOf(simulation, credential) !== request.clientId
+  ) {
+    const description = "The grant is unknown, spent, expired, revoked or another client's";
     return refuse(simulation, { code: store.behaviour.refusedGrantCode, description });
   }
   if (!store.merchant(credential.merchantId).active) {

@@ -1,12 +1,13 @@
 import { findParameterProblem, hasContentType, type Incoming } from "../http";
 import { grantTypeSchema } from "../state/faults";
-import type { Simulation } from "../state/simulation";
+import { findApplication, type Simulation } from "../state/simulation";
 import type { Credential } from "../state/store";
 import type { Refusal } from "./replies";
 
 export interface TokenRequest extends Incoming {
   form: URLSearchParams;
   grantType: string | null;
+  clientId: string | null;
   isRefresh: boolean;
   secret: string;
   credential: Credential | undefined;
@@ -20,19 +21,19 @@ export function readTokenRequest({ store }: Simulation, request: Incoming): Toke
   const secret = form.get(isRefresh ? "refresh_token" : "code") ?? "";
   const credential = store.credential(isRefresh ? "refresh" : "code", secret);
   const clientCorrelationId = request.headers["v-c-client-correlation-id"]?.toString() || null;
-  return { form, grantType, isRefresh, secret, credential, clientCorrelationId, ...request };
+  const clientId = form.get("client_id");
+  return { form, grantType, clientId, isRefresh, secret, credential, clientCorrelationId, ...request };
 }
 
 /** Everything that can be refused before the grant is looked at. */
 export function checkTokenRequest(simulation: Simulation, request: TokenRequest): Refusal | null {
   const problem = findProtocolProblem(simulation, request);
   if (problem) return { code: "invalid_request", description: problem };
-  const { identity, store } = simulation;
-  if (request.form.get("client_id") !== identity.clientId) {
-    return { code: "client_not_found", description: "No client has this ID" };
-  }
-  if (request.form.get("client_secret") !== identity.clientSecret) {
-    return { code: "invalid_client", description: "The client secret is wrong" };
+  const { store } = simulation;
+  const application = findApplication(simulation, request.clientId);
+  if (!application) return { code: "client_not_found", description: "No client has this ID" };
+  if (request.form.get("client_secret") !== application.clientSecret) {
+    return { code: store.behaviour.wrongSecretCode, description: "The client secret is wrong" };
   }
   if (!store.behaviour.partnerActive && store.behaviour.inactivePartner === "error") {
     return { code: "client_not_active", description: "The partner account is not active" };

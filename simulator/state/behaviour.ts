@@ -10,13 +10,14 @@ const secondsSchema = z
 
 export const statusSchema = z.int().min(200).max(599);
 export const errorCodeSchema = z.string().min(1).max(200);
-export const errorShapeSchema = z.enum(["flat", "nested", "string", "html"]);
+export const errorShapeSchema = z.enum(["flat", "nested", "string", "html", "reason"]);
 export const merchantIdSchema = z.string().trim().min(1).max(100);
 
 export const behaviourSchema = z.strictObject({
   accessTtlSeconds: secondsSchema,
   refreshTtlSeconds: secondsSchema,
   refreshGraceSeconds: secondsSchema,
+  refreshSlides: z.boolean(),
   codeTtlSeconds: secondsSchema,
   latencyMs: z.int().min(0).max(600_000),
   rotation: z.enum(["same", "rotate", "single_use"]),
@@ -24,6 +25,7 @@ export const behaviourSchema = z.strictObject({
   errorStatus: statusSchema,
   errorShape: errorShapeSchema,
   refusedGrantCode: errorCodeSchema,
+  wrongSecretCode: errorCodeSchema,
   inactivePartner: z.enum(["error", "client_status"]),
   deniedConsent: z.enum(["bare", "error"]),
   scopes: z.array(z.string().min(1)),
@@ -35,6 +37,8 @@ export const behaviourSchema = z.strictObject({
   correlationHeader: z.boolean(),
   partnerActive: z.boolean(),
   certificateAllowed: z.boolean(),
+  certificateRefusal: z.enum(["reset", "alert", "gateway"]),
+  tlsVersion: z.enum(["1.2", "1.3"]),
   allowedCommonNames: z.array(z.string().min(1).max(40)),
 });
 
@@ -45,6 +49,7 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
   accessTtlSeconds: 899,
   refreshTtlSeconds: YEAR_SECONDS - 1,
   refreshGraceSeconds: YEAR_SECONDS / 2,
+  refreshSlides: true,
   codeTtlSeconds: 600,
   latencyMs: 0,
   rotation: "single_use",
@@ -52,6 +57,7 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
   errorStatus: 500,
   errorShape: "flat",
   refusedGrantCode: "invalid_grant",
+  wrongSecretCode: "invalid_client",
   inactivePartner: "error",
   deniedConsent: "bare",
   scopes: ["transactions", "payments_without_standalone_credit", "reporting", "tokenization_services"],
@@ -63,6 +69,8 @@ export const DEFAULT_BEHAVIOUR: Behaviour = {
   correlationHeader: true,
   partnerActive: true,
   certificateAllowed: true,
+  certificateRefusal: "reset",
+  tlsVersion: "1.3",
   allowedCommonNames: [PARTNER_COMMON_NAME],
 };
 

@@ -5,6 +5,7 @@ export interface Call {
   at: string;
   grantType: string | null;
   merchantId: string | null;
+  clientId: string | null;
   outcome: string;
   clientCorrelationId: string | null;
   correlationId: string;

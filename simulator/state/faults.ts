@@ -22,6 +22,7 @@ export const faultSchema = z.strictObject({
     "compress",
   ]),
   merchantId: merchantIdSchema.optional(),
+  clientId: z.string().min(1).max(100).optional(),
   grantType: grantTypeSchema.optional(),
   times: z.int().min(1).optional(),
   rate: z.number().min(0).max(1).optional(),
@@ -78,9 +79,14 @@ export class Faults {
   }
 
   /** Uses up one turn of the oldest fault that matches; chaos applies only when none does. */
-  take(merchantId: string | null, grantType: string | null): Fault | undefined {
+  take(
+    merchantId: string | null,
+    grantType: string | null,
+    clientId: string | null = null,
+  ): Fault | undefined {
     const fault = this.pending.find(
-      (one) => matches(one, merchantId, grantType) && (one.rate === undefined || this.draw(0) < one.rate),
+      (one) =>
+        matches(one, merchantId, grantType, clientId) && (one.rate === undefined || this.draw(0) < one.rate),
     );
     if (!fault) return this.drawChaos();
     if (fault.times !== undefined) fault.times -= 1;
@@ -109,7 +115,13 @@ export class Faults {
   }
 }
 
-function matches(fault: Fault, merchantId: string | null, grantType: string | null): boolean {
+function matches(
+  fault: Fault,
+  merchantId: string | null,
+  grantType: string | null,
+  clientId: string | null,
+): boolean {
+  if (fault.clientId && fault.clientId !== clientId) return false;
   if (fault.grantType && fault.grantType !== grantType) return false;
   return !fault.merchantId || merchantKey(fault.merchantId) === merchantKey(merchantId ?? "");
 }

@@ -1,4 +1,4 @@
-import { randomBytes, randomUUID } from "node:crypto";
+import { hash, randomBytes, randomUUID } from "node:crypto";
 import { resolve } from "node:path";
 import * as z from "zod";
 import { createAuthority, issueCertificate } from "../certificates";
@@ -30,6 +30,14 @@ export function loadIdentity(dataDir: string): Identity {
   const identity = createIdentity();
   writePrivateFile(file, JSON.stringify(identity));
   return identity;
+}
+
+export type Application = Pick<Identity, "clientId" | "clientSecret">;
+
+/** The partner has two applications, for trying a move. The second is derived, so that every stored identity has one. */
+export function applicationsOf({ clientId, clientSecret }: Identity): [Application, Application] {
+  const second = { clientId: `${clientId}b`, clientSecret: hash("sha256", clientSecret).slice(0, 32) };
+  return [{ clientId, clientSecret }, second];
 }
 
 export function writePemFiles(dataDir: string, identity: Identity): PemFiles {

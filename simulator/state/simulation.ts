@@ -2,13 +2,14 @@ import { randomUUID } from "node:crypto";
 import type { TLSSocket } from "node:tls";
 import { CallLog } from "./call-log";
 import { Faults } from "./faults";
-import { loadIdentity, type Identity } from "./identity";
+import { applicationsOf, loadIdentity, type Application, type Identity } from "./identity";
 import { Store } from "./store";
 
 export interface Simulation {
   instanceId: string;
   redirectUrl: string;
   identity: Identity;
+  applications: Application[];
   store: Store;
   faults: Faults;
   calls: CallLog;
@@ -21,9 +22,14 @@ export function openSimulation(dataDir: string, redirectUrl: string): Simulation
     instanceId: randomUUID(),
     redirectUrl,
     identity,
+    applications: applicationsOf(identity),
     store: new Store(dataDir),
     faults: new Faults(),
     calls: new CallLog(),
     partnerSockets: new Set(),
   };
+}
+
+export function findApplication({ applications }: Simulation, id: string | null): Application | undefined {
+  return applications.find(({ clientId }) => clientId === id);
 }

@@ -15,6 +15,8 @@ export interface Grant {
   merchantId: string;
   generation: number;
   grantedAt: number;
+  /** Unset for the first application. */
+  clientId?: string;
 }
 
 export interface Credential extends Grant {

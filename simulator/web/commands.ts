@@ -11,7 +11,10 @@ type Command = (simulation: Simulation, input: unknown) => unknown;
 
 const merchantSchema = z.strictObject({ merchantId: merchantIdSchema });
 const activitySchema = merchantSchema.extend({ active: z.boolean() });
-const batchSchema = z.strictObject({ merchantIds: z.array(merchantIdSchema).max(1000) });
+const batchSchema = z.strictObject({
+  merchantIds: z.array(merchantIdSchema).max(1000),
+  clientId: z.string().optional(),
+});
 
 const COMMANDS = {
   configure: (simulation, input) => configure(simulation, behaviourSchema.partial().parse(input)),
@@ -31,7 +34,7 @@ const COMMANDS = {
   },
   "release-replies": ({ faults }) => faults.releaseReplies(),
   "set-chaos": ({ faults }, input) => faults.setChaos(chaosSchema.nullable().parse(input)),
-  "issue-grants": (simulation, input) => issueGrants(simulation, batchSchema.parse(input).merchantIds),
+  "issue-grants": (simulation, input) => issueGrants(simulation, batchSchema.parse(input)),
   reset,
 } satisfies Record<string, Command>;
 
@@ -51,10 +54,13 @@ function configure(simulation: Simulation, changes: Partial<Behaviour>): void {
   dropRefusedConnections(simulation);
 }
 
-async function issueGrants(simulation: Simulation, merchantIds: string[]): Promise<TokenPair[]> {
+async function issueGrants(
+  simulation: Simulation,
+  { merchantIds, clientId }: z.output<typeof batchSchema>,
+): Promise<TokenPair[]> {
   const grants: TokenPair[] = [];
   for (const merchantId of merchantIds) {
-    grants.push(issueGrant(simulation, merchantId));
+    grants.push(issueGrant(simulation, merchantId, clientId));
     // Signing a whole batch at once would stall the token endpoint.
     await nextTurn();
   }

@@ -43,6 +43,8 @@ async function route(simulation: Simulation, request: Incoming): Promise<Reply> 
       return jsonReply(200, simulation.calls.stats);
     case "GET /control/behaviour":
       return jsonReply(200, simulation.store.behaviour);
+    case "GET /control/applications":
+      return jsonReply(200, simulation.applications);
     case "GET /control/instance":
       return jsonReply(200, simulation.instanceId);
     default:

@@ -8,8 +8,10 @@ export function LeftOut({
   skipped,
   noEmailHref,
 }: Pick<MailingPlan, "skipped"> & { noEmailHref: string }): ReactNode {
-  const { noEmail, connected, recentlyMailed } = skipped;
-  if (noEmail + connected + recentlyMailed === 0) return <p className="text-muted">Nobody is left out.</p>;
+  // An earlier release's mailing has no count of the disconnected.
+  const { noEmail, connected, disconnected = 0, recentlyMailed } = skipped;
+  if (noEmail + connected + disconnected + recentlyMailed === 0)
+    return <p className="text-muted">Nobody is left out.</p>;
   return (
     <div>
       <h3 className="font-medium">Left out</h3>
@@ -22,6 +24,7 @@ export function LeftOut({
           </li>
         )}
         {connected > 0 && <li>{counted(connected, "merchant")} already connected, with every permission</li>}
+        {disconnected > 0 && <li>{counted(disconnected, "merchant")} disconnected</li>}
         {recentlyMailed > 0 && (
           <li>{counted(recentlyMailed, "merchant")} mailed in the last 24 hours, or about to be</li>
         )}

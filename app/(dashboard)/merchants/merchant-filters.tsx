@@ -40,6 +40,7 @@ export function MerchantFilters({
     reference && `have the reference “${reference}”`,
     step && `are at the step “${step}”`,
     mailRefused && "have a link that the mail server did not accept",
+    filter.previousClient && "are still on the previous application",
     incident && "an incident touched",
     ...Object.entries(metadata).map(
       ([key, value]) => !choices.some((choice) => choice.key === key) && `have the ${key} “${value}”`,

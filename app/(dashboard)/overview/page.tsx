@@ -20,6 +20,7 @@ import { partnerFacts } from "@/lib/platform/installation";
 import { listCases } from "@/lib/support/list-cases";
 import { OverdueNotice } from "../banners";
 import { NoMerchants } from "../merchants/no-merchants";
+import { ApplicationNotices } from "./application-notices";
 import { BackendNotices } from "./backend-notices";
 import { BarList } from "./bar-list";
 import { Checklist } from "./checklist";
@@ -95,7 +96,7 @@ function Figures({ overview, incident }: { overview: Overview; incident: unknown
 
 export default async function OverviewPage(): Promise<ReactNode> {
   const staff = await requireStaff("merchants.read");
-  const [overview, cases, overdue, mailing, { condition }] = await Promise.all([
+  const [overview, cases, overdue, mailing, { conditions, currentClientId }] = await Promise.all([
     getOverview(staff),
     listCases(staff, { status: "open", limit: 5 }),
     countOverdue(staff),
@@ -116,6 +117,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       {admin && !anyConnection && <Checklist done={overview.done} />}
       {!admin && !anyMerchant && <NoMerchants mayAdd={false} />}
       {admin && <BackendNotices admin={staff} />}
+      <ApplicationNotices {...overview} />
       <OverdueNotice count={overdue} />
       {anyMerchant && (
         <>
@@ -139,7 +141,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
               </p>
             )}
           </Card>
-          <Figures overview={overview} incident={condition} />
+          <Figures overview={overview} incident={conditions.get(currentClientId)} />
         </>
       )}
       {admin && anyConnection && <Checklist done={overview.done} />}

@@ -19,7 +19,10 @@ interface Task {
   send?: string;
 }
 
-function tasksOf({ counts, stuck, mailRefused, missingScopes }: Overview): Task[] {
+const NEVER_BACK = "opened the link and never came back";
+
+function tasksOf(overview: Overview): Task[] {
+  const { counts, stuck, mailRefused, missingScopes, expiring, previousClient } = overview;
   const stopped = (point: keyof typeof STUCK, what: string, send?: string): Task => ({
     n: stuck[point],
     what,
@@ -36,6 +39,24 @@ function tasksOf({ counts, stuck, mailRefused, missingScopes }: Overview): Task[
       send: "Remind",
     },
     {
+      n: expiring,
+      capped: true,
+      what: "whose refresh token expires within 30 days",
+      advice: overview.expirySlides
+        ? "Cybersource extends it at each refresh, so ask only those whose refreshes fail."
+        : "Their payments stop then, unless they connect again.",
+      filter: { expiring: "true" },
+      send: "Ask",
+    },
+    {
+      // Those of a given-up application are among the merchants who must reconnect.
+      n: previousClient && !previousClient.isGivenUp ? previousClient.left : 0,
+      what: "still on the previous application",
+      advice: "Each moves by connecting again, with no gap in its payments.",
+      filter: { previousClient: "true" },
+      send: "Ask",
+    },
+    {
       n: mailRefused,
       capped: true,
       what: "whose mail was not accepted",
@@ -48,7 +69,9 @@ function tasksOf({ counts, stuck, mailRefused, missingScopes }: Overview): Task[
     stopped("link_expired", "whose link has expired", "Renew"),
     stopped("failed", "whose attempt failed", "Remind"),
     stopped("declined", "declined", "Remind"),
-    stopped("opened", "opened the link and never came back", "Remind"),
+    overview.redirectUrlSuspect
+      ? { ...stopped("opened", NEVER_BACK), advice: "The likely cause is a wrong redirect URL." }
+      : stopped("opened", NEVER_BACK, "Remind"),
     stopped("not_opened", "yet to open the link", "Remind"),
     {
       n: missingScopes,

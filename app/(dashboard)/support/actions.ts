@@ -33,15 +33,15 @@ export const reopenAction = staffAction("cases.work", async (staff, { id }) => {
   return { message: "Case reopened." };
 });
 
-export const checkIncidentAction = staffAction("merchants.check", async (staff) => {
-  const over = await checkIncidentNow(staff);
+export const checkIncidentAction = staffAction("merchants.check", async (staff, { incidentId }) => {
+  const over = await checkIncidentNow(staff, incidentId);
   return over
     ? { message: "Checked: Cybersource accepts calls again." }
     : { error: "Checked: the fault is still there." };
 });
 
-export const declareRefusalsAction = staffAction("incidents.declare", async (staff) => {
-  await declareRefusalsReal(staff);
+export const declareRefusalsAction = staffAction("incidents.declare", async (staff, { incidentId }) => {
+  await declareRefusalsReal(staff, incidentId);
   return {
     message:
       "The refusals now stand as final. Gangway retries each merchant once, and asks those whose grant is still refused to reconnect.",

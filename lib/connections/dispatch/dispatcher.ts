@@ -32,7 +32,7 @@ const SCOUT: Want = { asker: "scout", queue: "idle" };
 const REPEAT: Want = { asker: "repeat", queue: "in_use" };
 
 /**
- * Takes every token call through the same steps: wanted, admitted, leased, sent, judged if it failed, and stored.
+ * Takes each of one application's token calls through the same steps: wanted, admitted, leased, sent, judged if it failed, and stored.
  * It only keeps the books. The policy in lib/domain/dispatch makes each decision.
  */
 export class Dispatcher {
@@ -279,7 +279,8 @@ export class Dispatcher {
     }
   }
 
-  private learnFrom({ failure, rotated }: Reply, call: Call, subject: Subject): void {
+  private learnFrom({ failure, rotated, forOtherApplication }: Reply, call: Call, subject: Subject): void {
+    if (forOtherApplication) return;
     if (rotated !== undefined) this.learnRotation(rotated);
     const state = this.state();
     if (!failure) {

@@ -1,6 +1,9 @@
+import type { ProviderError } from "@/lib/cybersource/read-error";
+import type { CallTrace } from "@/lib/cybersource/token-client";
 import type { Outlook, Queue, RiskRun, Settings, Subject, Want } from "@/lib/domain/dispatch/model";
 import type { Candidate } from "@/lib/domain/dispatch/scouts";
 import type { Failure, OfferOutcome } from "@/lib/domain/lifecycle/model";
+import type { Observed } from "@/lib/domain/observed";
 
 export interface Reply {
   failure?: Failure;
@@ -8,6 +11,10 @@ export interface Reply {
   tokensCame: boolean;
   /** For a refresh that brought tokens: whether its refresh token is another than the one that was sent. */
   rotated?: boolean;
+  /** An offered token turned out to be the other application's, so the call says nothing about this one. */
+  forOtherApplication?: true;
+  /** For `gangway probe`. The dispatcher does not read it. */
+  report?: { trace: CallTrace; error: ProviderError | null; observed?: Observed };
 }
 
 /** The exclusive right to send one code or refresh token. */

@@ -4,6 +4,7 @@ import { AppError, conflict } from "@/lib/domain/errors";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
+import { currentApplication } from "@/lib/platform/applications";
 import { transaction } from "@/lib/platform/database";
 import { refuseInStandby } from "@/lib/platform/standby";
 import type { Leased } from "../dispatch/world";
@@ -40,14 +41,16 @@ async function lease(actor: Actor, merchantId: string, token: string): Promise<L
     throw new AppError(503, "adoption_in_progress", message, { retryAfterSeconds: 1 });
   }
   if ("refused" in claim) throw refused(claim.refused);
-  return leased(OFFERED_TOKEN, claim, token);
+  return leased(OFFERED_TOKEN, claim, { application: currentApplication(), secret: token });
 }
 
 /** Verifies a refresh token by refreshing with it, and stores the new tokens. Throws if it cannot be adopted. */
 export async function adoptToken(actor: Actor, merchantId: string, token: string): Promise<MerchantView> {
   authorize(actor, "merchants.write");
   await refuseInStandby();
-  const result = await callFor({ asker: "request", queue: "import" }, () => lease(actor, merchantId, token));
+  const result = await callFor(currentApplication(), { asker: "request", queue: "import" }, () =>
+    lease(actor, merchantId, token),
+  );
   if (result.kind === "held" || result.kind === "still_open") {
     const message = "Cybersource has not answered yet. A late reply is still stored: send this token again.";
     throw new AppError(503, "cybersource_unreachable", message, { retryAfterSeconds: 5 });

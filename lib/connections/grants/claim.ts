@@ -17,6 +17,8 @@ export interface Claim {
   id: string;
   merchantId: string;
   actor: Actor;
+  /** The application that makes the call. Unset in a reply that an earlier release left in the journal. */
+  clientId?: string;
   /** The incident that was open before the call. A successful call ends this incident, but not a later one. */
   incident: Incident | null;
   /** When the grant that is being refreshed began. */

@@ -4,6 +4,7 @@ import { isOvertaken } from "@/lib/domain/journal/reconcile";
 import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { fromNow, hasPassed } from "@/lib/domain/time";
+import { currentApplication } from "@/lib/platform/applications";
 import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { isShuttingDown } from "@/lib/platform/unfinished-work";
@@ -11,7 +12,7 @@ import { open } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { applyTransition } from "../apply-transition";
 import type { Leased } from "../dispatch/world";
-import { openIncident } from "../incidents";
+import { openIncidentOf } from "../incidents";
 import { lookUp, stampLease } from "../journal/stored-tokens";
 import { checkIdentity, lockMerchant } from "../merchant-record";
 import { leaseMs, type Claim, type Way } from "./claim";
@@ -83,7 +84,7 @@ export async function reserve(tx: Tx, merchant: Merchant, token: string, how: Of
   const { connectedAt, adopted } = await presentGrant(tx, merchant, tokenHash);
   if (adopted) return "adopted";
   if (adoptingUntil && !hasPassed(adoptingUntil)) return "busy";
-  const incident = await openIncident(tx);
+  const incident = await openIncidentOf(currentApplication().clientId, tx);
   const leaseStamp = await stampLease(tx, merchantId);
   const claim = {
     ...how,
@@ -126,7 +127,8 @@ async function reserveImported(tx: Tx, merchantId: string): Promise<Leased | nul
   if (claim === "adopted") await tx.pendingAdoption.deleteMany({ where: { importRowId } });
   if (typeof claim === "string" || "refused" in claim) return null;
   await tx.pendingAdoption.update({ where: { importRowId }, data: { tries } });
-  return leased(OFFERED_TOKEN, claim, token, dropAt ? { standing: "grant", justRefused: true } : {});
+  const subject = dropAt ? { standing: "grant", justRefused: true } : {};
+  return leased(OFFERED_TOKEN, claim, { application: currentApplication(), secret: token, subject });
 }
 
 export async function leaseImport(merchantId: string): Promise<Leased | null> {

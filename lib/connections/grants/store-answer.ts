@@ -12,7 +12,16 @@ export function refreshEvent(claim: Claim, { tokens, failure }: Answer, identity
   const { watched, afterRejection } = claim;
   if (!tokens) return { type: "refresh_failed", failure: failure ?? { code: "unexpected_reply" }, watched };
   const [issuedAt, expiresAt] = [tokens.issuedAt.getTime(), tokens.accessExpiresAt.getTime()];
-  return { type: "refreshed", identity, issuedAt, expiresAt, afterRejection, partnerFault: failure };
+  const refreshExpiresAt = tokens.refreshToken ? tokens.refreshExpiresAt.getTime() : undefined;
+  return {
+    type: "refreshed",
+    identity,
+    issuedAt,
+    expiresAt,
+    refreshExpiresAt,
+    afterRejection,
+    partnerFault: failure,
+  };
 }
 
 async function eventOf(tx: Tx, claim: Claim, answer: Answer, identity: Identity): Promise<LifecycleEvent> {
@@ -22,14 +31,15 @@ async function eventOf(tx: Tx, claim: Claim, answer: Answer, identity: Identity)
   if (way === "refresh") return refreshEvent(claim, answer, identity);
   if (!tokens?.refreshToken) return { type: "offer_failed", way, failure, tries, dropAt };
   const lacksScope = missingScopes((await getBrand(tx)).scopes, grantedScopes(tokens)).length > 0;
-  return { type: "granted", way, identity, lacksScope, partnerFault: answer.failure };
+  const refreshExpiresAt = tokens.refreshExpiresAt.getTime();
+  return { type: "granted", way, identity, lacksScope, refreshExpiresAt, partnerFault: answer.failure };
 }
 
 export type Stored = { offer?: OfferOutcome; stored: boolean; orphaned?: boolean };
 
 /** Checks the tokens' merchant ID and passes the reply to the state machine. The caller holds the merchant's lock. */
 export async function applyAnswer(tx: Tx, merchant: Merchant, claim: Claim, answer: Answer): Promise<Stored> {
-  const { merchantId, actor, reference, stamps } = claim;
+  const { merchantId, actor, clientId, reference, stamps } = claim;
   const { tokens, error, trace } = answer;
   const { identity, details } = await checkIdentity(tx, merchant, tokens?.merchantId ?? null);
   const evidence = { trace, reference, details: details ?? { description: error?.description } };
@@ -37,6 +47,7 @@ export async function applyAnswer(tx: Tx, merchant: Merchant, claim: Claim, answ
   const decision = await applyTransition(tx, {
     merchantId,
     actor,
+    clientId,
     tokens,
     leaseStamp: stamps?.lease,
     event,

@@ -1,30 +1,27 @@
-import { createHash } from "node:crypto";
 import path from "node:path";
 import { parseObject } from "@/lib/cybersource/json";
 import { messageOf } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import { HOUR } from "@/lib/domain/time";
-import { config, type Config, type CybersourceConfig } from "@/lib/platform/config";
+import { config, type Config } from "@/lib/platform/config";
 import { log } from "@/lib/platform/log";
 import { StalledDiskError, type Disk } from "@/lib/vault/disk";
 import { open, seal } from "@/lib/vault/seal";
 import { holdsTokenOf, isEndingText, openReply, parseItem } from "./entry-format";
+import { findMarkedFolder, newFolder } from "./locate-folder";
 import type { Draft, Folder, Item, Mark } from "./ports";
 
 /** Format 3 wrote to both in turn. New drafts go to the first. */
 const DRAFT_FOLDERS = ["drafts-a", "drafts-b"] as const;
 
-/** Each Cybersource application has a folder of its own. */
-function folderName({ environment, clientId }: CybersourceConfig): string {
-  if (environment === "simulator") return environment;
-  return `${environment}-${createHash("sha256").update(clientId).digest("hex").slice(0, 8)}`;
-}
+const markName = (installation: string): string => `mark-${installation}`;
 
 const isUnderFirstKey = (text: string): boolean => text.startsWith(`v1.${config().encryptionKeys[0]?.id}.`);
 
 /** The journal's files: `mark-<installation>`, `drafts-a/<merchant>.<time>.<name>` and `grants/<xx>/<merchant>`. */
 export class JournalFolder implements Folder {
-  private readonly root: string;
+  private root: string;
+  private isLocated = false;
   /** This process's drafts, by file. One is `busy` while its reply is on its way to the database. */
   private readonly own = new Map<string, { draft: Draft; busy: boolean }>();
   private readonly newestOwn = new Map<string, Draft>();
@@ -34,9 +31,17 @@ export class JournalFolder implements Folder {
 
   constructor(
     private readonly disk: Disk,
-    { journalDir, cybersource }: Config,
+    private readonly settings: Config,
   ) {
-    this.root = path.join(journalDir, folderName(cybersource));
+    this.root = newFolder(settings);
+  }
+
+  /** Looks once for this installation's folder, which may have the name of an earlier client ID. */
+  async locate(installation: string): Promise<void> {
+    if (this.isLocated) return;
+    this.root =
+      (await this.noteFault(findMarkedFolder(this.disk, this.settings, markName(installation)))) ?? this.root;
+    this.isLocated = true;
   }
 
   /** Takes note of a draft. `writeDraft` puts it on disk. */
@@ -98,6 +103,7 @@ export class JournalFolder implements Folder {
 
   async readMark(installation: string): Promise<Mark | null> {
     try {
+      await this.locate(installation);
       const text = await this.noteFault(this.disk.run("read", this.markPath(installation)));
       return parseObject(text ?? "") as Mark | null;
     } catch (error) {
@@ -209,7 +215,7 @@ export class JournalFolder implements Folder {
   }
 
   private markPath(installation: string): string {
-    return path.join(this.root, `mark-${installation}`);
+    return path.join(this.root, markName(installation));
   }
 
   private entryPath(merchantId: string): string {

@@ -41,13 +41,14 @@ type Row = Pick<
 > & {
   id: string;
   refreshToken: string;
+  clientId: string | null;
   token: Known["token"];
   ended: number | null;
 };
 
 const CURRENT = `
   SELECT id, as_stamp(e.at) AS ended, CASE WHEN c.version IS NOT NULL THEN ${TOKEN_ORDER_SQL} END AS token,
-    access_token AS "accessToken", refresh_token AS "refreshToken", access_expires_at AS "accessExpiresAt",
+    client_id AS "clientId", access_token AS "accessToken", refresh_token AS "refreshToken", access_expires_at AS "accessExpiresAt",
     refresh_expires_at AS "refreshExpiresAt", reply_scopes AS "replyScopes", claim_scopes AS "claimScopes"
   FROM unnest($1::uuid[]) id LEFT JOIN connections c ON c.merchant_id = id LEFT JOIN ended_grants e ON e.merchant_id = id`;
 
@@ -59,6 +60,7 @@ function itemOf({ id: merchantId, token, ended, ...stored }: Row): Item | null {
   const account = readClaims(refreshToken).merchantId ?? readClaims(accessToken).merchantId;
   const tokens = {
     ...stored,
+    clientId: stored.clientId ?? undefined,
     accessToken,
     refreshToken,
     issuedAt: new Date(token.issuedAt),

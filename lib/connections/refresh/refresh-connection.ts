@@ -7,6 +7,7 @@ import { transition } from "@/lib/domain/lifecycle/transition";
 import { SYSTEM } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
+import { applicationIn, type Application, type ApplicationRole } from "@/lib/platform/applications";
 import { config } from "@/lib/platform/config";
 import { db, newId, pool, transaction, type Tx } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
@@ -24,7 +25,7 @@ import {
   changesTo,
   DUE_AT,
   QUEUE_OF,
-  STATE_SQL,
+  stateSql,
   surroundingsOf,
   UPDATE_CONNECTIONS,
 } from "../state-rows";
@@ -43,7 +44,7 @@ export type Taken = Pick<Lease, "id" | "merchantId" | "version" | "account"> & {
   liveUrl: string | null;
 };
 
-// Leases one row for each ID in $1. The next check is due by the end of the lease, so that the worker retries a
+// Leases one row of the application $5 for each ID in $1. The next check is due by the end of the lease, so that the worker retries a
 // refresh whose process died. One that is due already is left, which spares every index. An expired lease is not
 // taken over just after a database outage, or while this process's own call is open, because a reply may still be on
 // its way to the database.
@@ -58,13 +59,13 @@ const takeSql = (which: string): string => `
   FROM free, merchants m WHERE c.merchant_id = free.merchant_id AND m.id = c.merchant_id
   RETURNING free.id, m.id AS "merchantId", c.version, c.refresh_token AS sealed, m.cybersource_merchant_key AS account,
     free.lease_owner AS "abandonedCall", (SELECT app_url FROM installation) AS "liveUrl", c.lease_stamp AS "leaseStamp",
-    ${TOKEN_ORDER_SQL} AS stored, ${STATE_SQL} AS state`;
+    ${TOKEN_ORDER_SQL} AS stored, ${stateSql("$5")} AS state`;
 
 // The plan is made once, without the number of IDs. The fixed limit keeps it on indexes.
 const TAKE = {
-  one: takeSql(`merchant_id = $5 AND ($6::uuid IS NULL OR (version = $6 AND coalesce(retry_at <= now(), true)))
-    FOR NO KEY UPDATE`),
-  due: takeSql(`${QUEUE_OF} = $5 AND ${DUE_AT} <= now() AT TIME ZONE 'UTC'
+  one: takeSql(`coalesce(client_id = $5, true) AND merchant_id = $6
+    AND ($7::uuid IS NULL OR (version = $7 AND coalesce(retry_at <= now(), true))) FOR NO KEY UPDATE`),
+  due: takeSql(`client_id = $5 AND ${QUEUE_OF} = $6 AND ${DUE_AT} <= now() AT TIME ZONE 'UTC'
     ORDER BY ${DUE_AT} LIMIT ${MAX_SLOTS} FOR NO KEY UPDATE SKIP LOCKED`),
 };
 
@@ -110,8 +111,8 @@ async function storeRoutine(lease: Lease, answer: Answer): Promise<boolean> {
   const named = tokens.merchantId?.toLowerCase();
   if (named && !(named === account && state.grant?.identityConfirmed)) return false;
   const event = refreshEvent(lease, answer, named ? "confirmed" : "unknown");
-  const { state: next } = transition(state, event, surroundingsOf(merchantId));
-  if (next.status !== "active" || !next.grant) return false;
+  const { state: next, effects } = transition(state, event, surroundingsOf(merchantId));
+  if (next.status !== "active" || !next.grant || effects.length > 0) return false;
   const changes = changesTo(merchantId, next.grant, tokens, { leaseStamp: lease.stamps?.lease });
   const { storeAsked, storeDue } = runtime().batches;
   return (await (lease.asked ? storeAsked : storeDue)({ version: lease.version, changes })) ?? false;
@@ -157,15 +158,21 @@ export const STORED_GRANT: Way<Lease> = {
   release: (tx, lease, { tokens }) => (tokens ? isNewerThanStored(tx, lease) : endLease(lease, tx)),
 };
 
-async function take(which: "one" | "due", ids: string[], ...terms: unknown[]): Promise<Map<string, Taken>> {
+async function take(
+  which: "one" | "due",
+  { clientId }: Application,
+  ids: string[],
+  ...terms: unknown[]
+): Promise<Map<string, Taken>> {
   if (isStandby()) await refuseInStandby();
   const settled = Date.now() - runtime().databaseHealth.troubleAt > 12 * SECOND;
-  const values = [ids, `${leaseMs()} ms`, settled, [...runtime().unsafeClaims.values()], ...terms];
+  const values = [ids, `${leaseMs()} ms`, settled, [...runtime().unsafeClaims.values()], clientId, ...terms];
   const { rows } = await pool().query<Taken>({ name: `take-${which}`, text: TAKE[which], values });
   return new Map(rows.map((row) => [row.id, row]));
 }
 
 async function ready(
+  application: Application,
   taken: Taken | undefined,
   asked: boolean,
   reason?: RefreshTerms,
@@ -190,7 +197,11 @@ async function ready(
     lease.grantedAt = stored.grantedAt;
     lease.stamps = { grant: stored.stamps.grant, lease: Math.max(leaseStamp, (newer?.stamp ?? 0) + 1) };
     if (newer) lease.fromJournal = true;
-    return leased(STORED_GRANT, lease, token, subjectOf(state));
+    const life =
+      state.grant && !newer
+        ? { issuedAt: stored.issuedAt, expiresAt: state.grant.refreshExpiresAt }
+        : undefined;
+    return leased(STORED_GRANT, lease, { application, secret: token, life, subject: subjectOf(state) });
   } catch (error) {
     // Extending puts its check off, so that it does not stay at the head of its queue.
     await extendLease(lease).then(() => endLease(lease));
@@ -198,17 +209,30 @@ async function ready(
   }
 }
 
-/** Null if the lease is held or `terms` are not met. */
-export async function leaseConnection(merchantId: string, terms?: RefreshTerms): Promise<Leased | null> {
+/** Null if the lease is held, the grant is another application's, or `terms` are not met. */
+export async function leaseConnection(
+  application: Application,
+  merchantId: string,
+  terms?: RefreshTerms,
+): Promise<Leased | null> {
   const id = newId();
-  return ready((await take("one", [id], merchantId, terms?.version)).get(id), true, terms);
+  const taken = await take("one", application, [id], merchantId, terms?.version);
+  return ready(application, taken.get(id), true, terms);
 }
 
-export function takeDueLeases(queue: Queue, ids: string[]): Promise<Map<string, Taken>> {
-  return take("due", ids, queue);
+export async function takeDueLeases(
+  role: ApplicationRole,
+  queue: Queue,
+  ids: string[],
+): Promise<Map<string, Taken>> {
+  const application = applicationIn(role);
+  return application ? take("due", application, ids, queue) : new Map();
 }
 
 /** Leases the queue's longest overdue check. Leases that are wanted together share a query. */
-export async function leaseDueConnection(queue: Exclude<Queue, "import">): Promise<Leased | null> {
-  return ready(await runtime().batches.leaseDue[queue](newId()), false);
+export async function leaseDueConnection(
+  application: Application,
+  queue: Exclude<Queue, "import">,
+): Promise<Leased | null> {
+  return ready(application, await runtime().batches[application.role].leaseDue[queue](newId()), false);
 }

@@ -1,19 +1,21 @@
 import { setTimeout as delay } from "node:timers/promises";
 import { isRelieved } from "@/lib/domain/dispatch/findings";
 import type { Queue } from "@/lib/domain/dispatch/model";
+import { applicationOf } from "@/lib/platform/applications";
 import { pool } from "@/lib/platform/database";
 import { runtime } from "@/lib/platform/runtime";
 import { finishBeforeExit } from "@/lib/platform/unfinished-work";
 import type { Held } from "../dispatch/dispatcher";
-import { callFor } from "../dispatch/call-for";
+import { callFor, dispatcherOf } from "../dispatch/call-for";
 import { patienceMs } from "../grants/claim";
 import { epochMs, QUEUE_OF } from "../state-rows";
 import { leaseConnection, type RefreshTerms } from "./refresh-connection";
 
-type Peeked = { queue: Queue; checkedAt: number; leased: boolean; resting: boolean };
+type Peeked = { clientId: string | null; queue: Queue; checkedAt: number; leased: boolean; resting: boolean };
 
 const PEEK = `
-  SELECT ${QUEUE_OF} AS queue, ${epochMs("last_check_at")} AS "checkedAt", lease_owner IS NOT NULL AS leased,
+  SELECT client_id AS "clientId", ${QUEUE_OF} AS queue,
+    ${epochMs("last_check_at")} AS "checkedAt", lease_owner IS NOT NULL AS leased,
     retry_at > now() AND next_check_at > now() AND lease_owner IS NULL AS resting
   FROM connections WHERE merchant_id = $1 AND version = $2`;
 
@@ -21,6 +23,12 @@ const HAND_OVER = `
   UPDATE connections SET next_check_at = now() WHERE merchant_id = $1 AND lease_owner IS NULL AND next_check_at > now()`;
 
 const PEEK_EVERY_MS = 50;
+
+/** Why no call was made for a grant whose application no running worker has the credentials of. */
+export const NO_CREDENTIALS = "no-credentials-for-its-application";
+
+const WORKER_WITH_CREDENTIALS = `
+  SELECT FROM processes WHERE is_worker AND calls -> 'applications' ? $1 AND seen_at > now() - interval '15 seconds'`;
 
 /** Refreshes this version of the tokens, or waits while another process does. If no call was made, it says why. */
 export async function refreshOrWait(id: string, version: string, terms: RefreshTerms): Promise<Held | null> {
@@ -33,11 +41,16 @@ export async function refreshOrWait(id: string, version: string, terms: RefreshT
     const [row] = (await pool().query<Peeked>(PEEK, [id, version])).rows;
     checkedBefore ??= row?.checkedAt;
     if (!row || row.checkedAt !== checkedBefore || (row.resting && terms.version)) return null;
-    if (isRelieved(runtime().dispatcher.state())) {
+    const application = applicationOf(row.clientId);
+    if (!application && (await pool().query(WORKER_WITH_CREDENTIALS, [row.clientId])).rowCount === 0)
+      return { kind: "held", rule: NO_CREDENTIALS };
+    if (!application || isRelieved(dispatcherOf(application).state())) {
       await pool().query(HAND_OVER, [id]);
       held = row.leased ? null : { kind: "held", rule: "left-to-a-healthy-process" };
     } else {
-      const outcome = await callFor({ asker, queue: row.queue }, () => leaseConnection(id, terms));
+      const outcome = await callFor(application, { asker, queue: row.queue }, () =>
+        leaseConnection(application, id, terms),
+      );
       if (outcome.kind === "held") return outcome;
       const leftToAnother =
         outcome.kind === "nothing_to_lease" ||

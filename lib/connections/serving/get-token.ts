@@ -12,7 +12,7 @@ import { waitAtMost } from "@/lib/platform/wait-at-most";
 import { noteTokenRead } from "@/lib/staff/keys/record-token-reads";
 import { open } from "@/lib/vault/seal";
 import { patienceMs } from "../grants/claim";
-import { openIncident } from "../incidents";
+import { viewMerchant } from "../merchant-record";
 import { renewForRead } from "../refresh/refresh-on-demand";
 import { loadTokenRow, type Grant, type TokenRow } from "./token-row";
 import { noteTokenUse } from "./token-use";
@@ -118,6 +118,7 @@ async function renewedToken(
   const stillRejected = rejected && latest.expiresAt === row.expiresAt;
   if (latest.expiresAt > clock() && !stillRejected) return present(latest);
   // A refresh that an incident holds back leaves no mark on the merchant.
-  const held = !latest.conditionCode && (await openIncident())?.code === "replies_missing";
+  const held =
+    !latest.conditionCode && (await viewMerchant(merchantId)).partnerCondition?.code === "replies_missing";
   throw refusal(held ? { ...latest, conditionCode: "replies_missing" } : latest);
 }

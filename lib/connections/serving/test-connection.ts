@@ -1,5 +1,6 @@
 import * as z from "zod";
 import type { ProviderError } from "@/lib/cybersource/read-error";
+import type { CallTrace } from "@/lib/cybersource/token-client";
 import { tryToken } from "@/lib/cybersource/try-token";
 import { isAppError } from "@/lib/domain/errors";
 import { authorize, type Actor } from "@/lib/domain/permissions";
@@ -21,6 +22,8 @@ export const testResult = z.object({
   message: z.string(),
 });
 
+type TestResult = z.output<typeof testResult>;
+
 const WORDS: Record<string, string> = {
   ACCESS_TOKEN_EXPIRED:
     "Cybersource says that the token has expired. Check this machine's clock, then choose Check now.",
@@ -39,7 +42,10 @@ function explain({ code, description }: ProviderError, httpStatus: number | null
 }
 
 /** Gets the token as a token read would, and makes one harmless call with it. The call's outcome changes no status. */
-export async function testConnection(actor: Actor, merchantId: string): Promise<z.output<typeof testResult>> {
+export async function makeTestCall(
+  actor: Actor,
+  merchantId: string,
+): Promise<TestResult & { trace?: CallTrace }> {
   authorize(actor, "merchants.check");
   await refuseInStandby();
   const row = await loadTokenRow(merchantId);
@@ -65,5 +71,10 @@ export async function testConnection(actor: Actor, merchantId: string): Promise<
     trace,
     details: { description: message },
   });
-  return { ok: !error, httpStatus, code: error?.code ?? null, message };
+  return { ok: !error, httpStatus, code: error?.code ?? null, message, trace };
+}
+
+export async function testConnection(actor: Actor, merchantId: string): Promise<TestResult> {
+  const { ok, httpStatus, code, message } = await makeTestCall(actor, merchantId);
+  return { ok, httpStatus, code, message };
 }

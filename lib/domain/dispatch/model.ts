@@ -46,6 +46,8 @@ export interface Subject {
   standing?: string;
   /** Its token was refused within the mail delay. */
   justRefused?: boolean;
+  /** Its token must not be sent a second time, as `gangway probe` promises. */
+  sendOnce?: boolean;
 }
 
 /** Only a `lost` reply can have spent a token. */
@@ -105,7 +107,7 @@ export interface Peer {
   lastSuccessAt: number;
 }
 
-/** What the database says of the whole installation. It is read twice a second. */
+/** What the database says of one application, across all processes. It is read twice a second. */
 export interface Outlook {
   /** The open incident's code. */
   incident: string | null;

@@ -37,6 +37,12 @@ export const VERDICT_RULES: Rule<Doubt, Ruling>[] = [
     then: "unclear",
   },
   {
+    // A verdict would take scouts and a repeat. The worker's retry reaches one.
+    name: "probe-judges-nothing",
+    when: (_, { subject }) => subject.sendOnce === true,
+    then: "unclear",
+  },
+  {
     name: "only-this-process-fails",
     when: failsAlone,
     then: "process",

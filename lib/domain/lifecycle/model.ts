@@ -24,9 +24,12 @@ export interface Grant {
   /** Recent refreshes that were made because Cybersource's API had rejected the token. */
   rejections: number;
   rejectedAt: number | null;
+  refreshExpiresAt: number;
+  /** The backend has been told that the refresh token is about to expire. */
+  expiryAnnounced: boolean;
 }
 
-/** A fault that affects every merchant, with the first few that met it. At most one is open at a time. */
+/** A fault that affects every merchant of one application, with the first few that met it. Each has at most one open. */
 export type Incident = { id: string; code: string; since: number; streak: string[] };
 
 export interface State {
@@ -64,16 +67,26 @@ export interface Failure {
 /** An attempt to obtain a new grant. `redirect` and `expired_code` are those that ended without a token request. */
 export type Offer = "exchange" | "adoption" | "import" | "redirect" | "expired_code";
 
-export type Lifetime = { issuedAt: number; expiresAt: number };
+/** `refreshExpiresAt` is unset if no refresh token came, so that the stored one keeps its expiry. */
+export type Lifetime = { issuedAt: number; expiresAt: number; refreshExpiresAt?: number };
 
 export type LifecycleEvent =
-  | { type: "granted"; way: Offer; identity: Identity; lacksScope: boolean; partnerFault?: Failure }
+  | {
+      type: "granted";
+      way: Offer;
+      identity: Identity;
+      lacksScope: boolean;
+      refreshExpiresAt: number;
+      partnerFault?: Failure;
+    }
   | { type: "offer_failed"; way: Offer; failure: Failure; tries?: number; dropAt?: number }
   | ({ type: "refreshed"; identity: Identity; afterRejection?: boolean; partnerFault?: Failure } & Lifetime)
   | { type: "refresh_failed"; failure: Failure; watched?: boolean }
   /** The caller has timed out, but the request to Cybersource is still open. */
   | { type: "reply_overdue" }
   | { type: "disconnected"; consentUnderWay: boolean }
+  /** The grant's application has been given up, so it can never be refreshed again. */
+  | { type: "application_retired" }
   | { type: "incident_ended" };
 
 export type EventOf<Type extends LifecycleEvent["type"]> = Extract<LifecycleEvent, { type: Type }>;
@@ -93,7 +106,7 @@ export interface Surroundings {
 }
 
 export type MerchantWebhook =
-  `merchant.${"connected" | "connection_failed" | "blocked" | "reauthorization_required" | "recovered" | "disconnected"}`;
+  `merchant.${"connected" | "connection_failed" | "blocked" | "reauthorization_required" | "recovered" | "disconnected" | "expiring"}`;
 
 export type Effect =
   /** A `bare` event is Gangway's own conclusion, so it is recorded without the actor or the call's details. */
@@ -101,7 +114,7 @@ export type Effect =
   | { kind: "webhook"; type: MerchantWebhook; failureCode?: string }
   | { kind: "open_case"; code: string; severity: Severity; recheck?: boolean }
   | { kind: "close_cases"; only?: string; except?: string[] }
-  | { kind: "ask_to_reconnect" }
+  | { kind: "ask_to_reconnect"; at?: number }
   | { kind: "withdraw_links"; evenIfInUse: boolean }
   | { kind: "incident_seen"; incident: Incident; opened: boolean };
 

@@ -73,7 +73,14 @@ export function granted(before: State, event: EventOf<"granted">, around: Surrou
   if (identity !== "confirmed" && identity !== "unknown")
     return offerFailed(before, { type: "offer_failed", way, failure: { code: identity } }, around);
   const times = { checkedAt: now, goodAt: now, nextCheckAt: nextIdleCheck(around), rejectedAt: null };
-  const grant = { ...UNTRIED, ...times, rejections: 0, identityConfirmed: identity === "confirmed" };
+  const expiry = { refreshExpiresAt: event.refreshExpiresAt, expiryAnnounced: false };
+  const grant = {
+    ...UNTRIED,
+    ...times,
+    ...expiry,
+    rejections: 0,
+    identityConfirmed: identity === "confirmed",
+  };
   const except = identity === "unknown" ? ["identity_unconfirmed"] : [];
   const effects: Effect[] = [{ kind: "close_cases", except }];
   if (identity === "unknown" && before.grant?.identityConfirmed)

@@ -89,6 +89,10 @@ export function refreshFailed(before: Connected, event: Failed, around: Surround
   // Recording only the 1st, 2nd, 4th, 8th… repeat keeps a long fault from flooding the timeline.
   if (!news && (watched || isPowerOfTwo(failures)))
     effects.push({ kind: "record", type: "refresh.failed", code: failure.code });
+  // A merchant that is stopped for another cause than before needs nothing more done about the earlier one.
+  const earlier = before.condition?.code;
+  if (hasOwnProblem(state) && earlier && earlier !== state.condition?.code)
+    effects.push({ kind: "close_cases", only: earlier });
   const severity = state.status === "degraded" ? "at_risk" : "stopped";
   if (trouble && (caseTime(state, failure) ?? Infinity) <= now)
     effects.push({ kind: "open_case", code: trouble.code, severity, recheck: !news });

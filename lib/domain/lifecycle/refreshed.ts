@@ -59,9 +59,10 @@ function judgeOwnTokens(state: Connected, event: EventOf<"refreshed">, around: S
 
 export function refreshed(before: Connected, event: EventOf<"refreshed">, around: Surroundings): Decision {
   const identityConfirmed = before.grant.identityConfirmed || event.identity === "confirmed";
+  const { refreshExpiresAt = before.grant.refreshExpiresAt } = event;
   const answered = {
     ...before,
-    grant: { ...before.grant, identityConfirmed, interrupted: false, askAt: null },
+    grant: { ...before.grant, refreshExpiresAt, identityConfirmed, interrupted: false, askAt: null },
   };
   // A token without a merchant ID does not clear an earlier merchant ID conflict.
   const named = event.identity === "unknown" ? before.condition?.code : event.identity;

@@ -1,15 +1,31 @@
+import { mindExpiry } from "./expiry";
 import { incidentEnded } from "./incident";
 import type { Decision, Effect, LifecycleEvent, MerchantWebhook, State, Surroundings } from "./model";
 import { granted, offerFailed } from "./offers";
-import { refreshFailed, replyOverdue } from "./refresh-failed";
+import { refreshFailed, replyOverdue, type Connected } from "./refresh-failed";
 import { refreshed } from "./refreshed";
-import { hasOwnProblem } from "./standing";
+import { enter, hasOwnProblem } from "./standing";
 
 /** Erases Gangway's copy of the grant. Does nothing if there is no grant and no consent is in progress. */
 function disconnected(state: State, consentUnderWay: boolean): Decision {
   if (!state.grant && !consentUnderWay) return { state, effects: [] };
   const effects: Effect[] = [{ kind: "withdraw_links", evenIfInUse: true }, { kind: "close_cases" }];
   return { state: { ...state, status: "disconnected", condition: null, grant: null }, effects };
+}
+
+/** The tokens are kept, and the mail waits as for a refusal, so that putting the secret back undoes a mistake. */
+function applicationRetired(state: Connected, { now, mailDelayMs }: Surroundings): Decision {
+  if (state.status === "reauthorization_required") return { state, effects: [] };
+  const code = "application_retired";
+  const stopped = enter(state, { status: "reauthorization_required", code, scope: "merchant" }, now);
+  return {
+    state: { ...stopped, grant: { ...state.grant, askAt: null, nextCheckAt: now } },
+    effects: [
+      { kind: "close_cases" },
+      { kind: "open_case", code, severity: "stopped" },
+      { kind: "ask_to_reconnect", at: now + mailDelayMs },
+    ],
+  };
 }
 
 function decide(state: State, event: LifecycleEvent, around: Surroundings): Decision {
@@ -21,6 +37,7 @@ function decide(state: State, event: LifecycleEvent, around: Surroundings): Deci
   const connected = { ...state, grant: state.grant };
   if (event.type === "refreshed") return refreshed(connected, event, around);
   if (event.type === "refresh_failed") return refreshFailed(connected, event, around);
+  if (event.type === "application_retired") return applicationRetired(connected, around);
   return replyOverdue(connected, around);
 }
 
@@ -64,6 +81,7 @@ function announce(before: State, after: State, event: LifecycleEvent): Effect[] 
 
 /** Decides every status, condition, case, webhook, mail and next check. It is pure: `applyTransition` writes. */
 export function transition(before: State, event: LifecycleEvent, around: Surroundings): Decision {
-  const decision = decide(before, event, around);
+  const decided = decide(before, event, around);
+  const decision = decided.state.grant === before.grant ? decided : mindExpiry(decided, around.now);
   return { ...decision, effects: [...announce(before, decision.state, event), ...decision.effects] };
 }

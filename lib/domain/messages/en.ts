@@ -18,6 +18,8 @@ export const en = {
     button: "Continue to Cybersource",
     password: "If Cybersource asks you to change your password, open this link again afterwards.",
     more: "{partner} needs more permissions for this account. Your connection keeps working until you approve them.",
+    renew:
+      "{partner} needs you to approve its access to this account again, so that it does not end. Your connection keeps working meanwhile.",
     morePermissions: "What is new",
   },
   connected: {
@@ -95,6 +97,9 @@ export const en = {
     permissionsSubject: "{partner} needs more permissions for your Cybersource account",
     permissionsIntro:
       "{partner} needs permissions that you have not given yet: {permissions}. Your connection keeps working meanwhile.",
+    renewalSubject: "Please renew your Cybersource connection to {partner}",
+    renewalIntro:
+      "{partner} needs you to approve its access again, so that it does not end. Your connection keeps working meanwhile.",
     retrySubject: "Please try again to connect to {partner}",
     retryIntro:
       "A fault that was not yours stopped you from connecting to {partner}. It is over now, so please try again.",

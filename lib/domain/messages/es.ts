@@ -20,6 +20,8 @@ export const es: Messages = {
     button: "Continuar a Cybersource",
     password: "Si Cybersource le pide cambiar la contraseña, abra de nuevo este enlace después.",
     more: "{partner} necesita más permisos para esta cuenta. Su conexión sigue funcionando hasta que los apruebe.",
+    renew:
+      "{partner} necesita que vuelva a aprobar su acceso a esta cuenta para que no finalice. Su conexión sigue funcionando mientras tanto.",
     morePermissions: "Permisos nuevos",
   },
   connected: {
@@ -97,6 +99,9 @@ export const es: Messages = {
     permissionsSubject: "{partner} necesita más permisos en su cuenta de Cybersource",
     permissionsIntro:
       "{partner} necesita permisos que aún no ha concedido: {permissions}. Mientras tanto, su conexión sigue funcionando.",
+    renewalSubject: "Renueve su conexión de Cybersource con {partner}",
+    renewalIntro:
+      "{partner} necesita que vuelva a aprobar su acceso para que no finalice. Su conexión sigue funcionando mientras tanto.",
     retrySubject: "Vuelva a intentar la conexión con {partner}",
     retryIntro:
       "Un fallo ajeno a usted le impidió conectarse con {partner}. Ya está resuelto; vuelva a intentarlo.",
@@ -154,8 +159,15 @@ export const es: Messages = {
       body: "Indique a {partner} qué cuenta de Cybersource acaba de conectar.",
     },
     cybersource_unreachable: { title: "No pudimos contactar con Cybersource", body: SOON },
-    unexpected_reply: { title: "Cybersource dio una respuesta inesperada", body: SOON },
+    unexpected_reply: {
+      title: "Cybersource dio una respuesta inesperada",
+      body: "Vuelva a intentarlo en unos minutos. Si se repite, póngase en contacto con {partner}.",
+    },
     certificate_rejected: { title: "{partner} no pudo abrir una conexión segura", body: OUR_SIDE },
+    application_retired: {
+      title: "Hay que renovar su conexión",
+      body: "{partner} ha cambiado su forma de conectarse con Cybersource. Apruebe la conexión de nuevo.",
+    },
     refresh_interrupted: {
       title: "Hay que renovar su conexión",
       body: "Un fallo técnico puso fin a la conexión. Apruébela de nuevo.",

@@ -20,6 +20,8 @@ export const fr: Messages = {
     button: "Continuer vers Cybersource",
     password: "Si Cybersource vous demande de changer de mot de passe, rouvrez ce lien ensuite.",
     more: "{partner} a besoin d’autorisations supplémentaires pour ce compte. Votre connexion continue de fonctionner en attendant votre accord.",
+    renew:
+      "{partner} vous demande d’approuver de nouveau son accès à ce compte, afin qu’il ne prenne pas fin. Votre connexion continue de fonctionner en attendant.",
     morePermissions: "Nouvelles autorisations",
   },
   connected: {
@@ -99,6 +101,9 @@ export const fr: Messages = {
     permissionsSubject: "{partner} a besoin d’autres autorisations sur votre compte Cybersource",
     permissionsIntro:
       "{partner} a besoin d’autorisations que vous n’avez pas encore données : {permissions}. Votre connexion continue de fonctionner en attendant.",
+    renewalSubject: "Veuillez renouveler votre connexion Cybersource à {partner}",
+    renewalIntro:
+      "{partner} vous demande d’approuver de nouveau son accès, afin qu’il ne prenne pas fin. Votre connexion continue de fonctionner en attendant.",
     retrySubject: "Veuillez réessayer de vous connecter à {partner}",
     retryIntro:
       "Un incident dont vous n’êtes pas responsable vous a empêché de vous connecter à {partner}. Il est résolu ; veuillez réessayer.",
@@ -159,8 +164,15 @@ export const fr: Messages = {
       body: "Veuillez indiquer à {partner} quel compte Cybersource vous venez de connecter.",
     },
     cybersource_unreachable: { title: "Nous n’avons pas pu joindre Cybersource", body: SOON },
-    unexpected_reply: { title: "Cybersource a donné une réponse inattendue", body: SOON },
+    unexpected_reply: {
+      title: "Cybersource a donné une réponse inattendue",
+      body: "Veuillez réessayer dans quelques minutes. Si cela se reproduit, contactez {partner}.",
+    },
     certificate_rejected: { title: "{partner} n’a pas pu ouvrir de connexion sécurisée", body: OUR_SIDE },
+    application_retired: {
+      title: "Votre connexion doit être renouvelée",
+      body: "{partner} a changé sa façon de se connecter à Cybersource. Veuillez approuver de nouveau la connexion.",
+    },
     refresh_interrupted: {
       title: "Votre connexion doit être renouvelée",
       body: "Un incident technique a mis fin à la connexion. Veuillez l’approuver de nouveau.",

@@ -19,6 +19,8 @@ export const pt: Messages = {
     button: "Continuar para a Cybersource",
     password: "Se a Cybersource pedir para trocar a senha, abra este link novamente depois.",
     more: "{partner} precisa de mais permissões para esta conta. Sua conexão continua funcionando até você aprová-las.",
+    renew:
+      "{partner} precisa que você aprove novamente o acesso a esta conta, para que ele não termine. Enquanto isso, sua conexão continua funcionando.",
     morePermissions: "Novas permissões",
   },
   connected: {
@@ -96,6 +98,9 @@ export const pt: Messages = {
     permissionsSubject: "{partner} precisa de mais permissões na sua conta Cybersource",
     permissionsIntro:
       "{partner} precisa de permissões que você ainda não concedeu: {permissions}. Enquanto isso, sua conexão continua funcionando.",
+    renewalSubject: "Renove sua conexão da Cybersource com {partner}",
+    renewalIntro:
+      "{partner} precisa que você aprove o acesso novamente, para que ele não termine. Enquanto isso, sua conexão continua funcionando.",
     retrySubject: "Tente novamente se conectar a {partner}",
     retryIntro:
       "Uma falha que não foi sua impediu a conexão com {partner}. Ela já foi resolvida; tente novamente.",
@@ -156,8 +161,15 @@ export const pt: Messages = {
       body: "Informe a {partner} qual conta da Cybersource você acabou de conectar.",
     },
     cybersource_unreachable: { title: "Não conseguimos contatar a Cybersource", body: SOON },
-    unexpected_reply: { title: "A Cybersource deu uma resposta inesperada", body: SOON },
+    unexpected_reply: {
+      title: "A Cybersource deu uma resposta inesperada",
+      body: "Tente novamente em alguns minutos. Se acontecer de novo, entre em contato com {partner}.",
+    },
     certificate_rejected: { title: "{partner} não conseguiu abrir uma conexão segura", body: OUR_SIDE },
+    application_retired: {
+      title: "Sua conexão precisa ser renovada",
+      body: "{partner} mudou a forma de se conectar à Cybersource. Aprove a conexão novamente.",
+    },
     refresh_interrupted: {
       title: "Sua conexão precisa ser renovada",
       body: "Uma falha técnica encerrou a conexão. Aprove-a novamente.",

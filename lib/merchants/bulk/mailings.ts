@@ -13,6 +13,7 @@ import { db, longDb, longTransaction, newId, type Tx } from "@/lib/platform/data
 import { getBrand } from "@/lib/platform/installation";
 import { addJob } from "@/lib/platform/jobs";
 import { refuseInStandby } from "@/lib/platform/standby";
+import { expiringSql, previousClientSql } from "../filter-sql";
 import { describeSelection, selectionSql, type Selection } from "./selection";
 
 /** Mails are written a few at a time, so that an alert or a password reset never queues behind thousands. */
@@ -20,11 +21,17 @@ const MAILS_AHEAD = 40;
 
 /** The selected merchants, each with the reason to `skip` it. An imported token that awaits its check counts as a connection. */
 async function candidatesSql(selection: Selection): Promise<Prisma.Sql> {
+  // These two kinds are mailed only if they were ticked, or the filter asks for them.
+  const filter = "filter" in selection ? selection.filter : null;
+  const withRenewals = !filter || Boolean(filter.expiring ?? filter.previousClient);
+  const withDisconnected = !filter || filter.status === "disconnected";
+  const isRenewal = Prisma.sql`${withRenewals} AND coalesce(${expiringSql()} OR ${previousClientSql()}, false)`;
   return Prisma.sql`chosen AS (
     SELECT m.id, m.email, CASE
       WHEN m.status <> 'reauthorization_required' AND (c.reply_scopes || c.claim_scopes) @> (SELECT scopes FROM installation)
-        AND c.merchant_id IS NOT NULL THEN 'connected'
+        AND c.merchant_id IS NOT NULL AND NOT (${isRenewal}) THEN 'connected'
       WHEN m.condition_code IS NULL AND c.merchant_id IS NULL AND a.merchant_id IS NOT NULL THEN 'connected'
+      WHEN m.status = 'disconnected' AND NOT ${withDisconnected} THEN 'disconnected'
       WHEN m.email IS NULL THEN 'noEmail'
       WHEN l.state IN ('waiting', 'queued') AND (l.reason IS NULL OR l.mailing_id IS NOT NULL) THEN 'recentlyMailed'
       WHEN m.link_expires_at > now() AND m.emailed_at > now() - interval '24 hours' AND (SELECT count(emailed_at) > 0
@@ -40,7 +47,7 @@ const PLAN = Prisma.sql`json_build_object('merchants', count(*) FILTER (WHERE sk
   'mails', (SELECT coalesce(sum(mails), 0) FROM (
     SELECT ceil(count(*) / ${ACCOUNTS_PER_MAIL}::float) AS mails FROM chosen WHERE skip IS NULL GROUP BY email) addresses),
   'skipped', json_build_object('noEmail', count(*) FILTER (WHERE skip = 'noEmail'), 'connected', count(*) FILTER (WHERE skip = 'connected'),
-    'recentlyMailed', count(*) FILTER (WHERE skip = 'recentlyMailed'))) AS plan`;
+    'disconnected', count(*) FILTER (WHERE skip = 'disconnected'), 'recentlyMailed', count(*) FILTER (WHERE skip = 'recentlyMailed'))) AS plan`;
 
 type Planned = [{ plan: MailingPlan; example: string[] }];
 

@@ -1,13 +1,20 @@
-import { explain } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/explain";
 import { counted } from "@/lib/domain/count";
 import { fromNow, MINUTE, SECOND } from "@/lib/domain/time";
 import { askToTryAgain } from "@/lib/onboarding/automatic-mail";
 import { mailAdmins } from "@/lib/events/queue-mail";
+import { isPreviousClient } from "@/lib/platform/applications";
 import { appLink } from "@/lib/platform/config";
 import { db, longTransaction, transaction, type Tx } from "@/lib/platform/database";
-import { addJob } from "@/lib/platform/jobs";
+import { addJob, type JobPayloads } from "@/lib/platform/jobs";
 import { tollOf, type Toll } from "@/lib/support/incident-merchants";
 import { incidentCaseKey } from "@/lib/support/track-cases";
+
+const ENDS = {
+  ended: "Cybersource is issuing tokens again.",
+  declared: "An admin declared the refusals real.",
+  dropped: "No working grant belongs to that client ID any more, and new consents use another.",
+};
 
 /** The merchants whose recheck, or whose exchange of a code, has not ended yet. */
 async function countUnsettled(tx: Tx, incidentId: string): Promise<number> {
@@ -48,11 +55,16 @@ async function whoMustAct(tx: Tx, incidentId: string, unsettled: number): Promis
   ].filter((line) => line !== false);
 }
 
-export async function alertOfIncident(incidentId: string, change: "opened" | "ended"): Promise<void> {
+export async function alertOfIncident(
+  incidentId: string,
+  change: JobPayloads["alert-admins"]["change"],
+): Promise<void> {
   const found = await db().case.findUnique({ where: { key: incidentCaseKey(incidentId) } });
   const incident = await db().incident.findUnique({ where: { id: incidentId } });
   if (!found || !incident) return;
-  const { title, meaning, nextStep } = explain(found.code, "partner");
+  const { title, meaning, nextStep } = explain(found.code, "partner", {
+    previous: isPreviousClient(incident.clientId),
+  });
   const subject = `${title} (${found.code})`;
   const button = { label: "Open the case", url: appLink(`/support/${found.id}`) };
   if (change === "opened")
@@ -62,9 +74,7 @@ export async function alertOfIncident(incidentId: string, change: "opened" | "en
     const unsettled = await countUnsettled(tx, incidentId);
     if (unsettled > 0 && (incident.closedAt ?? new Date(0)) > fromNow(-3 * MINUTE))
       return addJob(tx, "alert-admins", { incidentId, change }, fromNow(SECOND));
-    const end = incident.declaredReal
-      ? "An admin declared the refusals real."
-      : "Cybersource is issuing tokens again.";
+    const end = ENDS[incident.declaredReal ? "declared" : change];
     const paragraphs = [end, ...(await whoMustAct(tx, incidentId, unsettled))];
     await mailAdmins(tx, { subject: `Resolved: ${subject}`, paragraphs, button });
   });

@@ -15,7 +15,7 @@ import { smtpTransport } from "@/lib/platform/smtp";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
 import { alertOfRefusedMail } from "./alert-admins";
-import { renderHtml, renderText } from "./render-mail";
+import { handOver } from "./hand-over";
 
 const MAX_TRIES = 40;
 
@@ -62,7 +62,7 @@ async function noteFailure(mail: Mail, job: MailJob, reason: string, hopeless: b
 
 /** A mailing's mail is never sent twice: if its outcome is unknown, the admins decide. Any other is sent again. */
 export async function sendMail(id: string, job: MailJob): Promise<void> {
-  const { smtp, appUrl } = config();
+  const { smtp } = config();
   const row = await db().mail.findUnique({ where: { id } });
   if (!row || !smtp) return;
   await refuseInStandby();
@@ -82,14 +82,7 @@ export async function sendMail(id: string, job: MailJob): Promise<void> {
   });
   if (row.mailingId) await db().mail.updateMany({ where: { id }, data: { sendingAt: clockDate() } });
   try {
-    await transport.sendMail({
-      messageId: `<${id}@${new URL(appUrl).hostname}>`,
-      from: smtp.from,
-      to: mail.to.map((address) => ({ name: "", address })),
-      subject: mail.subject,
-      text: renderText(mail, brand),
-      html: renderHtml(mail, brand),
-    });
+    await handOver(transport, id, mail, brand);
   } catch (error) {
     const { responseCode = 0, command } = error as SmtpError;
     if (row.mailingId && begun && !responseCode) return noteFailure(row, job, UNCONFIRMED, true);

@@ -4,15 +4,21 @@ import type { Leased } from "@/lib/connections/dispatch/world";
 import { callFor } from "@/lib/connections/dispatch/call-for";
 import { leased } from "@/lib/connections/grants/leased";
 import { leaseMs, type Claim, type Way } from "@/lib/connections/grants/claim";
-import { openIncident } from "@/lib/connections/incidents";
+import { openIncidentOf } from "@/lib/connections/incidents";
 import { stampLease } from "@/lib/connections/journal/stored-tokens";
 import { lockMerchant } from "@/lib/connections/merchant-record";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { EventDetails } from "@/lib/domain/events";
 import type { OfferOutcome } from "@/lib/domain/lifecycle/model";
 import { MERCHANT } from "@/lib/domain/permissions";
-import { clockDate, fromNow, hasPassed } from "@/lib/domain/time";
+import { clockDate, fromNow, hasPassed, SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
+import {
+  applicationOf,
+  isPreviousClient,
+  oldestClientId,
+  type Application,
+} from "@/lib/platform/applications";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { refuseInStandby } from "@/lib/platform/standby";
@@ -46,7 +52,14 @@ export async function failAttempt(
   const way = attempt.code ? "expired_code" : "redirect";
   // No call was judged, and what a browser reports concerns its own merchant at most.
   const event = { type: "offer_failed", way, failure: { code, verdict: "own" } } as const;
-  await applyTransition(tx, { merchantId, actor: MERCHANT, event, evidence: { reference, details } });
+  const clientId = attempt.clientId ?? oldestClientId();
+  await applyTransition(tx, {
+    merchantId,
+    actor: MERCHANT,
+    clientId,
+    event,
+    evidence: { reference, details },
+  });
 }
 
 async function conclude(
@@ -108,8 +121,11 @@ async function claim(tx: Tx, id: string): Promise<Attempt | undefined> {
 }
 
 /** Fails an attempt whose code expired before Cybersource gave a final answer. */
-async function giveUp(tx: Tx, attempt: Attempt): Promise<void> {
-  const code = attempt.errorCode ?? "cybersource_unreachable";
+async function giveUp(
+  tx: Tx,
+  attempt: Attempt,
+  code = attempt.errorCode ?? "cybersource_unreachable",
+): Promise<void> {
   await lockForOutcome(tx, attempt.merchantId);
   if (await tx.attempt.count({ where: { id: attempt.id, status: "exchanging" } }))
     await failAttempt(tx, attempt, code);
@@ -129,9 +145,9 @@ async function stampUnlessTooLate(tx: Tx, { id, merchantId }: Attempt): Promise<
   return null;
 }
 
-async function leaseCode(attemptId: string): Promise<Leased | null> {
+async function leaseCode(application: Application, attemptId: string): Promise<Leased | null> {
   await refuseInStandby();
-  const incident = await openIncident();
+  const incident = await openIncidentOf(application.clientId);
   const attempt = await transaction((tx) => claim(tx, attemptId));
   if (!attempt?.code || !attempt.codeExpiresAt) return null;
   if (hasPassed(attempt.codeExpiresAt)) return transaction((tx) => giveUp(tx, attempt)).then(() => null);
@@ -149,7 +165,18 @@ async function leaseCode(attemptId: string): Promise<Leased | null> {
     tries,
     reference,
   };
-  return leased(CODE_EXCHANGE, right, open("attempts.code", attemptId, attempt.code));
+  return leased(CODE_EXCHANGE, right, {
+    application,
+    secret: open("attempts.code", attemptId, attempt.code),
+  });
+}
+
+/** During a rolling restart another process has this attempt's application, and takes the job. Nobody has a given-up one. */
+function leaveToAnother(tx: Tx, attempt: Attempt): Promise<void> {
+  const isGivenUp = isPreviousClient(attempt.clientId ?? oldestClientId());
+  if (isGivenUp || !attempt.codeExpiresAt || hasPassed(attempt.codeExpiresAt))
+    return giveUp(tx, attempt, "application_retired");
+  return addJob(tx, "finish-exchange", { attemptId: attempt.id }, fromNow(SECOND / 2));
 }
 
 /**
@@ -157,7 +184,11 @@ async function leaseCode(attemptId: string): Promise<Leased | null> {
  * this.
  */
 export async function finishExchange(attemptId: string): Promise<void> {
-  await callFor({ asker: "exchange", queue: "in_use" }, () => leaseCode(attemptId));
+  const attempt = await db().attempt.findUnique({ where: { id: attemptId, status: "exchanging" } });
+  if (!attempt) return;
+  const application = applicationOf(attempt.clientId);
+  if (!application) return transaction((tx) => leaveToAnother(tx, attempt));
+  await callFor(application, { asker: "exchange", queue: "in_use" }, () => leaseCode(application, attemptId));
 }
 
 export async function isFirstTryUnderWay(id: string): Promise<boolean> {

@@ -14,6 +14,7 @@ import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, whyClosed } from "../links";
 import { startOver } from "./attempt-result";
 import { failAttempt, finishExchange, isFirstTryUnderWay, whyTooLate } from "./finish-exchange";
+import { noteReturn } from "./returns";
 
 const CODE_LIFETIME = 10 * MINUTE;
 
@@ -86,6 +87,7 @@ async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> 
   const [attempt] = [...live, ...attempts];
   const declined = { kind: "failure", code: "declined" } as const;
   if (!attempt) return declined;
+  await noteReturn(attempt.clientId);
   const { merchant, invitation } = attempt;
   if (live.some(({ merchantId }) => merchantId !== merchant.id))
     return merchant.email && live.every((other) => other.merchant.email === merchant.email)
@@ -111,6 +113,7 @@ export async function handleCallback(
     where: { stateHash: hashSecret(query.get("state") ?? "") },
   });
   if (!attempt) return { kind: "failure", code: "attempt_expired" };
+  await noteReturn(attempt.clientId);
   if (!browserHashes.includes(attempt.browserHash)) return refuse(attempt, "other_browser");
   if (UNANSWERED.includes(attempt.status) && hasPassed(attempt.expiresAt))
     return refuse(attempt, "attempt_expired");

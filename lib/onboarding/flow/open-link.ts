@@ -8,7 +8,9 @@ import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { openCase } from "@/lib/support/track-cases";
 import { hashSecret } from "@/lib/vault/secrets";
+import { isToDo } from "../link-mail";
 import { linkOf, stillOpen, whyClosed } from "../links";
+import { needsRenewal } from "../needs-renewal";
 import { renewable } from "./next-link";
 
 export type OpenLink = Invitation & { merchant: Merchant };
@@ -36,7 +38,7 @@ export async function closedLinkScreen(link: Invitation, code: string): Promise<
   const { locale, status, scopes, linkExpiresAt } = merchant;
   // A withdrawn link may be in the wrong inbox, so its page names no account.
   const about = { locale, account: link.withdrawnAt ? undefined : accountOf(merchant) };
-  const invitedAgain = linkExpiresAt !== null && merchant.missingScopes.length > 0;
+  const invitedAgain = linkExpiresAt !== null && isToDo(merchant);
   if (link.kind === "connect" && isWorking(merchant) && !invitedAgain)
     return { kind: "connected", ...about, scopes: about.account ? scopes : [], already: true };
   const renewUrl = renewable(link, merchant) ? `${linkOf(link).url}/renew` : undefined;
@@ -103,5 +105,6 @@ export async function openInvitation(token: string): Promise<Screen> {
     locale: merchant.locale,
     startUrl,
     missingScopes,
+    renewal: isWorking(merchant) && needsRenewal(merchant),
   };
 }

@@ -40,6 +40,7 @@ export async function startAttempt(token: string, browserSecret: string): Promis
         id: newId(),
         merchantId,
         invitationId: link.id,
+        clientId: config().cybersource.clientId,
         stateHash: hashSecret(state),
         browserHash: hashSecret(browserSecret),
         reference,

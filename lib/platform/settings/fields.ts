@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { isErrorCode, isRefusal, isKnownCode } from "@/lib/domain/conditions";
 import { MAX_SLOTS } from "@/lib/domain/dispatch/limits";
 import { emailAddress } from "@/lib/domain/input";
 import { isLoopbackHost } from "@/lib/domain/loopback";
@@ -69,6 +70,22 @@ function toKeys(text: string, context: z.RefinementCtx): EncryptionKey[] {
   return keys;
 }
 
+function toRefusalCodes(text: string, context: z.RefinementCtx): string[] {
+  const codes = text
+    .toLowerCase()
+    .split(/[\s,;"']+/)
+    .filter(Boolean);
+  for (const code of codes) {
+    if (!isErrorCode(code))
+      context.addIssue("must be error codes with commas between them, like token_revoked,grant_ended.");
+    else if (isKnownCode(code) && !isRefusal(code))
+      context.addIssue(
+        `names ${code}, which does not concern one grant. Merchants would be asked to reconnect for no reason.`,
+      );
+  }
+  return codes;
+}
+
 /** The schema of every setting. */
 export const FIELDS = {
   PORT: whole(1, 65535),
@@ -97,6 +114,9 @@ export const FIELDS = {
   CYBERSOURCE_ENVIRONMENT: oneOf("test", "production"),
   CYBERSOURCE_CLIENT_ID: z.string(),
   CYBERSOURCE_CLIENT_SECRET: z.string(),
+  CYBERSOURCE_PREVIOUS_CLIENT_ID: z.string(),
+  CYBERSOURCE_PREVIOUS_CLIENT_SECRET: z.string(),
+  CYBERSOURCE_REFUSAL_CODES: z.string().transform(toRefusalCodes),
   CYBERSOURCE_CERT_FILE: filePath,
   CYBERSOURCE_KEY_FILE: filePath,
   CYBERSOURCE_CERT_PASSPHRASE: z.string(),

@@ -3,6 +3,13 @@ import { expect, test } from "vitest";
 import { FIELDS } from "./fields";
 import { parseSettings } from "./parse-settings";
 
+const LIVE = {
+  CYBERSOURCE_ENVIRONMENT: "test",
+  CYBERSOURCE_CLIENT_ID: "a",
+  CYBERSOURCE_CLIENT_SECRET: "s",
+  CYBERSOURCE_CERT_FILE: "c",
+};
+
 const blamed = (raw: Record<string, string>) => parseSettings(raw).problems.map(({ setting }) => setting);
 
 test("with nothing set, the simulator runs on loopback with its data apart", () => {
@@ -22,6 +29,13 @@ test.each([
   [{ APP_URL: "http://pay.example" }, ["APP_URL"]],
   [{ PORT: "80a", ENCRYPTION_KEYS: "k:c2hvcnQ=" }, ["PORT", "ENCRYPTION_KEYS"]],
   [{ SMTP_URL: "smtp://mail.example" }, ["MAIL_FROM"]],
+  [{ ...LIVE, CYBERSOURCE_PREVIOUS_CLIENT_ID: "b" }, ["CYBERSOURCE_PREVIOUS_CLIENT_SECRET"]],
+  [
+    { ...LIVE, CYBERSOURCE_PREVIOUS_CLIENT_ID: "a", CYBERSOURCE_PREVIOUS_CLIENT_SECRET: "none" },
+    ["CYBERSOURCE_PREVIOUS_CLIENT_ID"],
+  ],
+  [{ ...LIVE, CYBERSOURCE_REFUSAL_CODES: "token_revoked, invalid_grant," }, []],
+  [{ ...LIVE, CYBERSOURCE_REFUSAL_CODES: "token_revoked,server_error" }, ["CYBERSOURCE_REFUSAL_CODES"]],
   [{ OIDC_CLIENT_ID: "a" }, ["OIDC_ISSUER", "OIDC_CLIENT_SECRET"]],
 ])("%j blames %j", (raw, settings) => {
   expect(blamed(raw)).toEqual(settings);

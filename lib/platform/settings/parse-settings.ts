@@ -30,6 +30,7 @@ const REQUIRED_WITH: [prefix: string, names: SettingName[]][] = [
       "CYBERSOURCE_CERT_FILE",
     ],
   ],
+  ["CYBERSOURCE_PREVIOUS_", ["CYBERSOURCE_PREVIOUS_CLIENT_ID", "CYBERSOURCE_PREVIOUS_CLIENT_SECRET"]],
   ["SMTP_URL", ["MAIL_FROM"]],
   ["OIDC_", ["OIDC_ISSUER", "OIDC_CLIENT_ID", "OIDC_CLIENT_SECRET"]],
 ];
@@ -56,6 +57,15 @@ function exposedSimulator({ host, appUrl }: PlainSettings): Problem[] {
     ...(isLoopbackHost(host) ? [] : [{ setting: "HOST", message }]),
     ...(isLoopbackHost(new URL(appUrl).hostname) ? [] : [{ setting: "APP_URL", message }]),
   ];
+}
+
+function sameApplicationTwice({
+  CYBERSOURCE_CLIENT_ID: current,
+  CYBERSOURCE_PREVIOUS_CLIENT_ID: previous,
+}: Raw): Problem[] {
+  const message =
+    "is the same as CYBERSOURCE_CLIENT_ID. For a new secret alone, change CYBERSOURCE_CLIENT_SECRET, and remove both CYBERSOURCE_PREVIOUS_ settings.";
+  return previous && previous === current ? [{ setting: "CYBERSOURCE_PREVIOUS_CLIENT_ID", message }] : [];
 }
 
 function withDefaults(values: SettingValues, simulator: boolean): PlainSettings {
@@ -105,6 +115,6 @@ export function parseSettings(raw: Raw): Settings {
   }
   const simulator = !Object.keys(raw).some((name) => name.startsWith("CYBERSOURCE_"));
   const plain = withDefaults(values, simulator);
-  problems.push(...missing(raw), ...(simulator ? exposedSimulator(plain) : []));
+  problems.push(...missing(raw), ...sameApplicationTwice(raw), ...(simulator ? exposedSimulator(plain) : []));
   return { plain, values, simulator, problems };
 }

@@ -7,6 +7,7 @@ import { expandHome } from "./forgiving";
 /** The settings that can also be given as NAME_FILE. */
 export const SECRET_SETTINGS: SettingName[] = [
   "CYBERSOURCE_CLIENT_SECRET",
+  "CYBERSOURCE_PREVIOUS_CLIENT_SECRET",
   "CYBERSOURCE_CERT_PASSPHRASE",
   "ENCRYPTION_KEYS",
   "AUTH_SECRET",

@@ -41,6 +41,11 @@ export function ConnectionCard({ merchant }: Props): ReactNode {
         <Badge tone="warn">Identity not confirmed</Badge> The token did not confirm the merchant ID.
       </>
     ),
+    Application: merchant.onPreviousClient && (
+      <>
+        <Badge tone="warn">Previous</Badge> It moves to the current one when it connects again.
+      </>
+    ),
     "Last check": when(checks.last),
     "Last good check": merchant.status !== "active" && when(checks.lastGood),
     "Next check": hasPassed(checks.next) ? "Due now" : when(checks.next),
@@ -91,6 +96,7 @@ export function DetailsCard({ merchant }: Props): ReactNode {
       "Not known yet"
     ),
     "Your reference": reference && <Id value={reference} label="reference" />,
+    "Client ID": merchant.clientId && <Id value={merchant.clientId} label="client ID" />,
     "Gangway ID": <Id value={id} label="Gangway ID" />,
     Language: locale && LOCALE_LABELS[chooseLocale(locale)],
     "Status link": merchant.manageLink && (

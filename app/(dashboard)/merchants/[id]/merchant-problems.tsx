@@ -1,5 +1,5 @@
 import type { ReactNode } from "react";
-import { identityFacts, Problem } from "@/components/problem";
+import { identityFacts, Problem, replyFacts } from "@/components/problem";
 import { Code } from "@/components/ui/badge";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
@@ -16,12 +16,14 @@ interface Props {
 
 export function MerchantProblems({ merchant, cases }: Props): ReactNode {
   const { condition, status, checks, missingScopes, partnerCondition, connectedAt } = merchant;
+  const { othersSucceed, onPreviousClient: previous } = merchant;
   const mainCase = cases.find(({ code }) => code === condition?.code);
   return (
     <>
       {connectedAt && partnerCondition && partnerCondition.code !== condition?.code && (
         <Problem
           {...partnerCondition}
+          previous={previous}
           tone="bad"
           facts={{ "This merchant": "Its token cannot be refreshed until the incident ends." }}
         />
@@ -29,10 +31,13 @@ export function MerchantProblems({ merchant, cases }: Props): ReactNode {
       {condition && (
         <Problem
           {...condition}
+          previous={previous}
+          lasting={mainCase && status === "degraded" ? { othersSucceed } : undefined}
           tone={status === "degraded" || status === "pending" ? "warn" : "bad"}
           next={afterMailing(merchant, condition)}
           facts={{
             ...identityFacts(merchant.conditionDetails),
+            ...replyFacts(condition.code, merchant.conditionDetails),
             ...(condition.scope === "merchant" && status !== "degraded" && contactFacts(merchant, condition)),
             Case: mainCase && (
               <Link className="link" href={`/support/${mainCase.id}`}>

@@ -5,6 +5,8 @@ import { Code } from "@/components/ui/badge";
 import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { Id } from "@/components/ui/copy-button";
+import { Facts } from "@/components/ui/facts";
+import type { Fact } from "@/lib/domain/observed";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { systemCheck } from "@/lib/operations/system-check";
 
@@ -15,6 +17,14 @@ const MARKS = {
   warning: <TriangleAlert className="size-4 text-warn" role="img" aria-label="Warning" />,
   error: <CircleX className="size-4 text-bad" role="img" aria-label="Failed" />,
 };
+
+function besideGuide({ seen, guide }: Fact): ReactNode {
+  return (
+    <>
+      {seen} <span className="block text-xs text-muted">The guide: {guide}</span>
+    </>
+  );
+}
 
 export default async function SystemPage(): Promise<ReactNode> {
   const findings = await systemCheck(await requireStaff("settings.manage"));
@@ -35,7 +45,7 @@ export default async function SystemPage(): Promise<ReactNode> {
       flush
     >
       <ul className="divide-y divide-line">
-        {findings.map(({ title, level, message, value, fix }) => (
+        {findings.map(({ title, level, message, value, facts, fix }) => (
           <li
             key={title + message}
             className="grid gap-x-4 gap-y-1 px-4 py-3 sm:grid-cols-[11rem_minmax(0,1fr)]"
@@ -46,6 +56,9 @@ export default async function SystemPage(): Promise<ReactNode> {
             <div className="space-y-1 wrap-anywhere">
               <p className={level === "ok" ? "text-muted" : undefined}>{message}</p>
               {value && <Id value={value} label={title} />}
+              {facts && (
+                <Facts facts={Object.fromEntries(facts.map((fact) => [fact.name, besideGuide(fact)]))} />
+              )}
               {fix && <p className="text-muted">{fix}</p>}
             </div>
           </li>

@@ -1,6 +1,6 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
-import { identityFacts, Problem } from "@/components/problem";
+import { identityFacts, Problem, replyFacts } from "@/components/problem";
 import { CaseBadge, StatusBadge } from "@/components/status-badge";
 import { Timeline } from "@/components/timeline";
 import { Card } from "@/components/ui/card";
@@ -9,7 +9,8 @@ import { Commands } from "@/components/ui/menu";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
-import { explain, isRefusal } from "@/lib/domain/conditions";
+import { isRefusal } from "@/lib/domain/conditions";
+import { explain } from "@/lib/domain/explain";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { getMerchantDetail, type MerchantDetail } from "@/lib/merchants/get-merchant";
 import { getBrand } from "@/lib/platform/installation";
@@ -36,6 +37,7 @@ function merchantsCode({ code, scope }: CaseDetail): string {
 
 function caseFacts({ item, merchant }: Subject): Record<string, ReactNode> {
   const { code, count, resolvedAt } = item;
+  const details = item.attempts.find((attempt) => attempt.code === code)?.details;
   return {
     Seen: (
       <>
@@ -51,7 +53,8 @@ function caseFacts({ item, merchant }: Subject): Record<string, ReactNode> {
         <StatusBadge status={merchant.status} incident={merchant.partnerCondition} />
       </>
     ),
-    ...identityFacts(item.attempts.find((attempt) => attempt.code === code)?.details),
+    ...identityFacts(details),
+    ...replyFacts(code, details),
     ...(merchant && !resolvedAt && contactFacts(merchant, { ...item, since: item.openedAt })),
   };
 }
@@ -66,7 +69,11 @@ function CaseCommands({ item, merchant, message }: Subject & { message: string }
   const own = merchant
     ? supportCommands(merchant, message)
     : {
-        check: { label: "Check now", action: checkIncidentAction },
+        check: {
+          label: "Check now",
+          action: checkIncidentAction,
+          values: { incidentId: item.incident?.id ?? "" },
+        },
         message: { label: "Copy message for the merchant", copy: message },
       };
   const forIncident = explain(code, scope).who === "cybersource" ? "report" : "check";
@@ -107,6 +114,12 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
       )}
       <Problem
         {...{ code, scope }}
+        previous={item.previous}
+        lasting={
+          merchant?.status === "degraded" && merchant.condition?.code === code
+            ? { othersSucceed: merchant.othersSucceed }
+            : undefined
+        }
         facts={caseFacts({ item, merchant })}
         since={item.openedAt}
         next={merchant ? afterMailing(merchant, { code, scope, since: item.openedAt }) : undefined}

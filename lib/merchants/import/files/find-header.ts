@@ -49,6 +49,9 @@ export const READ_ONLY_COLUMNS = [
 
 export const LINK_EXPIRY = "link_expires_at";
 
+/** Only the export of tokens has it. An import finds each token's application by trying it. */
+export const CLIENT_ID_COLUMN = "client_id";
+
 export const MAX_TITLE_LINES = 30;
 
 const plain = (cell: string): string =>
@@ -125,7 +128,9 @@ export function ignoredColumns({ cells, columns }: Header): string[] {
   return cells
     .filter(
       (cell, at) =>
-        plain(cell) !== "" && !used.includes(at) && ![...READ_ONLY_COLUMNS, LINK_EXPIRY].includes(cell),
+        plain(cell) !== "" &&
+        !used.includes(at) &&
+        ![...READ_ONLY_COLUMNS, LINK_EXPIRY, CLIENT_ID_COLUMN].includes(cell),
     )
     .slice(0, 50)
     .map(shown);
