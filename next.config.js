@@ -1,6 +1,8 @@
 /** @type {import("next").NextConfig} */
 const config = {
   poweredByHeader: false,
+  // scripts/build-steps.js derives it from the sources.
+  generateBuildId: () => process.env.NEXT_PUBLIC_BUILD_ID ?? null,
   devIndicators: false,
   // In development it would print links, codes and the arguments of actions.
   logging: false,

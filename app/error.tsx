@@ -12,7 +12,7 @@ export default function ErrorPage(): ReactNode {
         icon={TriangleAlert}
         heading="h1"
         title="This page could not be loaded"
-        text="The database may be restarting. If it keeps happening, the server's log has the cause."
+        text="Your connection may be down, or Gangway or its database may be restarting. If it keeps happening, the server's log has the cause."
       >
         <button className={buttonClass("primary")} onClick={() => location.reload()}>
           Try again

@@ -1,5 +1,7 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { BearTranslation } from "@/components/shell/bear-translation";
+import { Toaster } from "@/components/ui/toaster";
 import "./globals.css";
 
 // Each response has its own CSP nonce, so no page can be prerendered.
@@ -14,7 +16,11 @@ export const metadata: Metadata = {
 export default function RootLayout({ children }: { children: ReactNode }): ReactNode {
   return (
     <html lang="en">
-      <body>{children}</body>
+      <body>
+        {children}
+        <Toaster />
+        <BearTranslation />
+      </body>
     </html>
   );
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
-import { STUCK_POINTS } from "@/lib/domain/stuck";
+import { STUCK_POINTS } from "@/lib/domain/groups";
 import { sealFor } from "@/test/support/seed-grants";
 import { anyOf, load, percentile, secondsFor, type Call } from "./load";
 import { FILE_ROWS, importFile, nameOf } from "./seed";
@@ -63,6 +63,8 @@ const PAGES: Record<string, (subject: Subject) => string> = {
   detail: ({ ids }) => `/merchants/${anyOf(ids)}`,
   support: () => "/support",
   overview: () => "/overview",
+  audit: (subject) =>
+    `/settings/audit?q=${encodeURIComponent(anyOf([anyName(subject), "bench", "127.0.0.1", "nobody"]))}`,
   system: () => "/settings/system",
 };
 

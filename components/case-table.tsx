@@ -1,6 +1,6 @@
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
-import type { CaseView } from "@/lib/domain/cases";
+import { caseAsSeen, type CaseView } from "@/lib/domain/cases";
 import { explain } from "@/lib/domain/explain";
 import { CaseBadge } from "./status-badge";
 import { Code } from "./ui/badge";
@@ -25,7 +25,9 @@ export function CaseTable({ cases, selectable }: { cases: CaseView[]; selectable
           <tr key={item.id} className={clsx("relative hover:bg-page", selectable && "ticked")}>
             <td>
               <div className="flex items-center gap-2">
-                {selectable && <RowTick id={item.id} name={item.merchantName ?? "Partner incident"} />}
+                {selectable && (
+                  <RowTick id={caseAsSeen(item)} name={item.merchantName ?? "Partner incident"} />
+                )}
                 <div>
                   <Link
                     href={`/support/${item.id}`}
@@ -39,6 +41,9 @@ export function CaseTable({ cases, selectable }: { cases: CaseView[]; selectable
                       · <Code>{item.code}</Code>
                     </span>
                   </p>
+                  {item.assignee && (
+                    <p className="text-xs text-muted md:hidden">Assigned to {item.assignee.name}</p>
+                  )}
                 </div>
               </div>
             </td>

@@ -15,7 +15,7 @@ interface Props extends Circumstances {
   tone: "bad" | "warn" | "past";
   facts?: Record<string, ReactNode>;
   /** Replaces the usual next step, once that has been taken. */
-  next?: string;
+  next?: string | null;
   children?: ReactNode;
 }
 

@@ -9,6 +9,13 @@ import { Time } from "./ui/time";
 
 const GOOD = ["merchant.connected", "merchant.recovered"];
 
+const ASKED_BY_ANYBODY = [
+  "merchant.disconnected",
+  "mail.queued",
+  "invitation.created",
+  "manage_link.created",
+];
+
 function Evidence({ event }: { event: EventView }): ReactNode {
   const { reference, httpStatus, clientCorrelationId: ours, correlationId: theirs } = event;
   const facts = Object.entries({
@@ -34,13 +41,22 @@ function Evidence({ event }: { event: EventView }): ReactNode {
   );
 }
 
+/** Null where the event's name says it, or Gangway did it by itself. */
+function authorOf({ type, actor }: EventView, people: Map<string, string>): string | null {
+  if (actor.label) return (actor.type === "staff" && people.get(actor.label)) || actor.label;
+  if (actor.type === "cli") return "the command line";
+  return actor.type === "merchant" && ASKED_BY_ANYBODY.includes(type) ? "the merchant" : null;
+}
+
 /** `names` says whose each event is, where they are of several merchants. */
 export function Timeline({
   events,
   names,
+  people,
 }: {
   events: EventView[];
   names?: Record<string, string>;
+  people: Map<string, string>;
 }): ReactNode {
   return (
     <ol className="divide-y divide-line">
@@ -57,7 +73,9 @@ export function Timeline({
               <p className="font-medium wrap-anywhere">
                 {names?.[event.merchantId ?? ""] && `${names[event.merchantId ?? ""]}: `}
                 {eventLabel(event.type)}
-                {event.actor.label && <span className="font-normal text-muted"> by {event.actor.label}</span>}
+                {authorOf(event, people) && (
+                  <span className="font-normal text-muted"> by {authorOf(event, people)}</span>
+                )}
               </p>
               <span className="text-xs leading-5 text-muted">
                 <Time value={event.at} />

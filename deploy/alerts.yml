@@ -71,6 +71,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: Some replies from Cybersource go missing while other calls succeed, and grants are being lost.
+      - alert: GangwayMailPaused
+        expr: gangway_mail_paused > 0
+        for: 15m
+        labels: { severity: warning }
+        annotations:
+          summary: The mail server refuses the sender, so no link or alert goes out. The dashboard gives its answer.
       - alert: GangwayJournalGap
         expr: gangway_journal_gaps > 0
         for: 2m

@@ -70,7 +70,7 @@ async function play(actor: Actor, simulator: Simulator, name: string, story: Sto
   if (story === "added") return;
   const token = (await createInvitation(actor, id, {})).url.split("/").at(-1) ?? "";
   if (story === "invited") return;
-  await openInvitation(token);
+  await openInvitation(token, true);
   if (story === "opened") return;
   await consent(simulator, token, account, story);
   if (story === "left") await disconnect(actor, id);

@@ -135,7 +135,15 @@ export async function buildServer() {
 
 export function buildPages() {
   return step("Building the pages", ".next/.stamp", WEB_SOURCES, async () => {
-    await run("next", ["build"], { quiet: true, env: { NODE_ENV: "production" } });
+    const env = {
+      NODE_ENV: "production",
+      // Two builds of the same sources must be able to serve one browser in turn.
+      NEXT_PUBLIC_BUILD_ID: digestOf(WEB_SOURCES).slice(0, 20),
+      // Next.js salts each action's ID with this, and would draw it at random. It is no secret: the key that
+      // encrypts is set when the server starts.
+      NEXT_SERVER_ACTIONS_ENCRYPTION_KEY: createHash("sha256").update("gangway actions").digest("base64"),
+    };
+    await run("next", ["build"], { quiet: true, env });
     unlinkExternals();
   });
 }

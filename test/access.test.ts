@@ -26,6 +26,7 @@ const ADDRESSES: Table = {
     "GET /sign-in/code",
     "GET /sign-in/forgot",
     "GET /sign-in/sso",
+    "POST /sign-in/resume",
     "GET /setup/[token]",
     "GET /join/[token]",
     "GET /api/auth/[...nextauth]",
@@ -63,7 +64,9 @@ const ADDRESSES: Table = {
     "GET /merchants/mailings/[id]",
     "GET /api-reference",
     "GET /search",
+    "GET /pulse",
     "GET /support",
+    "GET /support/export",
     "GET /support/[id]",
   ],
   admin: [
@@ -92,6 +95,7 @@ const ADDRESSES: Table = {
     "GET /api/v1/merchants/export",
     "GET /api/v1/events",
     "GET /api/v1/cases",
+    "GET /api/v1/cases/export",
     "GET /api/v1/metrics",
   ],
   write: [
@@ -103,6 +107,7 @@ const ADDRESSES: Table = {
     "POST /api/v1/merchants/[id]/invitations",
     "DELETE /api/v1/merchants/[id]/invitations",
     "POST /api/v1/merchants/[id]/status-links",
+    "POST /api/v1/merchants/[id]/connect-sessions",
     "POST /api/v1/merchants/[id]/refresh",
     "PUT /api/v1/merchants/[id]/connection",
     "DELETE /api/v1/merchants/[id]/connection",
@@ -170,6 +175,7 @@ const SERVER_ACTIONS: Table = {
     "resetSecondFactor",
     "savePolicy",
     "declareRefusals",
+    "resumeMail",
   ],
 };
 

@@ -52,7 +52,7 @@ test("on a read-only database valid tokens are served, and nothing is refreshed"
     .toEqual([200, 200]);
   expect((await site.token(expired.id)).status).toBe(503);
   expect((await site.cli(["doctor"])).stdout).toMatch(/FAIL +Database writes/);
-  expect(await site.simulator.calls()).toEqual([]);
+  expect((await site.simulator.calls()).filter(({ grantType }) => grantType === "refresh_token")).toEqual([]);
   await setReadOnly("off");
   await expect.poll(async () => (await site.token(expired.id)).status).toBe(200);
 });

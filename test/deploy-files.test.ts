@@ -122,6 +122,7 @@ const HEALTHY = {
   gangway_grants_at_risk: "0x20 3 0x40",
   gangway_scattered_losses: "0x60",
   gangway_journal_gaps: "0x20 1 0x40",
+  gangway_mail_paused: "0x20 1x5 0x35",
 };
 const FAULTS = {
   GangwayDown: { 'up{job="gangway"}': "0x60" },
@@ -135,6 +136,7 @@ const FAULTS = {
   GangwayCertificateExpiring: { gangway_certificate_days_left: "29x60" },
   GangwayGrantsAtRisk: { gangway_grants_at_risk: "3x60" },
   GangwayScatteredLosses: { gangway_scattered_losses: "5x60" },
+  GangwayMailPaused: { gangway_mail_paused: "1x60" },
   GangwayJournalGap: { gangway_journal_gaps: "1x60" },
 };
 

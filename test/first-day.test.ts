@@ -140,13 +140,13 @@ describe("probe", () => {
     await site.simulator.addFault({
       merchantId: account,
       kind: "error",
-      code: `invalid_grant for ${account}`,
+      code: `invalid_grant for ${account} from 203.0.113.7 (pay.example.com)`,
       shape: "string",
     });
     const { code, report } = await probe(id);
     expect(code).toBe(1);
     expect(report).toMatchObject({
-      refresh: { code: "invalid_grant", message: "invalid_grant for [hidden]" },
+      refresh: { code: "invalid_grant", message: "invalid_grant for [hidden] from [hidden] ([hidden])" },
       observed: null,
       testCall: null,
     });

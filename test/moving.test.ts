@@ -146,6 +146,13 @@ test("an unannounced change is refused at the start with the steps, unless no gr
   await site.server.stop();
   // As an earlier release left them. The upgrade gives them the settings' client ID.
   await site.sql("UPDATE connections SET client_id = NULL");
+  for (const command of ["migrate", "start"]) {
+    const refused = {
+      code: 1,
+      stderr: expect.stringContaining("is not the one that the earlier release ran with"),
+    };
+    expect(await site.cli([command], done)).toMatchObject(refused);
+  }
   await site.cli(["migrate"]);
   for (const command of ["start", "worker", "take-over"]) {
     const { code, stderr } = await site.cli([command], done);
@@ -242,6 +249,52 @@ test("an adopted or imported token is found to belong to either application", as
   await expect.poll(() => countByClient(site)).toEqual({ [old]: 4, [next]: 1 });
   expect((await site.api("GET", "/merchants?previousClient=true")).body.data).toHaveLength(4);
   expect(await site.sql("SELECT FROM cases")).toEqual([]);
+});
+
+test("dead tokens in a file of the old application's open no incident for the new one", async () => {
+  const site = await ownSite();
+  const { old, moving } = await stagesOfMove(site);
+  await site.server.stop();
+  await site.serve(["start"], moving);
+  const grants = await site.simulator.issueGrants(
+    Array.from({ length: 30 }, (_, n) => `m${n}`),
+    old,
+  );
+  const tokens = [..."abcd"]
+    .map((letter) => letter.repeat(40))
+    .concat(grants.map(({ refreshToken }) => refreshToken));
+  await site.api(
+    "POST",
+    "/merchants/import",
+    `name,refresh_token\n${tokens.map((token, n) => `Shop ${n},${token}`).join("\n")}`,
+  );
+  await expect.poll(() => countByClient(site)).toEqual({ [old]: 30 });
+  await expect
+    .poll(async () => (await site.sql("SELECT FROM pending_adoptions WHERE tries > 1")).length)
+    .toBe(4);
+  expect(await site.sql("SELECT code FROM incidents")).toEqual([]);
+});
+
+test("an imported token is kept while the application that may own it has a wrong secret", async () => {
+  const site = await ownSite({ RECONNECT_MAIL_DELAY_SECONDS: "0" });
+  const { old, next, moving } = await stagesOfMove(site);
+  await site.server.stop();
+  const mistyped = await site.serve(["start"], { ...moving, CYBERSOURCE_PREVIOUS_CLIENT_SECRET: "mistyped" });
+  const grants = [
+    ...(await site.simulator.issueGrants(["a"], next)),
+    ...(await site.simulator.issueGrants(["b"], old)),
+  ];
+  for (const [n, { refreshToken }] of grants.entries()) {
+    await site.api("POST", "/merchants/import", `name,refresh_token\nShop ${n},${refreshToken}`);
+    await expect.poll(() => countByClient(site)).toEqual({ [next]: 1 });
+  }
+  await expect
+    .poll(() => site.sql("SELECT FROM events WHERE type = 'merchant.connection_failed'"))
+    .toHaveLength(1);
+  await mistyped.stop();
+  await site.serve(["start"], moving);
+  await expect.poll(() => countByClient(site)).toEqual({ [next]: 1, [old]: 1 });
+  expect(await site.sql("SELECT code FROM incidents WHERE client_id <> $1", [old])).toEqual([]);
 });
 
 test("giving the old application up asks only its merchants to reconnect, once no process has its secret", async () => {

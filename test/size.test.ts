@@ -22,10 +22,10 @@ test("a start, the system check, searches and a revocation read a small part of 
   await site.sql(`
     INSERT INTO merchants (id, name, search_text, status)
     SELECT gen_random_uuid(), 'Filler', 'filler owner@shop' || n || '.example', 'active' FROM generate_series(1, 30000) n;
-    INSERT INTO connections (merchant_id, version, access_token, refresh_token, access_expires_at, refresh_expires_at, renew_at,
+    INSERT INTO connections (merchant_id, client_id, version, access_token, refresh_token, access_expires_at, refresh_expires_at, renew_at,
       identity_confirmed, connected_at, last_good_at, last_check_at, next_check_at)
-    SELECT id, id, rpad(sealed, 200), sealed, now(), now(), now(), true, now(), now() - interval '1 h', now(), now() + interval '1 h'
-    FROM merchants, (SELECT left(access_token, 50) AS sealed FROM connections LIMIT 1) real WHERE name = 'Filler';
+    SELECT id, client_id, id, rpad(sealed, 200), sealed, now(), now(), now(), true, now(), now() - interval '1 h', now(), now() + interval '1 h'
+    FROM merchants, (SELECT left(access_token, 50) AS sealed, client_id FROM connections LIMIT 1) real WHERE name = 'Filler';
     SELECT gin_clean_pending_list('merchants_search_text_idx'); ANALYZE; SELECT pg_stat_force_next_flush()`);
   const before = await stopAndCount();
 

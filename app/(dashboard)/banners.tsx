@@ -7,7 +7,9 @@ import { Time } from "@/components/ui/time";
 import { isRefusal } from "@/lib/domain/conditions";
 import { explain } from "@/lib/domain/explain";
 import { describeLosses, LOST_GRANTS_PATH } from "@/lib/domain/lifecycle/scattered-losses";
+import type { MailPause } from "@/lib/notifications/mail/sender";
 import type { IncidentWarning, Warnings } from "@/lib/overview/get-warnings";
+import { resumeMailAction } from "./settings/actions";
 import { declareRefusalsAction } from "./support/actions";
 
 const DECLARE = {
@@ -58,8 +60,25 @@ function LossesBanner({ count }: { count: number }): ReactNode {
   );
 }
 
+function MailPauseBanner({ reason, since, nextTryAt, admin }: MailPause & { admin: boolean }): ReactNode {
+  return (
+    <Notice tone="warn" role="status">
+      <p>
+        <strong>Sending mail was paused</strong> <Time value={since} />. {reason} No mail is lost, and no
+        merchant is at fault. The next try is <Time value={nextTryAt} />.
+      </p>
+      {admin && (
+        <div className="mt-2 flex flex-wrap items-center gap-x-3 gap-y-1">
+          <ActionButton action={resumeMailAction}>Resume now</ActionButton>
+          <span>Check the login, the sender and the quota at your mail provider first.</span>
+        </div>
+      )}
+    </Notice>
+  );
+}
+
 export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolean }): ReactNode {
-  const { standby, incidents, scatteredLosses, workerAlive, certificateDaysLeft: days } = warnings;
+  const { standby, incidents, scatteredLosses, workerAlive, mailPause, certificateDaysLeft: days } = warnings;
   return (
     <>
       {standby && (
@@ -72,6 +91,7 @@ export function Banners({ warnings, admin }: { warnings: Warnings; admin: boolea
         <IncidentBanner key={incident.id} incident={incident} admin={admin} />
       ))}
       {scatteredLosses > 0 && <LossesBanner count={scatteredLosses} />}
+      {mailPause && !standby && <MailPauseBanner {...mailPause} admin={admin} />}
       {!workerAlive && !standby && (
         <Notice tone="warn">
           <strong>No worker is running.</strong> Tokens are refreshed only on request, and no mail or webhooks

@@ -3,11 +3,11 @@ import type { ReactNode } from "react";
 import { LiveRefresh } from "@/components/shell/live-refresh";
 import { SideBar } from "@/components/shell/side-bar";
 import { ActionButton } from "@/components/ui/action-button";
-import { Toaster } from "@/components/ui/toaster";
 import { can } from "@/lib/domain/permissions";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { getWarnings } from "@/lib/overview/get-warnings";
 import { config } from "@/lib/platform/config";
+import { waysToSignIn } from "@/lib/staff/sessions";
 import { countCases } from "@/lib/support/count-cases";
 import { signOutAction } from "../(auth)/actions";
 import { SignInAgain } from "../(auth)/sign-in-again";
@@ -45,12 +45,7 @@ export default async function DashboardLayout({ children }: { children: ReactNod
         {children}
         <div id="popups" />
       </main>
-      <SignInAgain
-        viaSso={staff.viaSso}
-        usesPassword={staff.usesPassword}
-        hasSecondFactor={staff.hasSecondFactor}
-      />
-      <Toaster />
+      <SignInAgain {...waysToSignIn(staff)} />
       <LiveRefresh />
     </div>
   );

@@ -1,7 +1,7 @@
 import type { NextRequest } from "next/server";
 import { MerchantPage } from "@/components/merchant/merchant-page";
 import type { Brand } from "@/lib/domain/brand";
-import { chooseLocale } from "@/lib/domain/locale";
+import { chooseLocale, type Locale } from "@/lib/domain/locale";
 import type { Screen } from "@/lib/domain/screens";
 import { toAppError } from "@/lib/http/api/respond";
 import { NONCE_HEADER, REQUEST_ID_HEADER } from "@/lib/http/server/request-facts";
@@ -23,8 +23,17 @@ const STATUS_OF: Record<string, number> = {
 };
 
 function statusOf(screen: Screen): number {
-  if (screen.kind === "mailed" && screen.limited) return 429;
+  if (screen.kind === "mailed" && screen.outcome !== "sent") return 429;
   return (screen.kind === "failure" && STATUS_OF[screen.code]) || 200;
+}
+
+export function browserLocale(request: NextRequest): Locale {
+  return chooseLocale(null, request.headers.get("accept-language"));
+}
+
+/** After a post, a browser follows a redirect only as far as the page's form-action allows, which is not to plain HTTP. */
+function mayRedirect({ method, headers }: NextRequest, url: string): boolean {
+  return method !== "POST" || url.startsWith("https:") || headers.get("sec-fetch-dest") !== "document";
 }
 
 /**
@@ -37,6 +46,7 @@ export async function show(
   status?: number,
   brand?: Brand,
 ): Promise<Response> {
+  if (screen.kind === "return" && mayRedirect(request, screen.backUrl)) return seeOther(screen.backUrl);
   const { renderToStaticMarkup } = await import("react-dom/server");
   const html = renderToStaticMarkup(
     <MerchantPage
@@ -53,6 +63,7 @@ export async function show(
       "content-type": "text/html; charset=utf-8",
       ...NO_STORE,
       ...(screen.kind === "finishing" ? { refresh: "2" } : {}),
+      ...(screen.kind === "return" ? { refresh: `0; url=${screen.backUrl}` } : {}),
     },
   });
 }

@@ -1,4 +1,5 @@
 import { nameGrants } from "@/lib/connections/applications/name-grants";
+import { findUpgradeProblems } from "@/lib/operations/check-applications";
 import { claimDatabase } from "@/lib/operations/claim-database";
 import { findKeyProblems } from "@/lib/operations/encryption-keys";
 import { lookForStandby } from "@/lib/platform/standby";
@@ -24,6 +25,9 @@ export async function migrateCommand(): Promise<void> {
   } else await openDatabase(settings);
   await migrateDatabase();
   if (!url || keys) refuseIfAny(await (url && settings.simulator ? findKeyProblems() : claimDatabase()));
-  if (!settings.simulator && !(await lookForStandby())) await nameGrants();
+  if (!settings.simulator && !(await lookForStandby())) {
+    refuseIfAny(await findUpgradeProblems());
+    await nameGrants();
+  }
   console.log("The database is up to date.");
 }

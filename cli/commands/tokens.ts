@@ -31,7 +31,7 @@ function createPrivately(file: string): Promise<FileHandle> {
 }
 
 async function writeTokens(handle: FileHandle): Promise<Exported> {
-  const tally = { merchants: 0, tokens: 0, doubtful: 0 };
+  const tally = { merchants: 0, tokens: 0, doubtful: 0, clientIds: new Set<string>() };
   try {
     // One may have started since the first look. From now on, any other starts in standby.
     await refuseWhileRunning();
@@ -62,10 +62,12 @@ export async function exportTokensCommand(file: string): Promise<void> {
   await refuseUntilJournalsAreRead();
   const told = await beginExport();
   onExit(logAuditEvents);
-  const { merchants, tokens, doubtful } = await writeTokens(handle);
+  const { merchants, tokens, doubtful, clientIds } = await writeTokens(handle);
   isWhole = true;
   const lines = [
-    `Wrote ${counted(merchants, "merchant")} and ${counted(tokens, "refresh token")} to ${file}. The tokens are not encrypted: delete the file once they are imported.`,
+    `Wrote ${counted(merchants, "merchant")} and ${counted(tokens, "refresh token")} to ${file}. The tokens are not encrypted: delete the file once they all work in the new system.`,
+    clientIds.size > 1 &&
+      `They belong to the client IDs ${[...clientIds].sort().join(" and ")}. The new system needs the credentials of each.`,
     doubtful > 0 &&
       `Of those tokens, ${doubtful} may not work: Cybersource has refused them, or the reply to their last refresh was lost.`,
     told > 0

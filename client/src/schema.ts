@@ -12,6 +12,25 @@ export interface components {
       status: "pending" | "active" | "degraded" | "blocked" | "reauthorization_required" | "disconnected";
       /** @description The onboarding step of a pending merchant. */
       step: ("not_invited" | "invited" | "opened" | "declined" | "link_expired" | "failed") | null;
+      /** @description Where a pending merchant has stopped, or why a connected one should consent again. More may be added. */
+      group:
+        | (
+            | "token"
+            | "no_address"
+            | "not_mailed"
+            | "not_opened"
+            | "in_app"
+            | "opened"
+            | "sent"
+            | "declined"
+            | "failed"
+            | "link_expired"
+            | "must_reconnect"
+            | "previous_client"
+            | "expiring"
+            | "lacks_permission"
+          )
+        | null;
       condition: {
         code: string;
         /** @enum {string} */
@@ -71,7 +90,7 @@ export interface components {
     MerchantQuery: {
       /** @enum {string} */
       status?: "pending" | "active" | "degraded" | "blocked" | "reauthorization_required" | "disconnected";
-      /** @description A condition code, such as merchant_not_active. */
+      /** @description A condition code, such as merchant_not_active. An open incident's code finds all connections that it affects. */
       condition?: string;
       reference?: string;
       /** @description Words found in the name, email, reference or merchant ID. */
@@ -112,7 +131,36 @@ export interface components {
        * @description Pending merchants that stopped here, as the overview groups them.
        * @enum {string}
        */
-      stuck?: "no_address" | "not_mailed" | "not_opened" | "opened" | "declined" | "failed" | "link_expired";
+      stuck?:
+        | "token"
+        | "no_address"
+        | "not_mailed"
+        | "not_opened"
+        | "in_app"
+        | "opened"
+        | "sent"
+        | "declined"
+        | "failed"
+        | "link_expired";
+      /**
+       * @description Merchants in this group, as the overview counts them.
+       * @enum {string}
+       */
+      group?:
+        | "token"
+        | "no_address"
+        | "not_mailed"
+        | "not_opened"
+        | "in_app"
+        | "opened"
+        | "sent"
+        | "declined"
+        | "failed"
+        | "link_expired"
+        | "must_reconnect"
+        | "previous_client"
+        | "expiring"
+        | "lacks_permission";
       /**
        * @description Merchants without an email address.
        * @constant
@@ -311,6 +359,100 @@ export interface components {
             };
             /** @description The application whose merchants it affects. */
             clientId: string;
+          };
+        }
+      | {
+          /** @constant */
+          type: "case.opened";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            case: {
+              id: string;
+              /** @enum {string} */
+              status: "open" | "resolved";
+              code: string;
+              /** @enum {string} */
+              scope: "merchant" | "partner";
+              /** @enum {string} */
+              severity: "incident" | "stopped" | "at_risk" | "onboarding" | "follow_up";
+              /** @description What is wrong, in a few English words. */
+              title: string;
+              /**
+               * @description Who must act.
+               * @enum {string}
+               */
+              who: "merchant" | "admin" | "cybersource" | "support" | "nobody";
+              /**
+               * Format: uri
+               * @description The case's page in the dashboard.
+               */
+              url: string;
+              /** @description How many times the failure was seen. */
+              count: number;
+              merchantId: string | null;
+              merchantName: string | null;
+              assignee: {
+                id: string;
+                name: string;
+              } | null;
+              /** Format: date-time */
+              openedAt: string;
+              /** Format: date-time */
+              lastSeenAt: string;
+              resolvedAt: string | null;
+              /** @description Null when the case closed automatically. */
+              resolvedBy: string | null;
+            };
+            /** @description Null for an incident's case. */
+            merchant: components["schemas"]["Merchant"] | null;
+          };
+        }
+      | {
+          /** @constant */
+          type: "case.resolved";
+          /** Format: date-time */
+          timestamp: string;
+          data: {
+            case: {
+              id: string;
+              /** @enum {string} */
+              status: "open" | "resolved";
+              code: string;
+              /** @enum {string} */
+              scope: "merchant" | "partner";
+              /** @enum {string} */
+              severity: "incident" | "stopped" | "at_risk" | "onboarding" | "follow_up";
+              /** @description What is wrong, in a few English words. */
+              title: string;
+              /**
+               * @description Who must act.
+               * @enum {string}
+               */
+              who: "merchant" | "admin" | "cybersource" | "support" | "nobody";
+              /**
+               * Format: uri
+               * @description The case's page in the dashboard.
+               */
+              url: string;
+              /** @description How many times the failure was seen. */
+              count: number;
+              merchantId: string | null;
+              merchantName: string | null;
+              assignee: {
+                id: string;
+                name: string;
+              } | null;
+              /** Format: date-time */
+              openedAt: string;
+              /** Format: date-time */
+              lastSeenAt: string;
+              resolvedAt: string | null;
+              /** @description Null when the case closed automatically. */
+              resolvedBy: string | null;
+            };
+            /** @description Null for an incident's case. */
+            merchant: components["schemas"]["Merchant"] | null;
           };
         };
   };

@@ -42,6 +42,14 @@ export function MerchantPage({ screen, brand, locale, nonce, simulator }: Props)
       </head>
       <body>
         <header>{brand.logoUrl ? <img src={brand.logoUrl} alt={brand.name} /> : brand.name}</header>
+        {screen.backUrl && (
+          <nav>
+            <a href={screen.backUrl}>
+              <span aria-hidden>← </span>
+              {voice.say(common.back)}
+            </a>
+          </nav>
+        )}
         <main>
           {mark && (
             <svg className={`mark ${mark}`} viewBox="-8 -8 40 40" aria-hidden>

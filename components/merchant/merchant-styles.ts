@@ -18,6 +18,7 @@ h1 { font-size: 1.375rem; font-weight: 600; line-height: 1.25; letter-spacing: -
 h2 { margin-top: 1.5rem; font-size: .9375rem; font-weight: 600 }
 main p { margin-top: .75rem }
 a { color: inherit }
+nav a { display: inline-block; margin-bottom: .5rem; padding: .5rem 0 }
 :focus-visible { outline: 2px solid var(--ink); outline-offset: 2px }
 ol, ul { padding: 0; list-style: none; counter-reset: step }
 li { position: relative; margin-top: .5rem; padding-left: 2rem; font-size: .9375rem }

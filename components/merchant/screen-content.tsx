@@ -46,6 +46,40 @@ function postButton(action: string, label: string): ReactNode {
   );
 }
 
+function renewal(url: string | undefined, hint: string, { text, say }: Speaker): ReactNode {
+  return (
+    url && (
+      <>
+        <p>{say(hint)}</p>
+        {postButton(url, text.link.send)}
+      </>
+    )
+  );
+}
+
+function choiceOfAccounts(choices: NonNullable<Of<"failure">["choices"]>, { text }: Speaker): ReactNode {
+  return (
+    <>
+      <p>{text.link.whichAccount}</p>
+      {choices.map(({ account: { name, id }, url }) => (
+        <a key={url} className="button" href={url}>
+          {id ? `${name} (${id})` : name}
+        </a>
+      ))}
+    </>
+  );
+}
+
+function mailed({ outcome }: Of<"mailed">, { text: { link }, say }: Speaker): Content {
+  if (outcome === "undeliverable")
+    return { title: link.undeliverableTitle, mark: "bad", body: <p>{say(link.undeliverableBody)}</p> };
+  return {
+    title: link.sentTitle,
+    mark: "waiting",
+    body: <p>{say(outcome === "limited" ? link.limitedBody : link.sentBody)}</p>,
+  };
+}
+
 function forwarding(url: string, { text, say }: Speaker): ReactNode {
   const draft = { subject: say(text.invitation.title), body: `${say(text.invitation.intro)}\r\n\r\n${url}` };
   const query = Object.entries(draft).map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
@@ -60,14 +94,17 @@ function forwarding(url: string, { text, say }: Speaker): ReactNode {
   );
 }
 
-function invitation({ startUrl, missingScopes = [], renewal }: Of<"invitation">, voice: Speaker): Content {
+function invitation(
+  { startUrl, missingScopes = [], renewal: renews }: Of<"invitation">,
+  voice: Speaker,
+): Content {
   const {
     say,
     text: { invitation: words },
   } = voice;
   const body = (
     <>
-      <p>{say(missingScopes.length > 0 ? words.more : renewal ? words.renew : words.intro)}</p>
+      <p>{say(missingScopes.length > 0 ? words.more : renews ? words.renew : words.intro)}</p>
       {permissions(words.morePermissions, missingScopes, voice)}
       <h2>{words.stepsTitle}</h2>
       <ol>
@@ -88,13 +125,14 @@ function invitation({ startUrl, missingScopes = [], renewal }: Of<"invitation">,
   return { title: words.title, body };
 }
 
-function connected({ scopes, manageUrl, already }: Of<"connected">, voice: Speaker): Content {
+function connected({ scopes, manageUrl, renewUrl, already }: Of<"connected">, voice: Speaker): Content {
   const { connected: fresh, link } = voice.text;
   const words = already ? { ...fresh, title: link.doneTitle, body: link.doneBody } : fresh;
   const body = (
     <>
       <p>{voice.say(words.body)}</p>
       {permissions(words.permissions, scopes, voice)}
+      {renewal(renewUrl, link.statusHint, voice)}
       {manageUrl && (
         <p className="small">
           <a href={manageUrl}>{words.manage}</a>
@@ -120,7 +158,10 @@ function finishing(screen: Of<"finishing">, voice: Speaker): Content {
   return { title: words.title, mark: "waiting", body };
 }
 
-function failure({ code, retryUrl, renewUrl, reference: quoted }: Of<"failure">, voice: Speaker): Content {
+function failure(
+  { code, retryUrl, renewUrl, choices, reference: quoted }: Of<"failure">,
+  voice: Speaker,
+): Content {
   const { text, say } = voice;
   const words = text.failures[knownCode(code)];
   // These say to ask the partner for a link, which the button makes needless.
@@ -128,13 +169,13 @@ function failure({ code, retryUrl, renewUrl, reference: quoted }: Of<"failure">,
   const body = (
     <>
       {!replaced && <p>{say(words.body)}</p>}
+      {choices && choiceOfAccounts(choices, voice)}
       {retryUrl && (
         <a className="button" href={retryUrl}>
           {text.common.tryAgain}
         </a>
       )}
-      {renewUrl && <p>{say(text.link.sendHint)}</p>}
-      {renewUrl && postButton(renewUrl, text.link.send)}
+      {renewal(renewUrl, text.link.sendHint, voice)}
       {retryUrl && conditionInfo(code).class === "grant" && forwarding(retryUrl, voice)}
       {quoted && reference(quoted, voice)}
     </>
@@ -192,16 +233,19 @@ export function contentOf(screen: Screen, voice: Speaker): Content {
     case "manage":
       return manage(screen, voice);
     case "mailed":
-      return {
-        title: text.link.sentTitle,
-        mark: "waiting",
-        body: <p>{say(screen.limited ? text.link.limitedBody : text.link.sentBody)}</p>,
-      };
+      return mailed(screen, voice);
+    case "return":
+      return { title: text.common.back, body: null };
     case "disconnected":
       return {
         title: text.manage.goneTitle,
         mark: "ended",
-        body: [text.manage.revoke, text.manage.goneBody].map((line) => <p key={line}>{say(line)}</p>),
+        body: (
+          <>
+            <p>{say(text.manage.revoke)}</p>
+            {renewal(screen.renewUrl, text.link.sendHint, voice) ?? <p>{say(text.manage.goneBody)}</p>}
+          </>
+        ),
       };
     case "error":
       return { title: text.common.errorTitle, mark: "bad", body: <p>{text.common.errorBody}</p> };

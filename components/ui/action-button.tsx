@@ -5,7 +5,10 @@ import type { ReactNode } from "react";
 import { buttonClass, type ButtonVariant } from "./button";
 import { useAction, type ActionCall } from "./use-action";
 
-type Props = Omit<ActionCall, "danger"> & { variant?: ButtonVariant; children: ReactNode };
+type Props = Omit<ActionCall, "danger" | "label" | "onDone"> & {
+  variant?: ButtonVariant;
+  children: ReactNode;
+};
 
 /** A button that calls a server action and reports the outcome. */
 export function ActionButton({ variant, children, ...call }: Props): ReactNode {

@@ -10,6 +10,8 @@ interface Props {
   action?: { label: string; variant: ButtonVariant; run: () => void };
   /** The dialog's own main button, such as one that submits a form in it. */
   button?: ReactNode;
+  /** The page must not be reloaded under it. */
+  holdsSecret?: boolean;
   children: ReactNode;
 }
 
@@ -17,12 +19,15 @@ interface Props {
  * A modal that is open while it is rendered. Clicking outside does not close it, because it may show a secret
  * that cannot be shown again.
  */
-export function Dialog({ title, onClose, action, button, children }: Props): ReactNode {
+export function Dialog({ title, onClose, action, button, holdsSecret, children }: Props): ReactNode {
   return (
     <Base.Root open onOpenChange={onClose} disablePointerDismissal>
       <Base.Portal>
         <Base.Backdrop className="backdrop" />
-        <Base.Popup className="modal top-1/2 w-md -translate-y-1/2 space-y-3 p-5">
+        <Base.Popup
+          data-secret={holdsSecret || undefined}
+          className="modal top-1/2 w-md -translate-y-1/2 space-y-3 p-5"
+        >
           <Base.Title className="text-base font-semibold wrap-anywhere">{title}</Base.Title>
           {children}
           <div className="flex justify-end gap-2 pt-2">

@@ -71,22 +71,32 @@ export function Select({ name, label, hint, ...picker }: Labelled & PickerProps)
   return <Labelling {...{ name, label, hint }} control={(props) => <Picker {...picker} {...props} />} />;
 }
 
-export function Checkbox({ label, hint, ...input }: Labelled & ComponentProps<"input">): ReactNode {
-  const hintId = useId();
+type CheckboxProps = Omit<Labelled, "label"> & { label: ReactNode } & ComponentProps<"input">;
+
+export function Checkbox({ label, hint, ...input }: CheckboxProps): ReactNode {
+  const noteId = useId();
+  const { fields } = use(FormContext);
+  // Boxes that share a name have their error on the group.
+  const error = input.value === undefined ? fields?.[input.name] : undefined;
+  const note = error ?? hint;
   return (
     <div>
       <label className="flex min-h-6 items-start gap-2">
         <input
           type="checkbox"
           className="mt-0.5 size-4 shrink-0"
-          aria-describedby={hint ? hintId : undefined}
+          aria-invalid={error ? true : undefined}
+          aria-describedby={note ? noteId : undefined}
           {...input}
         />
         <span className="min-w-0 wrap-anywhere">{label}</span>
       </label>
-      {hint && (
-        <p id={hintId} className="-mt-1 ml-6 text-xs wrap-anywhere text-muted">
-          {hint}
+      {note && (
+        <p
+          id={noteId}
+          className={clsx("-mt-1 ml-6 text-xs wrap-anywhere", error ? "font-medium text-bad" : "text-muted")}
+        >
+          {note}
         </p>
       )}
     </div>

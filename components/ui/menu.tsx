@@ -42,6 +42,7 @@ export function Menu({ items }: { items: OptionalCommand[] }): ReactNode {
       </Base.Item>
     );
   }
+  if (!items.some(Boolean)) return dialogs;
   return (
     <>
       <Base.Root>

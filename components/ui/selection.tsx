@@ -1,6 +1,6 @@
 "use client";
 
-import { useRef, useState, type ReactNode } from "react";
+import { useEffect, useRef, useState, type ReactNode } from "react";
 
 export function RowTick({ id, name }: { id: string; name: string }): ReactNode {
   return (
@@ -14,17 +14,31 @@ interface Props {
   /** What the bar says while no row is ticked. */
   idle: string;
   actions: (ids: string[], clear: () => void) => ReactNode;
+  /** Unticks a row that leaves the page or changes. Otherwise it stays selected, where no selection would mean "all". */
+  onlyAsSeen?: boolean;
   /** A table with a RowTick in each row. */
   children: ReactNode;
 }
 
 /** A bar of actions for the ticked rows, above their table. */
-export function Selection({ idle, actions, children }: Props): ReactNode {
+export function Selection({ idle, actions, onlyAsSeen, children }: Props): ReactNode {
   const table = useRef<HTMLDivElement>(null);
-  // Kept in state, because a refresh can remove a ticked row, and an empty selection would mean "all".
   const [ids, setIds] = useState<string[]>([]);
   const [whole, setWhole] = useState(false);
   const boxes = (): HTMLInputElement[] => [...(table.current?.querySelectorAll("input") ?? [])];
+  useEffect(() => {
+    const element = table.current;
+    if (!onlyAsSeen || !element) return;
+    const observer = new MutationObserver(() => {
+      const shown = [...element.querySelectorAll("input")];
+      for (const box of shown) box.checked &&= ids.includes(box.value);
+      const left = ids.filter((id) => shown.some((box) => box.value === id));
+      if (left.length < ids.length) setIds(left);
+      setWhole(shown.every((box) => box.checked));
+    });
+    observer.observe(element, { childList: true, subtree: true, attributeFilter: ["value"] });
+    return () => observer.disconnect();
+  }, [onlyAsSeen, ids]);
   function readTicks(): void {
     setIds(boxes().flatMap((box) => (box.checked ? [box.value] : [])));
     setWhole(boxes().every((box) => box.checked));

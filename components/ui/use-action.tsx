@@ -1,39 +1,30 @@
 "use client";
 
-import { unstable_rethrow } from "next/navigation";
 import { useState, useTransition, type ReactNode } from "react";
 import type { FormAction, FormState } from "@/lib/domain/form-state";
 import { askToSignIn } from "./ask-to-sign-in";
 import { Dialog } from "./dialog";
 import { Secret } from "./secret";
 import { toast } from "./toaster";
+import { useSend } from "./use-send";
 
 export interface ActionCall {
   action: FormAction;
+  /** Tells the commands of one menu apart. */
+  label?: string;
   values?: Record<string, string | string[]>;
   /** If set, a dialog explains the action and asks for confirmation first. */
   confirm?: { title: string; text: string; button: string };
   danger?: boolean;
+  /** Runs after a success. */
+  onDone?: () => void;
 }
 
-/** Shows the outcome in a toast. An outcome with a secret is returned instead, to be shown in a dialog. */
-async function perform(
-  { action, values = {} }: ActionCall,
-  retry: () => void,
-): Promise<FormState | undefined> {
+function formOf({ values = {} }: ActionCall): FormData {
   const form = new FormData();
   for (const [name, value] of Object.entries(values))
     for (const item of [value].flat()) form.append(name, item);
-  try {
-    const { code, error, fields, message, secret } = await action({}, form);
-    if (askToSignIn({ code }, retry)) return;
-    if (error) toast(Object.values(fields ?? {})[0] ?? error, "bad");
-    else if (secret) return { message, secret };
-    else if (message) toast(message, "good");
-  } catch (error) {
-    unstable_rethrow(error);
-    toast("The server did not answer. Reload the page to see whether the action succeeded.", "bad");
-  }
+  return form;
 }
 
 /** Calls server actions from a button, a menu or a select. Render `dialogs` beside the control. */
@@ -41,8 +32,17 @@ export function useAction(): { start: (call: ActionCall) => void; pending: boole
   const [pending, startTransition] = useTransition();
   const [asked, setAsked] = useState<ActionCall>();
   const [result, setResult] = useState<FormState>();
-  const run = (call: ActionCall): void =>
-    startTransition(async () => setResult(await perform(call, () => run(call))));
+  const send = useSend();
+  /** Shows the outcome in a toast, or in a dialog if it has a secret. */
+  async function perform(call: ActionCall): Promise<void> {
+    const state = await send(call.action, formOf(call), JSON.stringify([call.label, call.values]));
+    if (askToSignIn(state, () => run(call))) return;
+    if (state.error) return toast(Object.values(state.fields ?? {})[0] ?? state.error, "bad");
+    call.onDone?.();
+    if (state.secret) setResult(state);
+    else if (state.message) toast(state.message, "good");
+  }
+  const run = (call: ActionCall): void => startTransition(() => perform(call));
   const dialogs = (
     <>
       {asked?.confirm && (
@@ -59,7 +59,7 @@ export function useAction(): { start: (call: ActionCall) => void; pending: boole
         </Dialog>
       )}
       {result?.secret && (
-        <Dialog title="Shown once" onClose={() => setResult(undefined)}>
+        <Dialog title="Shown once" holdsSecret onClose={() => setResult(undefined)}>
           <p className="text-muted">{result.message}</p>
           <Secret value={result.secret} />
         </Dialog>

@@ -1,11 +1,13 @@
 import * as z from "zod";
-import { contactHref, MAX_LOGO_KB } from "@/lib/domain/brand";
-import { invalidField } from "@/lib/domain/errors";
+import { contactHref } from "@/lib/domain/brand";
+import { refuseUnseenChanges, showList, type Edit, type Shown } from "@/lib/domain/edits";
 import { line, optional, requiredLine } from "@/lib/domain/input";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
-import { transaction } from "@/lib/platform/database";
-import { INSTALLATION } from "@/lib/platform/installation";
+import { db, longTransaction, type Tx } from "@/lib/platform/database";
+import { getBrand, INSTALLATION, lockInstallation } from "@/lib/platform/installation";
+import { closeCases } from "@/lib/support/track-cases";
+import { checkLogo } from "./check-logo";
 
 /** A form sends ticked scopes one by one, and typed ones as a list. */
 export function splitScopes(entries: unknown[]): string[] {
@@ -27,38 +29,50 @@ export const brandInput = z.object({
   scopes: z.array(z.string().regex(/^[\w.:-]{1,100}$/, "A scope is one word, like payouts.")).max(100),
 });
 
-/** Detects the image type from its first bytes. SVG is refused: it can carry scripts, and mail clients drop it. */
-function logoType(bytes: Uint8Array): string {
-  if (bytes.length > MAX_LOGO_KB * 1024)
-    throw invalidField("logo", `Use an image of at most ${MAX_LOGO_KB} KB.`);
-  const head = Buffer.from(bytes.subarray(0, 12)).toString("latin1");
-  if (head.startsWith("\x89PNG")) return "image/png";
-  if (head.startsWith("\xff\xd8\xff")) return "image/jpeg";
-  if (head.startsWith("RIFF") && head.endsWith("WEBP")) return "image/webp";
-  throw invalidField("logo", "Use a PNG, JPEG or WebP image.");
+/** The branding as its form shows it. The logo goes by a short hash. */
+export async function showBrand(tx: Tx = db()): Promise<Shown> {
+  const { name, color, supportContact, scopes } = await getBrand(tx);
+  const [row] = await tx.$queryRaw<
+    { mark: string | null }[]
+  >`SELECT left(encode(sha256(logo), 'hex'), 6) AS mark FROM installation`;
+  return {
+    name,
+    color,
+    supportContact: supportContact ?? "",
+    scopes: showList(scopes),
+    logo: row?.mark ? `image ${row.mark}` : "",
+  };
 }
 
-/** A logo of null removes it; undefined keeps it. */
+async function closeScopeCases(tx: Tx, scopes: string[]): Promise<void> {
+  const met = await tx.$queryRaw<{ id: string }[]>`
+    SELECT id FROM cases JOIN connections c USING (merchant_id)
+    WHERE open AND code = 'scope_missing' AND ${scopes}::text[] <@ (c.reply_scopes || c.claim_scopes)`;
+  await closeCases(tx, { id: { in: met.map(({ id }) => id) } });
+}
+
+/** Writes the fields that are given. A logo of null removes it. Returns the branding as it is now. */
 export async function saveBrand(
   actor: Actor,
-  input: z.output<typeof brandInput>,
-  logo?: Uint8Array<ArrayBuffer> | null,
-): Promise<void> {
+  { logo, ...input }: Partial<z.output<typeof brandInput>> & { logo?: Uint8Array<ArrayBuffer> | null },
+  edit: Edit,
+): Promise<Shown> {
   authorize(actor, "settings.manage");
+  const scopes = input.scopes && [...new Set(input.scopes)].sort();
   const data = {
     partnerName: input.name,
     brandColor: input.color,
-    supportContact: input.supportContact ?? null,
-    scopes: [...new Set(input.scopes)].sort(),
+    supportContact: input.supportContact,
+    scopes,
     logo,
-    logoType: logo && logoType(logo),
+    logoType: logo && checkLogo(logo),
   };
-  await transaction(async (tx) => {
+  return longTransaction(async (tx) => {
+    await lockInstallation(tx);
+    refuseUnseenChanges(edit, await showBrand(tx));
     await tx.installation.update({ where: INSTALLATION, data, select: { id: true } });
-    await tx.$executeRaw`
-      UPDATE cases SET open = false, resolved_at = now() FROM connections c
-      WHERE open AND code = 'scope_missing' AND c.merchant_id = cases.merchant_id
-        AND ${data.scopes}::text[] <@ (c.reply_scopes || c.claim_scopes)`;
+    if (scopes) await closeScopeCases(tx, scopes);
     await recordEvent(tx, actor, { type: "settings.updated", details: { description: "Branding" } });
+    return showBrand(tx);
   });
 }

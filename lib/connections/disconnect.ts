@@ -17,7 +17,7 @@ export async function eraseConnection(tx: Tx, actor: Actor, merchantId: string):
   await tx.pendingAdoption.deleteMany({ where: { merchantId } });
   await tx.merchant.update({
     where: { id: merchantId },
-    data: { adoptionId: null, adoptingUntil: null, disconnections: { increment: 1 } },
+    data: { adoptionId: null, adoptingUntil: null, progress: null, disconnections: { increment: 1 } },
   });
   await applyTransition(tx, { merchantId, actor, event: { type: "disconnected", consentUnderWay } });
 }

@@ -51,7 +51,9 @@ async function noteIncident(
 
 async function withdrawLinks(tx: Tx, merchantId: string, evenIfInUse: boolean): Promise<void> {
   const attempts = { none: { status: "exchanging" as const } };
-  const idle = evenIfInUse ? {} : { usedAt: null, expiresAt: { gt: clockDate() }, attempts };
+  const idle = evenIfInUse
+    ? {}
+    : { isSession: false, usedAt: null, expiresAt: { gt: clockDate() }, attempts };
   const where = { merchantId, kind: "connect", withdrawnAt: null, ...idle } as const;
   const { count } = await tx.invitation.updateMany({ where, data: { withdrawnAt: clockDate() } });
   if (count > 0 || evenIfInUse)

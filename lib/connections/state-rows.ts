@@ -18,7 +18,7 @@ export const QUEUE_OF = `(CASE WHEN interrupted THEN 'exposed' WHEN failures > 0
 export const DUE_AT = "(next_check_at AT TIME ZONE 'UTC')";
 
 /** The open incident of the application that `clientId` gives, as an `Incident` in JSON. One with no client ID is an earlier release's. */
-export const openIncidentSql = (clientId: string): string => `(
+const openIncidentSql = (clientId: string): string => `(
   SELECT json_build_object('id', id, 'code', code, 'since', ${epochMs("opened_at")}, 'streak', streak)
   FROM incidents i WHERE open AND coalesce(i.client_id = ${clientId}, true) LIMIT 1)`;
 

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { WHO_LABELS } from "./conditions";
 import { line } from "./input";
 import { pageQuery } from "./paging";
 
@@ -18,15 +19,20 @@ export const SEVERITY_LABELS: Record<Severity, string> = {
 
 export const CASE_VIEWS = ["open", "mine", "unassigned", "resolved", "all"] as const;
 
-export const caseQuery = pageQuery.extend({
+export const caseFilter = z.object({
   status: z
     .enum(CASE_VIEWS)
     .default("open")
     .describe("`mine` applies to staff only, and returns no cases for an API key."),
   code: line(64).optional(),
-  q: line(200).optional().describe("Searches by merchant, merchant ID, correlation ID or support reference."),
+  q: line(200)
+    .optional()
+    .describe("Searches by merchant, merchant ID, code, correlation ID or support reference."),
 });
 
+export const caseQuery = pageQuery.extend({ cursor: z.string().optional(), ...caseFilter.shape });
+
+export type CaseFilter = z.output<typeof caseFilter>;
 export type CaseQuery = z.output<typeof caseQuery>;
 
 export const caseView = z.object({
@@ -35,6 +41,9 @@ export const caseView = z.object({
   code: z.string(),
   scope: z.enum(["merchant", "partner"]),
   severity: z.enum(SEVERITIES),
+  title: z.string().describe("What is wrong, in a few English words."),
+  who: z.enum(Object.keys(WHO_LABELS) as (keyof typeof WHO_LABELS)[]).describe("Who must act."),
+  url: z.url().describe("The case's page in the dashboard."),
   count: z.number().describe("How many times the failure was seen."),
   merchantId: z.string().nullable(),
   merchantName: z.string().nullable(),
@@ -46,3 +55,12 @@ export const caseView = z.object({
 });
 
 export type CaseView = z.output<typeof caseView>;
+
+/** A case's ID with how it stood on the screen, so that an action can leave alone one that has changed since. */
+export function caseAsSeen({
+  id,
+  status,
+  assignee,
+}: Pick<CaseView, "id" | "status"> & { assignee: { id: string } | null }): string {
+  return [id, status, assignee?.id ?? "nobody"].join(" ");
+}

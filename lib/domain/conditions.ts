@@ -373,6 +373,18 @@ const OWN_CONDITIONS = {
       body: "Open your link from {partner} again to start afresh.",
     },
   },
+  attempt_answered: {
+    class: "visit",
+    who: "merchant",
+    title: "Second consent on one attempt",
+    meaning:
+      "After a failure, the merchant went back to Cybersource's page and allowed access again. An attempt takes one answer.",
+    nextStep: "Ask the merchant to open the same link again.",
+    merchant: {
+      title: "Please start again",
+      body: "This approval could not be used, because you had gone back to an attempt that had already ended. Start again, and sign in to the account named above.",
+    },
+  },
   too_many_attempts: {
     class: "visit",
     who: "merchant",

@@ -3,6 +3,8 @@ export type FieldErrors = Record<string, string>;
 interface Details {
   fields?: FieldErrors;
   retryAfterSeconds?: number;
+  /** After a conflict: the present value of each field that somebody else changed. */
+  seen?: Record<string, string>;
 }
 
 /** An expected error that the caller can act on. Its message is safe to show. */

@@ -1,4 +1,5 @@
 import * as z from "zod";
+import { counted } from "./count";
 import type { Locale } from "./locale";
 
 /** Plain text throughout; it is escaped when the HTML part is made. */
@@ -45,3 +46,7 @@ export const mailingPlan = z.object({
 });
 
 export type MailingPlan = z.output<typeof mailingPlan>;
+
+export function showPlan({ mails, merchants }: MailingPlan): string {
+  return `${counted(mails, "mail")} for ${counted(merchants, "merchant")}`;
+}

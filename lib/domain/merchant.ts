@@ -1,12 +1,14 @@
 import * as z from "zod";
+import type { Shown } from "./edits";
 import { emailAddress, identifier, line, optional, requiredLine } from "./input";
 import { asLocale, LOCALES } from "./locale";
 import { metadataChanges, metadataFilter, type Metadata } from "./metadata";
 import { pageQuery } from "./paging";
 import { grantedScopes, missingScopes, type GrantedScopes } from "./scopes";
 import { STAGES, STATUSES, STEPS, type Stage, type Status, type Step } from "./status";
-import { STUCK_POINTS } from "./stuck";
-import { clockDate } from "./time";
+import { groupOf, GROUPS, STUCK_POINTS } from "./groups";
+import { isExpiring } from "./lifecycle/expiry";
+import { clock, clockDate } from "./time";
 
 export const merchantInput = z.strictObject({
   name: requiredLine(200),
@@ -28,6 +30,13 @@ export type MerchantInput = z.output<typeof merchantInput>;
 
 export const merchantChanges = merchantInput.partial();
 
+export const EDITED_FIELDS = ["name", "email", "reference", "cybersourceMerchantId", "locale"] as const;
+
+/** A merchant as its Edit form shows it. */
+export function showMerchant(merchant: Record<(typeof EDITED_FIELDS)[number], string | null>): Shown {
+  return Object.fromEntries(EDITED_FIELDS.map((field) => [field, merchant[field] ?? ""]));
+}
+
 export const SORT_FIELDS = ["name", "createdAt", "connectedAt", "refreshTokenExpiresAt"] as const;
 
 export type SortField = (typeof SORT_FIELDS)[number];
@@ -36,7 +45,11 @@ const SORTS = SORT_FIELDS.flatMap((field) => [field, `-${field}` as const]);
 
 export const merchantFilter = z.object({
   status: z.enum(STATUSES).optional(),
-  condition: line(64).optional().describe("A condition code, such as merchant_not_active."),
+  condition: line(64)
+    .optional()
+    .describe(
+      "A condition code, such as merchant_not_active. An open incident's code finds all connections that it affects.",
+    ),
   // Not cleaned, so that a reference stored with an invisible character is still found.
   reference: line(200, (text) => text).optional(),
   q: line(200).optional().describe("Words found in the name, email, reference or merchant ID."),
@@ -60,6 +73,7 @@ export const merchantFilter = z.object({
     .enum(STUCK_POINTS)
     .optional()
     .describe("Pending merchants that stopped here, as the overview groups them."),
+  group: z.enum(GROUPS).optional().describe("Merchants in this group, as the overview counts them."),
   noEmail: z.literal("true").optional().describe("Merchants without an email address."),
   missingScopes: z.literal("true").optional().describe("Connections that lack a registered scope."),
   mailRefused: z
@@ -105,6 +119,12 @@ export const merchantView = z.object({
   locale: z.string().nullable(),
   status: z.enum(STATUSES),
   step: z.enum(STEPS).nullable().describe("The onboarding step of a pending merchant."),
+  group: z
+    .enum(GROUPS)
+    .nullable()
+    .describe(
+      "Where a pending merchant has stopped, or why a connected one should consent again. More may be added.",
+    ),
   condition: conditionView.nullable(),
   partnerCondition: conditionView
     .nullable()
@@ -147,6 +167,7 @@ export interface StoredMerchant extends Pick<
 > {
   status: Status;
   step: Step;
+  progress: string | null;
   invitedAt: Date | null;
   emailedAt: Date | null;
   openedAt: Date | null;
@@ -183,6 +204,18 @@ export function toMerchantView(merchant: StoredMerchant, partner: PartnerFacts):
   const { connection, conditionCode: code, conditionScope: scope, conditionSince: since } = merchant;
   const scopes = connection ? grantedScopes(connection) : [];
   const clientId = connection && (connection.clientId ?? partner.oldestClientId);
+  const [step, missing] = [stepOf(merchant), connection ? missingScopes(partner.scopes, scopes) : []];
+  const group = groupOf({
+    status: merchant.status,
+    step,
+    progress: merchant.progress,
+    hasAddress: merchant.email !== null,
+    wasMailed: merchant.emailedAt !== null,
+    onPreviousClient: clientId === partner.oldestClientId && clientId !== partner.currentClientId,
+    isExpiring:
+      connection !== null && isExpiring(merchant.status, connection.refreshExpiresAt.getTime(), clock()),
+    lacksScope: missing.length > 0,
+  });
   return {
     id: merchant.id,
     name: merchant.name,
@@ -191,12 +224,13 @@ export function toMerchantView(merchant: StoredMerchant, partner: PartnerFacts):
     cybersourceMerchantId: merchant.cybersourceMerchantId,
     locale: merchant.locale,
     status: merchant.status,
-    step: stepOf(merchant),
+    step,
+    group,
     condition: code && scope && since ? { code, scope, since: since.toISOString() } : null,
     partnerCondition: partner.conditions.get(clientId ?? partner.currentClientId) ?? null,
     clientId,
     scopes,
-    missingScopes: connection ? missingScopes(partner.scopes, scopes) : [],
+    missingScopes: missing,
     identityConfirmed: connection?.identityConfirmed ?? null,
     accessTokenExpiresAt: connection?.accessExpiresAt.toISOString() ?? null,
     refreshTokenExpiresAt: connection?.refreshExpiresAt.toISOString() ?? null,

@@ -16,7 +16,11 @@ export function readReference(typed: string): string | null {
   const characters = typed
     .normalize("NFKC")
     .toUpperCase()
-    .replace(/^\s*R[EÉ]F\p{L}*[\s:.#]+(?=(?:[\W_]*[A-Z\d]){8})/u, "")
+    // A few words may come first, as in "Support reference:" or "Référence".
+    .replace(
+      /^(?:\p{L}+\s+){0,3}\s*R[EÉ]F\p{L}*(?:\s+(?:IS|NO|NUMBER))?[\s:.#]+(?=(?:[\W_]*[A-Z\d]){8})/u,
+      "",
+    )
     .replace(/[^\p{L}\p{N}]/gu, "")
     .replace(/[IL]/g, "1")
     .replace(/O/g, "0");

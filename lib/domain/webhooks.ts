@@ -1,10 +1,16 @@
 import * as z from "zod";
+import { caseView } from "./cases";
 import { conditionView, merchantView } from "./merchant";
 
 const merchant = z.object({ merchant: merchantView });
 const partner = z.object({
   condition: conditionView,
   clientId: z.string().describe("The application whose merchants it affects."),
+});
+
+const aboutCase = z.object({
+  case: caseView,
+  merchant: merchantView.nullable().describe("Null for an incident's case."),
 });
 
 /** Every type of event that webhooks and the feed carry: when it is sent, and its data. */
@@ -34,6 +40,8 @@ export const WEBHOOKS = {
   },
   "partner.blocked": { when: "An incident that affects every merchant opens", data: partner },
   "partner.recovered": { when: "An incident that affected every merchant ends", data: partner },
+  "case.opened": { when: "A support case opens, or opens again", data: aboutCase },
+  "case.resolved": { when: "A support case is resolved, by staff or by itself", data: aboutCase },
 };
 
 export type WebhookType = keyof typeof WEBHOOKS;

@@ -17,6 +17,7 @@ const ANY_FREE = "SELECT FROM unlogged_events WHERE taken_until IS NULL OR taken
 // release's description of a filter.
 const EVENTS = `
   SELECT id, type, at, json_build_object('type', actor_type, 'id', actor_id, 'label', actor_label) AS actor, address,
+    CASE WHEN subject_id IS NOT NULL THEN json_build_object('type', subject_type, 'id', subject_id, 'label', subject_label) END AS subject,
     merchant_id AS "merchantId", code,
     CASE WHEN merchant_id IS NULL AND data ->> 'description' !~ '^Filtered by .*reference ' THEN data ->> 'description' END AS description
   FROM events WHERE id = ANY($1::uuid[]) ORDER BY id`;

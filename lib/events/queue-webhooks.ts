@@ -1,5 +1,11 @@
+import type { CaseView } from "@/lib/domain/cases";
 import type { Incident, MerchantWebhook } from "@/lib/domain/lifecycle/model";
-import { toMerchantView, WITH_CONNECTION_FACTS, type ConditionView } from "@/lib/domain/merchant";
+import {
+  toMerchantView,
+  WITH_CONNECTION_FACTS,
+  type ConditionView,
+  type MerchantView,
+} from "@/lib/domain/merchant";
 import type { WebhookType } from "@/lib/domain/webhooks";
 import { clockDate } from "@/lib/domain/time";
 import { newId, type Tx } from "@/lib/platform/database";
@@ -34,21 +40,27 @@ async function announce(tx: Tx, type: WebhookType, data: object, merchantId?: st
   for (const { id } of endpoints) await queueDelivery(tx, id, { eventId, type, body, merchantId });
 }
 
+async function viewOf(tx: Tx, id: string): Promise<MerchantView> {
+  const merchant = await tx.merchant.findUniqueOrThrow({ where: { id }, include: WITH_CONNECTION_FACTS });
+  return toMerchantView(merchant, await partnerFacts(tx));
+}
+
 export async function announceMerchant(
   tx: Tx,
   type: MerchantWebhook,
   merchantId: string,
   extra: object = {},
 ): Promise<void> {
-  const merchant = await tx.merchant.findUniqueOrThrow({
-    where: { id: merchantId },
-    include: WITH_CONNECTION_FACTS,
-  });
+  await announce(tx, type, { merchant: await viewOf(tx, merchantId), ...extra }, merchantId);
+}
+
+export async function announceCase(tx: Tx, item: CaseView): Promise<void> {
+  const merchant = item.merchantId ? await viewOf(tx, item.merchantId) : null;
   await announce(
     tx,
-    type,
-    { merchant: toMerchantView(merchant, await partnerFacts(tx)), ...extra },
-    merchantId,
+    item.status === "open" ? "case.opened" : "case.resolved",
+    { case: item, merchant },
+    merchant?.id,
   );
 }
 
@@ -61,7 +73,8 @@ export async function announceDeletion(
   merchant: { id: string; reference: string | null },
 ): Promise<void> {
   await tx.$executeRaw`
-    UPDATE feed_events SET body = jsonb_set(body::jsonb, '{data,merchant}', ${JSON.stringify(merchant)}::jsonb)::text
+    UPDATE feed_events SET body = jsonb_set(jsonb_set(body::jsonb, '{data,merchant}', ${JSON.stringify(merchant)}::jsonb),
+      '{data,case,merchantName}', 'null', false)::text
     WHERE merchant_id = ${merchant.id}::uuid`;
   await announce(tx, "merchant.deleted", { merchant });
 }

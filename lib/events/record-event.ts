@@ -5,25 +5,45 @@ import type { EventDetails, EventType } from "@/lib/domain/events";
 import type { Actor } from "@/lib/domain/permissions";
 import { newId, type Tx } from "@/lib/platform/database";
 
+/** The person or key that something was done to. */
+export interface Subject {
+  type: "staff" | "api_key";
+  id: string;
+  label: string;
+}
+
+export function subjectOfUser({ id, email }: { id: string; email: string }): Subject {
+  return { type: "staff", id, label: email };
+}
+
+export function subjectOfKey({ id, name }: { id: string; name: string }): Subject {
+  return { type: "api_key", id, label: name };
+}
+
 export interface NewEvent {
   /** For an event that is recorded later than it happened. */
   id?: string;
   at?: Date;
   type: EventType;
   merchantId?: string | null;
+  subject?: Subject;
   code?: string;
   reference?: string;
   trace?: CallTrace;
   details?: EventDetails;
 }
 
-export function eventRow(actor: Actor, { trace, details, ...event }: NewEvent): Prisma.EventCreateManyInput {
+export function eventRow(
+  actor: Actor,
+  { trace, details, subject, ...event }: NewEvent,
+): Prisma.EventCreateManyInput {
   return {
     id: newId(),
     actorType: actor.type,
     actorId: "id" in actor ? actor.id : null,
     actorLabel: actor.label,
     address: actor.address,
+    ...(subject && { subjectType: subject.type, subjectId: subject.id, subjectLabel: subject.label }),
     ...event,
     ...trace,
     data: { ...details },

@@ -1,8 +1,9 @@
 import type { MerchantFilter } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STAGES, STATUSES, type Status } from "@/lib/domain/status";
-import { STUCK_POINTS, type Stuck } from "@/lib/domain/stuck";
+import { STUCK_POINTS, type Stuck } from "@/lib/domain/groups";
 import { db } from "@/lib/platform/database";
+import { partnerFacts } from "@/lib/platform/installation";
 import { filterSql } from "./filter-sql";
 
 /** A search is counted no further than this, so that its cost does not grow with the number of merchants. */
@@ -52,13 +53,22 @@ export async function countAtMost(filter: MerchantFilter): Promise<StatusCounts>
   );
 }
 
-/** Metadata keys that sort the newest merchants into a few groups, such as an account owner, with their values. */
-export async function metadataChoices(actor: Actor): Promise<{ key: string; values: string[] }[]> {
+/** A key with more values than this is filtered by typing one. */
+const MAX_CHOICES = 50;
+
+export interface MetadataChoice {
+  key: string;
+  /** Null if there are too many to choose from. */
+  values: string[] | null;
+}
+
+/** The metadata keys of the newest merchants, most used first. Some sort them into a few groups, as an account owner does. */
+export async function metadataChoices(actor: Actor): Promise<MetadataChoice[]> {
   authorize(actor, "merchants.read");
   return db().$queryRaw`
-    SELECT key, array_agg(DISTINCT value) AS values
+    SELECT key, CASE WHEN count(DISTINCT value) <= ${MAX_CHOICES} THEN array_agg(DISTINCT value) END AS values
     FROM (SELECT metadata FROM merchants ORDER BY id DESC LIMIT 1000) newest, jsonb_each_text(metadata) WHERE value <> ''
-    GROUP BY key HAVING count(DISTINCT value) <= 50 ORDER BY count(*) DESC, key LIMIT 3`;
+    GROUP BY key ORDER BY count(*) DESC, key LIMIT 200`;
 }
 
 /** The number under each status tab for this filter, and the conditions that any merchant has. A `partial` count stopped at its limit. */
@@ -68,9 +78,16 @@ export async function countMerchants(
 ): Promise<{ counts: StatusCounts; conditions: string[]; partial: boolean }> {
   authorize(actor, "merchants.read");
   const tallies = await merchantTallies();
-  const conditions = [...new Set(tallies.flatMap((tally) => tally.conditionCode ?? []))].sort();
+  const incidents = [...(await partnerFacts()).conditions.values()].map(({ code }) => code);
+  const conditions = [
+    ...new Set([...incidents, ...tallies.flatMap((tally) => tally.conditionCode ?? [])]),
+  ].sort();
   const { status, sort, condition, reached, stuck, ...untallied } = filter;
-  if (Object.keys(untallied).length > 0 || (stuck && (condition ?? reached))) {
+  if (
+    Object.keys(untallied).length > 0 ||
+    (stuck && (condition ?? reached)) ||
+    incidents.includes(condition ?? "")
+  ) {
     const counts = await countAtMost({ ...filter, status: undefined });
     const partial = counts.all > COUNT_LIMIT;
     return { conditions, partial, counts: partial ? { ...counts, all: COUNT_LIMIT } : counts };

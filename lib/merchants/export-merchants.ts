@@ -7,6 +7,7 @@ import { csvResponse, type Cell, type Reader } from "@/lib/platform/write-csv";
 import { LINK_EXPIRY, READ_ONLY_COLUMNS } from "./import/files/find-header";
 import { describeSelection, idBatches } from "./bulk/selection";
 import { filterSql } from "./filter-sql";
+import { SEEN_COLUMN, SEEN_SQL } from "./import/seen-marks";
 
 export const IDENTITY_COLUMNS = ["name", "email", "reference", "cybersource_merchant_id"];
 
@@ -23,7 +24,7 @@ const ROWS = `
     ${["c.access_expires_at", "c.refresh_expires_at", "c.connected_at", "c.last_refreshed_at"].map(iso).join()},
     CASE WHEN m.status <> 'pending' THEN NULL WHEN m.link_expires_at <= now() THEN 'link_expired' ELSE m.step::text END,
     ${["m.invited_at", "m.emailed_at", "m.opened_at"].map(iso).join()}]
-    || ARRAY(SELECT m.metadata ->> key FROM unnest($2::text[]) key) || ${iso("m.link_expires_at")}) AS cells
+    || ARRAY(SELECT m.metadata ->> key FROM unnest($2::text[]) key) || ${iso("m.link_expires_at")} || ${SEEN_SQL}) AS cells
   FROM unnest($1::uuid[]) WITH ORDINALITY v(id, place) JOIN merchants m USING (id) LEFT JOIN connections c ON c.merchant_id = m.id
   ORDER BY place`;
 
@@ -61,6 +62,7 @@ export async function exportMerchants(
       ...READ_ONLY_COLUMNS,
       ...keys.map((key) => METADATA_PREFIX + key),
       LINK_EXPIRY,
+      SEEN_COLUMN,
     ],
     batches(filter, keys),
     reader,

@@ -1,4 +1,5 @@
 import { Prisma } from "@/generated/prisma/client";
+import { isStuckPoint, type Group } from "@/lib/domain/groups";
 import { EXPIRING_WITHIN } from "@/lib/domain/lifecycle/expiry";
 import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import type { MerchantFilter } from "@/lib/domain/merchant";
@@ -7,6 +8,7 @@ import { tidyIdentifier } from "@/lib/domain/tidy";
 import { fromNow } from "@/lib/domain/time";
 import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
+import { partnerFacts } from "@/lib/platform/installation";
 import { searchSql } from "./search-sql";
 
 const { sql, join } = Prisma;
@@ -43,6 +45,26 @@ export function previousClientSql(): Prisma.Sql {
   return previous ? sql`c.client_id = ${previous.clientId}` : sql`false`;
 }
 
+/** The same rule as `groupOf`. */
+async function groupSql(group: Group): Promise<Prisma.Sql> {
+  if (isStuckPoint(group))
+    return pendingAt(group, sql`stuck_at(m.step, m.email, m.emailed_at, m.progress) = ${group}`);
+  if (group === "must_reconnect") return sql`m.status = 'reauthorization_required'`;
+  const live = sql`m.status <> 'reauthorization_required'`;
+  if (group === "previous_client") return sql`${live} AND ${previousClientSql()}`;
+  const moved = sql`${live} AND (${previousClientSql()}) IS NOT TRUE`;
+  if (group === "expiring") return sql`${moved} AND ${expiringSql()}`;
+  return sql`${moved} AND NOT (${expiringSql()}) AND ${await lackingScopes()}`;
+}
+
+/** An open incident's condition shows on every connection of its application, though few have met it yet. */
+async function conditionSql(code: string): Promise<Prisma.Sql> {
+  const { conditions } = await partnerFacts();
+  const clientIds = [...conditions].filter(([, condition]) => condition.code === code).map(([id]) => id);
+  const own = sql`m.condition_code = ${code}`;
+  return clientIds.length > 0 ? sql`(${own} OR c.client_id = ANY(${clientIds}::text[]))` : own;
+}
+
 /** Whether only merchants with a connection can match. */
 export function needsConnection({
   overdue,
@@ -61,7 +83,7 @@ export async function filterSql(filter: MerchantFilter): Promise<Prisma.Sql> {
   const terms = [
     sql`true`,
     status && sql`m.status = ${status}::merchant_status`,
-    condition && sql`m.condition_code = ${condition}`,
+    condition && (await conditionSql(condition)),
     reference !== undefined && sql`m.reference IN (${reference}, ${tidyIdentifier(reference)})`,
     reached && sql`m.stage >= ${STAGES[reached]}`,
     overdue && sql`c.last_good_at < ${fromNow(-OVERDUE_AFTER)}`,
@@ -71,7 +93,8 @@ export async function filterSql(filter: MerchantFilter): Promise<Prisma.Sql> {
     filter.previousClient && previousClientSql(),
     unused && sql`c.merchant_id IS NOT NULL AND c.last_used_at IS NULL`,
     step && pendingAt(step, sql`m.step = ${step}::merchant_step`),
-    stuck && pendingAt(stuck, sql`stuck_at(m.step, m.email, m.emailed_at) = ${stuck}`),
+    stuck && (await groupSql(stuck)),
+    filter.group && (await groupSql(filter.group)),
     filter.noEmail && sql`m.email IS NULL`,
     filter.missingScopes && (await lackingScopes()),
     filter.mailRefused && MAIL_REFUSED,

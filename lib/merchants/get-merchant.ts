@@ -7,13 +7,16 @@ import { isId } from "@/lib/domain/input";
 import { toMerchantView, WITH_CONNECTION_FACTS, type MerchantView } from "@/lib/domain/merchant";
 import { authorize, can, type Actor } from "@/lib/domain/permissions";
 import { missingScopes } from "@/lib/domain/scopes";
+import type { Situation } from "@/lib/domain/standing";
 import { fromNow } from "@/lib/domain/time";
+import { mailMode } from "@/lib/events/queue-mail";
 import { isPreviousClient } from "@/lib/platform/applications";
+import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { partnerFacts } from "@/lib/platform/installation";
 import { linkOf, stillOpen, type Link } from "@/lib/onboarding/links";
 
-export interface MerchantDetail extends MerchantView {
+export interface MerchantDetail extends MerchantView, Situation {
   checks: { last: Date; lastGood: Date; next: Date; overdue: boolean } | null;
   /** Scopes on which the reply and the token's claims disagree. */
   onlyInReply: string[];
@@ -21,7 +24,6 @@ export interface MerchantDetail extends MerchantView {
   /** What became of the latest mail with its link. */
   linkMail: Pick<LinkMail, "state" | "reason" | "at"> | null;
   link: (Link & { emailedAt: Date | null; openedAt: Date | null }) | null;
-  markedToldAt: Date | null;
   manageLink: Link | null;
   awaitingProof: boolean;
   /** What was recorded when the present condition was last seen. */
@@ -41,13 +43,17 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
   if (!isId(id)) throw notFound("merchant");
   const include = {
     ...WITH_CONNECTION_FACTS,
-    invitations: { where: stillOpen() },
+    invitations: { where: { ...stillOpen(), isSession: false } },
     linkMail: true,
     adoption: { select: { createdAt: true } },
   };
-  const [merchant, told, partner] = await Promise.all([
+  const [merchant, told, failed, partner] = await Promise.all([
     db().merchant.findUnique({ where: { id }, include }),
     db().event.findFirst({ where: { merchantId: id, type: "merchant.told" }, orderBy: { id: "desc" } }),
+    db().event.findFirst({
+      where: { merchantId: id, type: "merchant.connection_failed" },
+      orderBy: { id: "desc" },
+    }),
     partnerFacts(),
   ]);
   if (!merchant) throw notFound("merchant");
@@ -83,6 +89,9 @@ export async function getMerchantDetail(actor: Actor, id: string): Promise<Merch
     linkMail: merchant.linkMail,
     link: link ? { ...linkOf(link), emailedAt: link.emailedAt, openedAt: link.openedAt } : null,
     markedToldAt: told?.at ?? null,
+    failedAt: failed?.at ?? null,
+    canMail: view.email !== null && mailMode() !== "off",
+    mailsByItself: config().automaticMerchantMail,
     manageLink: manageLink ? linkOf(manageLink) : null,
     awaitingProof: merchant.adoption !== null,
     conditionDetails: seen?.data as EventDetails | undefined,

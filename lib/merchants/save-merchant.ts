@@ -1,12 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Merchant } from "@/generated/prisma/client";
+import { applyTransition } from "@/lib/connections/apply-transition";
 import { derivedColumns, lockMerchantOrFail, viewMerchant } from "@/lib/connections/merchant-record";
+import { refuseUnseenChanges, type Edit } from "@/lib/domain/edits";
 import { conflict } from "@/lib/domain/errors";
-import { toMerchantView, type MerchantInput, type MerchantView } from "@/lib/domain/merchant";
+import { showMerchant, toMerchantView, type MerchantInput, type MerchantView } from "@/lib/domain/merchant";
 import { mergeMetadata, type Metadata } from "@/lib/domain/metadata";
-import { authorize, type Actor } from "@/lib/domain/permissions";
+import { authorize, SYSTEM, type Actor } from "@/lib/domain/permissions";
 import { recordEvent } from "@/lib/events/record-event";
-import { FORGET_OLD_ADDRESS } from "@/lib/onboarding/mail-results";
+import { FORGET_OLD_ADDRESS, oldLinkWithdrawn } from "@/lib/onboarding/mail-results";
 import { isUniqueViolation, newId, transaction, type Tx } from "@/lib/platform/database";
 import { partnerFacts } from "@/lib/platform/installation";
 
@@ -63,15 +65,36 @@ async function refuseNewIdentity(
   }
 }
 
+async function forgetOldAddress(tx: Tx, actor: Actor, id: string): Promise<void> {
+  const lost = await tx.$queryRawUnsafe<{ id: string }[]>(FORGET_OLD_ADDRESS, [id]);
+  for (const { description, ...event } of lost.map(oldLinkWithdrawn))
+    await recordEvent(tx, actor, { ...event, details: { description } });
+}
+
+/** An import leaves this to a job, because it writes its merchants in bulk. */
+export async function noteCorrectedIdentity(merchantId: string): Promise<void> {
+  await transaction((tx) =>
+    applyTransition(tx, { merchantId, actor: SYSTEM, event: { type: "identity_corrected" } }),
+  );
+}
+
+/** A form gives its `edit`. The API has none, and its last write wins. */
 export function updateMerchant(
   actor: Actor,
   id: string,
   { metadata: metadataChanges, ...changes }: Partial<MerchantInput>,
+  edit?: Edit,
 ): Promise<MerchantView> {
   authorize(actor, "merchants.write");
   return save(async (tx) => {
     const merchant = await lockMerchantOrFail(tx, id);
     const stored = merchant.metadata as Metadata;
+    const [key = ""] = Object.keys(metadataChanges ?? {});
+    if (edit)
+      refuseUnseenChanges(edit, {
+        ...showMerchant(merchant),
+        metadata: Object.hasOwn(stored, key) ? (stored[key] ?? "") : "",
+      });
     const metadata = mergeMetadata(stored, metadataChanges);
     const changed = Object.entries({
       ...changes,
@@ -85,9 +108,12 @@ export function updateMerchant(
         where: { id },
         data: { ...data, ...derivedColumns({ ...merchant, ...data }) },
       });
-      if ("email" in data) await tx.$executeRawUnsafe(FORGET_OLD_ADDRESS, [id]);
+
       const details = { description: `Changed: ${Object.keys(data).join(", ")}` };
       await recordEvent(tx, actor, { type: "merchant.updated", merchantId: id, details });
+      if ("email" in data) await forgetOldAddress(tx, actor, id);
+      if ("cybersourceMerchantId" in data)
+        await applyTransition(tx, { merchantId: id, actor, event: { type: "identity_corrected" } });
     }
     return viewMerchant(id, tx);
   });

@@ -9,6 +9,8 @@ import { addJob } from "@/lib/platform/jobs";
 import { groupByAddress, lockAddresses, mailLinks } from "./link-mail";
 import { stillOpen } from "./links";
 
+const mailsByItself = (): boolean => mailMode() !== "off" && config().automaticMerchantMail;
+
 /** The first reminder follows the invitation by three days, and the second five days later. There is no third. */
 async function remind(tx: Tx, ids: string[]): Promise<void> {
   const [wanted, others] = await lockAddresses(tx, ids);
@@ -27,7 +29,7 @@ async function remind(tx: Tx, ids: string[]): Promise<void> {
 }
 
 export async function sendDueReminders(): Promise<void> {
-  if (mailMode() === "off") return;
+  if (!mailsByItself()) return;
   const due = await db().invitation.findMany({ where: { remindAt: { lte: clockDate() } }, take: 200 });
   // After a restore, the journal may yet show that these merchants have connected.
   if (due.length > 0 && !(await readOutlook()).restoring)
@@ -61,7 +63,7 @@ async function awaitOthers(tx: Tx, email: string, since: Date): Promise<Date | n
 export async function requestReconnection(merchantId: string): Promise<void> {
   const where = { id: merchantId, status: "reauthorization_required" } as const;
   const { email, conditionSince } = (await db().merchant.findUnique({ where })) ?? {};
-  if (mailMode() === "off" || !email || !conditionSince) return;
+  if (!mailsByItself() || !email || !conditionSince) return;
   await transaction(async (tx) => {
     const notAsked = (): Promise<{ id: string }[]> => tx.$queryRaw`
       SELECT id FROM merchants m JOIN connections c ON c.merchant_id = m.id LEFT JOIN link_mails l ON l.merchant_id = m.id
@@ -88,7 +90,7 @@ export async function requestReconnection(merchantId: string): Promise<void> {
 
 /** Asks those whom an incident kept from connecting to try again. Returns how many of them could be mailed. */
 export async function askToTryAgain(tx: Tx, ids: string[]): Promise<number> {
-  if (mailMode() === "off") return 0;
+  if (!mailsByItself()) return 0;
   const [wanted, others] = await lockAddresses(tx, ids);
   const linked = wanted.filter(({ linkExpiresAt }) => linkExpiresAt);
   await mailLinks(tx, SYSTEM, groupByAddress(linked, others), { purpose: "retry" });

@@ -1,11 +1,11 @@
 import type { Brand } from "@/lib/domain/brand";
-import { chooseLocale } from "@/lib/domain/locale";
+import { chooseLocale, type Locale } from "@/lib/domain/locale";
 import type { MailContent } from "@/lib/domain/mail";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { fill, longDate, MESSAGES } from "@/lib/domain/messages/messages";
 import { scopeInWords } from "@/lib/domain/scopes";
 import type { Link } from "./links";
-import { needsRenewal } from "./needs-renewal";
+import { needsRenewal } from "@/lib/domain/groups";
 
 export const PURPOSE_LABELS = {
   invitation: "Invitation",
@@ -14,6 +14,7 @@ export const PURPOSE_LABELS = {
   permissions: "Request for new permissions",
   renewal: "Request to renew the connection",
   retry: "Request to try again",
+  requested: "New link, as the merchant asked",
   manage: "Status link",
 };
 
@@ -39,10 +40,10 @@ export function composeLinkMail(
   accounts: Account[],
   brand: Brand,
   purpose: Purpose,
-  note?: string | null,
+  { note, locale: fallback }: { note?: string | null; locale?: Locale } = {},
 ): MailContent {
   const merchants = accounts.map(({ merchant }) => merchant);
-  const locale = chooseLocale(merchants.find((merchant) => merchant.locale)?.locale);
+  const locale = chooseLocale(merchants.find((merchant) => merchant.locale)?.locale ?? fallback);
   const { mail, invitation, common, scopes } = MESSAGES[locale];
   const only = accounts.length === 1 ? accounts[0] : undefined;
   const missing = [...new Set(merchants.flatMap(({ missingScopes }) => missingScopes))];

@@ -27,8 +27,8 @@ test("a mailing says who is left out, keeps to its filter, and is not repeated b
     expect((await site.api("POST", `/invitations?${mistyped}`)).status).toBe(400);
   const plans = await times(2, () => send("metadata[owner]=Ana", { message: "<b>By Friday</b>, please." }));
   expect(plans.sort((a, b) => b.mails - a.mails)).toEqual([
-    { merchants: 1, mails: 1, skipped: { noEmail: 1, connected: 1, recentlyMailed: 0 } },
-    { merchants: 0, mails: 0, skipped: { noEmail: 1, connected: 1, recentlyMailed: 1 } },
+    { merchants: 1, mails: 1, skipped: { noEmail: 1, connected: 1, disconnected: 0, recentlyMailed: 0 } },
+    { merchants: 0, mails: 0, skipped: { noEmail: 1, connected: 1, disconnected: 0, recentlyMailed: 1 } },
   ]);
   await settled();
   expect(smtp.mails).toMatchObject([

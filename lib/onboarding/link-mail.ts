@@ -1,6 +1,7 @@
 import type { Mail } from "@/generated/prisma/client";
 import { viewMerchants } from "@/lib/connections/merchant-record";
 import { conflict } from "@/lib/domain/errors";
+import type { Locale } from "@/lib/domain/locale";
 import { ACCOUNTS_PER_MAIL } from "@/lib/domain/mail";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { SYSTEM, type Actor } from "@/lib/domain/permissions";
@@ -12,7 +13,6 @@ import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { composeLinkMail, PURPOSE_LABELS, purposeOf, type Purpose } from "./compose-link-mail";
 import { linkOf, openLinksFor } from "./links";
 import { noteAccepted } from "./mail-results";
-import { needsRenewal } from "./needs-renewal";
 
 export function refuseWithoutMail(): void {
   if (mailMode() === "off")
@@ -20,18 +20,18 @@ export function refuseWithoutMail(): void {
 }
 
 /** Whether the merchant has a reason to open a link. */
-export function isToDo(merchant: MerchantView): boolean {
-  const { connectedAt, status, missingScopes } = merchant;
-  return (
-    !connectedAt ||
-    status === "reauthorization_required" ||
-    missingScopes.length > 0 ||
-    needsRenewal(merchant)
-  );
+export function isToDo({ connectedAt, group }: MerchantView): boolean {
+  return !connectedAt || group !== null;
+}
+
+/** Locks these merchants, and returns those who have an address and are still to do. */
+export async function lockToDo(tx: Tx, ids: string[]): Promise<MerchantView[]> {
+  await tx.$executeRaw`SELECT FROM merchants WHERE id = ANY(${ids}::uuid[]) ORDER BY id FOR NO KEY UPDATE`;
+  return (await viewMerchants(tx, ids)).filter((merchant) => merchant.email && isToDo(merchant));
 }
 
 /**
- * Locks these merchants, and the others at their addresses who have been mailed a link that is still open. Returns
+ * For mail that nobody has previewed. Locks these merchants, and the others at their addresses who have been mailed a link that is still open. Returns
  * both kinds, in that order, if they are still to do. Only the merchant may ask for `expired` links too, because a
  * renewed link starts its own reminders, which would renew the others' without end.
  */
@@ -47,16 +47,15 @@ export async function lockAddresses(
           AND link_expires_at > CASE WHEN ${expired} THEN '-infinity' ELSE now() END
         LIMIT ${2 * ACCOUNTS_PER_MAIL}) other))
     ORDER BY id FOR NO KEY UPDATE`;
-  const found = await viewMerchants(
+  const toDo = await lockToDo(
     tx,
     rows.map(({ id }) => id),
   );
-  const toDo = found.filter((merchant) => merchant.email && isToDo(merchant));
   return [toDo.filter(({ id }) => ids.includes(id)), toDo.filter(({ id }) => !ids.includes(id))];
 }
 
 /** The merchants of each mail. The `others` fill what room is left in their address's last mail. */
-export function groupByAddress(wanted: MerchantView[], others: MerchantView[]): MerchantView[][] {
+export function groupByAddress(wanted: MerchantView[], others: MerchantView[] = []): MerchantView[][] {
   return [...new Set(wanted.map(({ email }) => email))].flatMap((address) => {
     const [own = [], more = []] = [wanted, others].map((list) =>
       list.filter(({ email }) => email === address),
@@ -72,6 +71,8 @@ interface Options {
   purpose?: Purpose;
   note?: string | null;
   mailingId?: string;
+  /** For merchants that have no language of their own. */
+  locale?: Locale;
 }
 
 /** Mails each group its links to connect, renewing those that are closed. The caller holds the merchants' locks. */
@@ -81,7 +82,7 @@ export async function mailLinks(
   groups: MerchantView[][],
   options: Options = {},
 ): Promise<void> {
-  const { note, mailingId } = options;
+  const { note, mailingId, locale } = options;
   const links = await openLinksFor(
     tx,
     actor,
@@ -93,7 +94,7 @@ export async function mailLinks(
     const rows = group.flatMap((merchant) => links.get(merchant.id) ?? []);
     const accounts = rows.flatMap((row, at) => (group[at] ? { merchant: group[at], link: linkOf(row) } : []));
     const [ids, purpose] = [group.map(({ id }) => id), options.purpose ?? purposeOf(accounts)];
-    const content = composeLinkMail(accounts, brand, purpose, note);
+    const content = composeLinkMail(accounts, brand, purpose, { note, locale });
     const about = { merchantId: ids.length === 1 ? ids[0] : undefined, mailingId };
     const mailId = await queueMail(tx, content, about, "send-links");
     await tx.$executeRaw`
@@ -112,9 +113,9 @@ export async function mailLinks(
 export async function rewriteLinkMail(tx: Tx, { id, mailingId }: Mail, note?: string): Promise<void> {
   const where = { mailId: id, state: "queued" } as const;
   const ids = (await tx.linkMail.findMany({ where })).map(({ merchantId }) => merchantId);
-  const [wanted] = await lockAddresses(tx, ids);
+  const wanted = await lockToDo(tx, ids);
   const left = await tx.linkMail.findMany({ where });
   await tx.linkMail.deleteMany({ where });
   const kept = wanted.filter((merchant) => left.some(({ merchantId }) => merchantId === merchant.id));
-  await mailLinks(tx, SYSTEM, groupByAddress(kept, []), { note, mailingId: mailingId ?? undefined });
+  await mailLinks(tx, SYSTEM, groupByAddress(kept), { note, mailingId: mailingId ?? undefined });
 }

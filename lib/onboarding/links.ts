@@ -58,19 +58,25 @@ export function whyClosed(link: Invitation): "link_used" | "link_withdrawn" | "l
   return hasPassed(link.expiresAt) ? "link_expired" : null;
 }
 
+/** Connect sessions are left alone. */
 export async function withdrawOpenLinks(tx: Tx, merchantId: string, kind: InvitationKind): Promise<number> {
   const { count } = await tx.invitation.updateMany({
-    where: { merchantId, kind, ...stillOpen() },
+    where: { merchantId, kind, isSession: false, ...stillOpen() },
     data: { withdrawnAt: clockDate() },
   });
   return count;
 }
 
 /** A merchant has one open link of each kind. The caller holds the merchant's lock, as for the two functions below. */
-export async function replaceStatusLink(tx: Tx, merchantId: string, mailed = false): Promise<Invitation> {
+export async function replaceStatusLink(
+  tx: Tx,
+  merchantId: string,
+  mailed = false,
+  returnUrl?: string | null,
+): Promise<Invitation> {
   await withdrawOpenLinks(tx, merchantId, "manage");
   return tx.invitation.create({
-    data: { ...newLinkRow(merchantId, "manage"), emailedAt: mailed ? clockDate() : null },
+    data: { ...newLinkRow(merchantId, "manage", returnUrl), emailedAt: mailed ? clockDate() : null },
   });
 }
 
@@ -80,7 +86,7 @@ export async function addLinks(tx: Tx, actor: Actor, links: LinkRow[]): Promise<
   const ids = links.map(({ merchantId }) => merchantId);
   await insertRows(tx, "invitations", links);
   await tx.$executeRaw`
-    UPDATE merchants m SET step = 'invited', stage = greatest(stage, ${STAGES.invited}), invited_at = coalesce(invited_at, now()),
+    UPDATE merchants m SET step = 'invited', progress = 'unmailed', stage = greatest(stage, ${STAGES.invited}), invited_at = coalesce(invited_at, now()),
       link_expires_at = v.expiry
     FROM unnest(${ids}::uuid[], ${links.map(({ expiresAt }) => expiresAt.toISOString())}::timestamptz[]) v(id, expiry)
     WHERE m.id = v.id AND m.id = ANY(${ids}::uuid[])`;
@@ -93,7 +99,7 @@ export async function addLinks(tx: Tx, actor: Actor, links: LinkRow[]): Promise<
 
 /** Each merchant's open link to connect, made if need be. One that renews an expired link keeps its return URL. */
 export async function openLinksFor(tx: Tx, actor: Actor, ids: string[]): Promise<Map<string, LinkRow>> {
-  const where = { merchantId: { in: ids }, kind: "connect" } as const;
+  const where = { merchantId: { in: ids }, kind: "connect", isSession: false } as const;
   const rows = await tx.invitation.findMany({ where, orderBy: { id: "asc" } });
   const links = new Map<string, LinkRow>(
     rows.filter((row) => !whyClosed(row)).map((row) => [row.merchantId, row]),

@@ -4,17 +4,49 @@ import { counted } from "@/lib/domain/count";
 import type { EventDetails } from "@/lib/domain/events";
 import { factsOf } from "@/lib/domain/observed";
 import { isRedirectUrlSuspect, NOBODY_CAME_BACK } from "@/lib/onboarding/flow/returns";
+import { oldestClientId } from "@/lib/platform/applications";
 import { appLink, CALLBACK_PATH, config, isSimulator } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
+import { log } from "@/lib/platform/log";
+import { runtime } from "@/lib/platform/runtime";
 import type { Problem } from "@/lib/platform/settings/environment";
 import { isStandby } from "@/lib/platform/standby";
 import { failure, ok, warning, type Finding } from "./finding";
+import { installation } from "./journal/journal-rows";
+
+/** An earlier release stored no client ID with its grants. Only the name of its journal's folder tells of it. */
+export async function findUpgradeProblems(): Promise<Problem[]> {
+  const unnamed = await db().connection.findFirst({
+    where: { clientId: null },
+    select: { merchantId: true },
+  });
+  if (!unnamed || isSimulator()) return [];
+  const { uid } = await installation();
+  const hasChanged = await runtime()
+    .journal.folder.isOfAnotherClient(uid)
+    .catch((err: unknown) => {
+      log().warn({ err }, "could not compare the client ID with the journal's");
+      return false;
+    });
+  if (!hasChanged) return [];
+  const message = [
+    `is not the one that the earlier release ran with, so its grants would be refused as grants of ${oldestClientId()}.`,
+    "If the change was a mistake, set the earlier client ID and its secret again.",
+    "To move to a new application, put the earlier ones in CYBERSOURCE_PREVIOUS_CLIENT_ID and CYBERSOURCE_PREVIOUS_CLIENT_SECRET.",
+  ].join("\n    ");
+  return [
+    {
+      setting: config().cybersource.previous ? "CYBERSOURCE_PREVIOUS_CLIENT_ID" : "CYBERSOURCE_CLIENT_ID",
+      message,
+    },
+  ];
+}
 
 /** Why Gangway must not start with these client IDs, with the steps. */
 export async function findApplicationProblems(): Promise<Problem[]> {
   if (isSimulator()) return [];
   const { clientId: current, previous } = config().cybersource;
-  return (await findStrandedGrants()).map(({ clientId, count }) => ({
+  const stranded = (await findStrandedGrants()).map(({ clientId, count }) => ({
     setting: "CYBERSOURCE_CLIENT_ID",
     message: [
       `is ${current}, but ${counted(count, "working grant belongs", "working grants belong")} to the client ID ${clientId}, and would stop being refreshed.`,
@@ -26,6 +58,7 @@ export async function findApplicationProblems(): Promise<Problem[]> {
         : []),
     ].join("\n    "),
   }));
+  return [...stranded, ...(await findUpgradeProblems())];
 }
 
 async function checkMove(): Promise<Finding[]> {

@@ -117,6 +117,8 @@ export interface Exported {
   tokens: number;
   /** Of those tokens: the ones that Cybersource refuses, and the ones whose last reply was lost. */
   doubtful: number;
+  /** The applications that the tokens belong to. */
+  clientIds: Set<string>;
 }
 
 /** The partner may have no other copy of an imported token, so it is exported unless a live grant has taken its place. */
@@ -145,6 +147,7 @@ async function* pages(keys: string[], tally: Exported): AsyncGenerator<Cell[][]>
       tally.merchants++;
       if (grant) tally.tokens++;
       if (grant?.isDoubtful) tally.doubtful++;
+      if (grant?.clientId) tally.clientIds.add(grant.clientId);
       const metadata = keys.map((key) => (Object.hasOwn(row.metadata, key) ? row.metadata[key] : null));
       return [
         ...row.identity,

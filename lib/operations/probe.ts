@@ -71,6 +71,8 @@ async function refreshOnce(
   const dispatcher = dispatcherOf(application);
   const heard: Reply[] = [];
   const takeLease = async (): ReturnType<typeof leaseConnection> => {
+    // The tokens may have been exported while this waited.
+    await refuseInStandby();
     const leased = await leaseConnection(application, merchantId, { watched: true });
     if (!leased) return null;
     const send = async (): Promise<Reply> => {
@@ -94,7 +96,11 @@ async function refreshOnce(
   );
 }
 
-/** Cybersource's words may quote whose call it was. */
+/** An IPv4 address, an IPv6 address, a host name or a certificate's common name. */
+const ADDRESS =
+  /\b\d{1,3}(\.\d{1,3}){3}\b|\b[\da-f]{1,4}(:[\da-f]{0,4}){2,}|\b([\w-]+\.)+[a-z]{2,}\b|\bCN ?=[^,;]+/gi;
+
+/** Cybersource's words may quote whose call it was, and a gateway's where it came from. */
 function withoutNames(text: string | null, merchant: MerchantView): string | null {
   const { name, email, reference, cybersourceMerchantId, clientId } = merchant;
   const names = [name, email, reference, cybersourceMerchantId, clientId].filter((one) => one !== null);
@@ -104,7 +110,7 @@ function withoutNames(text: string | null, merchant: MerchantView): string | nul
     redact(
       text,
       spellings.sort((a, b) => b.length - a.length),
-    )
+    ).replace(ADDRESS, "[hidden]")
   );
 }
 

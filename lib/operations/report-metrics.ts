@@ -6,6 +6,7 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUSES } from "@/lib/domain/status";
 import { byStatus, merchantTallies } from "@/lib/merchants/count-merchants";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
+import { readMailPause } from "@/lib/notifications/mail/sender";
 import { countOverdue } from "@/lib/overview/get-warnings";
 import { heldApplications } from "@/lib/platform/applications";
 import { db } from "@/lib/platform/database";
@@ -67,6 +68,9 @@ export async function reportMetrics(actor: Actor): Promise<Response> {
     "journal_gaps",
     "Journals that lack tokens because their disk failed. A restore would lose grants.",
   ).set((await journalsWithGaps()).length);
+  gauge("mail_paused", "1 while sending mail is paused, because the mail server refuses the sender.").set(
+    Number((await readMailPause()) !== null),
+  );
   gauge("standby", "1 while this installation is in standby.").set(Number(isStandby()));
   gauge("worker_alive", "1 if a worker was seen in the last 30 seconds.").set(Number(await isWorkerAlive()));
   gauge("overdue_connections", "Connections with no successful check in 48 hours.").set(

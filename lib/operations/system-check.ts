@@ -1,6 +1,7 @@
 import { messageOf } from "@/lib/domain/errors";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import { authorize, type Actor } from "@/lib/domain/permissions";
+import { readMailPause } from "@/lib/notifications/mail/sender";
 import { CALLBACK_PATH, config, type CybersourceConfig, type PlainSettings } from "@/lib/platform/config";
 import { fetchThrough } from "@/lib/platform/outbound/proxy-agent";
 import { smtpTransport } from "@/lib/platform/smtp";
@@ -107,6 +108,15 @@ export async function checkMail({ smtp }: PlainSettings): Promise<Finding> {
   }
 }
 
+/** A server can take the login and still refuse every mail, as after the day's quota. */
+async function checkMailFlows(): Promise<Finding> {
+  const [finding, pause] = [await checkMail(config()), await readMailPause()];
+  if (!pause || finding.level !== "ok") return finding;
+  const fix =
+    "Check the sender and the quota at your mail provider. Then choose Resume now on the dashboard.";
+  return failure("Mail", `Sending is paused. ${pause.reason}`, fix);
+}
+
 export async function systemCheck(actor: Actor): Promise<Finding[]> {
   authorize(actor, "settings.manage");
   const { cybersource } = config();
@@ -120,7 +130,7 @@ export async function systemCheck(actor: Actor): Promise<Finding[]> {
       : checkJournalFolder(runtime().disk, config(), config().databaseHost.startsWith("embedded:")),
     checkSingleSignOn(config()),
     checkSignOnSecret(config()),
-    checkMail(config()),
+    checkMailFlows(),
   ]);
   return [
     checkSettings(config(), cybersource),

@@ -2,7 +2,7 @@ import { countOnPreviousClient } from "@/lib/connections/applications/live-grant
 import { readObserved } from "@/lib/connections/applications/observations";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STAGES, type Stage } from "@/lib/domain/status";
-import type { Stuck } from "@/lib/domain/stuck";
+import { listTasks, type Task } from "./to-do";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { mailMode } from "@/lib/events/queue-mail";
 import { isRedirectUrlSuspect } from "@/lib/onboarding/flow/returns";
@@ -13,7 +13,6 @@ import {
   byStatus,
   countAtMost,
   merchantTallies,
-  stuckCounts,
   sumOf,
   type StatusCounts,
 } from "@/lib/merchants/count-merchants";
@@ -23,15 +22,14 @@ export interface Overview {
   funnel: { stage: Stage; n: number }[];
   days: { day: string; connected: number; failed: number }[];
   causes: { code: string; n: number }[];
-  stuck: Record<Stuck, number>;
-  /** These three are counted no further than COUNT_LIMIT. */
+  tasks: Task[];
+  /** It is counted no further than COUNT_LIMIT. */
   mailRefused: number;
-  missingScopes: number;
-  expiring: number;
+  mailsByItself: boolean;
   /** Whether Cybersource has been seen to put a refresh token's expiry off at each refresh. */
   expirySlides: boolean;
   /** Null unless merchants are moving from another application. */
-  previousClient: { left: number; isGivenUp: boolean } | null;
+  previousClient: { left: number } | null;
   redirectUrlSuspect: boolean;
   done: Record<
     "branding" | "merchant" | "connection" | "apiKey" | "mail" | "webhook" | "colleague" | "live",
@@ -41,7 +39,7 @@ export interface Overview {
 
 export async function getOverview(actor: Actor): Promise<Overview> {
   authorize(actor, "merchants.read");
-  const [tallies, outcomes, brand, keys, endpoints, staff, stuck, refused, lacking] = await Promise.all([
+  const [tallies, outcomes, brand, keys, endpoints, staff, refused] = await Promise.all([
     merchantTallies(),
     db().$queryRaw<{ day: string; code: string | null; n: number }[]>`
       SELECT day::text, code, sum(n)::int AS n FROM outcome_tallies WHERE day > current_date - 30 GROUP BY 1, 2`,
@@ -49,16 +47,18 @@ export async function getOverview(actor: Actor): Promise<Overview> {
     db().apiKey.count({ where: { revokedAt: null } }),
     db().webhookEndpoint.count(),
     db().user.count(),
-    stuckCounts(),
     countAtMost({ mailRefused: "true" }),
-    countAtMost({ missingScopes: "true" }),
   ]);
   const { clientId, previous } = config().cybersource;
-  const [expiring, observed, left, redirectUrlSuspect] = await Promise.all([
-    countAtMost({ expiring: "true" }),
+  const [observed, left, redirectUrlSuspect, stopped] = await Promise.all([
     readObserved(clientId),
     countOnPreviousClient(),
     isRedirectUrlSuspect(),
+    previous
+      ? db().merchant.count({
+          where: { status: "reauthorization_required", connection: { clientId: previous.clientId } },
+        })
+      : 0,
   ]);
   const reached = (stage: Stage): number => sumOf(tallies.filter((tally) => tally.stage >= STAGES[stage]));
   const days = Array.from({ length: 30 }, (_, index) =>
@@ -73,12 +73,11 @@ export async function getOverview(actor: Actor): Promise<Overview> {
       stage,
       n: reached(stage),
     })),
-    stuck,
+    tasks: await listTasks(byStatus(tallies), (left ?? 0) - stopped),
     mailRefused: refused.all,
-    missingScopes: lacking.all,
-    expiring: expiring.all,
+    mailsByItself: config().automaticMerchantMail,
     expirySlides: observed?.slides === true,
-    previousClient: left === null ? null : { left, isGivenUp: previous?.clientSecret === null },
+    previousClient: left === null ? null : { left },
     redirectUrlSuspect,
     days: days.map((day) => ({
       day,

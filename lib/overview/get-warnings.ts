@@ -3,6 +3,7 @@ import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { fromNow } from "@/lib/domain/time";
+import { readMailPause, type MailPause } from "@/lib/notifications/mail/sender";
 import { isPreviousClient } from "@/lib/platform/applications";
 import { db } from "@/lib/platform/database";
 import { isWorkerAlive } from "@/lib/platform/heartbeat";
@@ -25,6 +26,7 @@ export interface Warnings {
   scatteredLosses: number;
   standby: { cause: string; cure: string } | null;
   workerAlive: boolean;
+  mailPause: MailPause | null;
   certificateDaysLeft: number;
 }
 
@@ -35,10 +37,11 @@ async function warnOf({ id, code, since, clientId }: OpenIncident): Promise<Inci
 
 export async function getWarnings(actor: Actor): Promise<Warnings> {
   authorize(actor, "merchants.read");
-  const [incidents, workerAlive, scatteredLosses] = await Promise.all([
+  const [incidents, workerAlive, scatteredLosses, mailPause] = await Promise.all([
     openIncidents(),
     isWorkerAlive(),
     countScatteredLosses(),
+    readMailPause(),
   ]);
   const standby = currentStandby();
   return {
@@ -46,6 +49,7 @@ export async function getWarnings(actor: Actor): Promise<Warnings> {
     scatteredLosses,
     standby: standby && describeStandby(standby),
     workerAlive,
+    mailPause,
     certificateDaysLeft: certificateDaysLeft(),
   };
 }

@@ -39,6 +39,10 @@ export interface PlainSettings {
   checkIntervalMs: number;
   refreshConcurrency: number;
   reconnectMailDelayMs: number;
+  /** Null for no limit. */
+  mailPerMinute: number | null;
+  /** Whether merchants get mail that nobody has asked for. */
+  automaticMerchantMail: boolean;
   webhookAllowPrivate: boolean;
   auditRetentionDays: number;
   smtp: { url: string; from: { name: string; address: string } } | null;

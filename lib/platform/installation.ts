@@ -6,6 +6,11 @@ import { db, type Tx } from "./database";
 
 export const INSTALLATION = { id: 1 } as const;
 
+/** Changes to the settings and the team come one after another. */
+export async function lockInstallation(tx: Tx): Promise<void> {
+  await tx.$executeRaw`SELECT 1 FROM installation FOR NO KEY UPDATE`;
+}
+
 export async function getBrand(tx: Tx = db()): Promise<Brand> {
   const row = await tx.installation.findUniqueOrThrow({ where: INSTALLATION, omit: { logo: true } });
   return {

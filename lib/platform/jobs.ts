@@ -10,6 +10,7 @@ export interface JobPayloads {
   "send-mail": { mailId: string };
   /** A mail that `link_mails` follows. Release 9fc217e's workers would take it for the above, and drop its links. */
   "send-links": { mailId: string };
+  "identity-corrected": { merchantId: string };
   "request-reconnect": { merchantId: string };
   /** An incident is `dropped` when its application is no longer in use. */
   "alert-admins": { incidentId: string; change: "opened" | "ended" | "dropped" };

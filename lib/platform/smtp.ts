@@ -17,13 +17,16 @@ export function withGreetingName(smtpUrl: string, appUrl: string, machine: strin
 }
 
 /** Options in the URL's query win over these. A password never crosses the network in the clear. */
-export async function smtpTransport(smtpUrl: string): Promise<Transporter> {
+export async function smtpTransport(
+  smtpUrl: string,
+  socketTimeout: number = 30 * SECOND,
+): Promise<Transporter> {
   const url = new URL(smtpUrl);
   const local = isLoopbackHost(url.hostname);
   const defaults = {
     connectionTimeout: 10 * SECOND,
     greetingTimeout: 10 * SECOND,
-    socketTimeout: 30 * SECOND,
+    socketTimeout,
     requireTLS: url.password !== "" && !local,
     ignoreTLS: local && url.protocol === "smtp:",
   };

@@ -10,7 +10,7 @@ import { getBrand } from "@/lib/platform/installation";
 import type { Limit } from "@/lib/platform/rate-limit";
 import { limitGuessing, type Counters } from "./limit-guessing";
 import { givenPassword, hashNewPassword, newPassword, verifyPassword } from "./password";
-import { getPolicy } from "./policy";
+import { getPolicy, idleMinutes } from "./policy";
 import { liveSessions, type SignedInStaff } from "./sessions";
 
 const CONFIRMATIONS: Limit = { name: "confirm", max: 5, windowSeconds: 300 };
@@ -22,6 +22,7 @@ export interface Account {
   /** Null without a second factor. */
   recoveryCodesLeft: number | null;
   totpRequired: boolean;
+  idleMinutes: number;
   sessions: Pick<Session, "id" | "address" | "userAgent" | "lastSeenAt">[];
 }
 
@@ -38,6 +39,7 @@ export async function getAccount(staff: SignedInStaff): Promise<Account> {
     usesPassword: staff.usesPassword,
     recoveryCodesLeft: user.totpSecret ? user.recoveryCodes.length : null,
     totpRequired: policy.totpRequired,
+    idleMinutes: idleMinutes(policy),
     sessions: user.sessions,
   };
 }

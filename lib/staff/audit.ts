@@ -1,15 +1,16 @@
 import * as z from "zod";
 import type { Event, KeyUse, Prisma } from "@/generated/prisma/client";
 import { EVENT_LABELS, eventLabel, type EventDetails } from "@/lib/domain/events";
-import { isId, line } from "@/lib/domain/input";
+import { line } from "@/lib/domain/input";
 import { cursorSchema, olderThan, toPage, type Page } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { DAY } from "@/lib/domain/time";
-import { recordEvent } from "@/lib/events/record-event";
+import { recordEvent, type Subject } from "@/lib/events/record-event";
 import { recordOnce } from "@/lib/events/record-once";
 import { db, firstIdAt } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
 import { csvResponse, type Cell } from "@/lib/platform/write-csv";
+import { waysToMatch } from "./audit-search";
 
 export const auditQuery = z.object({
   q: line(254).optional(),
@@ -21,19 +22,31 @@ export const auditQuery = z.object({
 });
 export type AuditQuery = z.output<typeof auditQuery>;
 
-export interface AuditEntry extends Pick<
-  Event,
-  "id" | "at" | "type" | "actorType" | "actorLabel" | "address" | "merchantId"
-> {
+/** A person or a key. `label` is what it was called at the time. */
+export interface Party {
+  type: string;
+  id: string | null;
+  label: string | null;
+  /** A person's name. */
+  name?: string;
+  /** A key's last characters, which tell it from another of the same name. */
+  hint?: string;
+}
+
+export interface AuditEntry extends Pick<Event, "id" | "at" | "type" | "address" | "merchantId"> {
+  actor: Party;
+  subject: Party | null;
   /** Null once the merchant is deleted. */
   merchantName: string | null;
   description: string;
 }
 
-function whereOf({ q, by, type, from, to }: AuditQuery): Prisma.EventWhereInput {
-  const text = q?.replace(/[\\%_]/g, "\\$&");
-  // What merchants and the worker do is on each merchant's timeline, and would bury the rest here.
-  const everybody = by === "anybody" || (!by && type !== undefined);
+/** What merchants and the worker do would bury the rest, so it is shown only to somebody who looks for something. */
+export const isNarrowed = ({ q, type }: AuditQuery): boolean => Boolean(q ?? type);
+
+function whereOf(query: AuditQuery): Prisma.EventWhereInput {
+  const { by, type, from, to } = query;
+  const everybody = by === "anybody" || (!by && isNarrowed(query));
   return {
     type,
     actorType: everybody ? undefined : (by ?? { notIn: ["merchant", "system"] }),
@@ -41,11 +54,6 @@ function whereOf({ q, by, type, from, to }: AuditQuery): Prisma.EventWhereInput 
       gte: from && firstIdAt(new Date(from)),
       lt: to && firstIdAt(new Date(Date.parse(to) + DAY)),
     },
-    OR: q
-      ? isId(q)
-        ? [{ merchantId: q }]
-        : [{ actorLabel: { contains: text, mode: "insensitive" } }, { address: q }]
-      : undefined,
   };
 }
 
@@ -56,9 +64,9 @@ function describe({ code, data }: Event, use: KeyUse | undefined): string {
 }
 
 /** Reading the trail is itself recorded. Admins can still read it while the database takes no writes. */
-export async function authorizeReading(actor: Actor, what: string): Promise<void> {
+export async function authorizeReading(actor: Actor, what: string, subject?: Subject): Promise<void> {
   authorize(actor, "audit.read");
-  await recordOnce(actor, "audit.viewed", what).catch((err: unknown) =>
+  await recordOnce(actor, "audit.viewed", what, subject).catch((err: unknown) =>
     log().warn({ err, actor: actor.label }, "could not record that the audit trail was read"),
   );
 }
@@ -68,24 +76,45 @@ export async function listAudit(actor: Actor, query: AuditQuery, limit: number):
   return pageOfEvents(query, limit);
 }
 
+async function findEvents(query: AuditQuery, take: number): Promise<Event[]> {
+  const found = new Map<string, Event>();
+  for (const way of query.q ? await waysToMatch(query.q) : [{}]) {
+    const where = { AND: [way, whereOf(query), olderThan(query.cursor)] };
+    for (const event of await db().event.findMany({ where, orderBy: { id: "desc" }, take }))
+      found.set(event.id, event);
+  }
+  return [...found.values()].sort((a, b) => (a.id < b.id ? 1 : -1)).slice(0, take);
+}
+
 async function pageOfEvents(query: AuditQuery, limit: number): Promise<Page<AuditEntry>> {
-  const events = await db().event.findMany({
-    where: { AND: [whereOf(query), olderThan(query.cursor)] },
-    orderBy: { id: "desc" },
-    take: limit + 1,
+  const events = await findEvents(query, limit + 1);
+  const among = (ids: (string | null)[]): { id: { in: string[] } } => ({
+    id: { in: ids.filter((id) => id !== null) },
   });
-  const [merchants, uses] = await Promise.all([
+  const parties = among(events.flatMap(({ actorId, subjectId }) => [actorId, subjectId]));
+  const [merchants, uses, users, keys] = await Promise.all([
     db().merchant.findMany({
-      where: { id: { in: events.flatMap((event) => event.merchantId ?? []) } },
+      where: among(events.map(({ merchantId }) => merchantId)),
       select: { id: true, name: true },
     }),
     db().keyUse.findMany({
-      where: { id: { in: events.filter(({ type }) => type === "api_key.used").map(({ id }) => id) } },
+      where: among(events.map(({ id, type }) => (type === "api_key.used" ? id : null))),
     }),
+    db().user.findMany({ where: parties, select: { id: true, name: true } }),
+    db().apiKey.findMany({ where: parties, select: { id: true, hint: true } }),
   ]);
   const names = new Map(merchants.map(({ id, name }) => [id, name]));
+  const known = new Map([...users, ...keys].map((party) => [party.id, party]));
+  const party = (type: string, id: string | null, label: string | null): Party => ({
+    ...known.get(id ?? ""),
+    type,
+    id,
+    label,
+  });
   return toPage(events, limit, (event) => ({
     ...event,
+    actor: party(event.actorType, event.actorId, event.actorLabel),
+    subject: event.subjectType ? party(event.subjectType, event.subjectId, event.subjectLabel) : null,
     merchantName: names.get(event.merchantId ?? "") ?? null,
     description: describe(
       event,
@@ -100,14 +129,18 @@ async function* auditRows(query: AuditQuery): AsyncGenerator<Cell[][]> {
     const page = await pageOfEvents({ ...query, cursor }, 1000);
     yield page.data.map((row) => [
       row.at,
-      row.actorType,
-      row.actorLabel,
+      row.actor.type,
+      row.actor.label,
       row.address,
       row.type,
       eventLabel(row.type),
       row.merchantId,
       row.merchantName,
       row.description,
+      row.actor.id,
+      row.subject?.type,
+      row.subject?.label,
+      row.subject?.id,
     ]);
     cursor = page.nextCursor ?? undefined;
   } while (cursor);
@@ -126,6 +159,10 @@ export async function exportAudit(actor: Actor, query: AuditQuery): Promise<Resp
     "merchant_id",
     "merchant",
     "details",
+    "actor_id",
+    "subject_type",
+    "subject",
+    "subject_id",
   ];
   return csvResponse("audit.csv", header, auditRows(query));
 }

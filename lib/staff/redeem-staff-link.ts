@@ -43,6 +43,10 @@ async function rescue(tx: Tx, user: User, address?: string): Promise<void> {
     where: { id: user.id },
     data: { ...NO_SECOND_FACTOR, oidcSubject: null, disabledAt: null, enabledAt: clockDate() },
   });
+  const how = { details: { description: "By a link from the command line" } };
+  if (user.totpSecret)
+    await recordEvent(tx, actorOf(user, address), { type: "staff.second_factor_removed", ...how });
+  if (user.disabledAt) await recordEvent(tx, actorOf(user, address), { type: "staff.enabled", ...how });
   if (!(await getPolicy(tx)).passwordsOff) return;
   await tx.installation.update({ where: INSTALLATION, data: { passwordsOff: false }, select: { id: true } });
   const details = { description: "Passwords on, by a link from the command line" };

@@ -1,7 +1,7 @@
 import { AppError } from "@/lib/domain/errors";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { mailMode } from "@/lib/events/queue-mail";
-import { recordEvent } from "@/lib/events/record-event";
+import { recordEvent, subjectOfUser } from "@/lib/events/record-event";
 import { db, transaction } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
 import { countUse, type Limit } from "@/lib/platform/rate-limit";
@@ -24,7 +24,11 @@ async function mailResetLink(email: string, address: string): Promise<void> {
     return;
   await transaction(async (tx) => {
     await issueStaffLink(tx, user, "forgotten");
-    await recordEvent(tx, { type: "visitor", label: email, address }, { type: "staff.reset_requested" });
+    await recordEvent(
+      tx,
+      { type: "visitor", label: email, address },
+      { type: "staff.reset_requested", subject: subjectOfUser(user) },
+    );
   });
 }
 
@@ -56,7 +60,11 @@ export function createRescueLink(actor: Actor, email: string): Promise<string> {
         "passwords_off",
         `Passwords are off, so an admin must reset ${email} under Settings, Team.`,
       );
-    await recordEvent(tx, actor, { type: "staff.reset_requested", details: { description: email } });
+    await recordEvent(tx, actor, {
+      type: "staff.reset_requested",
+      subject: subjectOfUser(user),
+      details: { description: email },
+    });
     return issueStaffLink(tx, user, "rescue");
   });
 }

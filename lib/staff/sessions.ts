@@ -7,7 +7,7 @@ import { log } from "@/lib/platform/log";
 import { forgetUses } from "@/lib/platform/rate-limit";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
 import { LOCK } from "./limit-guessing";
-import { getPolicy, type SignInPolicy } from "./policy";
+import { getPolicy, idleMinutes, type SignInPolicy } from "./policy";
 
 export const SESSION_LIFETIME = 12 * HOUR;
 const TIME_FOR_CODE = 10 * MINUTE;
@@ -28,14 +28,23 @@ export interface SignedInStaff extends StaffActor {
   owes: "code" | "second-factor" | null;
 }
 
+/** What the dialog for signing in again needs to know, and no more, because it goes to the browser. */
+export type WaysToSignIn = Pick<SignedInStaff, "viaSso" | "usesPassword" | "hasSecondFactor"> & {
+  email: string;
+};
+
+export function waysToSignIn({ label, viaSso, usesPassword, hasSecondFactor }: SignedInStaff): WaysToSignIn {
+  return { email: label, viaSso, usesPassword, hasSecondFactor };
+}
+
 export function actorOf(user: User, address?: string): StaffActor {
   return { type: "staff", id: user.id, label: user.email, role: user.role, address };
 }
 
-export function liveSessions({ pciLimits }: SignInPolicy): Prisma.SessionWhereInput {
+export function liveSessions(policy: SignInPolicy): Prisma.SessionWhereInput {
   return {
     createdAt: { gt: fromNow(-SESSION_LIFETIME) },
-    lastSeenAt: { gt: fromNow(-(pciLimits ? 15 : 60) * MINUTE) },
+    lastSeenAt: { gt: fromNow(-idleMinutes(policy) * MINUTE) },
     OR: [{ awaitsCode: false }, { createdAt: { gt: fromNow(-TIME_FOR_CODE) } }],
   };
 }

@@ -13,9 +13,10 @@ import {
 } from "@/lib/domain/permissions";
 import { clockDate } from "@/lib/domain/time";
 import { mailAdmins } from "@/lib/events/queue-mail";
-import { recordEvent } from "@/lib/events/record-event";
+import { recordEvent, subjectOfUser } from "@/lib/events/record-event";
 import { appLink } from "@/lib/platform/config";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
+import { lockInstallation } from "@/lib/platform/installation";
 import { exhaustedUntil, forgetUses } from "@/lib/platform/rate-limit";
 import { LOCK } from "./limit-guessing";
 import { getPolicy } from "./policy";
@@ -26,19 +27,28 @@ export const roleInput = z.object({ role: z.enum(ROLES, `Use ${ROLES.join(" or "
 export const staffInvitation = roleInput.extend({ email: emailAddress });
 
 export interface Member extends Pick<User, "id" | "name" | "email" | "role" | "lastSignInAt"> {
-  state: "active" | "invited" | "disabled";
+  state: "active" | "invited" | "invitation_expired" | "disabled";
   hasSecondFactor: boolean;
   lockedUntil: Date | null;
 }
 
 export async function listTeam(actor: Actor): Promise<Member[]> {
   authorize(actor, "staff.manage");
-  const users = await db().user.findMany({ orderBy: { id: "asc" } });
+  const users = await db().user.findMany({
+    orderBy: { id: "asc" },
+    include: { links: { where: { expiresAt: { gt: clockDate() } }, select: { kind: true } } },
+  });
   const { pciLimits } = await getPolicy();
   return Promise.all(
-    users.map(async ({ id, name, email, role, lastSignInAt, invitedAt, disabledAt, totpSecret }) => ({
+    users.map(async ({ id, name, email, role, lastSignInAt, invitedAt, disabledAt, totpSecret, links }) => ({
       ...{ id, name, email, role, lastSignInAt },
-      state: disabledAt ? "disabled" : invitedAt ? "invited" : "active",
+      state: disabledAt
+        ? "disabled"
+        : !invitedAt
+          ? "active"
+          : links.length > 0
+            ? "invited"
+            : "invitation_expired",
       hasSecondFactor: totpSecret !== null,
       lockedUntil: pciLimits ? await exhaustedUntil(LOCK, email) : null,
     })),
@@ -49,7 +59,7 @@ export async function listTeam(actor: Actor): Promise<Member[]> {
 function teamTransaction<T>(actor: Actor, work: (tx: Tx) => Promise<T>): Promise<T> {
   authorize(actor, "staff.manage");
   return transaction(async (tx) => {
-    await tx.$executeRaw`SELECT 1 FROM installation FOR NO KEY UPDATE`;
+    await lockInstallation(tx);
     return work(tx);
   });
 }
@@ -88,7 +98,11 @@ export function inviteStaff(
       update: invitation,
       create: { id: newId(), email, name: email, ...invitation },
     });
-    await recordEvent(tx, actor, { type: "staff.invited", details: { description: `${email} as ${role}` } });
+    await recordEvent(tx, actor, {
+      type: "staff.invited",
+      subject: subjectOfUser(user),
+      details: { description: `${email} as ${role}` },
+    });
     await announceIfAdmin(tx, actor, user, "invited");
     return issueStaffLink(tx, user, "invite");
   });
@@ -110,6 +124,7 @@ async function change(
     throw conflict("last_admin", "This is the last admin. Make somebody else an admin first.");
   await recordEvent(tx, actor, {
     type,
+    subject: subjectOfUser(user),
     details: { description: data.role ? `${user.email} to ${user.role}` : user.email },
   });
   return user;
@@ -177,8 +192,8 @@ function refuseSelf(actor: Actor, id: string): void {
     throw conflict("own_account", "Change your own sign-in on your account page.");
 }
 
-/** The old password and the tie to a single sign-on identity end at once. Returns the link that sets a new password. */
-export function resetPassword(actor: Actor, id: string): Promise<string> {
+/** The old password and the tie to a single sign-on identity end at once. Returns the link that sets a new password, or null for a disabled account, whose links do not work. */
+export function resetPassword(actor: Actor, id: string): Promise<string | null> {
   refuseSelf(actor, id);
   return grantingTransaction(actor, async (tx) => {
     const user = await change(tx, actor, id, "staff.reset_requested", {
@@ -186,7 +201,7 @@ export function resetPassword(actor: Actor, id: string): Promise<string> {
       oidcSubject: null,
       ...SIGNED_OUT,
     });
-    return issueStaffLink(tx, user, "reset");
+    return user.disabledAt ? null : issueStaffLink(tx, user, "reset");
   });
 }
 
@@ -195,4 +210,11 @@ export async function resetSecondFactor(actor: Actor, id: string): Promise<void>
   await grantingTransaction(actor, (tx) =>
     change(tx, actor, id, "staff.second_factor_removed", { ...NO_SECOND_FACTOR, ...SIGNED_OUT }),
   );
+}
+
+/** Events and notes name a person by address, which never changes. Pages show the name that goes with it. */
+export async function staffNames(actor: Actor): Promise<Map<string, string>> {
+  authorize(actor, "merchants.read");
+  const users = await db().user.findMany({ select: { email: true, name: true } });
+  return new Map(users.map(({ email, name }) => [email, name]));
 }

@@ -1,3 +1,4 @@
+import type { Case, Event } from "@/generated/prisma/client";
 import type { CaseView } from "@/lib/domain/cases";
 import { knownCode } from "@/lib/domain/conditions";
 import { notFound } from "@/lib/domain/errors";
@@ -11,13 +12,14 @@ import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { tollOf, type Toll } from "./incident-merchants";
 import { toCaseView, WITH_NAMES } from "./list-cases";
+import { incidentIdOf } from "./track-cases";
 
 export interface CaseDetail extends CaseView {
   attempts: EventView[];
   notes: { id: string; author: string; text: string; createdAt: Date }[];
   report: string;
   /** For the case of an incident. */
-  incident: (Toll & { id: string }) | null;
+  incident: (Toll & { id: string; isRunning: boolean }) | null;
   /** It concerns the application that merchants are moving from. */
   previous: boolean;
   /** The name of each merchant in `attempts`, by ID. */
@@ -82,22 +84,47 @@ async function clientIdOf(merchantId: string | null, incidentId: string | null):
   return found ? (found.clientId ?? oldestClientId()) : config().cybersource.clientId;
 }
 
+const ATTEMPTS_SHOWN = 20;
+
+function attemptsOf({ merchantId }: Case): Promise<Event[]> {
+  return db().event.findMany({
+    where: { merchantId, OR: [{ code: { not: null } }, { type: "merchant.connected" }] },
+    orderBy: { id: "desc" },
+    take: ATTEMPTS_SHOWN,
+  });
+}
+
+/** Each call once, though it may have left several events, and none that failed for a merchant's own reason. */
+async function callsOfIncident({ openedAt, resolvedAt }: Case, incidentId: string): Promise<Event[]> {
+  const during = { gte: new Date(openedAt.getTime() - MINUTE), lte: resolvedAt ?? fromNow(MINUTE) };
+  const events = await db().event.findMany({
+    where: { type: { in: FAILED_CALLS }, at: during, clientCorrelationId: { not: null } },
+    orderBy: { id: "desc" },
+    take: 10 * ATTEMPTS_SHOWN,
+  });
+  const merchantId = { in: events.flatMap((event) => event.merchantId ?? []) };
+  const touched = await db().incidentMerchant.findMany({ where: { incidentId, merchantId } });
+  const related = events.filter((event) => touched.some((one) => one.merchantId === event.merchantId));
+  const calls = new Map<string | null, Event>();
+  for (const event of [...related, ...events.filter((one) => !one.merchantId)])
+    if (!calls.has(event.clientCorrelationId)) calls.set(event.clientCorrelationId, event);
+  return [...calls.values()].slice(0, ATTEMPTS_SHOWN);
+}
+
 export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
   authorize(actor, "cases.read");
   const include = { ...WITH_NAMES, merchant: true, notes: { orderBy: { id: "asc" } } } as const;
   const row = isId(id) ? await db().case.findUnique({ where: { id }, include }) : null;
   if (!row) throw notFound("case");
-  const during = { gte: new Date(row.openedAt.getTime() - MINUTE), lte: row.resolvedAt ?? fromNow(MINUTE) };
-  const events = await db().event.findMany({
-    where: row.merchantId
-      ? { merchantId: row.merchantId, OR: [{ code: { not: null } }, { type: "merchant.connected" }] }
-      : { type: { in: FAILED_CALLS }, at: during, clientCorrelationId: { not: null } },
-    orderBy: { id: "desc" },
-    take: 20,
-  });
-  const attempts = events.map(toEventView);
-  const incidentId = row.merchantId ? null : row.key.replace("incident:", "");
-  const incident = incidentId ? { ...(await tollOf(incidentId)), id: incidentId } : null;
+  const incidentId = incidentIdOf(row.key);
+  const attempts = (await (incidentId ? callsOfIncident(row, incidentId) : attemptsOf(row))).map(toEventView);
+  const incident = incidentId
+    ? {
+        ...(await tollOf(incidentId)),
+        id: incidentId,
+        isRunning: (await db().incident.count({ where: { id: incidentId, open: true } })) > 0,
+      }
+    : null;
   const ids = incident ? attempts.flatMap((event) => event.merchantId ?? []) : [];
   const merchants = await db().merchant.findMany({ where: { id: { in: ids } } });
   const clientId = await clientIdOf(row.merchantId, incidentId);
@@ -120,9 +147,16 @@ export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
   };
 }
 
-export function openCasesOf(actor: Actor, merchantId: string): Promise<{ id: string; code: string }[]> {
+export type CaseOfMerchant = Pick<Case, "id" | "code" | "resolvedAt">;
+
+/** A merchant has at most one case for each code. */
+export function casesOf(actor: Actor, merchantId: string): Promise<CaseOfMerchant[]> {
   authorize(actor, "cases.read");
-  return db().case.findMany({ where: { merchantId, open: true }, select: { id: true, code: true } });
+  return db().case.findMany({
+    where: { merchantId },
+    select: { id: true, code: true, resolvedAt: true },
+    orderBy: { lastSeenAt: "desc" },
+  });
 }
 
 /** Staff names by ID, with the current user first. */
@@ -134,6 +168,6 @@ export async function listAssignees(actor: Actor): Promise<Record<string, string
     orderBy: { name: "asc" },
   });
   const names = Object.fromEntries(team.map(({ id, name }) => [id, name]));
-  const me = actor.type === "staff" ? { [actor.id]: `${actor.label} (you)` } : {};
+  const me = actor.type === "staff" ? { [actor.id]: `${names[actor.id] ?? actor.label} (you)` } : {};
   return { ...me, ...names, ...me };
 }

@@ -54,17 +54,18 @@ export interface Toll {
   touched: number;
   lost: number;
   keptOut: number;
-  /** The first fifty, beginning with those that it harmed. */
+  /** The first fifty that have not been deleted, beginning with those that it harmed. */
   merchants: Touched[];
 }
 
 export async function tollOf(incidentId: string, tx: Tx = db()): Promise<Toll> {
   const [toll] = await tx.$queryRaw<[Toll]>`
     WITH t AS (SELECT merchant_id, CASE WHEN outcome = 'reauthorization_required' THEN 'lost' WHEN connecting THEN 'kept_out' END AS harm
-      FROM incident_merchants WHERE incident_id = ${incidentId}::uuid)
+      FROM (SELECT incident_id, merchant_id, outcome, connecting FROM incident_merchants
+        UNION ALL SELECT incident_id, NULL, outcome, connecting FROM incident_departures) ever WHERE incident_id = ${incidentId}::uuid)
     SELECT count(*)::int AS touched, count(*) FILTER (WHERE harm = 'lost')::int AS lost, count(*) FILTER (WHERE harm = 'kept_out')::int AS "keptOut",
       to_json(ARRAY(SELECT json_build_object('id', id, 'name', name, 'account', cybersource_merchant_id, 'status', status, 'harm', harm)
-        FROM (SELECT * FROM t ORDER BY harm DESC NULLS LAST, merchant_id LIMIT 50) first JOIN merchants ON id = merchant_id
+        FROM (SELECT * FROM t WHERE merchant_id IS NOT NULL ORDER BY harm DESC NULLS LAST, merchant_id LIMIT 50) first JOIN merchants ON id = merchant_id
         ORDER BY harm DESC NULLS LAST, name)) AS merchants
     FROM t`;
   return toll;

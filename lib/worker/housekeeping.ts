@@ -22,6 +22,10 @@ export async function housekeeping(): Promise<void> {
   await longDb().attempt.deleteMany({ where: { expiresAt: { lt: monthAgo } } });
   await longDb().invitation.deleteMany({ where: { expiresAt: { lt: fromNow(-365 * DAY) } } });
   await longDb().mail.deleteMany({ where: { createdAt: { lt: monthAgo } } });
+  await longDb().linkMail.updateMany({
+    where: { state: { in: ["waiting", "queued"] }, at: { lt: monthAgo } },
+    data: { state: "refused", reason: "It could not be sent within 30 days." },
+  });
   await longDb().mailing.deleteMany({ where: { createdAt: { lt: monthAgo } } });
   await longDb().failedCall.deleteMany({ where: { at: { lt: monthAgo } } });
   await longDb().journal.deleteMany({ where: { seenAt: { lt: monthAgo } } });

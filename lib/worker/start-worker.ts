@@ -1,7 +1,9 @@
 import { retireApplications } from "@/lib/connections/applications/retire-application";
 import { HOUR, SECOND } from "@/lib/domain/time";
+import { noteCorrectedIdentity } from "@/lib/merchants/save-merchant";
 import { alertOfScatteredLosses } from "@/lib/notifications/mail/alert-admins";
 import { alertOfIncident } from "@/lib/notifications/mail/incident-mail";
+import { giveTurns, retryPausedMail, TURNS_GIVEN_EVERY_MS } from "@/lib/notifications/mail/sender";
 import { DELIVERIES_AT_ONCE, deliverWebhook } from "@/lib/notifications/webhooks/deliver-webhook";
 import { sendMail } from "@/lib/notifications/mail/send-mail";
 import { foldTallies } from "@/lib/merchants/count-merchants";
@@ -11,6 +13,7 @@ import { runMailing } from "@/lib/merchants/bulk/mailings";
 import { requestReconnection, sendDueReminders } from "@/lib/onboarding/automatic-mail";
 import { createPool, EXTRA_CONNECTIONS } from "@/lib/platform/database";
 import { releaseJobsOfDeadWorkers } from "@/lib/platform/heartbeat";
+import { log } from "@/lib/platform/log";
 import { repeat, type Stop } from "@/lib/platform/repeat";
 import { runtime } from "@/lib/platform/runtime";
 import { isStandby } from "@/lib/platform/standby";
@@ -41,11 +44,15 @@ export function startWorker(): Worker {
       "finish-exchange": (job) => finishExchange(job.attemptId),
       "run-import": (job) => runImport(job.importId),
       "run-mailing": (job) => runMailing(job.mailingId),
+      "identity-corrected": (job) => noteCorrectedIdentity(job.merchantId),
       "request-reconnect": (job) => requestReconnection(job.merchantId),
       "alert-admins": (job) => alertOfIncident(job.incidentId, job.change),
     }),
   ];
+  if (!isStandby())
+    retryPausedMail().catch((err: unknown) => log().warn({ err }, "could not retry paused mail"));
   const loops = [
+    whileLive("giving mails their turn", TURNS_GIVEN_EVERY_MS, giveTurns),
     whileLive("sending reminders", 5 * SECOND, sendDueReminders),
     whileLive("looking for lost grants", 5 * SECOND, alertOfScatteredLosses),
     whileLive("retiring an application", 5 * SECOND, retireApplications),

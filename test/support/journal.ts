@@ -50,5 +50,9 @@ export async function expectWhole(site: Pick<Site, "simulator">, database: Datab
   expect(
     await database.sql("SELECT FROM cases UNION ALL SELECT FROM events WHERE type = 'mail.queued'"),
   ).toEqual([]);
-  expect((await site.simulator.calls()).filter(({ outcome }) => outcome === "invalid_grant")).toEqual([]);
+  expect(
+    (await site.simulator.calls())
+      .filter(({ grantType }) => grantType === "refresh_token")
+      .filter(({ outcome }) => outcome === "invalid_grant"),
+  ).toEqual([]);
 }

@@ -64,7 +64,11 @@ export default async function AccountPage(): Promise<ReactNode> {
           </Card>
           <SecondFactorCard {...account} />
         </div>
-        <SessionsCard sessions={account.sessions} current={staff.sessionId} />
+        <SessionsCard
+          sessions={account.sessions}
+          idleMinutes={account.idleMinutes}
+          current={staff.sessionId}
+        />
       </div>
     </>
   );

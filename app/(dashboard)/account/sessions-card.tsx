@@ -26,12 +26,13 @@ function nameOf(userAgent: string | null): string {
 
 export function SessionsCard({
   sessions,
+  idleMinutes,
   current,
-}: Pick<Account, "sessions"> & { current: string }): ReactNode {
+}: Pick<Account, "sessions" | "idleMinutes"> & { current: string }): ReactNode {
   return (
     <Card
       title="Sessions"
-      description="A session ends after an hour of inactivity, or 12 hours after sign-in."
+      description={`A session ends after ${idleMinutes} minutes of inactivity, or 12 hours after sign-in.`}
       action={sessions.length > 1 && <ActionButton action={endSessionsAction}>End all others</ActionButton>}
       flush
     >

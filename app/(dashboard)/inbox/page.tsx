@@ -11,13 +11,14 @@ import { mailMode } from "@/lib/events/queue-mail";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { listInbox } from "@/lib/notifications/mail/inbox";
 import { isSimulator } from "@/lib/platform/config";
+import { getBrand } from "@/lib/platform/installation";
 
 export const metadata: Metadata = { title: "Simulator inbox" };
 
 export default async function InboxPage(): Promise<ReactNode> {
   const staff = await requireStaff("settings.manage");
   if (!isSimulator()) notFound();
-  const mails = await listInbox(staff);
+  const [mails, brand] = await Promise.all([listInbox(staff), getBrand()]);
   return (
     <>
       <PageHeader
@@ -46,7 +47,7 @@ export default async function InboxPage(): Promise<ReactNode> {
               <p className="text-xs text-muted">
                 <Time value={mail.createdAt} />
               </p>
-              <MailView mail={mail} />
+              <MailView brand={brand} mail={mail} />
             </div>
           </details>
         ))}

@@ -1,17 +1,18 @@
 "use server";
 
-import { redirect } from "next/navigation";
 import { checkNow } from "@/lib/connections/refresh/check-now";
 import { disconnect } from "@/lib/connections/disconnect";
 import { testConnection } from "@/lib/connections/serving/test-connection";
 import { conditionInfo } from "@/lib/domain/conditions";
+import type { Edit } from "@/lib/domain/edits";
 import { invalidField } from "@/lib/domain/errors";
+import { SENT_ALONG } from "@/lib/domain/form-state";
 import { parseInput } from "@/lib/domain/input";
 import { mailingInput } from "@/lib/domain/mail";
-import { merchantInput } from "@/lib/domain/merchant";
+import { EDITED_FIELDS, merchantInput } from "@/lib/domain/merchant";
 import { tidy } from "@/lib/domain/tidy";
 import { fromNow, SECOND } from "@/lib/domain/time";
-import { staffAction } from "@/lib/http/staff/form-action";
+import { readEdit, staffAction } from "@/lib/http/staff/form-action";
 import { addSampleMerchants } from "@/samples/add-sample-merchants";
 import { checkMany } from "@/lib/merchants/bulk/check-many";
 import { startMailing } from "@/lib/merchants/bulk/mailings";
@@ -23,7 +24,6 @@ import {
   emailInvitation,
   withdrawInvitation,
 } from "@/lib/onboarding/invitations";
-import { getMerchant } from "@/lib/merchants/get-merchant";
 import { createMerchant, updateMerchant } from "@/lib/merchants/save-merchant";
 import { markTold } from "@/lib/support/work-case";
 
@@ -34,19 +34,18 @@ export const addMerchantAction = staffAction("merchants.write", async (staff, fi
   if (sendEmail && !input.email) throw invalidField("email", "Enter the address to send the link to.");
   const { id } = await createMerchant(staff, input);
   await createInvitation(staff, id, { sendEmail });
-  redirect(`/merchants/${id}`);
+  return { goTo: `/merchants/${id}` };
 });
 
-export const editMerchantAction = staffAction("merchants.write", async (staff, fields) => {
-  const stored: Record<string, unknown> = await getMerchant(staff, fields.id);
-  // Unchanged fields are skipped, because cleaning them could alter a value that the backend relies on.
-  const touched = Object.entries(fields).filter(([name, value]) => value !== stored[name]);
+export const editMerchantAction = staffAction("merchants.write", async (staff, fields, form) => {
+  const edit = readEdit(form, Object.fromEntries(EDITED_FIELDS.map((field) => [field, fields[field]])));
   const { id } = await updateMerchant(
     staff,
     fields.id,
-    parseInput(merchantForm.partial(), Object.fromEntries(touched)),
+    parseInput(merchantForm.partial(), edit.touched),
+    edit,
   );
-  redirect(`/merchants/${id}`);
+  return { goTo: `/merchants/${id}` };
 });
 
 export const addSamplesAction = staffAction("merchants.write", async (staff) => {
@@ -54,8 +53,8 @@ export const addSamplesAction = staffAction("merchants.write", async (staff) => 
   return { message: "Sample merchants added." };
 });
 
-export const newLinkAction = staffAction("merchants.invite", async (staff, { id, sendEmail }) => {
-  await createInvitation(staff, id, { sendEmail: Boolean(sendEmail) });
+export const newLinkAction = staffAction("merchants.invite", async (staff, { id, sendEmail, seenLink }) => {
+  await createInvitation(staff, id, { sendEmail: Boolean(sendEmail) }, seenLink);
   return {
     message: sendEmail ? "A new link is on its way to the merchant." : "A new link is ready to copy.",
   };
@@ -66,13 +65,13 @@ export const emailLinkAction = staffAction("merchants.invite", async (staff, { i
   return { message: "The link is on its way to the merchant." };
 });
 
-export const withdrawLinkAction = staffAction("merchants.invite", async (staff, { id }) => {
-  await withdrawInvitation(staff, id);
+export const withdrawLinkAction = staffAction("merchants.invite", async (staff, { id, seenLink }) => {
+  await withdrawInvitation(staff, id, seenLink);
   return { message: "The link no longer works." };
 });
 
 export const statusLinkAction = staffAction("merchants.invite", async (staff, { id, sendEmail }) => {
-  await createManageLink(staff, id, Boolean(sendEmail));
+  await createManageLink(staff, id, { sendEmail: Boolean(sendEmail) });
   return {
     message: `${sendEmail ? "A status link is on its way" : "A status link is ready to copy under More"}. With it, the merchant can see and end the connection.`,
   };
@@ -101,11 +100,17 @@ export const testCallAction = staffAction("merchants.check", async (staff, { id 
 
 export const setMetadataAction = staffAction(
   "merchants.write",
-  async (staff, { id, key = "", value = null }) => {
-    const { metadata } = parseInput(merchantForm.pick({ metadata: true }), {
-      metadata: { [value === null ? key : tidy(key)]: value && tidy(value) },
-    });
-    await updateMerchant(staff, id, { metadata });
+  async (staff, { id, key = "", value = null }, form) => {
+    const [name, text] = [value === null ? key : tidy(key), value && tidy(value)];
+    const { metadata } = parseInput(merchantForm.pick({ metadata: true }), { metadata: { [name]: text } });
+    // The page shows every key, so one that it did not show was seen as missing.
+    const { seen } = readEdit(form, {});
+    const before = Object.hasOwn(seen, name) ? seen[name] : form.has(SENT_ALONG.seen) ? "" : undefined;
+    const edit: Edit = {
+      seen: before === undefined ? {} : { metadata: before },
+      touched: { metadata: text ?? "" },
+    };
+    await updateMerchant(staff, id, { metadata }, edit);
     return { message: value === null ? "Removed." : "Saved." };
   },
 );
@@ -120,14 +125,18 @@ export const checkManyAction = staffAction("merchants.check", async (staff, _, f
   };
 });
 
-export const sendInvitationsAction = staffAction("merchants.invite", async (staff, { message }, form) => {
-  const { id } = await startMailing(
-    staff,
-    readSelection(form),
-    parseInput(mailingInput, { message }).message,
-  );
-  redirect(`/merchants/mailings/${id}`);
-});
+export const sendInvitationsAction = staffAction(
+  "merchants.invite",
+  async (staff, { message, seenPlan }, form) => {
+    const { id } = await startMailing(
+      staff,
+      readSelection(form),
+      parseInput(mailingInput, { message }).message,
+      seenPlan,
+    );
+    return { goTo: `/merchants/mailings/${id}` };
+  },
+);
 
 export const disconnectAction = staffAction("merchants.disconnect", async (staff, { id }) => {
   await disconnect(staff, id);
@@ -136,5 +145,5 @@ export const disconnectAction = staffAction("merchants.disconnect", async (staff
 
 export const deleteMerchantAction = staffAction("merchants.delete", async (staff, { id }) => {
   await deleteMerchant(staff, id);
-  redirect("/merchants");
+  return { goTo: "/merchants", replace: true };
 });

@@ -5,7 +5,9 @@ import { Notice } from "@/components/ui/notice";
 import { filterQuery, type MerchantFilter } from "@/lib/domain/merchant";
 import { KNOWN_SCOPES } from "@/lib/domain/scopes";
 import { STAGE_LABELS } from "@/lib/domain/status";
-import { STUCK, STUCK_POINTS } from "@/lib/domain/stuck";
+import { GROUP_LABELS, STUCK_POINTS } from "@/lib/domain/groups";
+import type { MetadataChoice } from "@/lib/merchants/count-merchants";
+import { MetadataFilter } from "./metadata-filter";
 
 const ORDERS: Record<NonNullable<MerchantFilter["sort"]>, string> = {
   "-createdAt": "Newest first",
@@ -18,7 +20,10 @@ const ORDERS: Record<NonNullable<MerchantFilter["sort"]>, string> = {
   "-refreshTokenExpiresAt": "Latest expiry",
 };
 
-const STUCK_LABELS = Object.fromEntries(STUCK_POINTS.map((point) => [point, STUCK[point].label]));
+const STUCK_LABELS = Object.fromEntries(STUCK_POINTS.map((point) => [point, GROUP_LABELS[point]]));
+
+/** More lists than this would bury the table. The other keys are filtered by typing. */
+const MAX_LISTS = 6;
 
 const asOptions = (any: string, values: (string | undefined)[]): Record<string, string> =>
   Object.fromEntries([["", any], ...values.flatMap((value) => (value ? [[value, value] as const] : []))]);
@@ -30,9 +35,11 @@ export function MerchantFilters({
 }: {
   filter: MerchantFilter;
   conditions: string[];
-  choices: { key: string; values: string[] }[];
+  choices: MetadataChoice[];
 }): ReactNode {
   const { reached, overdue, reference, step, mailRefused, incident, metadata = {} } = filter;
+  const lists = choices.filter(({ values }) => values).slice(0, MAX_LISTS);
+  const typed = choices.filter((choice) => !lists.includes(choice)).map(({ key }) => key);
   // These filters have no control on the page. They are set only by following a link.
   const linked = [
     reached && `got as far as “${STAGE_LABELS[reached]}”`,
@@ -40,10 +47,11 @@ export function MerchantFilters({
     reference && `have the reference “${reference}”`,
     step && `are at the step “${step}”`,
     mailRefused && "have a link that the mail server did not accept",
-    filter.previousClient && "are still on the previous application",
+    filter.previousClient && !filter.group && "are still on the previous application",
+    filter.group && `are in the group “${GROUP_LABELS[filter.group]}”`,
     incident && "an incident touched",
     ...Object.entries(metadata).map(
-      ([key, value]) => !choices.some((choice) => choice.key === key) && `have the ${key} “${value}”`,
+      ([key, value]) => !lists.some((choice) => choice.key === key) && `have the ${key} “${value}”`,
     ),
   ].filter(Boolean);
   return (
@@ -53,10 +61,10 @@ export function MerchantFilters({
         searchLabel="Search by name, email, reference or merchant ID"
         selects={[
           { name: "stuck", label: "Stopped at", options: { "": "Any progress", ...STUCK_LABELS } },
-          ...choices.map(({ key, values }) => ({
+          ...lists.map(({ key, values }) => ({
             name: `metadata[${key}]`,
             label: key,
-            options: asOptions(`Any ${key}`, [...values, metadata[key]]),
+            options: asOptions(`Any ${key}`, [...(values ?? []), metadata[key]]),
           })),
           {
             name: "condition",
@@ -73,6 +81,7 @@ export function MerchantFilters({
           missingScopes: "Lacks a permission",
         }}
       />
+      {typed.length > 0 && <MetadataFilter keys={typed} query={filterQuery(filter)} />}
       {linked.length > 0 && (
         <Notice tone="info">
           This list shows only merchants that {linked.join(" and ")}.{" "}

@@ -9,7 +9,7 @@ import { Time } from "@/components/ui/time";
 import { Tip } from "@/components/ui/tip";
 import { href } from "@/lib/domain/href";
 import { filterQuery, type MerchantFilter, type MerchantView, type SortField } from "@/lib/domain/merchant";
-import { STUCK, stuckAt } from "@/lib/domain/stuck";
+import { GROUP_LABELS, isStuckPoint } from "@/lib/domain/groups";
 import { tokenStates, type TokenState } from "@/lib/domain/token-state";
 
 interface HeaderProps {
@@ -106,14 +106,15 @@ function InvitationCells({ merchant, labelled }: { merchant: MerchantView; label
 }
 
 function StatusCell({ merchant }: { merchant: MerchantView }): ReactNode {
-  const { status, condition, connectedAt, missingScopes } = merchant;
-  const [stuck, incident] = [stuckAt(merchant), connectedAt && merchant.partnerCondition];
+  const { status, condition, connectedAt, group, emailedAt, linkExpiresAt } = merchant;
+  const askedAt = connectedAt && linkExpiresAt && emailedAt && emailedAt > connectedAt && emailedAt;
+  const [stuck, incident] = [isStuckPoint(group) && group, connectedAt && merchant.partnerCondition];
   const codes = new Set([(!stuck || stuck === "failed") && condition?.code, incident && incident.code]);
   const lines = "mt-0.5 text-xs whitespace-nowrap text-muted max-sm:ml-2 max-sm:inline";
   return (
     <td className="max-sm:w-full">
       <StatusBadge status={status} incident={incident} />
-      {stuck && <p className={lines}>{STUCK[stuck].label}</p>}
+      {group && group !== "must_reconnect" && <p className={lines}>{GROUP_LABELS[group]}</p>}
       {[...codes].map(
         (code) =>
           code && (
@@ -122,7 +123,17 @@ function StatusCell({ merchant }: { merchant: MerchantView }): ReactNode {
             </p>
           ),
       )}
-      {missingScopes.length > 0 && <p className={lines}>Lacks a permission</p>}
+      {group && connectedAt && (
+        <p className={lines}>
+          {askedAt ? (
+            <>
+              Asked <Time value={askedAt} />
+            </>
+          ) : (
+            "Not asked yet"
+          )}
+        </p>
+      )}
     </td>
   );
 }

@@ -11,7 +11,7 @@ import { conditionInfo } from "@/lib/domain/conditions";
 import { href } from "@/lib/domain/href";
 import { can } from "@/lib/domain/permissions";
 import { STAGE_LABELS, STATUSES } from "@/lib/domain/status";
-import { STUCK, STUCK_POINTS } from "@/lib/domain/stuck";
+import { GROUP_LABELS, STUCK_POINTS } from "@/lib/domain/groups";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { latestMailing } from "@/lib/merchants/bulk/mailings";
 import { getOverview, type Overview } from "@/lib/overview/get-overview";
@@ -25,12 +25,13 @@ import { BackendNotices } from "./backend-notices";
 import { BarList } from "./bar-list";
 import { Checklist } from "./checklist";
 import { DailyChart } from "./daily-chart";
-import { Today } from "./today";
+import { RefusedMailNotice, Today } from "./today";
 
 export const metadata: Metadata = { title: "Overview" };
 
 function Figures({ overview, incident }: { overview: Overview; incident: unknown }): ReactNode {
-  const { counts, days, funnel, stuck, causes } = overview;
+  const { counts, days, funnel, tasks, causes } = overview;
+  const sizeOf = (group: string): number => tasks.find((task) => task.group === group)?.n ?? 0;
   return (
     <>
       <nav aria-label="Merchants by status" className="grid grid-cols-2 gap-3 sm:grid-cols-3 xl:grid-cols-6">
@@ -63,9 +64,11 @@ function Figures({ overview, incident }: { overview: Overview; incident: unknown
           <BarList
             color="fill-warn"
             whole={counts.all}
-            bars={STUCK_POINTS.map((point) => ({
-              n: stuck[point],
-              label: STUCK[point].label,
+            bars={STUCK_POINTS.filter(
+              (point) => !["token", "in_app"].includes(point) || sizeOf(point) > 0,
+            ).map((point) => ({
+              n: sizeOf(point),
+              label: GROUP_LABELS[point],
               href: href("/merchants", { stuck: point }),
             }))}
           />
@@ -119,6 +122,7 @@ export default async function OverviewPage(): Promise<ReactNode> {
       {admin && <BackendNotices admin={staff} />}
       <ApplicationNotices {...overview} />
       <OverdueNotice count={overdue} />
+      <RefusedMailNotice count={overview.mailRefused} />
       {anyMerchant && (
         <>
           <Today overview={overview} mailing={mailing} />

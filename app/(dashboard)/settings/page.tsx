@@ -1,8 +1,10 @@
 import type { Metadata } from "next";
 import type { ReactNode } from "react";
+import { ScopeName } from "@/components/scope-name";
 import { Card } from "@/components/ui/card";
 import { Checkbox, Field, FieldGroup } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
+import { showBrand } from "@/lib/branding/save-brand";
 import { KNOWN_SCOPES, missingScopes, scopeInWords } from "@/lib/domain/scopes";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { getBrand } from "@/lib/platform/installation";
@@ -21,7 +23,7 @@ export default async function BrandingPage(): Promise<ReactNode> {
         title="What merchants see"
         description="These details appear on the invitation page, on the result pages and in mail."
       >
-        <Form action={saveBrandAction}>
+        <Form action={saveBrandAction} seen={await showBrand()}>
           <Field name="name" label="Company name" defaultValue={brand.name} />
           <Field
             name="supportContact"
@@ -51,7 +53,7 @@ export default async function BrandingPage(): Promise<ReactNode> {
                   key={scope}
                   name="scopes"
                   value={scope}
-                  label={scope}
+                  label={<ScopeName scope={scope} />}
                   hint={scopeInWords(scope)}
                   defaultChecked={brand.scopes.includes(scope)}
                 />

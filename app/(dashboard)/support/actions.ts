@@ -3,30 +3,47 @@
 import * as z from "zod";
 import { declareRefusalsReal } from "@/lib/connections/incidents";
 import { checkIncidentNow } from "@/lib/connections/refresh/check-now";
+import { counted } from "@/lib/domain/count";
+import { changedMeanwhile } from "@/lib/domain/edits";
+import type { FormState } from "@/lib/domain/form-state";
 import { parseInput } from "@/lib/domain/input";
 import { staffAction } from "@/lib/http/staff/form-action";
 import { addNote, assignCase, noteText, reopenCase, resolveCase } from "@/lib/support/work-case";
 
-/** Runs `work` on each submitted case, and returns the subject for the message: "Case" or "3 cases". */
-async function forEachCase(form: FormData, work: (id: string) => Promise<void>): Promise<string> {
-  const ids = parseInput(z.array(z.string()).min(1).max(100), form.getAll("id"));
-  for (const id of ids) await work(id);
-  return ids.length === 1 ? "Case" : `${ids.length} cases`;
+/** Runs `work` on each submitted case, and says how many were `done`, and how many were left because they had changed. */
+async function forEachCase(
+  form: FormData,
+  done: string,
+  work: (asSeen: string) => Promise<boolean>,
+): Promise<FormState> {
+  const cases = parseInput(z.array(z.string()).min(1).max(100), form.getAll("id"));
+  let count = 0;
+  for (const asSeen of cases) if (await work(asSeen)) count++;
+  if (count === 0)
+    throw changedMeanwhile(
+      `Somebody has changed ${cases.length === 1 ? "this case" : "these cases"} meanwhile.`,
+    );
+  const left =
+    count < cases.length
+      ? ` ${counted(cases.length - count, "was", "were")} changed by somebody else meanwhile, and left alone.`
+      : "";
+  return { message: `${cases.length === 1 ? "Case" : counted(count, "case")} ${done}.${left}` };
 }
 
-export const assignAction = staffAction("cases.work", async (staff, { assigneeId }, form) => {
-  const cases = await forEachCase(form, (id) => assignCase(staff, id, assigneeId || null));
-  return { message: `${cases} ${assigneeId ? "assigned" : "unassigned"}.` };
-});
+export const assignAction = staffAction("cases.work", (staff, { assigneeId }, form) =>
+  forEachCase(form, assigneeId ? "assigned" : "unassigned", (asSeen) =>
+    assignCase(staff, asSeen, assigneeId || null),
+  ),
+);
 
 export const noteAction = staffAction("cases.work", async (staff, fields) => {
   await addNote(staff, fields.id, parseInput(z.object({ text: noteText }), fields).text);
   return { message: "Note added." };
 });
 
-export const resolveAction = staffAction("cases.work", async (staff, _, form) => {
-  return { message: `${await forEachCase(form, (id) => resolveCase(staff, id))} resolved.` };
-});
+export const resolveAction = staffAction("cases.work", (staff, _, form) =>
+  forEachCase(form, "resolved", (asSeen) => resolveCase(staff, asSeen)),
+);
 
 export const reopenAction = staffAction("cases.work", async (staff, { id }) => {
   await reopenCase(staff, id);

@@ -37,8 +37,12 @@ export function CaseSelection({ team, children }: { team: Team; children: ReactN
   const { start } = useAction();
   function actions(id: string[], clear: () => void): ReactNode {
     function run(action: FormAction, assigneeId = ""): void {
-      start({ action, values: { id, assigneeId } });
-      clear();
+      start({
+        action,
+        label: action === resolveAction ? "resolve" : "assign",
+        values: { id, assigneeId },
+        onDone: clear,
+      });
     }
     return (
       id.length > 0 && (
@@ -58,7 +62,7 @@ export function CaseSelection({ team, children }: { team: Team; children: ReactN
     );
   }
   return (
-    <Selection idle="Tick cases to assign or resolve them" actions={actions}>
+    <Selection idle="Tick cases to assign or resolve them" actions={actions} onlyAsSeen>
       {children}
     </Selection>
   );

@@ -1,7 +1,9 @@
-import { CircleCheck, SearchX } from "lucide-react";
+import { CircleCheck, Download, SearchX } from "lucide-react";
 import type { Metadata } from "next";
+import { redirect } from "next/navigation";
 import type { ReactNode } from "react";
 import { CaseTable } from "@/components/case-table";
+import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
 import { FilterBar } from "@/components/ui/filter-bar";
@@ -11,6 +13,7 @@ import { Pager } from "@/components/ui/pager";
 import { Tabs } from "@/components/ui/tabs";
 import { CASE_VIEWS, caseQuery } from "@/lib/domain/cases";
 import { CONDITIONS } from "@/lib/domain/conditions";
+import { isAppError } from "@/lib/domain/errors";
 import { href } from "@/lib/domain/href";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
@@ -52,7 +55,11 @@ export default async function SupportPage({
   // A search includes resolved cases by default, so that a support reference always finds its case.
   const status = filter.status ?? (q ? "all" : "open");
   const [page, counts, team] = await Promise.all([
-    listCases(staff, { q, code, status, cursor, limit: 25 }),
+    listCases(staff, { q, code, status, cursor, limit: 25 }).catch((error: unknown) => {
+      // An address from an earlier release names a case, which may be gone.
+      if (isAppError(error) && error.details.fields?.cursor) redirect(href("/support", filter));
+      throw error;
+    }),
     countCases(staff),
     listAssignees(staff),
   ]);
@@ -69,11 +76,15 @@ export default async function SupportPage({
       <PageHeader
         title="Support"
         subtitle="Failures that need action, sorted by severity and then oldest first."
-      />
+      >
+        <a href={href("/support/export", { ...filter, status })} className={buttonClass()}>
+          <Download aria-hidden /> Export
+        </a>
+      </PageHeader>
       <Tabs label="Cases" tabs={tabs} />
       <FilterBar
         query={filter}
-        searchLabel="Search by reference, merchant, merchant ID or correlation ID"
+        searchLabel="Search by reference, merchant, merchant ID, code or correlation ID"
         selects={[{ name: "code", label: "Code", options: { "": "Any code", ...CODES } }]}
       />
       <Card flush>

@@ -5,6 +5,7 @@ import {
   afterSuccess,
   CALM,
   NO_EVIDENCE,
+  withoutLastScout,
 } from "@/lib/domain/dispatch/evidence";
 import { isExposed } from "@/lib/domain/dispatch/findings";
 import type { Call, Knowledge, PolicyState, RiskRun, Subject, Want } from "@/lib/domain/dispatch/model";
@@ -280,7 +281,10 @@ export class Dispatcher {
   }
 
   private learnFrom({ failure, rotated, forOtherApplication }: Reply, call: Call, subject: Subject): void {
-    if (forOtherApplication) return;
+    if (forOtherApplication) {
+      if (call.asker === "scout") this.knowledge.evidence = withoutLastScout(this.knowledge.evidence);
+      return;
+    }
     if (rotated !== undefined) this.learnRotation(rotated);
     const state = this.state();
     if (!failure) {

@@ -11,7 +11,7 @@ export interface Reply {
   tokensCame: boolean;
   /** For a refresh that brought tokens: whether its refresh token is another than the one that was sent. */
   rotated?: boolean;
-  /** An offered token turned out to be the other application's, so the call says nothing about this one. */
+  /** The other application answered for an offered token, so the call says nothing about this one. */
   forOtherApplication?: true;
   /** For `gangway probe`. The dispatcher does not read it. */
   report?: { trace: CallTrace; error: ProviderError | null; observed?: Observed };

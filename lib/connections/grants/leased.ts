@@ -1,5 +1,5 @@
 import { requestTokens, type TokenRequest, type TokenResult } from "@/lib/cybersource/token-client";
-import { conditionInfo } from "@/lib/domain/conditions";
+import { conditionInfo, isRefusal } from "@/lib/domain/conditions";
 import type { Subject } from "@/lib/domain/dispatch/model";
 import type { TokenLife } from "@/lib/domain/observed";
 import { applicationIn, type Application } from "@/lib/platform/applications";
@@ -24,17 +24,25 @@ export interface Sending {
 
 const warn = (err: unknown): void => log().warn({ err }, "could not record that a reply is overdue");
 
+/** A reply, and the application that it was asked as. */
+type Answer = TokenResult & { askedAs: Application };
+
+async function requestAs(request: TokenRequest): Promise<Answer> {
+  return { ...(await requestTokens(request)), askedAs: request.application };
+}
+
+const mayPass = ({ error, replyLost }: TokenResult): boolean =>
+  replyLost || (error !== null && conditionInfo(error.code).class === "temporary");
+
 /** Nothing says which application an offered token belongs to. A refusal spends nothing, so the previous one tries it too. */
-async function requestAsEither(request: TokenRequest): Promise<TokenResult> {
-  const first = await requestTokens(request);
+async function requestAsEither(request: TokenRequest): Promise<Answer> {
+  const first = await requestAs(request);
   const previous = applicationIn("previous");
-  if (!previous || first.tokens || first.replyLost || conditionInfo(first.error.code).class === "temporary")
-    return first;
-  const second = await requestTokens({ ...request, application: previous, correlationId: newId() });
-  // After a passing fault, the token may still be the previous application's, so it must not count as refused.
-  const mayBeTheirs =
-    second.tokens !== null || second.replyLost || conditionInfo(second.error.code).class === "temporary";
-  return mayBeTheirs ? second : first;
+  if (!previous || first.tokens || mayPass(first)) return first;
+  const second = await requestAs({ ...request, application: previous, correlationId: newId() });
+  if (second.tokens || mayPass(second)) return second;
+  // The token counts as refused only if both have refused it.
+  return isRefusal(first.error.code) && !isRefusal(second.error.code) ? second : first;
 }
 
 /** Readies a code or a refresh token for the dispatcher. No other code sends one to Cybersource. */
@@ -45,21 +53,20 @@ export function leased<C extends Claim>(way: Way<C>, unnamed: C, sending: Sendin
   const isOffered = claim.way === "adoption" || claim.way === "import";
   const isUnstored = isOffered || claim.fromJournal === true;
   const grant = claim.way === "exchange" ? "authorization_code" : "refresh_token";
-  let result: TokenResult;
+  let result: Answer;
   // The request stays open after the caller's timeout, because aborting it could lose a single-use token.
   const send: Leased["send"] = async () => {
     runtime().unsafeClaims.set(id, merchantId);
     const overdue = setTimeout(() => void way.overdue?.(claim).catch(warn), config().cybersource.timeoutMs);
     const request = { application, grant, secret, correlationId: result ? newId() : id } as const;
-    result = await (isOffered ? requestAsEither(request) : requestTokens(request));
+    result = await (isOffered ? requestAsEither(request) : requestAs(request));
     clearTimeout(overdue);
     const { tokens, error, trace, replyLost, retryAfterMs } = result;
     const observed = observe(result, grant === "refresh_token" ? { token: secret, life } : undefined);
     if (tokens?.clientId && observed) noteObserved(tokens.clientId, observed);
     // If the reply has no refresh token, the one that was sent is still valid.
     if (tokens && isUnstored) tokens.refreshToken ??= secret;
-    if (tokens && tokens.clientId !== application.clientId)
-      return { tokensCame: true, forOtherApplication: true };
+    if (result.askedAs !== application) return { tokensCame: tokens !== null, forOtherApplication: true };
     const failure = error && {
       code: error.code,
       replyLost,
@@ -74,16 +81,24 @@ export function leased<C extends Claim>(way: Way<C>, unnamed: C, sending: Sendin
     };
   };
   const store: Leased["store"] = async (judged) => {
-    const { tokens, error } = result;
+    const {
+      askedAs: { clientId },
+      ...answer
+    } = result;
+    const { tokens, error } = answer;
     const isNew = isUnstored || tokens?.refreshToken !== secret;
-    const clientId = tokens?.clientId ?? claim.clientId;
-    // The other application's success ends no incident of this one, and its partner error has not been judged.
+
+    // The other application's success ends no incident of this one, and its error has not been judged.
     const storing = clientId === claim.clientId ? claim : { ...claim, clientId, incident: null };
     const failure = judged ?? (error ? { code: error.code } : undefined);
-    return (await storeWithoutFail(way, storing, { failure, ...result, stated: undefined }, isNew)).offer;
+    return (await storeWithoutFail(way, storing, { failure, ...answer, stated: undefined }, isNew)).offer;
   };
   return {
-    subject: { merchantId, ...sending.subject },
+    subject: {
+      merchantId,
+      ...sending.subject,
+      ofEitherApplication: isOffered && applicationIn("previous") !== undefined,
+    },
     send,
     store,
     extend: async () => (await way.extend(claim)) > 0,

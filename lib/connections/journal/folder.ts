@@ -21,7 +21,7 @@ const isUnderFirstKey = (text: string): boolean => text.startsWith(`v1.${config(
 /** The journal's files: `mark-<installation>`, `drafts-a/<merchant>.<time>.<name>` and `grants/<xx>/<merchant>`. */
 export class JournalFolder implements Folder {
   private root: string;
-  private isLocated = false;
+  private locatedFor: string | undefined;
   /** This process's drafts, by file. One is `busy` while its reply is on its way to the database. */
   private readonly own = new Map<string, { draft: Draft; busy: boolean }>();
   private readonly newestOwn = new Map<string, Draft>();
@@ -36,12 +36,18 @@ export class JournalFolder implements Folder {
     this.root = newFolder(settings);
   }
 
-  /** Looks once for this installation's folder, which may have the name of an earlier client ID. */
+  /** Looks for this installation's folder, which may have the name of an earlier client ID. A restore can bring another installation. */
   async locate(installation: string): Promise<void> {
-    if (this.isLocated) return;
+    if (this.locatedFor === installation) return;
     this.root =
       (await this.noteFault(findMarkedFolder(this.disk, this.settings, markName(installation)))) ?? this.root;
-    this.isLocated = true;
+    this.locatedFor = installation;
+  }
+
+  /** Whether the journal was begun under another client ID than the older one in the settings. */
+  async isOfAnotherClient(installation: string): Promise<boolean> {
+    await this.locate(installation);
+    return this.root !== newFolder(this.settings);
   }
 
   /** Takes note of a draft. `writeDraft` puts it on disk. */

@@ -82,6 +82,12 @@ export const EVIDENCE_RULES: Rule<Setback, "excused" | "counts">[] = [
     then: "excused",
   },
   {
+    // During a move, the tokens that work may all be the other application's, and then nothing would clear the streak.
+    name: "offered-token-is-of-either-application",
+    when: (_, { subject, failure }) => subject.ofEitherApplication === true && kindOf(failure) === "refusal",
+    then: "excused",
+  },
+  {
     name: "failure-is-evidence",
     when: () => true,
     then: "counts",
@@ -141,6 +147,11 @@ export function afterFailure(
 export function afterScouting({ now, evidence }: PolicyState, sent: boolean, noScoutLeft: boolean): Evidence {
   const scoutsSent = evidence.streak.scoutsSent + (sent ? 1 : 0);
   return withStreak(evidence, { scoutsSent, lastScoutAt: now, noScoutLeft });
+}
+
+/** A scout that the other application answered has shown nothing. */
+export function withoutLastScout(evidence: Evidence): Evidence {
+  return withStreak(evidence, { scoutsSent: Math.max(0, evidence.streak.scoutsSent - 1) });
 }
 
 export function afterOutlook(state: PolicyState, outlook: Outlook): Knowledge {

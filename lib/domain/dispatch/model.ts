@@ -48,6 +48,8 @@ export interface Subject {
   justRefused?: boolean;
   /** Its token must not be sent a second time, as `gangway probe` promises. */
   sendOnce?: boolean;
+  /** An adopted or imported token during a move, which both applications try. */
+  ofEitherApplication?: boolean;
 }
 
 /** Only a `lost` reply can have spent a token. */

@@ -87,6 +87,8 @@ export type LifecycleEvent =
   | { type: "disconnected"; consentUnderWay: boolean }
   /** The grant's application has been given up, so it can never be refreshed again. */
   | { type: "application_retired" }
+  /** Staff have changed the merchant ID that a token must have. */
+  | { type: "identity_corrected" }
   | { type: "incident_ended" };
 
 export type EventOf<Type extends LifecycleEvent["type"]> = Extract<LifecycleEvent, { type: Type }>;

@@ -28,11 +28,21 @@ function applicationRetired(state: Connected, { now, mailDelayMs }: Surroundings
   };
 }
 
+/** The attempt still failed, but nothing is left to do about its cause. A stored grant's next check says how that stands. */
+function identityCorrected(state: State): Decision {
+  const code = "merchant_id_mismatch";
+  if (state.condition?.code !== code) return { state, effects: [{ kind: "close_cases", only: code }] };
+  return state.grant
+    ? { state, effects: [] }
+    : { state: { ...state, condition: null }, effects: [{ kind: "close_cases", only: code }] };
+}
+
 function decide(state: State, event: LifecycleEvent, around: Surroundings): Decision {
   if (event.type === "granted") return granted(state, event, around);
   if (event.type === "offer_failed") return offerFailed(state, event, around);
   if (event.type === "disconnected") return disconnected(state, event.consentUnderWay);
   if (event.type === "incident_ended") return incidentEnded(state);
+  if (event.type === "identity_corrected") return identityCorrected(state);
   if (!state.grant) return { state, effects: [] };
   const connected = { ...state, grant: state.grant };
   if (event.type === "refreshed") return refreshed(connected, event, around);

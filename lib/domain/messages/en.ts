@@ -61,11 +61,19 @@ export const en = {
       "A link is on its way to the address that {partner} has for this account. It can take a few minutes, so also look in your spam folder.",
     limitedBody:
       "A link was sent a short while ago, so we did not send another. Look in your inbox and spam folder, or contact {partner}.",
+    statusHint:
+      "We can email a link with which you can see or end this connection to the address that {partner} has for it.",
+    undeliverableTitle: "We could not email you",
+    undeliverableBody:
+      "The mail server refused the address that {partner} has for this account. Contact {partner}, so that they can correct it.",
+    whichAccount:
+      "You had begun to connect several accounts in this browser, so we cannot tell which one this was about. Choose the one to try again.",
     doneTitle: "You are connected",
     doneBody: "This account is connected to {partner}. There is nothing more to do.",
     reconnect: "Connect again",
   },
   common: {
+    back: "Back to {partner}",
     tryAgain: "Try again",
     reference: "Reference",
     quote: "If you contact support, quote this reference.",
@@ -81,6 +89,7 @@ export const en = {
     greeting: "Hello {merchant},",
     invitationSubject: "Connect your Cybersource account to {partner}",
     reminderSubject: "Reminder: connect your Cybersource account to {partner}",
+    requestedSubject: "Your new link to connect to {partner}",
     reconnectSubject: "Please reconnect your Cybersource account to {partner}",
     reconnectIntro:
       "{partner} can no longer reach your Cybersource account, so payments that it handles may fail. If you did not end the connection on purpose, please connect again.",

@@ -63,11 +63,19 @@ export const es: Messages = {
       "Hay un enlace en camino a la dirección que {partner} tiene para esta cuenta. Puede tardar unos minutos; mire también en el correo no deseado.",
     limitedBody:
       "Ya enviamos un enlace hace poco, así que no hemos enviado otro. Mire en su bandeja de entrada y en el correo no deseado, o contacte con {partner}.",
+    statusHint:
+      "Podemos enviar un enlace para ver o finalizar esta conexión a la dirección que {partner} tiene registrada.",
+    undeliverableTitle: "No pudimos enviarle el correo",
+    undeliverableBody:
+      "El servidor de correo rechazó la dirección que {partner} tiene para esta cuenta. Contacte con {partner} para que la corrija.",
+    whichAccount:
+      "Había empezado a conectar varias cuentas en este navegador, por lo que no sabemos de cuál se trataba. Elija la que quiere volver a intentar.",
     doneTitle: "Ya tiene conexión",
     doneBody: "Esta cuenta está conectada con {partner}. No tiene que hacer nada más.",
     reconnect: "Volver a conectar",
   },
   common: {
+    back: "Volver a {partner}",
     tryAgain: "Volver a intentarlo",
     reference: "Referencia",
     quote: "Si contacta con soporte, indique esta referencia.",
@@ -83,6 +91,7 @@ export const es: Messages = {
     greeting: "Hola, {merchant}:",
     invitationSubject: "Conecte su cuenta de Cybersource con {partner}",
     reminderSubject: "Recordatorio: conecte su cuenta de Cybersource con {partner}",
+    requestedSubject: "Su nuevo enlace para conectarse a {partner}",
     reconnectSubject: "Vuelva a conectar su cuenta de Cybersource con {partner}",
     reconnectIntro:
       "{partner} ya no puede acceder a su cuenta de Cybersource, por lo que los pagos que gestiona pueden fallar. Si no finalizó la conexión a propósito, vuelva a conectarla.",
@@ -204,6 +213,10 @@ export const es: Messages = {
     other_browser: {
       title: "Empiece de nuevo en un solo navegador",
       body: "Empezó en otro navegador o aplicación. Abra aquí de nuevo el enlace de {partner}, con las cookies permitidas, y termine sin cambiar.",
+    },
+    attempt_answered: {
+      title: "Vuelva a empezar",
+      body: "No se pudo usar esta aprobación porque volvió a un intento que ya había terminado. Empiece de nuevo e inicie sesión en la cuenta indicada arriba.",
     },
     attempt_expired: {
       title: "Se agotó el tiempo de este intento",

@@ -64,11 +64,19 @@ export const fr: Messages = {
       "Un lien est en route vers l’adresse dont {partner} dispose pour ce compte. Cela peut prendre quelques minutes ; regardez aussi dans les indésirables.",
     limitedBody:
       "Un lien a été envoyé il y a peu ; nous n’en avons donc pas envoyé d’autre. Regardez dans votre messagerie et vos indésirables, ou contactez {partner}.",
+    statusHint:
+      "Nous pouvons envoyer un lien pour voir ou arrêter cette connexion à l’adresse que {partner} a enregistrée.",
+    undeliverableTitle: "Nous n’avons pas pu vous écrire",
+    undeliverableBody:
+      "Le serveur de messagerie a refusé l’adresse que {partner} a pour ce compte. Contactez {partner} pour la faire corriger.",
+    whichAccount:
+      "Vous aviez commencé à connecter plusieurs comptes dans ce navigateur, et nous ne pouvons pas savoir duquel il s’agissait. Choisissez celui que vous voulez réessayer.",
     doneTitle: "Vous êtes connecté",
     doneBody: "Ce compte est connecté à {partner}. Vous n’avez plus rien à faire.",
     reconnect: "Reconnecter le compte",
   },
   common: {
+    back: "Retour à {partner}",
     tryAgain: "Réessayer",
     reference: "Référence",
     quote: "Si vous contactez l’assistance, indiquez cette référence.",
@@ -84,6 +92,7 @@ export const fr: Messages = {
     greeting: "Bonjour {merchant},",
     invitationSubject: "Connectez votre compte Cybersource à {partner}",
     reminderSubject: "Rappel : connectez votre compte Cybersource à {partner}",
+    requestedSubject: "Votre nouveau lien pour vous connecter à {partner}",
     reconnectSubject: "Veuillez reconnecter votre compte Cybersource à {partner}",
     reconnectIntro:
       "{partner} n’a plus accès à votre compte Cybersource ; les paiements traités par ses soins peuvent échouer. Si vous n’avez pas mis fin à la connexion volontairement, veuillez la rétablir.",
@@ -209,6 +218,10 @@ export const fr: Messages = {
     other_browser: {
       title: "Veuillez recommencer dans un seul navigateur",
       body: "Vous avez commencé dans un autre navigateur ou une autre application. Rouvrez ici le lien de {partner}, cookies autorisés, et terminez sans changer.",
+    },
+    attempt_answered: {
+      title: "Veuillez recommencer",
+      body: "Cette autorisation n’a pas pu servir, car vous étiez revenu à une tentative déjà terminée. Recommencez et connectez-vous au compte indiqué ci-dessus.",
     },
     attempt_expired: {
       title: "Cette tentative a expiré",

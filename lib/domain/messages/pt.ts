@@ -62,11 +62,19 @@ export const pt: Messages = {
       "Um link está a caminho do endereço que {partner} tem para esta conta. Pode levar alguns minutos; confira também a pasta de spam.",
     limitedBody:
       "Enviamos um link há pouco, por isso não enviamos outro. Confira a caixa de entrada e a pasta de spam, ou fale com {partner}.",
+    statusHint:
+      "Podemos enviar um link para ver ou encerrar esta conexão ao endereço que {partner} tem cadastrado.",
+    undeliverableTitle: "Não conseguimos enviar o e-mail",
+    undeliverableBody:
+      "O servidor de e-mail recusou o endereço que {partner} tem para esta conta. Fale com {partner} para corrigi-lo.",
+    whichAccount:
+      "Você começou a conectar várias contas neste navegador, por isso não sabemos de qual se tratava. Escolha a que deseja tentar novamente.",
     doneTitle: "Você já está conectado",
     doneBody: "Esta conta está conectada a {partner}. Não é preciso fazer mais nada.",
     reconnect: "Conectar novamente",
   },
   common: {
+    back: "Voltar para {partner}",
     tryAgain: "Tentar novamente",
     reference: "Referência",
     quote: "Se falar com o suporte, informe esta referência.",
@@ -82,6 +90,7 @@ export const pt: Messages = {
     greeting: "Olá, {merchant},",
     invitationSubject: "Conecte sua conta Cybersource a {partner}",
     reminderSubject: "Lembrete: conecte sua conta Cybersource a {partner}",
+    requestedSubject: "Seu novo link para se conectar a {partner}",
     reconnectSubject: "Reconecte sua conta Cybersource a {partner}",
     reconnectIntro:
       "{partner} não consegue mais acessar sua conta Cybersource, e os pagamentos que processa podem falhar. Se você não encerrou a conexão de propósito, conecte novamente.",
@@ -206,6 +215,10 @@ export const pt: Messages = {
     other_browser: {
       title: "Comece de novo em um só navegador",
       body: "Você começou em outro navegador ou aplicativo. Abra aqui novamente o link de {partner}, com cookies permitidos, e conclua sem trocar.",
+    },
+    attempt_answered: {
+      title: "Comece novamente",
+      body: "Não foi possível usar esta aprovação, porque você voltou a uma tentativa que já tinha terminado. Comece novamente e entre na conta indicada acima.",
     },
     attempt_expired: {
       title: "O tempo desta tentativa acabou",

@@ -34,9 +34,9 @@ export interface Caller {
   pathId: string;
 }
 
-async function refuse(refusal: KeyRefusal, address: string, label?: string): Promise<never> {
+async function refuse(refusal: KeyRefusal, address: string, key?: KeyActor): Promise<never> {
   const [status, code, message, note] = REFUSALS[refusal];
-  await recordOnce({ type: "visitor", label, address }, "access.refused", note);
+  await recordOnce({ type: "visitor", label: key?.label, address }, "access.refused", note, key);
   throw new AppError(status, code, message);
 }
 
@@ -76,10 +76,13 @@ export async function admit<T>(
     if (!key) throw new AppError(401, "unauthorized", 'Send an API key as "Authorization: Bearer <key>".');
     const found = (await authenticateKey(key, caller.address)) ?? (await refuse("revoked", caller.address));
     actor = found.actor;
-    if (found.refusal) await refuse(found.refusal, caller.address, actor.label);
+    if (found.refusal) await refuse(found.refusal, caller.address, actor);
     await authorizeOrRecord(actor, operation.permission);
+    const result = await work(actor).catch((error: unknown) => {
+      noteKeyUse(found.actor, false);
+      throw error;
+    });
     noteKeyUse(actor, readsToken);
-    const result = await work(actor);
     if (readsToken) runtime().metrics.tokenReads.inc({ key: actor.label, outcome: "served" });
     return result;
   } catch (thrown) {

@@ -2,7 +2,7 @@ import * as z from "zod";
 import { adoptionInput } from "@/lib/connections/grants/adopt-token";
 import { tokenRequest, tokenView } from "@/lib/connections/serving/get-token";
 import { testResult } from "@/lib/connections/serving/test-connection";
-import { caseQuery, caseView } from "@/lib/domain/cases";
+import { caseFilter, caseQuery, caseView } from "@/lib/domain/cases";
 import { eventView } from "@/lib/domain/events";
 import {
   merchantFilter,
@@ -16,7 +16,8 @@ import { pageQuery } from "@/lib/domain/paging";
 import { feedPage, feedQuery } from "@/lib/events/read-feed";
 import { endpointChanges, endpointInput, endpointView } from "@/lib/notifications/webhooks/webhook-endpoints";
 import { importReport } from "@/lib/merchants/import/import-report";
-import { invitationInput } from "@/lib/onboarding/invitations";
+import { sessionInput } from "@/lib/onboarding/connect-sessions";
+import { invitationInput, statusLinkInput } from "@/lib/onboarding/invitations";
 import type { Operation } from "./operation";
 
 const pageOf = (item: z.ZodType): z.ZodType =>
@@ -106,6 +107,16 @@ export const OPERATIONS = {
     status: 201,
     returns: link,
   },
+  createConnectSession: {
+    method: "post",
+    path: `${MERCHANT}/connect-sessions`,
+    summary: "Create a short-lived link for a button in your own app",
+    permission: "merchants.invite",
+    body: sessionInput,
+    creates: true,
+    status: 201,
+    returns: link,
+  },
   sendInvitations: {
     method: "post",
     path: "/api/v1/invitations",
@@ -129,7 +140,7 @@ export const OPERATIONS = {
     path: `${MERCHANT}/status-links`,
     summary: "Create a link where the merchant can see the connection and disconnect",
     permission: "merchants.invite",
-    body: invitationInput.pick({ sendEmail: true }),
+    body: statusLinkInput,
     creates: true,
     status: 201,
     returns: link,
@@ -194,6 +205,14 @@ export const OPERATIONS = {
     permission: "cases.read",
     query: caseQuery,
     returns: pageOf(caseView),
+  },
+  exportCases: {
+    method: "get",
+    path: "/api/v1/cases/export",
+    summary: "Export support cases as CSV, with the time that each took to resolve",
+    permission: "cases.read",
+    query: caseFilter,
+    returns: "text/csv",
   },
   getMetrics: {
     method: "get",

@@ -60,6 +60,7 @@ const NOTES: Record<keyof typeof OPERATIONS, Notes> = {
   },
   deleteMerchant: {},
   createInvitation: { body: { returnUrl: "https://app.example.com/back" }, errors: [NO_MAIL] },
+  createConnectSession: { body: { returnUrl: "https://app.example.com/back" } },
   sendInvitations: {
     query: "step=opened",
     body: { message: "We need this by Friday." },
@@ -89,6 +90,7 @@ const NOTES: Record<keyof typeof OPERATIONS, Notes> = {
   listEvents: { query: "limit=20" },
   readFeed: { query: "limit=200" },
   listCases: { query: "status=open" },
+  exportCases: { query: "status=resolved" },
   getMetrics: {},
   createWebhook: {
     body: { url: "https://app.example.com/hooks/gangway", types: ["merchant.connected"] },

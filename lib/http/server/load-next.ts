@@ -10,8 +10,8 @@ function ownOrigin(host: string, port: number): string {
 
 /** The pages and route handlers, from the build in `dir`. */
 export async function loadNext(dir: string, dev: boolean): Promise<Handle> {
-  const { host, port, appUrl } = config();
-  prepareFrameworkEnvironment({ appUrl, origin: ownOrigin(host, port), dev });
+  const { host, port, appUrl, authSecret } = config();
+  prepareFrameworkEnvironment({ appUrl, origin: ownOrigin(host, port), authSecret, dev });
   const { default: next } = await import("next");
   // Next.js listens for upgrades on the server that it is given, and drops those that are no WebSocket of its own.
   // On a server with no such listener, Node.js answers an offer of HTTP/2, as Java makes, in HTTP/1.1.

@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { IncomingMessage } from "node:http";
 import { isIP } from "node:net";
+import { PULSE_PATH } from "@/lib/domain/form-state";
 import { config } from "@/lib/platform/config";
 
 // The server overwrites these on every request, so a client cannot forge them.
@@ -35,6 +36,7 @@ export function isBackground({
   headers,
   url = "",
 }: Pick<IncomingMessage, "method" | "headers" | "url">): boolean {
+  if (url === PULSE_PATH) return true;
   if (method !== "GET" || !headers.rsc) return false;
   const [from, to] = [headers.referer ?? "", url].map((address) => {
     const parsed = URL.parse(address, "http://localhost");

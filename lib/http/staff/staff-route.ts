@@ -7,9 +7,10 @@ import { errorResponse, toAppError } from "../api/respond";
 import { REQUEST_ID_HEADER } from "../server/request-facts";
 import { findStaff } from "./current-staff";
 
-// Unlike a server action, a route handler gets no check of its origin from Next.js.
-function isFromElsewhere({ method, headers }: NextRequest): boolean {
-  return method !== "GET" && URL.parse(headers.get("origin") ?? "")?.host !== headers.get("x-forwarded-host");
+/** Unlike a server action, a route handler gets no check of its origin from Next.js. */
+export function refuseOtherSites({ method, headers }: NextRequest): void {
+  if (method !== "GET" && URL.parse(headers.get("origin") ?? "")?.host !== headers.get("x-forwarded-host"))
+    throw new AppError(403, "forbidden", "This request came from another site.");
 }
 
 /** A route handler for signed-in staff: a download, an upload or a frame. */
@@ -21,8 +22,7 @@ export function staffRoute(
     try {
       const staff = await findStaff();
       if (!staff) throw new AppError(401, "unauthorized", "Sign in first.");
-      if (isFromElsewhere(request))
-        throw new AppError(403, "forbidden", "This request came from another site.");
+      refuseOtherSites(request);
       await authorizeOrRecord(staff, permission);
       return await handle(staff, request);
     } catch (error) {

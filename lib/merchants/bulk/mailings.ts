@@ -1,13 +1,16 @@
 import { Prisma, type Mailing } from "@/generated/prisma/client";
 import { viewMerchants } from "@/lib/connections/merchant-record";
+import { changedMeanwhile } from "@/lib/domain/edits";
 import { notFound } from "@/lib/domain/errors";
+import { needsRenewal } from "@/lib/domain/groups";
 import { isId } from "@/lib/domain/input";
-import { ACCOUNTS_PER_MAIL, type MailContent, type MailingPlan } from "@/lib/domain/mail";
+import { ACCOUNTS_PER_MAIL, showPlan, type MailContent, type MailingPlan } from "@/lib/domain/mail";
+import type { MerchantFilter } from "@/lib/domain/merchant";
 import { authorize, nameOnly, type Actor } from "@/lib/domain/permissions";
 import { clockDate, DAY, fromNow, MINUTE, SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { composeLinkMail, purposeOf } from "@/lib/onboarding/compose-link-mail";
-import { groupByAddress, lockAddresses, mailLinks, refuseWithoutMail } from "@/lib/onboarding/link-mail";
+import { groupByAddress, lockToDo, mailLinks, refuseWithoutMail } from "@/lib/onboarding/link-mail";
 import { LINK_LIFETIME } from "@/lib/onboarding/links";
 import { db, longDb, longTransaction, newId, type Tx } from "@/lib/platform/database";
 import { getBrand } from "@/lib/platform/installation";
@@ -19,15 +22,18 @@ import { describeSelection, selectionSql, type Selection } from "./selection";
 /** Mails are written a few at a time, so that an alert or a password reset never queues behind thousands. */
 const MAILS_AHEAD = 40;
 
+/** The overview must not take longer with more merchants, so it asks only this many of a group whether they can be mailed. */
+const LOOKED_AT = 200;
+
 /** The selected merchants, each with the reason to `skip` it. An imported token that awaits its check counts as a connection. */
 async function candidatesSql(selection: Selection): Promise<Prisma.Sql> {
   // These two kinds are mailed only if they were ticked, or the filter asks for them.
   const filter = "filter" in selection ? selection.filter : null;
-  const withRenewals = !filter || Boolean(filter.expiring ?? filter.previousClient);
+  const withRenewals = !filter || Boolean(filter.expiring ?? filter.previousClient) || needsRenewal(filter);
   const withDisconnected = !filter || filter.status === "disconnected";
   const isRenewal = Prisma.sql`${withRenewals} AND coalesce(${expiringSql()} OR ${previousClientSql()}, false)`;
   return Prisma.sql`chosen AS (
-    SELECT m.id, m.email, CASE
+    SELECT m.id, m.email, m.cybersource_merchant_id IS NULL AS unnamed, CASE
       WHEN m.status <> 'reauthorization_required' AND (c.reply_scopes || c.claim_scopes) @> (SELECT scopes FROM installation)
         AND c.merchant_id IS NOT NULL AND NOT (${isRenewal}) THEN 'connected'
       WHEN m.condition_code IS NULL AND c.merchant_id IS NULL AND a.merchant_id IS NOT NULL THEN 'connected'
@@ -49,17 +55,32 @@ const PLAN = Prisma.sql`json_build_object('merchants', count(*) FILTER (WHERE sk
   'skipped', json_build_object('noEmail', count(*) FILTER (WHERE skip = 'noEmail'), 'connected', count(*) FILTER (WHERE skip = 'connected'),
     'disconnected', count(*) FILTER (WHERE skip = 'disconnected'), 'recentlyMailed', count(*) FILTER (WHERE skip = 'recentlyMailed'))) AS plan`;
 
-type Planned = [{ plan: MailingPlan; example: string[] }];
+type Planned = [{ plan: MailingPlan; example: string[]; interchangeable: number }];
 
-/** What sending would do, and the mail for the address that has the most accounts. Nothing changes. */
-export async function previewMailing(
-  actor: Actor,
-  selection: Selection,
-): Promise<{ plan: MailingPlan; mail: MailContent | null }> {
+export interface MailingPreview {
+  plan: MailingPlan;
+  /** The mail for the address that has the most accounts. */
+  mail: MailContent | null;
+  /** Accounts that share their address with another, and have no merchant ID by which to tell a wrong sign-in. */
+  interchangeable: number;
+}
+
+/** Whether a mailing would reach anybody, as far as its first merchants tell. */
+export async function hasSomebodyToMail(filter: MerchantFilter): Promise<boolean> {
+  const [{ any }] = await db().$queryRaw<[{ any: boolean }]>`
+    WITH ${await candidatesSql({ filter })}
+    SELECT count(*) FILTER (WHERE skip IS NULL) > 0 AS any FROM (SELECT skip FROM chosen LIMIT ${LOOKED_AT}) first`;
+  return any;
+}
+
+/** What sending would do. Nothing changes. */
+export async function previewMailing(actor: Actor, selection: Selection): Promise<MailingPreview> {
   authorize(actor, "merchants.invite");
-  const [{ plan, example }] = await longDb().$queryRaw<Planned>`
+  const [{ plan, example, interchangeable }] = await longDb().$queryRaw<Planned>`
     WITH ${await candidatesSql(selection)} SELECT ${PLAN}, ARRAY(SELECT id::text FROM chosen WHERE skip IS NULL AND email = (
-      SELECT email FROM chosen WHERE skip IS NULL GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT 1) ORDER BY id LIMIT ${ACCOUNTS_PER_MAIL}) AS example
+      SELECT email FROM chosen WHERE skip IS NULL GROUP BY 1 ORDER BY count(*) DESC, 1 LIMIT 1) ORDER BY id LIMIT ${ACCOUNTS_PER_MAIL}) AS example,
+      (SELECT coalesce(sum(n), 0)::int FROM (SELECT count(*) FILTER (WHERE unnamed) AS n FROM chosen WHERE skip IS NULL
+        GROUP BY email HAVING count(*) FILTER (WHERE unnamed) > 1) addresses) AS interchangeable
     FROM chosen`;
   const accounts = (await viewMerchants(db(), example)).map((merchant) => {
     const open =
@@ -70,15 +91,17 @@ export async function previewMailing(
   });
   return {
     plan,
+    interchangeable,
     mail: accounts.length > 0 ? composeLinkMail(accounts, await getBrand(), purposeOf(accounts)) : null,
   };
 }
 
-/** Books a mail for each address. The worker writes and sends them. */
+/** Books a mail for each address. The worker writes and sends them. A form says which plan it showed. */
 export async function startMailing(
   actor: Actor,
   selection: Selection,
   message?: string | null,
+  seenPlan?: string,
 ): Promise<{ id: string; plan: MailingPlan }> {
   authorize(actor, "merchants.invite");
   refuseWithoutMail();
@@ -93,6 +116,8 @@ export async function startMailing(
         ON CONFLICT (merchant_id) DO UPDATE SET email = excluded.email, state = excluded.state, mailing_id = excluded.mailing_id,
           mail_id = NULL, reason = NULL, at = now())
       SELECT ${PLAN} FROM chosen`;
+    if (seenPlan !== undefined && seenPlan !== showPlan(plan))
+      throw changedMeanwhile(`This would now be ${showPlan(plan)}, not ${seenPlan}. Nothing was sent.`);
     await tx.mailing.create({ data: { id, actor: nameOnly(actor), message, plan } });
     const description = `${describeSelection(selection)}: ${plan.merchants} by mail`;
     await recordEvent(tx, actor, { type: "merchants.invited", details: { description } });
@@ -105,9 +130,9 @@ export async function startMailing(
 const nextToWrite = (tx: Tx, mailingId: string): Promise<{ id: string }[]> => tx.$queryRaw`
   WITH waiting AS NOT MATERIALIZED (SELECT * FROM link_mails WHERE mailing_id = ${mailingId}::uuid AND state = 'waiting')
   SELECT merchant_id AS id FROM (SELECT DISTINCT email FROM (SELECT email FROM waiting ORDER BY email LIMIT ${MAILS_AHEAD}) first) address,
-    LATERAL (SELECT merchant_id FROM waiting WHERE email = address.email LIMIT ${10 * ACCOUNTS_PER_MAIL}) accounts`;
+    LATERAL (SELECT merchant_id FROM waiting WHERE email = address.email ORDER BY merchant_id LIMIT ${10 * ACCOUNTS_PER_MAIL}) accounts`;
 
-/** Writes the next mails once the last have mostly gone. Merchants that have connected meanwhile are left out. */
+/** Writes the next mails once the last have mostly gone. Nobody is added to the plan, and merchants that have connected meanwhile are left out. */
 export function runMailing(mailingId: string): Promise<void> {
   return longTransaction(async (tx) => {
     await tx.$executeRaw`SELECT pg_advisory_xact_lock(7426007, hashtext(${mailingId}))`;
@@ -118,14 +143,11 @@ export function runMailing(mailingId: string): Promise<void> {
     const OR = [{ reason: null }, { at: { gt: fromNow(-MINUTE) } }];
     const ahead = await tx.linkMail.count({ where: { mailingId, state: "queued", OR }, take: MAILS_AHEAD });
     if (ahead === MAILS_AHEAD) return addJob(tx, "run-mailing", { mailingId }, fromNow(SECOND / 4));
-    const [wanted, others] = await lockAddresses(tx, ids);
+    const wanted = await lockToDo(tx, ids);
     const where = { merchantId: { in: ids }, mailingId, state: "waiting" } as const;
     const booked = (await tx.linkMail.findMany({ where })).map(({ merchantId }) => merchantId);
     await tx.linkMail.deleteMany({ where });
-    const groups = groupByAddress(
-      wanted.filter(({ id }) => booked.includes(id)),
-      others,
-    );
+    const groups = groupByAddress(wanted.filter(({ id }) => booked.includes(id)));
     await mailLinks(tx, mailing.actor as Actor, groups, { mailingId, note: mailing.message });
     await addJob(tx, "run-mailing", { mailingId });
   });

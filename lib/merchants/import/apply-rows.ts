@@ -1,8 +1,9 @@
 import type pg from "pg";
 import { derivedColumns } from "@/lib/connections/merchant-record";
+import type { Progress } from "@/lib/domain/groups";
 import type { Actor } from "@/lib/domain/permissions";
 import { recordEvents, type MerchantEvent } from "@/lib/events/record-event";
-import { FORGET_OLD_ADDRESS } from "@/lib/onboarding/mail-results";
+import { FORGET_OLD_ADDRESS, oldLinkWithdrawn } from "@/lib/onboarding/mail-results";
 import { isUniqueViolation, longPool } from "@/lib/platform/database";
 import { insertRows } from "@/lib/platform/postgres/insert-rows";
 import { findCandidates } from "./find-candidates";
@@ -19,9 +20,10 @@ const TAKE_TURN = `
 const UPDATE = `
   UPDATE merchants m SET name = v.name, email = v.email, reference = v.reference, locale = v.locale, metadata = m.metadata || v.metadata,
     cybersource_merchant_id = v."cybersourceMerchantId", cybersource_merchant_key = v."cybersourceMerchantKey",
-    search_text = v."searchText", imported_token_hash = v."importedTokenHash"
+    search_text = v."searchText", imported_token_hash = v."importedTokenHash",
+    progress = CASE WHEN m.step = 'not_invited' THEN coalesce(v.progress, m.progress) ELSE m.progress END
   FROM json_to_recordset($1::json) AS v(id uuid, name text, email text, reference text, locale text, metadata jsonb,
-    "cybersourceMerchantId" text, "cybersourceMerchantKey" text, "searchText" text, "importedTokenHash" text)
+    "cybersourceMerchantId" text, "cybersourceMerchantKey" text, "searchText" text, "importedTokenHash" text, progress text)
   WHERE m.id = v.id AND m.id = ANY($2::uuid[])`;
 
 // A ciphertext has no comma, and splitting one long text is much quicker than parsing an array or JSON.
@@ -39,19 +41,29 @@ function merchantOf(row: PlannedRow): object {
     ...derivedColumns(fields),
     importedTokenHash: row.tokenHash ?? tokenHash,
     metadata: row.metadata ?? {},
+    progress: hasOffer(row) ? ("token" satisfies Progress) : null,
   };
 }
 
 const idsOf = (rows: PlannedRow[]): (string | null)[] => rows.map(({ merchantId }) => merchantId);
 const hasOffer = ({ offersToken, refreshToken }: PlannedRow): boolean => Boolean(offersToken && refreshToken);
 
-async function updateMerchants(client: pg.PoolClient, rows: PlannedRow[]): Promise<void> {
-  if (rows.length === 0) return;
+const NOTE_CORRECTED = `
+  SELECT graphile_worker.add_job('identity-corrected', json_build_object('merchantId', merchant_id))
+  FROM cases WHERE merchant_id = ANY($1::uuid[]) AND open AND code = 'merchant_id_mismatch'`;
+
+/** Returns the events for the links that this withdrew. */
+async function updateMerchants(client: pg.PoolClient, rows: PlannedRow[]): Promise<MerchantEvent[]> {
+  if (rows.length === 0) return [];
   await client.query(UPDATE, [JSON.stringify(rows.map(merchantOf)), idsOf(rows)]);
-  await client.query(FORGET_OLD_ADDRESS, [idsOf(rows.filter(({ changes }) => changes?.email))]);
+  await client.query(NOTE_CORRECTED, [idsOf(rows.filter(({ changes }) => changes?.cybersourceMerchantId))]);
+  const lost = await client.query<{ id: string }>(FORGET_OLD_ADDRESS, [
+    idsOf(rows.filter(({ changes }) => changes?.email)),
+  ]);
   await client.query("DELETE FROM pending_adoptions WHERE merchant_id = ANY($1::uuid[])", [
     idsOf(rows.filter(hasOffer)),
   ]);
+  return lost.rows.map(oldLinkWithdrawn);
 }
 
 function offersOf(rows: PlannedRow[]): unknown[] {
@@ -63,21 +75,21 @@ function offersOf(rows: PlannedRow[]): unknown[] {
   ];
 }
 
-function eventOf({ action, merchantId, message }: PlannedRow): MerchantEvent {
+function eventOf({ action, merchantId, summary }: PlannedRow): MerchantEvent {
   const type = action === "create" ? "merchant.created" : "merchant.updated";
-  return { type, merchantId, description: `By import. ${message ?? ""}`.trim() };
+  return { type, merchantId, description: `By import. ${summary ?? ""}`.trim() };
 }
 
 async function write(client: pg.PoolClient, actor: Actor, rows: PlannedRow[]): Promise<void> {
   const created = rows.filter(({ action }) => action === "create");
   const updated = rows.filter(({ action }) => action === "update");
-  await updateMerchants(client, updated);
+  const withdrawals = await updateMerchants(client, updated);
   // The tokens are prepared while the database inserts the merchants.
   const inserting = insertRows(client, "merchants", created.map(merchantOf));
   const offers = offersOf(rows);
   await inserting;
   await client.query(OFFER_TOKENS, offers);
-  await recordEvents(client, actor, [...created, ...updated].map(eventOf));
+  await recordEvents(client, actor, [...[...created, ...updated].map(eventOf), ...withdrawals]);
 }
 
 /** Plans the rows against the merchants as they are now, and writes what they change. */

@@ -1,14 +1,25 @@
+import { METADATA_PREFIX } from "@/lib/domain/import-options";
 import { MAX_KEYS, type Metadata } from "@/lib/domain/metadata";
 import { searchText } from "@/lib/domain/search-text";
 import { snakeCase } from "@/lib/domain/snake-case";
-import { tidy, tidyIdentifier } from "@/lib/domain/tidy";
+import { tidy } from "@/lib/domain/tidy";
 import { newId } from "@/lib/platform/database";
+import {
+  columnOf,
+  compareRow,
+  isMetadata,
+  isRespelled,
+  isSameId,
+  quoted,
+  type Comparison,
+  type Difference,
+} from "./compare-row";
 import type { Candidate, Candidates } from "./find-candidates";
 import { ID_FIELDS } from "./read-row";
+import type { Field } from "./seen-marks";
 import type { Row } from "./to-rows";
 
-const FIELDS = ["name", "email", "reference", "cybersourceMerchantId", "locale"] as const;
-type Changes = Partial<Record<(typeof FIELDS)[number], string>>;
+type Changes = Partial<Record<Field, string>>;
 
 /** The earlier row of this import that stands for each merchant. */
 export type Taken = Map<string, number>;
@@ -18,17 +29,11 @@ export interface PlannedRow extends Row {
   merchant?: Candidate;
   changes?: Changes;
   offersToken?: boolean;
+  /** Like `message`, but with no values, because events outlive the merchant. */
+  summary?: string;
 }
 
 type Match = { merchant?: Candidate; warning?: string } | { error: string };
-
-const lostZeros = (stored: string | null, given: string | null | undefined): boolean =>
-  stored !== null && /^0+(\d+)$/.exec(stored)?.[1] === given && given !== undefined;
-
-/** A stored id that was never cleaned is still the same id. */
-const isSameId = (stored: string | null, given: string | null): boolean =>
-  stored !== null &&
-  [stored, tidyIdentifier(stored), stored.replace(/^(\d+)[.,]00?$/, "$1")].includes(given ?? "");
 
 function mayBeSame(merchant: Candidate, row: Row): boolean {
   return ID_FIELDS.every(
@@ -36,7 +41,7 @@ function mayBeSame(merchant: Candidate, row: Row): boolean {
       !merchant[field] ||
       !row[field] ||
       isSameId(merchant[field], row[field]) ||
-      lostZeros(merchant[field], row[field]),
+      isRespelled(merchant[field], row[field]),
   );
 }
 
@@ -95,29 +100,32 @@ function findMerchant(row: Row, candidates: Candidates, taken: Taken): Match {
     : { merchant };
 }
 
-/** An empty cell leaves its field as it is. */
-function changesOf(row: Row, merchant: Candidate): Changes {
-  const isKept = (field: (typeof FIELDS)[number], given: string): boolean => {
-    const stored = merchant[field];
-    if (field === "cybersourceMerchantId")
-      return isSameId(stored?.toLowerCase() ?? null, given.toLowerCase());
-    return field === "reference" ? isSameId(stored, given) : stored !== null && tidy(stored) === given;
-  };
-  return Object.fromEntries(
-    FIELDS.flatMap((field) =>
-      row[field] === null || isKept(field, row[field]) ? [] : [[field, row[field]]],
-    ),
-  );
+const fieldsOf = (cells: Difference[], pick: "given" | "stored"): Changes =>
+  Object.fromEntries(cells.filter((cell) => !isMetadata(cell)).map((cell) => [cell.field, cell[pick]]));
+
+function metadataOf(changes: Difference[]): Metadata | null {
+  const entries = changes
+    .filter(isMetadata)
+    .map(({ field, given }) => [field.slice(METADATA_PREFIX.length), given]);
+  return entries.length > 0 ? (Object.fromEntries(entries) as Metadata) : null;
 }
 
-/** The row's metadata values that differ from the stored ones, if any. */
-function newMetadata(row: Row, merchant?: Candidate): Metadata | null {
-  if (!merchant || !row.metadata) return row.metadata as Metadata | null;
-  const stored = new Map(Object.entries(merchant.metadata));
-  const changed = Object.entries(row.metadata as Metadata).filter(
-    ([key, value]) => tidy(stored.get(key) ?? "") !== value,
-  );
-  return changed.length > 0 ? Object.fromEntries(changed) : null;
+function describe(changes: Difference[], offersToken: boolean): Pick<PlannedRow, "message" | "summary"> {
+  const say = (items: string[]): string =>
+    [items.length > 0 && `Changes ${items.join(", ")}.`, offersToken && "Has a refresh token to check."]
+      .filter(Boolean)
+      .join(" ");
+  return {
+    message:
+      say(
+        changes.map(
+          ({ field, stored, given }) => `${columnOf(field)} from ${quoted(stored)} to ${quoted(given)}`,
+        ),
+      ) || null,
+    summary: say([
+      ...new Set(changes.map((change) => (isMetadata(change) ? "metadata" : columnOf(change.field)))),
+    ]),
+  };
 }
 
 /** A row that gives a merchant another name may really be another shop, which would then get its token. */
@@ -130,8 +138,10 @@ function renameWarning({ name, email, connected }: Candidate, changes: Changes):
 
 /** What a spreadsheet has done to an id that a row would store. */
 function damageTo(field: string, stored: string | null, given?: string | null): string | undefined {
-  const harm = lostZeros(stored, given)
-    ? `The leading zeros of "${stored}" are gone.`
+  const harm = isRespelled(stored, given)
+    ? /^0\d+$/.test(stored ?? "")
+      ? `The leading zeros of "${stored}" are gone.`
+      : `The spreadsheet has turned "${stored}" into the number ${given}.`
     : /^\d([.,]\d+)?E\+\d\d$/i.test(given ?? "") && "The spreadsheet has rounded this long number.";
   return harm ? `${snakeCase(field)}: ${harm} Format the column as text and enter it again.` : undefined;
 }
@@ -147,7 +157,11 @@ function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolea
   const match = findMerchant(row, candidates, taken);
   if ("error" in match) return failed(row, match.error);
   const { merchant } = match;
-  const changes = merchant ? changesOf(row, merchant) : {};
+  const compared: Comparison = merchant
+    ? compareRow(row, merchant)
+    : { changes: [], passedOver: [], warnings: [] };
+  if (compared.conflict) return failed(row, compared.conflict);
+  const changes = fieldsOf(compared.changes, "given");
   const [damage] = ID_FIELDS.flatMap(
     (field) => damageTo(field, merchant?.[field] ?? null, (merchant ? changes : row)[field]) ?? [],
   );
@@ -158,7 +172,7 @@ function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolea
       "cybersource_merchant_id: The connected account confirmed another one. Disconnect first to change it.",
     );
 
-  const metadata = newMetadata(row, merchant);
+  const metadata = merchant ? metadataOf(compared.changes) : (row.metadata as Metadata | null);
   if (metadata && Object.keys({ ...merchant?.metadata, ...metadata }).length > MAX_KEYS)
     return failed(row, `metadata: A merchant can have at most ${MAX_KEYS} keys.`);
 
@@ -167,16 +181,17 @@ function planRow(row: Row, candidates: Candidates, taken: Taken, keepsId: boolea
   // A token that was refused for the wrong merchant ID gets another try once the ID is corrected.
   const offersToken =
     row.tokenHash !== null && (row.tokenHash !== merchant?.tokenHash || "cybersourceMerchantId" in changes);
-  const changed = [...Object.keys(changes).map(snakeCase), ...(merchant && metadata ? ["metadata"] : [])];
-  const notes = [
-    changed.length > 0 && `Changes ${changed.join(", ")}.`,
-    offersToken && "Has a refresh token to check.",
+  const words = describe(compared.changes, offersToken);
+  const warnings = [
+    row.warning,
+    match.warning,
+    ...compared.warnings,
+    merchant && renameWarning(merchant, changes),
   ];
-  const message = notes.filter(Boolean).join(" ") || null;
-  const warnings = [row.warning, match.warning, merchant && renameWarning(merchant, changes)];
-  const action: Row["action"] = !merchant ? "create" : message ? "update" : "unchanged";
+  const action: Row["action"] = !merchant ? "create" : words.message ? "update" : "unchanged";
   const warning = warnings.filter(Boolean).join(" ") || null;
-  return { ...row, merchantId, merchant, changes, metadata, offersToken, action, message, warning };
+  const kept = fieldsOf(compared.passedOver, "stored");
+  return { ...row, ...kept, ...words, merchantId, merchant, changes, metadata, offersToken, action, warning };
 }
 
 /** What each row would do. Rows that were `previewed` keep the ids that they were given then. */

@@ -13,6 +13,7 @@ import type { Bytes } from "./files/table";
 import { findCandidates } from "./find-candidates";
 import { planRows, type PlannedRow, type Taken } from "./plan-rows";
 import { readFile } from "./read-file";
+import { marksOf } from "./seen-marks";
 import { forEachBatch } from "./to-rows";
 
 export async function discardImport(actor: Actor, id: string): Promise<void> {
@@ -20,8 +21,13 @@ export async function discardImport(actor: Actor, id: string): Promise<void> {
   await longDb().import.deleteMany({ where: { id, state: { not: "running" } } });
 }
 
-function staged(importId: string, { merchant, changes, offersToken, ...row }: PlannedRow): ImportRow {
-  return { importId, ...row, refreshToken: offersToken ? row.refreshToken : null };
+/** The import changes only what its preview showed, so each row keeps the marks of its merchant as it is now. */
+function staged(
+  importId: string,
+  { merchant, changes, offersToken, summary, emptyCells, ...row }: PlannedRow,
+): ImportRow {
+  const seen = merchant && row.action === "update" ? marksOf(merchant) : null;
+  return { importId, ...row, seen, refreshToken: offersToken ? row.refreshToken : null };
 }
 
 /** Works out what each row would do, and keeps that. No merchant changes. Returns the new import's id. */

@@ -9,6 +9,7 @@ import { snakeCase } from "@/lib/domain/snake-case";
 import { isPlaceholder, tidy } from "@/lib/domain/tidy";
 import { withoutInertMark } from "@/lib/platform/write-csv";
 import type { FileRow, Header } from "./files/table";
+import { isSeenMarks, SEEN_COLUMN } from "./seen-marks";
 
 /** An empty cell is null. Only a row with a gangwayId may have no name. */
 export type RowValues = Record<Column, string | null> & { metadata: Metadata | null };
@@ -40,10 +41,30 @@ function damage({ cells, runsOn }: FileRow, header: Header): string | null {
 /** Null if the row has no such value, and a message if one cannot be kept. */
 function readMetadata({ cells }: FileRow, { columns }: Header): Metadata | string | null {
   const entries = metadataColumns(columns).map(([key, at]) => [key, withoutInertMark(tidy(cells[at] ?? ""))]);
-  const filled = entries.filter(([, value]) => value !== "");
+  const filled = entries.filter(([, value]) => value && !isPlaceholder(value));
   if (filled.length === 0) return null;
   const { data, error } = metadataFilter.safeParse(Object.fromEntries(filled));
   return data ?? `metadata.${String(error?.issues[0]?.path[0]).slice(0, 40)}: ${error?.issues[0]?.message}`;
+}
+
+/** What a row of an export says beside its values: what its author saw, and which cells are empty. */
+export function readExported(
+  { cells }: FileRow,
+  header: Header,
+): { seen: string | null; emptyCells: string[] } {
+  const marks = tidy(
+    cells[header.cells.findIndex((title) => tidy(title).toLowerCase() === SEEN_COLUMN)] ?? "",
+  ).toLowerCase();
+  const isEmpty = ([field, at = -1]: [string, number | undefined]): boolean => {
+    const text = tidy(cells[at] ?? "");
+    return field !== "refreshToken" && (text === "" || isPlaceholder(text));
+  };
+  return {
+    seen: isSeenMarks(marks) ? marks : null,
+    emptyCells: Object.entries(header.columns)
+      .filter(isEmpty)
+      .map(([field]) => field),
+  };
 }
 
 export function readRow(row: FileRow, header: Header): ReadRow {

@@ -12,7 +12,7 @@ import { BATCH_ROWS, type Row } from "./to-rows";
 // A range and not a limit: with no statistics on rows so new, PostgreSQL would sort all that are left. The lock
 // makes a key rotation wait for the tokens' copies, and so find them.
 const NEXT_ROWS = `
-  SELECT id, r.row, action, message, NULL AS warning, merchant_id AS "merchantId", name, email, reference, locale, metadata,
+  SELECT id, r.row, action, message, NULL AS warning, merchant_id AS "merchantId", name, email, reference, locale, metadata, seen,
     cybersource_merchant_id AS "cybersourceMerchantId", refresh_token AS "refreshToken", token_hash AS "tokenHash"
   FROM import_rows r WHERE import_id = $1 AND r.row >= $2 AND r.row < $2 + ${BATCH_ROWS} AND action IN ('create', 'update')
   ORDER BY r.row FOR SHARE`;

@@ -3,12 +3,12 @@ import type { ImportRow } from "@/generated/prisma/client";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import type { FileRow, Header, Table } from "./files/table";
-import { readRow } from "./read-row";
+import { readExported, readRow } from "./read-row";
 
 export const BATCH_ROWS = 1000;
 
 /** A file's row as it is planned and applied. Its token is sealed. */
-export type Row = Omit<ImportRow, "importId">;
+export type Row = Omit<ImportRow, "importId"> & { emptyCells?: string[] };
 
 function toRow(given: FileRow, header: Header): Row {
   const read = readRow(given, header);
@@ -29,6 +29,7 @@ function toRow(given: FileRow, header: Header): Row {
     metadata: values?.metadata ?? null,
     refreshToken: token && seal("import_rows.refresh_token", id, token),
     tokenHash: token && hashSecret(token),
+    ...(values?.gangwayId ? readExported(given, header) : { seen: null }),
   };
 }
 

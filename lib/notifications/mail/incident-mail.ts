@@ -44,11 +44,11 @@ async function whoMustAct(tx: Tx, incidentId: string, unsettled: number): Promis
   return [
     `Calls failed for ${counted(touched, "merchant")}.`,
     lost > 0 &&
-      `${counted(lost, "merchant")} must reconnect, because Cybersource no longer accepts the grant: ${listed(toll, "lost", lost)}. Each has a case, and is mailed a link if Gangway can mail it.`,
+      `${counted(lost, "merchant")} must reconnect, because Cybersource no longer accepts the grant: ${listed(toll, "lost", lost)}. Each has a case, which says whether it was mailed a link.`,
     keptOut > 0 &&
       `${counted(keptOut, "merchant")} tried to connect meanwhile: ${listed(toll, "kept_out", keptOut)}.`,
     asked > 0 && `Gangway has asked ${asked} of them by mail to try again.`,
-    unasked > 0 && `Gangway could not mail ${unasked} of them. Please ask them to try again.`,
+    unasked > 0 && `Gangway did not mail ${unasked} of them. Please ask them to try again.`,
     unsettled > 0 &&
       `${counted(unsettled, "merchant is", "merchants are")} still being retried. The case shows how they stand.`,
     lost + waiting.length + unsettled === 0 && "Nobody needs to act.",

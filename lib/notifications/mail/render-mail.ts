@@ -1,13 +1,9 @@
 import { textColorOn, type Brand } from "@/lib/domain/brand";
 import type { MailContent } from "@/lib/domain/mail";
-import { MESSAGES } from "@/lib/domain/messages/messages";
+import { footerOf } from "@/lib/domain/mail-footer";
 
 function escape(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
-}
-
-function footer({ locale, footnote }: MailContent, { supportContact }: Brand): string[] {
-  return [footnote ?? [], supportContact ? `${MESSAGES[locale].common.help} ${supportContact}` : []].flat();
 }
 
 export function renderText(mail: MailContent, brand: Brand): string {
@@ -16,7 +12,7 @@ export function renderText(mail: MailContent, brand: Brand): string {
     [name, id ?? [], link?.url ?? []].flat().join("\n"),
   );
   const link = mail.button ? [`${mail.button.label}:\n${mail.button.url}`] : [];
-  return `${[greeting, mail.note ?? [], paragraphs, accounts, link, footer(mail, brand), brand.name].flat().join("\n\n")}\n`;
+  return `${[greeting, mail.note ?? [], paragraphs, accounts, link, footerOf(mail, brand), brand.name].flat().join("\n\n")}\n`;
 }
 
 function accountRows({ accounts }: MailContent, linkStyle: string): string[] {
@@ -40,9 +36,9 @@ function accountRows({ accounts }: MailContent, linkStyle: string): string[] {
 export function renderHtml(mail: MailContent, brand: Brand): string {
   const name = escape(brand.name);
   const mark = brand.logoUrl
-    ? `<img src="${escape(brand.logoUrl)}" alt="${name}" height="36">`
+    ? `<img src="${escape(brand.logoUrl)}" alt="${name}" height="36" style="height:auto;max-height:36px;width:auto;max-width:100%">`
     : `<strong>${name}</strong>`;
-  const buttonStyle = `display:inline-block;border-radius:8px;font-weight:600;text-decoration:none;background:${brand.color};color:${textColorOn(brand.color)}`;
+  const buttonStyle = `display:inline-block;border:1px solid #b8bdc9;border-radius:8px;font-weight:600;text-decoration:none;background:${brand.color};color:${textColorOn(brand.color)}`;
   const [greeting = "", ...paragraphs] = mail.paragraphs.map((text) => `<p>${escape(text)}</p>`);
   return [
     `<!doctype html><html lang="${mail.locale}"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1"><title>${escape(mail.subject)}</title></head>`,
@@ -58,7 +54,7 @@ export function renderHtml(mail: MailContent, brand: Brand): string {
     mail.button
       ? `<p style="margin:24px 0"><a href="${escape(mail.button.url)}" style="${buttonStyle};padding:12px 20px">${escape(mail.button.label)}</a></p>`
       : "",
-    ...footer(mail, brand).map(
+    ...footerOf(mail, brand).map(
       (text) => `<p style="margin:4px 0;color:#5a6275;font-size:14px">${escape(text)}</p>`,
     ),
     "</div></body></html>",

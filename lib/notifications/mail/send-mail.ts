@@ -1,7 +1,8 @@
-import type { Mail } from "@/generated/prisma/client";
+import type { Mail, MailSender } from "@/generated/prisma/client";
 import type { MailContent } from "@/lib/domain/mail";
+import { describeMailFault, mailFaultOf, type SmtpError } from "@/lib/domain/mail-faults";
 import { SYSTEM } from "@/lib/domain/permissions";
-import { backoff, clockDate, fromNow, HOUR, SECOND } from "@/lib/domain/time";
+import { backoff, clockDate, DAY, fromNow, HOUR, MINUTE, SECOND } from "@/lib/domain/time";
 import type { MailJob } from "@/lib/events/queue-mail";
 import { recordEvent } from "@/lib/events/record-event";
 import { rewriteLinkMail } from "@/lib/onboarding/link-mail";
@@ -16,8 +17,13 @@ import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
 import { alertOfRefusedMail } from "./alert-admins";
 import { handOver } from "./hand-over";
+import { needsTurn, noteSent, pauseSending, readSender, slowDown, waitForTurn } from "./sender";
 
 const MAX_TRIES = 40;
+/** A mail that is the first to fail this often, while others are accepted in between, is itself what the server dislikes. */
+const MAX_PAUSES = 3;
+/** RFC 5321, section 4.5.3.2.6. A client that gives up sooner on the final dot sends copies. */
+const WAIT_FOR_ANSWER_MS = 10 * MINUTE;
 
 export function openMail({ id, content }: { id: string; content: string }): MailContent {
   return JSON.parse(open("mails.content", id, content)) as MailContent;
@@ -25,19 +31,11 @@ export function openMail({ id, content }: { id: string; content: string }): Mail
 
 /** Deletes a mail that is finished with, except in the simulator, whose inbox still shows it. */
 async function forget(tx: Tx, id: string): Promise<void> {
-  if (!isSimulator()) await tx.mail.deleteMany({ where: { id } });
+  if (isSimulator()) await tx.mail.updateMany({ where: { id }, data: { waitingJob: null } });
+  else await tx.mail.deleteMany({ where: { id } });
 }
-
-type SmtpError = { code?: string; responseCode?: number; response?: string; command?: string };
 
 const UNCONFIRMED = "The mail server did not confirm it, so it may or may not have arrived.";
-
-// Only the codes are recorded, because a mail server's message often contains the recipient's address.
-function reasonFor({ code, responseCode, response = "" }: SmtpError): string {
-  const [detail] = /\b[45]\.\d{1,3}\.\d{1,3}\b/.exec(response) ?? [];
-  if (responseCode) return `The mail server answered ${[responseCode, detail].filter(Boolean).join(" ")}.`;
-  return code ? `The mail server could not be reached (${code}).` : "The mail could not be prepared.";
-}
 
 async function noteFailure(mail: Mail, job: MailJob, reason: string, hopeless: boolean): Promise<void> {
   const { id, merchantId } = mail;
@@ -46,7 +44,7 @@ async function noteFailure(mail: Mail, job: MailJob, reason: string, hopeless: b
   log().warn({ mailId: id, reason, final }, "could not send a mail");
   const linked = await transaction(async (tx) => {
     const ids = await noteRefused(tx, mail, reason, final);
-    await tx.mail.updateMany({ where: { id }, data: { tries, sendingAt: null } });
+    await tx.mail.updateMany({ where: { id }, data: { tries, sendingAt: null, hasTurn: false } });
     const details = {
       description: `${reason} ${final ? "It will not be retried." : "It is being retried."}`,
     };
@@ -60,6 +58,39 @@ async function noteFailure(mail: Mail, job: MailJob, reason: string, hopeless: b
   if (final && linked) await alertOfRefusedMail(reason);
 }
 
+interface Try {
+  mail: Mail;
+  job: MailJob;
+  /** As it was when the mail set out. */
+  sender: MailSender;
+  /** The message had begun to be sent. */
+  begun: boolean;
+}
+
+/** A fault of the sender is nobody's: the mail waits, with no word on any timeline. */
+async function handleRefusal({ mail, job, sender, begun }: Try, error: SmtpError): Promise<void> {
+  const { responseCode = 0, command } = error;
+  const [fault, reason] = [mailFaultOf(error), describeMailFault(error)];
+  if (begun && !responseCode) return noteFailure(mail, job, UNCONFIRMED, mail.mailingId !== null);
+  if (fault === "recipient" || fault === "message")
+    return noteFailure(mail, job, reason, responseCode >= 500);
+  const mayBeThisMail = responseCode >= 500 && (command === "RCPT TO" || command === "DATA");
+  if (mayBeThisMail && sender.reason === null && mail.tries + 1 >= MAX_PAUSES)
+    return noteFailure(mail, job, reason, true);
+  await transaction(async (tx) => {
+    if (fault === "rate") await slowDown(tx, sender, reason);
+    else if ((await pauseSending(tx, sender, reason)) && mayBeThisMail)
+      await tx.mail.updateMany({ where: { id: mail.id }, data: { tries: { increment: 1 } } });
+    await waitForTurn(tx, mail.id, job);
+  });
+}
+
+/** An account has another address now, or has lost its link, or a later mail has taken it over. In a long pause, links expire. */
+async function isOutdated({ id, createdAt, tries }: Mail, { accounts }: MailContent): Promise<boolean> {
+  if (tries === 0 && createdAt < fromNow(-DAY)) return true;
+  return (await db().linkMail.count({ where: { mailId: id, state: "queued" } })) !== accounts?.length;
+}
+
 /** A mailing's mail is never sent twice: if its outcome is unknown, the admins decide. Any other is sent again. */
 export async function sendMail(id: string, job: MailJob): Promise<void> {
   const { smtp } = config();
@@ -67,30 +98,28 @@ export async function sendMail(id: string, job: MailJob): Promise<void> {
   if (!row || !smtp) return;
   await refuseInStandby();
   if (row.sendingAt) return noteFailure(row, job, UNCONFIRMED, true);
-  const [mail, brand, transport] = [openMail(row), await getBrand(), await smtpTransport(smtp.url)];
-  // An account has another address now, or has lost its link, or a later mail has taken it over.
-  if (
-    job === "send-links" &&
-    (await db().linkMail.count({ where: { mailId: id, state: "queued" } })) !== mail.accounts?.length
-  )
+  const mail = openMail(row);
+  if (job === "send-links" && (await isOutdated(row, mail)))
     return transaction((tx) => rewriteLinkMail(tx, row, mail.note).then(() => forget(tx, id)));
+  const sender = await readSender();
+  if (!row.hasTurn && (row.waitingJob || needsTurn(sender)))
+    return transaction((tx) => waitForTurn(tx, id, job));
+  const [brand, transport] = [await getBrand(), await smtpTransport(smtp.url, WAIT_FOR_ANSWER_MS)];
+  const attempt = { mail: row, job, sender, begun: false };
   // The message is first read when the connection is ready for it. Until then a failure has sent nothing.
-  let begun = false;
   transport.use("stream", ({ message }, done) => {
-    message.processFunc((stream) => ((begun = true), stream));
+    message.processFunc((stream) => ((attempt.begun = true), stream));
     done();
   });
   if (row.mailingId) await db().mail.updateMany({ where: { id }, data: { sendingAt: clockDate() } });
   try {
     await handOver(transport, id, mail, brand);
   } catch (error) {
-    const { responseCode = 0, command } = error as SmtpError;
-    if (row.mailingId && begun && !responseCode) return noteFailure(row, job, UNCONFIRMED, true);
-    const hopeless = responseCode >= 500 && (command === "RCPT TO" || row.mailingId !== null);
-    return noteFailure(row, job, reasonFor(error as SmtpError), hopeless);
+    return handleRefusal(attempt, error as SmtpError);
   }
   await transaction(async (tx) => {
     await noteAccepted(tx, id, row.mailingId);
     await forget(tx, id);
   });
+  await noteSent(db(), sender);
 }

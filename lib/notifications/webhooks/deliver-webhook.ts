@@ -91,9 +91,10 @@ export async function deliverWebhook(id: string): Promise<void> {
     delivered || tries >= MAX_TRIES ? null : fromNow(Math.max(retryAfterMs, retryDelay(tries)));
   const status = delivered ? "delivered" : nextTryAt ? "pending" : "failed";
   const lastResult = summary.slice(0, 300);
-  const attempts = [...attemptsOf(delivery), { at: lastTryAt.toISOString(), result: lastResult }].slice(
-    -MAX_TRIES,
-  );
+  const attempts = [
+    ...attemptsOf(delivery),
+    { at: lastTryAt.toISOString(), result: lastResult, url: endpoint.url },
+  ].slice(-MAX_TRIES);
   await transaction(async (tx) => {
     await judgeEndpoint(tx, endpoint, result, tries);
     await tx.webhookDelivery.updateMany({

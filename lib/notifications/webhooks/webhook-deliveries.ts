@@ -1,17 +1,29 @@
-import type { WebhookDelivery } from "@/generated/prisma/client";
+import type { WebhookDelivery, WebhookEndpoint } from "@/generated/prisma/client";
 import { notFound } from "@/lib/domain/errors";
 import { isId } from "@/lib/domain/input";
 import { olderThan, toPage, type Page, type PageQuery } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { clockDate } from "@/lib/domain/time";
+import { clockDate, hasPassed } from "@/lib/domain/time";
 import { queueDelivery, webhookBody } from "@/lib/events/queue-webhooks";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, longTransaction, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 
-export type DeliveryView = WebhookDelivery & { endpoint: { url: string }; merchant: { name: string } | null };
+export type DeliveryView = WebhookDelivery & {
+  endpoint: Pick<WebhookEndpoint, "url" | "enabled" | "notBefore">;
+  merchant: { name: string } | null;
+};
 
-type Attempt = { at: string; result: string };
+/** Earlier releases did not keep the `url`. */
+type Attempt = { at: string; result: string; url?: string };
+
+/** What keeps an endpoint's deliveries waiting: it is paused, or its receiver has asked for a rest until this time. */
+export type Hold = "paused" | Date | null;
+
+export function holdOf({ enabled, notBefore }: DeliveryView["endpoint"]): Hold {
+  if (!enabled) return "paused";
+  return notBefore && !hasPassed(notBefore) ? notBefore : null;
+}
 
 /** Oldest first. Earlier releases kept only the last one. */
 export function attemptsOf({ attempts, lastTryAt, lastResult }: WebhookDelivery): Attempt[] {
@@ -28,25 +40,30 @@ export async function listDeliveries(
   authorize(actor, "webhooks.manage");
   const rows = await db().webhookDelivery.findMany({
     where: olderThan(cursor),
-    include: { endpoint: { select: { url: true } }, merchant: { select: { name: true } } },
+    include: {
+      endpoint: { select: { url: true, enabled: true, notBefore: true } },
+      merchant: { select: { name: true } },
+    },
     orderBy: { id: "desc" },
     take: limit + 1,
   });
   return toPage(rows, limit, (row) => row);
 }
 
-/** Sends it again now, with the same id and body. */
-export async function resendDelivery(actor: Actor, id: string): Promise<void> {
+/** Queues it again, with the same id and body, and returns what it must wait for. */
+export async function resendDelivery(actor: Actor, id: string): Promise<Hold> {
   authorize(actor, "webhooks.manage");
   if (!isId(id)) throw notFound("delivery");
-  await transaction(async (tx) => {
+  return transaction(async (tx) => {
     const [delivery] = await tx.webhookDelivery.updateManyAndReturn({
       where: { id },
       data: { status: "pending", nextTryAt: clockDate() },
+      include: { endpoint: true },
     });
     if (!delivery) throw notFound("delivery");
     await addJob(tx, "deliver-webhook", { deliveryId: id });
     await recordEvent(tx, actor, { type: "webhook.resent", details: { description: delivery.type } });
+    return holdOf(delivery.endpoint);
   });
 }
 

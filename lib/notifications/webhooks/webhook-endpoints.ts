@@ -1,11 +1,12 @@
 import { randomBytes } from "node:crypto";
 import * as z from "zod";
 import type { WebhookEndpoint } from "@/generated/prisma/client";
+import { refuseUnseenChanges, showList, type Edit, type Shown } from "@/lib/domain/edits";
 import { AppError, conflict, notFound } from "@/lib/domain/errors";
 import type { EventType } from "@/lib/domain/events";
 import { isId, webUrl } from "@/lib/domain/input";
 import { authorize, requireRecentSignIn, type Actor } from "@/lib/domain/permissions";
-import { DAY, fromNow } from "@/lib/domain/time";
+import { DAY, fromNow, hasPassed } from "@/lib/domain/time";
 import { WEBHOOK_TYPES } from "@/lib/domain/webhooks";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, longTransaction, newId, transaction, type Tx } from "@/lib/platform/database";
@@ -34,14 +35,37 @@ export const endpointView = z.object({
   types: z.array(z.string()),
   enabled: z.boolean(),
   failingSince: z.iso.datetime().nullable(),
+  previousSecretExpiresAt: z.iso
+    .datetime()
+    .nullable()
+    .describe(
+      "Until when the secret from before the last rotation signs too. Another rotation ends it at once.",
+    ),
   createdAt: z.iso.datetime(),
 });
 
 export type EndpointView = z.output<typeof endpointView>;
 
-function toView({ id, url, types, enabled, failingSince, createdAt }: WebhookEndpoint): EndpointView {
-  const times = { failingSince: failingSince?.toISOString() ?? null, createdAt: createdAt.toISOString() };
+function toView({
+  id,
+  url,
+  types,
+  enabled,
+  failingSince,
+  previousUntil,
+  createdAt,
+}: WebhookEndpoint): EndpointView {
+  const times = {
+    failingSince: failingSince?.toISOString() ?? null,
+    previousSecretExpiresAt: previousUntil && !hasPassed(previousUntil) ? previousUntil.toISOString() : null,
+    createdAt: createdAt.toISOString(),
+  };
   return { id, url, types: types.length > 0 ? types : WEBHOOK_TYPES, enabled, ...times };
+}
+
+/** An endpoint as its form shows it. */
+export function showEndpoint({ url, types }: Pick<EndpointView, "url" | "types">): Shown {
+  return { url, types: showList(types) };
 }
 
 const newSigningSecret = (): string => `whsec_${randomBytes(32).toString("base64")}`;
@@ -96,11 +120,13 @@ export function updateEndpoint(
   actor: Actor,
   id: string,
   { url, types, enabled }: z.output<typeof endpointChanges>,
+  edit?: Edit,
 ): Promise<EndpointView> {
   authorize(actor, "webhooks.manage");
   refusePrivate(url);
   return longTransaction(async (tx) => {
     const before = await lockEndpoint(tx, id);
+    if (edit) refuseUnseenChanges(edit, showEndpoint(toView(before)));
     const moves = url !== undefined && url !== before.url;
     if (moves) requireRecentSignIn(actor);
     const freshStart = (enabled && !before.enabled) || moves;

@@ -3,7 +3,7 @@ import { viewMerchant } from "@/lib/connections/merchant-record";
 import { isId } from "@/lib/domain/input";
 import { WITH_CONNECTION_FACTS } from "@/lib/domain/merchant";
 import { grantedScopes } from "@/lib/domain/scopes";
-import { accountOf, type FailureScreen, type Screen } from "@/lib/domain/screens";
+import { accountOf, type Screen } from "@/lib/domain/screens";
 import { hasPassed } from "@/lib/domain/time";
 import { appLink } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
@@ -11,8 +11,10 @@ import { log } from "@/lib/platform/log";
 import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, stillOpen, whyClosed } from "../links";
 import { finishExchange } from "./finish-exchange";
-import { renewable } from "./next-link";
-import { closedLinkScreen } from "./open-link";
+import { isOfEarlierAccount, renewable } from "./next-link";
+import { closedLinkScreen } from "./closed-link";
+import { endingFor, endOfSession, returnUrlOf } from "./return-url";
+import { isWorking } from "@/lib/domain/status";
 
 const INCLUDE = { invitation: true, merchant: { include: WITH_CONNECTION_FACTS } } as const;
 
@@ -23,12 +25,11 @@ function resultUrl(attemptId: string): string {
 }
 
 /** The partner's own page with the outcome, once there is one. */
-function returnUrl({ invitation, status, errorCode, merchantId, reference }: Loaded): string | null {
-  if (!invitation.returnUrl || status === "started" || status === "exchanging") return null;
-  const url = new URL(invitation.returnUrl);
-  const outcome = { outcome: status, merchantId, error: errorCode, supportReference: errorCode && reference };
-  for (const [name, value] of Object.entries(outcome)) if (value) url.searchParams.set(name, value);
-  return url.href;
+function returnUrl({ invitation, status, errorCode, reference }: Loaded): string | null {
+  if (status === "started" || status === "exchanging") return null;
+  // A session that another has overtaken ends as its merchant stands.
+  if (invitation.isSession && errorCode?.startsWith("link_")) return null;
+  return returnUrlOf(invitation, { outcome: status, error: errorCode, reference });
 }
 
 /** Where the callback sends the browser. Neither address carries the code or the state. */
@@ -37,10 +38,18 @@ export async function afterCallback(attemptId: string): Promise<string> {
   return (attempt && returnUrl(attempt)) ?? resultUrl(attemptId);
 }
 
-async function connectedScreen({ merchant, expiresAt }: Loaded): Promise<Screen> {
+/** How the merchant stands now. Only the grant that this attempt brought has its status link shown. */
+async function connectedScreen(attempt: Loaded, isOwnBrowser: boolean): Promise<Screen> {
+  const { merchant, invitation, expiresAt, errorCode, reference } = attempt;
   const { id: merchantId, locale, connection } = merchant;
-  const account = accountOf(merchant);
-  if (!connection) return { kind: "disconnected", locale, account };
+  const isOwnGrant =
+    isOwnBrowser && connection && Number(connection.connectedAt) === Number(attempt.connectedAt);
+  if (!isOwnGrant) return closedLinkScreen({ ...invitation, merchant }, "link_used");
+  const about = { locale, account: accountOf(merchant) };
+  // Tokens that came with a partner error have used the link, and there is nothing to try again.
+  if (errorCode && merchant.status !== "active")
+    return { kind: "failure", ...about, code: errorCode, reference };
+  if (!isWorking(merchant)) return closedLinkScreen({ ...invitation, merchant }, "link_used");
   // The status link is shown only until the attempt expires, so that on a shared device an old result page cannot
   // be used to disconnect.
   const link = hasPassed(expiresAt)
@@ -48,8 +57,7 @@ async function connectedScreen({ merchant, expiresAt }: Loaded): Promise<Screen>
     : await db().invitation.findFirst({ where: { merchantId, kind: "manage", ...stillOpen() } });
   return {
     kind: "connected",
-    locale,
-    account,
+    ...about,
     scopes: grantedScopes(connection),
     manageUrl: link ? linkOf(link).url : undefined,
   };
@@ -59,34 +67,61 @@ async function connectedScreen({ merchant, expiresAt }: Loaded): Promise<Screen>
 export async function startOver(
   { id, merchantId, invitationId, reference }: Attempt,
   code: string,
-): Promise<FailureScreen> {
+): Promise<Screen> {
+  const link = await db().invitation.findUniqueOrThrow({
+    where: { id: invitationId },
+    include: { merchant: true },
+  });
+  const ended = endOfSession(link, endingFor(code, reference));
+  if (ended) return ended;
+  if (isOfEarlierAccount(link)) return { kind: "failure", code, reference };
   const merchant = await viewMerchant(merchantId);
-  const link = await db().invitation.findUniqueOrThrow({ where: { id: invitationId } });
   const account = link.withdrawnAt ? undefined : accountOf(merchant);
   const renewUrl = renewable(link, merchant) ? `${resultUrl(id)}/renew` : undefined;
   return { kind: "failure", code, reference, locale: merchant.locale, account, renewUrl };
+}
+
+function failedScreen({ invitation, merchant, reference }: Loaded, code: string): Promise<Screen> | Screen {
+  const closed = whyClosed(invitation);
+  if (closed) return closedLinkScreen({ ...invitation, merchant }, closed);
+  const about = { locale: merchant.locale, account: accountOf(merchant) };
+  return (
+    endOfSession(invitation, endingFor(code, reference)) ?? {
+      kind: "failure",
+      ...about,
+      code,
+      reference,
+      retryUrl: linkOf(invitation).url,
+    }
+  );
+}
+
+/** For a second consent on an attempt that has already failed, as after Back and another sign-in. */
+export async function answeredScreen(id: string): Promise<Screen> {
+  return failedScreen(
+    await db().attempt.findUniqueOrThrow({ where: { id }, include: INCLUDE }),
+    "attempt_answered",
+  );
 }
 
 /** The screen for an attempt, or the address that the partner asked to have the merchant sent to. */
 export async function attemptResult(id: string, browserSecrets: string[]): Promise<Screen | string> {
   const attempt = isId(id) ? await db().attempt.findUnique({ where: { id }, include: INCLUDE }) : null;
   if (!attempt) return { kind: "failure", code: "attempt_expired" };
-  const { status, errorCode, reference, invitation, merchant } = attempt;
-  const about = { locale: merchant.locale, account: accountOf(merchant) };
+  const { status, errorCode, reference, merchant } = attempt;
   if (!browserSecrets.map(hashSecret).includes(attempt.browserHash))
-    return startOver(attempt, "other_browser");
+    return status === "connected" ? connectedScreen(attempt, false) : startOver(attempt, "other_browser");
   if (status === "exchanging") {
     // Retry the exchange here too, so that the merchant gets a result even when no worker is running.
     if (!attempt.leaseUntil || hasPassed(attempt.leaseUntil))
       finishExchange(id).catch((err: unknown) => log().warn({ err }, "exchange failed"));
+    const about = { locale: merchant.locale, account: accountOf(merchant) };
     return { kind: "finishing", ...about, reference, slow: errorCode !== null, url: resultUrl(id) };
   }
-  const back = returnUrl(attempt);
-  if (back) return back;
-  if (status === "connected" && (!errorCode || merchant.status === "active")) return connectedScreen(attempt);
-  const [code, closed] = [errorCode ?? "attempt_expired", whyClosed(invitation)];
-  // Tokens that came with a partner error have used the link, and there is nothing to try again.
-  if (status === "connected") return { kind: "failure", ...about, code, reference };
-  if (closed) return closedLinkScreen(invitation, closed);
-  return { kind: "failure", ...about, code, reference, retryUrl: linkOf(invitation).url };
+  return (
+    returnUrl(attempt) ??
+    (status === "connected"
+      ? connectedScreen(attempt, true)
+      : failedScreen(attempt, errorCode ?? "attempt_expired"))
+  );
 }

@@ -23,6 +23,7 @@ import { db, newId, transaction, type Tx } from "@/lib/platform/database";
 import { addJob } from "@/lib/platform/jobs";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { open } from "@/lib/vault/seal";
+import { endSessions } from "../connect-sessions";
 import { replaceStatusLink, withdrawOpenLinks } from "../links";
 
 const ENDED = { code: null, leaseUntil: null } as const;
@@ -75,9 +76,12 @@ async function conclude(
     await tx.attempt.update({ where: { id }, data: { errorCode: code, leaseUntil } });
     return addJob(tx, "finish-exchange", { attemptId: id }, leaseUntil);
   }
+  const grant = stored
+    ? await tx.connection.findUnique({ where: { merchantId }, select: { connectedAt: true } })
+    : null;
   await tx.attempt.update({
     where: { id },
-    data: { status: stored ? "connected" : "failed", errorCode: code, ...ENDED },
+    data: { ...grant, status: stored ? "connected" : "failed", errorCode: code, ...ENDED },
   });
   if (!stored) return;
   await tx.invitation.update({
@@ -85,6 +89,7 @@ async function conclude(
     data: { usedAt: clockDate(), usedByBrowser: browserHash },
   });
   await withdrawOpenLinks(tx, merchantId, "connect");
+  await endSessions(tx, merchantId);
   await tx.merchant.update({ where: { id: merchantId }, data: { linkExpiresAt: null } });
   await replaceStatusLink(tx, merchantId);
 }

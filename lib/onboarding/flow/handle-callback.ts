@@ -1,10 +1,10 @@
 import { setTimeout as delay } from "node:timers/promises";
-import type { Attempt } from "@/generated/prisma/client";
+import type { Attempt, Invitation, Merchant } from "@/generated/prisma/client";
 import { patienceMs } from "@/lib/connections/grants/claim";
 import { lockMerchant } from "@/lib/connections/merchant-record";
 import { readErrorCode, redact } from "@/lib/cybersource/read-error";
 import { MERCHANT } from "@/lib/domain/permissions";
-import { accountOf, type FailureScreen } from "@/lib/domain/screens";
+import { accountOf, type Screen } from "@/lib/domain/screens";
 import { clockDate, fromNow, hasPassed, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
@@ -12,8 +12,9 @@ import { addJob } from "@/lib/platform/jobs";
 import { seal } from "@/lib/vault/seal";
 import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, whyClosed } from "../links";
-import { startOver } from "./attempt-result";
+import { answeredScreen, startOver } from "./attempt-result";
 import { failAttempt, finishExchange, isFirstTryUnderWay, whyTooLate } from "./finish-exchange";
+import { cancelUrlOf } from "./return-url";
 import { noteReturn } from "./returns";
 
 const CODE_LIFETIME = 10 * MINUTE;
@@ -23,17 +24,32 @@ const CODE_LIFETIME = 10 * MINUTE;
 const UNANSWERED: Attempt["status"][] = ["started", "declined"];
 
 /** The id of the attempt whose result to show, or the refusal to answer with 401. */
-export type CallbackOutcome = string | FailureScreen;
+export type CallbackOutcome = string | Screen;
 
-async function refuse(attempt: Attempt, code: string): Promise<FailureScreen> {
-  const { id, merchantId, reference } = attempt;
+/** Staff see it on the timeline, once for each attempt. */
+async function recordRefusal(
+  { id, merchantId, reference }: Attempt,
+  code: string,
+  description?: string,
+): Promise<void> {
   await transaction(async (tx) => {
     const { count } = await tx.attempt.updateMany({
       where: { id, refusedAt: null },
       data: { refusedAt: clockDate() },
     });
-    if (count > 0) await recordEvent(tx, MERCHANT, { type: "attempt.refused", merchantId, code, reference });
+    if (count > 0)
+      await recordEvent(tx, MERCHANT, {
+        type: "attempt.refused",
+        merchantId,
+        code,
+        reference,
+        details: { description },
+      });
   });
+}
+
+async function refuse(attempt: Attempt, code: string): Promise<Screen> {
+  await recordRefusal(attempt, code);
   return startOver(attempt, code);
 }
 
@@ -45,6 +61,7 @@ async function keepCode(tx: Tx, id: string, code: string): Promise<void> {
       status: "exchanging",
       errorCode: null,
       code: seal("attempts.code", id, code),
+      codeHash: hashSecret(code),
       codeExpiresAt: fromNow(CODE_LIFETIME),
     },
   });
@@ -72,10 +89,34 @@ async function answer(tx: Tx, { id, merchantId }: Attempt, query: URLSearchParam
   if (attempt.status === "started") await failAttempt(tx, attempt, "declined");
 }
 
+type WithLink = Attempt & { invitation: Invitation; merchant: Merchant };
+
+/** This browser began each of these attempts, so it already has their links. */
+async function offerEach(attempts: WithLink[]): Promise<Screen> {
+  const newest = attempts.filter(
+    ({ merchantId }, at) => attempts.findIndex((other) => other.merchantId === merchantId) === at,
+  );
+  for (const attempt of newest)
+    await recordRefusal(
+      attempt,
+      "declined",
+      "The browser had attempts open for several accounts, so the Deny may have been for another.",
+    );
+  return {
+    kind: "failure",
+    code: "declined",
+    locale: newest.find(({ merchant }) => merchant.locale)?.merchant.locale,
+    choices: newest.map(({ merchant, invitation }) => ({
+      account: accountOf(merchant),
+      url: linkOf(invitation).url,
+    })),
+    backUrl: newest.map(({ invitation }) => cancelUrlOf(invitation)).find(Boolean),
+  };
+}
+
 /**
  * A Deny redirect has no parameters, so it is matched to the browser's newest attempt. If the browser has open
- * attempts for several merchants, the match is ambiguous and none is marked as declined. A company with
- * several accounts is still offered the newest one's link.
+ * attempts for several merchants, nobody can tell which it was, and none is marked as declined.
  */
 async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> {
   const attempts = await db().attempt.findMany({
@@ -85,19 +126,9 @@ async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> 
   });
   const live = attempts.filter(({ status, invitation }) => status === "started" && !whyClosed(invitation));
   const [attempt] = [...live, ...attempts];
-  const declined = { kind: "failure", code: "declined" } as const;
-  if (!attempt) return declined;
+  if (!attempt) return { kind: "failure", code: "declined" };
   await noteReturn(attempt.clientId);
-  const { merchant, invitation } = attempt;
-  if (live.some(({ merchantId }) => merchantId !== merchant.id))
-    return merchant.email && live.every((other) => other.merchant.email === merchant.email)
-      ? {
-          ...declined,
-          locale: merchant.locale,
-          account: accountOf(merchant),
-          retryUrl: linkOf(invitation).url,
-        }
-      : declined;
+  if (live.some(({ merchantId }) => merchantId !== attempt.merchantId)) return offerEach(live);
   await transaction((tx) => answer(tx, attempt, new URLSearchParams()));
   return attempt.id;
 }
@@ -117,6 +148,12 @@ export async function handleCallback(
   if (!browserHashes.includes(attempt.browserHash)) return refuse(attempt, "other_browser");
   if (UNANSWERED.includes(attempt.status) && hasPassed(attempt.expiresAt))
     return refuse(attempt, "attempt_expired");
+
+  const code = query.get("code");
+  if (code && attempt.status === "failed" && attempt.codeHash && attempt.codeHash !== hashSecret(code)) {
+    await recordRefusal(attempt, "attempt_answered");
+    return answeredScreen(attempt.id);
+  }
 
   await transaction((tx) => answer(tx, attempt, query));
   const deadline = Date.now() + patienceMs();

@@ -1,9 +1,11 @@
-import type { Invitation } from "@/generated/prisma/client";
+import type { Invitation, Merchant, Prisma } from "@/generated/prisma/client";
 import { lockMerchant, viewMerchant } from "@/lib/connections/merchant-record";
+import type { Locale } from "@/lib/domain/locale";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { MERCHANT } from "@/lib/domain/permissions";
 import { accountOf, type Screen } from "@/lib/domain/screens";
 import { isId } from "@/lib/domain/input";
+import { fromNow, MINUTE } from "@/lib/domain/time";
 import { mailMode } from "@/lib/events/queue-mail";
 import { db, transaction } from "@/lib/platform/database";
 import { countUse, type Limit } from "@/lib/platform/rate-limit";
@@ -19,44 +21,83 @@ const LIMITS: Limit[] = [
   { name: "new-link-daily", max: 3, windowSeconds: 86_400 },
 ];
 
+const ASKED_AGAIN_AFTER_MS = 10 * MINUTE;
+
+/** Whether the record has gone to another Cybersource account since the link was for it. Its holder then learns nothing more. */
+export function isOfEarlierAccount(link: Invitation & { merchant: Merchant }): boolean {
+  const { accountChangedAt } = link.merchant;
+  const until = link.kind === "manage" ? link.createdAt : (link.usedAt ?? link.withdrawnAt ?? link.expiresAt);
+  return accountChangedAt !== null && accountChangedAt > until;
+}
+
 /**
  * The kind of link that the holder of this one may have mailed to the stored address. A merchant whose link staff
  * withdrew, or who was disconnected, has no link to renew.
  */
 export function renewable(link: Invitation, merchant: MerchantView): Invitation["kind"] | null {
-  if (mailMode() === "off" || !merchant.email) return null;
+  if (mailMode() === "off" || !merchant.email || link.isSession) return null;
   const invited = merchant.linkExpiresAt !== null && isToDo(merchant);
   if (invited || merchant.status === "reauthorization_required") return "connect";
-  return link.kind === "manage" && whyClosed(link) === "link_expired" && merchant.connectedAt
-    ? "manage"
-    : null;
+  return link.kind === "manage" && whyClosed(link) && merchant.connectedAt ? "manage" : null;
 }
 
-async function mailNextLink(link: Invitation | null): Promise<Screen | null> {
-  await refuseInStandby();
-  const merchant = link && (await viewMerchant(link.merchantId));
-  const kind = link && merchant && renewable(link, merchant);
-  if (!link || !merchant || !kind) return null;
-  const { id, locale } = merchant;
-  // A withdrawn link may be in the wrong inbox.
-  const about = { locale, account: link.withdrawnAt ? undefined : accountOf(merchant) };
-  for (const limit of LIMITS)
-    if (await countUse(limit, id)) return { kind: "mailed", ...about, limited: true };
+type Outcome = Extract<Screen, { kind: "mailed" }>["outcome"];
+
+/** Why no further mail should go: the address was just refused, or has just been sent this link at another account's request. */
+async function whyNotAgain(merchantId: string): Promise<Outcome | null> {
+  const since = fromNow(-ASKED_AGAIN_AFTER_MS);
+  const mail = await db().linkMail.findUnique({ where: { merchantId, at: { gt: since } } });
+  if (!mail) return null;
+  if (mail.state === "refused") return "undeliverable";
+  const asked = { merchantId, type: "mail.queued", actorType: "merchant", at: { gt: since } };
+  return (await db().event.count({ where: asked })) > 0 ? "limited" : null;
+}
+
+async function mailLink(
+  id: string,
+  kind: Invitation["kind"],
+  link: Invitation,
+  locale: Locale,
+): Promise<Outcome> {
+  const refusal = kind === "connect" && (await whyNotAgain(id));
+  if (refusal) return refusal;
+  for (const limit of LIMITS) if (await countUse(limit, id)) return "limited";
   await transaction(async (tx) => {
-    if (kind === "manage") return (await lockMerchant(tx, id)) && issueStatusLink(tx, MERCHANT, id, true);
+    if (kind === "manage")
+      return (
+        (await lockMerchant(tx, id)) &&
+        issueStatusLink(tx, MERCHANT, id, { sendEmail: true, returnUrl: link.returnUrl, locale })
+      );
     const groups = groupByAddress(...(await lockAddresses(tx, [id], true)));
-    await mailLinks(tx, MERCHANT, groups);
+    await mailLinks(tx, MERCHANT, groups, { purpose: "requested", locale });
     for (const { id: merchantId } of groups.flat())
       await closeCases(tx, { merchantId, code: { equals: "link_expired" } });
   });
-  return { kind: "mailed", ...about, limited: false };
+  return "sent";
 }
 
-/** Null if no link can be sent. The page that offered it then says why. */
-export async function renewByLink(token: string): Promise<Screen | null> {
-  return mailNextLink(await db().invitation.findUnique({ where: { tokenHash: hashSecret(token) } }));
+async function mailNextLink(where: Prisma.InvitationWhereInput, locale: Locale): Promise<Screen | null> {
+  await refuseInStandby();
+  const link = await db().invitation.findFirst({ where, include: { merchant: true } });
+  if (!link || isOfEarlierAccount(link)) return null;
+  const merchant = await viewMerchant(link.merchantId);
+  const kind = renewable(link, merchant);
+  if (!kind) return null;
+  // A withdrawn link may be in the wrong inbox.
+  const account = link.withdrawnAt ? undefined : accountOf(merchant);
+  return {
+    kind: "mailed",
+    locale: merchant.locale,
+    account,
+    outcome: await mailLink(merchant.id, kind, link, locale),
+  };
 }
 
-export async function renewByAttempt(id: string): Promise<Screen | null> {
-  return mailNextLink(isId(id) ? await db().attempt.findUnique({ where: { id } }).invitation() : null);
+/** Null if no link can be sent. The page that offered it then says why. `locale` is that of the asking browser. */
+export function renewByLink(token: string, locale: Locale): Promise<Screen | null> {
+  return mailNextLink({ tokenHash: hashSecret(token) }, locale);
+}
+
+export async function renewByAttempt(id: string, locale: Locale): Promise<Screen | null> {
+  return isId(id) ? mailNextLink({ attempts: { some: { id } } }, locale) : null;
 }

@@ -1,21 +1,23 @@
-import type { Invitation, InvitationKind, Merchant } from "@/generated/prisma/client";
+import type { Invitation, InvitationKind } from "@/generated/prisma/client";
 import { lockMerchant, viewMerchant } from "@/lib/connections/merchant-record";
 import { MERCHANT } from "@/lib/domain/permissions";
 import { accountOf, type Screen } from "@/lib/domain/screens";
 import { isWorking, STAGES } from "@/lib/domain/status";
-import { clockDate } from "@/lib/domain/time";
+import { clockDate, fromNow, MINUTE } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { openCase } from "@/lib/support/track-cases";
 import { hashSecret } from "@/lib/vault/secrets";
-import { isToDo } from "../link-mail";
 import { linkOf, stillOpen, whyClosed } from "../links";
-import { needsRenewal } from "../needs-renewal";
-import { renewable } from "./next-link";
+import { needsRenewal, type Progress } from "@/lib/domain/groups";
+import { closedLinkScreen, type LinkWithMerchant } from "./closed-link";
+import { isOfEarlierAccount } from "./next-link";
+import { cancelUrlOf } from "./return-url";
 
-export type OpenLink = Invitation & { merchant: Merchant };
+/** A reload is no new visit. */
+const SAME_VISIT_MS = 10 * MINUTE;
 
-async function recordRefusal(tx: Tx, link: OpenLink, code: string): Promise<void> {
+async function recordRefusal(tx: Tx, link: LinkWithMerchant, code: string): Promise<void> {
   const { id, merchantId, reference } = link;
   const merchant = await lockMerchant(tx, merchantId);
   const { count } = await tx.invitation.updateMany({
@@ -28,74 +30,63 @@ async function recordRefusal(tx: Tx, link: OpenLink, code: string): Promise<void
     code === "link_expired" &&
     link.kind === "connect" &&
     merchant.status !== "active" &&
-    (await tx.invitation.count({ where: { merchantId, kind: "connect", ...stillOpen() } })) === 0;
+    (await tx.invitation.count({
+      where: { merchantId, kind: "connect", isSession: false, ...stillOpen() },
+    })) === 0;
   if (stranded) await openCase(tx, merchantId, { code, severity: "follow_up" });
 }
 
-/** What a closed link leads to, given how its merchant stands now. */
-export async function closedLinkScreen(link: Invitation, code: string): Promise<Screen> {
-  const merchant = await viewMerchant(link.merchantId);
-  const { locale, status, scopes, linkExpiresAt } = merchant;
-  // A withdrawn link may be in the wrong inbox, so its page names no account.
-  const about = { locale, account: link.withdrawnAt ? undefined : accountOf(merchant) };
-  const invitedAgain = linkExpiresAt !== null && isToDo(merchant);
-  if (link.kind === "connect" && isWorking(merchant) && !invitedAgain)
-    return { kind: "connected", ...about, scopes: about.account ? scopes : [], already: true };
-  const renewUrl = renewable(link, merchant) ? `${linkOf(link).url}/renew` : undefined;
-  if (code === "link_used" && status === "disconnected" && !renewUrl)
-    return { kind: "disconnected", ...about };
-  const own =
-    status === "blocked"
-      ? merchant.condition?.code
-      : status === "reauthorization_required" && "invalid_grant";
-  return {
-    kind: "failure",
-    ...about,
-    code: (code === "link_used" && own) || code,
-    reference: link.reference,
-    renewUrl,
-  };
-}
-
 /** The link behind a token, or the screen that says why it cannot be used. */
-export async function findOpenLink(token: string, kind: InvitationKind): Promise<OpenLink | Screen> {
+export async function findOpenLink(
+  token: string,
+  kind: InvitationKind,
+  isPerson = true,
+): Promise<LinkWithMerchant | Screen> {
   const link = await db().invitation.findFirst({
     where: { tokenHash: hashSecret(token), kind },
     include: { merchant: true },
   });
   if (!link) return { kind: "failure", code: "link_unknown" };
-  const code = whyClosed(link);
+  const code = whyClosed(link) ?? (isOfEarlierAccount(link) ? "link_withdrawn" : null);
   if (!code) return link;
   const screen = await closedLinkScreen(link, code);
-  if (!link.refusedAt && screen.kind === "failure") await transaction((tx) => recordRefusal(tx, link, code));
+  if (isPerson && !link.refusedAt && screen.kind === "failure")
+    await transaction((tx) => recordRefusal(tx, link, code));
   return screen;
 }
 
-/** Records the link's first opening and the merchant's onboarding stage. Returns false if the merchant was deleted. */
-export async function noteProgress(tx: Tx, link: OpenLink, stage: number): Promise<boolean> {
+function isNewVisit({ openedAt, emailedAt }: Invitation): boolean {
+  return !openedAt || openedAt < fromNow(-SAME_VISIT_MS) || (emailedAt !== null && openedAt < emailedAt);
+}
+
+/** Records a visit to the link, and how far the merchant has come. Returns false if the merchant was deleted. */
+export async function noteProgress(tx: Tx, link: LinkWithMerchant, stage: number): Promise<boolean> {
   const merchant = await lockMerchant(tx, link.merchantId);
   if (!merchant) return false;
-  const { count } = await tx.invitation.updateMany({
-    where: { id: link.id, openedAt: null },
-    data: { openedAt: clockDate() },
-  });
-  if (count > 0) await recordEvent(tx, MERCHANT, { type: "invitation.opened", merchantId: merchant.id });
+  const where = { id: link.id, openedAt: link.openedAt };
+  const opened =
+    isNewVisit(link) &&
+    (await tx.invitation.updateMany({ where, data: { openedAt: clockDate() } })).count > 0;
+  const details = link.openedAt ? { description: "Opened again" } : undefined;
+  if (opened)
+    await recordEvent(tx, MERCHANT, { type: "invitation.opened", merchantId: merchant.id, details });
   await tx.merchant.update({
     where: { id: merchant.id },
     data: {
       stage: Math.max(merchant.stage, stage),
-      openedAt: count > 0 ? clockDate() : undefined,
+      openedAt: opened && !link.openedAt ? clockDate() : undefined,
+      progress: stage === STAGES.sent && !link.isSession ? ("sent" satisfies Progress) : undefined,
       step: merchant.step === "invited" ? "opened" : undefined,
     },
   });
   return true;
 }
 
-/** Opening a link does not use it up, because mail scanners open links too. */
-export async function openInvitation(token: string): Promise<Screen> {
-  const link = await findOpenLink(token, "connect");
+/** Opening a link does not use it up, because mail scanners open links too. Only a person's visit is recorded. */
+export async function openInvitation(token: string, isPerson: boolean): Promise<Screen> {
+  const link = await findOpenLink(token, "connect", isPerson);
   if (!("token" in link)) return link;
-  if (!link.openedAt) await transaction((tx) => noteProgress(tx, link, STAGES.opened));
+  if (isPerson && isNewVisit(link)) await transaction((tx) => noteProgress(tx, link, STAGES.opened));
   const merchant = await viewMerchant(link.merchantId);
   const missingScopes = isWorking(merchant) ? merchant.missingScopes : [];
   const startUrl = `${linkOf(link).url}/start`;
@@ -104,6 +95,7 @@ export async function openInvitation(token: string): Promise<Screen> {
     account: accountOf(merchant),
     locale: merchant.locale,
     startUrl,
+    backUrl: cancelUrlOf(link),
     missingScopes,
     renewal: isWorking(merchant) && needsRenewal(merchant),
   };

@@ -11,6 +11,7 @@ import { countUse, type Limit } from "@/lib/platform/rate-limit";
 import { refuseInStandby } from "@/lib/platform/standby";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
 import { findOpenLink, noteProgress } from "./open-link";
+import { endingFor, endOfSession } from "./return-url";
 
 const STARTS: Limit = { name: "start", max: 60, windowSeconds: 60 };
 const RECORDED: Limit = { name: "start-refused", max: 1, windowSeconds: 86_400 };
@@ -28,7 +29,14 @@ export async function startAttempt(token: string, browserSecret: string): Promis
         merchantId: link.merchantId,
         ...refusal,
       });
-    return { kind: "failure", ...refusal, locale: link.merchant.locale, account: accountOf(link.merchant) };
+    return (
+      endOfSession(link, endingFor(refusal.code, link.reference)) ?? {
+        kind: "failure",
+        ...refusal,
+        locale: link.merchant.locale,
+        account: accountOf(link.merchant),
+      }
+    );
   }
   const state = newSecret();
   const reference = newReference();

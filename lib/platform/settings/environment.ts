@@ -1,3 +1,4 @@
+import { createHmac } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { messageOf } from "@/lib/domain/errors";
 import { parseEnvFile } from "./parse-env-file";
@@ -49,10 +50,19 @@ export function readEnvironment(): Environment {
 }
 
 /** Next.js and next-auth take these from the environment only. */
-export function prepareFrameworkEnvironment(options: { appUrl: string; origin: string; dev: boolean }): void {
+export function prepareFrameworkEnvironment(options: {
+  appUrl: string;
+  origin: string;
+  authSecret: string;
+  dev: boolean;
+}): void {
   Object.assign(process.env, {
     NODE_ENV: options.dev ? "development" : "production",
     NEXT_TELEMETRY_DISABLED: "1",
+    // In place of the public one that the build used.
+    NEXT_SERVER_ACTIONS_ENCRYPTION_KEY: createHmac("sha256", options.authSecret)
+      .update("server actions")
+      .digest("base64"),
     AUTH_URL: `${options.appUrl}/api/auth`,
     // Where Next.js fetches the page that a server action redirects to; otherwise it trusts the Host header.
     __NEXT_PRIVATE_ORIGIN: options.origin,

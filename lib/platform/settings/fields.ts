@@ -131,6 +131,8 @@ export const FIELDS = {
   CHECK_INTERVAL_SECONDS: whole(1, 86_400),
   REFRESH_CONCURRENCY: whole(1, MAX_SLOTS),
   RECONNECT_MAIL_DELAY_SECONDS: whole(0, 86_400),
+  MAIL_PER_MINUTE: whole(1, 100_000),
+  AUTOMATIC_MERCHANT_MAIL: flag,
   SMTP_URL: z
     .string()
     .transform(withEncodedCredentials)

@@ -86,6 +86,8 @@ function withDefaults(values: SettingValues, simulator: boolean): PlainSettings 
     checkIntervalMs: values.CHECK_INTERVAL_SECONDS ? values.CHECK_INTERVAL_SECONDS * SECOND : 6 * HOUR,
     refreshConcurrency: values.REFRESH_CONCURRENCY ?? 32,
     reconnectMailDelayMs: (values.RECONNECT_MAIL_DELAY_SECONDS ?? 300) * SECOND,
+    mailPerMinute: values.MAIL_PER_MINUTE ?? null,
+    automaticMerchantMail: values.AUTOMATIC_MERCHANT_MAIL ?? true,
     webhookAllowPrivate: values.WEBHOOK_ALLOW_PRIVATE ?? false,
     auditRetentionDays: values.AUDIT_RETENTION_DAYS ?? DEFAULT_RETENTION_DAYS,
     smtp: url && from ? { url: withGreetingName(url, appUrl), from } : null,

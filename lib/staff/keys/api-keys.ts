@@ -12,7 +12,7 @@ import {
 import { tidy } from "@/lib/domain/tidy";
 import { clockDate, DAY, fromNow, hasPassed } from "@/lib/domain/time";
 import { mailAdmins } from "@/lib/events/queue-mail";
-import { recordEvent } from "@/lib/events/record-event";
+import { recordEvent, subjectOfKey } from "@/lib/events/record-event";
 import { appLink } from "@/lib/platform/config";
 import { db, newId, transaction } from "@/lib/platform/database";
 import { hashSecret, newSecret } from "@/lib/vault/secrets";
@@ -77,6 +77,7 @@ export async function createApiKey(
     await tx.apiKey.create({ data });
     await recordEvent(tx, actor, {
       type: "api_key.created",
+      subject: subjectOfKey(data),
       details: { description: `${name} (${scopes.join(", ")})` },
     });
     await mailAdmins(tx, {
@@ -122,6 +123,10 @@ export async function revokeApiKey(actor: Actor, id: string): Promise<void> {
       data: { revokedAt: clockDate() },
     });
     if (!key) throw notFound("API key");
-    await recordEvent(tx, actor, { type: "api_key.revoked", details: { description: key.name } });
+    await recordEvent(tx, actor, {
+      type: "api_key.revoked",
+      subject: subjectOfKey(key),
+      details: { description: key.name },
+    });
   });
 }

@@ -1,7 +1,7 @@
-import type { KeyActor } from "@/lib/domain/permissions";
+import { authorize, type Actor, type KeyActor } from "@/lib/domain/permissions";
 import { clockDate, fromNow, MINUTE } from "@/lib/domain/time";
 import { eventRow } from "@/lib/events/record-event";
-import { transaction, type Tx } from "@/lib/platform/database";
+import { db, transaction, type Tx } from "@/lib/platform/database";
 import { runtime } from "@/lib/platform/runtime";
 
 export interface KeyTally {
@@ -10,11 +10,12 @@ export interface KeyTally {
   otherCalls: number;
 }
 
-export function noteKeyUse(actor: KeyActor, tokenRead: boolean): void {
+/** A read that was refused gave out no token, so it is one of the other calls. */
+export function noteKeyUse(actor: KeyActor, tokenServed: boolean): void {
   const tallies = runtime().unwritten.keyUse;
   const name = `${actor.id} ${actor.address}`;
   const tally = tallies.get(name) ?? { actor, tokenReads: 0, otherCalls: 0 };
-  tally[tokenRead ? "tokenReads" : "otherCalls"]++;
+  tally[tokenServed ? "tokenReads" : "otherCalls"]++;
   tallies.set(name, tally);
 }
 
@@ -41,4 +42,14 @@ export async function flushKeyUse(): Promise<void> {
     tally.otherCalls -= written.otherCalls;
     if (tally.tokenReads + tally.otherCalls === 0) tallies.delete(name);
   }
+}
+
+/** The sums of the key's "API key used" events. */
+export async function totalUseOf(actor: Actor, keyId: string): Promise<Omit<KeyTally, "actor">> {
+  authorize(actor, "keys.manage");
+  const { _sum } = await db().keyUse.aggregate({
+    where: { keyId },
+    _sum: { tokenReads: true, otherCalls: true },
+  });
+  return { tokenReads: _sum.tokenReads ?? 0, otherCalls: _sum.otherCalls ?? 0 };
 }

@@ -2,6 +2,7 @@ import * as z from "zod";
 import { Prisma } from "@/generated/prisma/client";
 import type { Page } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
+import { subjectOfKey } from "@/lib/events/record-event";
 import { db, longDb } from "@/lib/platform/database";
 import { csvResponse, type Cell, type Reader } from "@/lib/platform/write-csv";
 import { authorizeReading } from "../audit";
@@ -35,6 +36,7 @@ export interface TokenRead {
   /** Null once the merchant is deleted. */
   merchantName: string | null;
   reference: string | null;
+  cybersourceMerchantId: string | null;
   address: string;
   firstAt: Date;
   lastAt: Date;
@@ -42,7 +44,7 @@ export interface TokenRead {
 
 const READS = Prisma.sql`
   SELECT key_id AS "keyId", k.name AS "keyName", merchant_id AS "merchantId", m.name AS "merchantName", m.reference,
-    address, first_at AS "firstAt", last_at AS "lastAt"
+    m.cybersource_merchant_id AS "cybersourceMerchantId", address, first_at AS "firstAt", last_at AS "lastAt"
   FROM token_reads r JOIN api_keys k ON k.id = key_id LEFT JOIN merchants m ON m.id = merchant_id`;
 
 /** A page holds whole merchants, each with all its addresses. */
@@ -77,14 +79,31 @@ export async function exportReadsOfKey(
   since?: Date,
   reader?: Reader,
 ): Promise<Response> {
-  await authorizeReading(actor, `Token reads of ${(await getApiKey(actor, keyId)).name}`);
+  const key = await getApiKey(actor, keyId);
+  await authorizeReading(actor, `Token reads of ${key.name}`, subjectOfKey(key));
   async function* batches(): AsyncGenerator<Cell[][]> {
     for (let cursor: string | null = LAST_ID; cursor;) {
       const page: Page<TokenRead> = await pageOfReads(keyId, { since, cursor }, 2000);
-      yield page.data.map((row) => [row.merchantId, row.reference, row.address, row.firstAt, row.lastAt]);
+      yield page.data.map((row) => [
+        row.merchantId,
+        row.reference,
+        row.address,
+        row.firstAt,
+        row.lastAt,
+        row.merchantName,
+        row.cybersourceMerchantId,
+      ]);
       cursor = page.nextCursor;
     }
   }
-  const header = ["merchant_id", "reference", "address", "first_read_at", "last_read_at"];
+  const header = [
+    "merchant_id",
+    "reference",
+    "address",
+    "first_read_at",
+    "last_read_at",
+    "name",
+    "cybersource_merchant_id",
+  ];
   return csvResponse("token-reads.csv", header, batches(), reader);
 }

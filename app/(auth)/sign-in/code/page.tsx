@@ -1,6 +1,7 @@
 import type { Metadata } from "next";
 import { redirect } from "next/navigation";
 import type { ReactNode } from "react";
+import { Code } from "@/components/ui/badge";
 import { Field } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
 import { localPath } from "@/lib/domain/href";
@@ -27,6 +28,10 @@ export default async function CodePage({ searchParams }: { searchParams: SearchP
         />
         <Submit>Continue</Submit>
       </Form>
+      <p className="text-muted">
+        Lost your phone and your recovery codes? Another admin can reset your second factor under Settings,
+        Team. If there is none, whoever runs the server can, with <Code>gangway user reset</Code>.
+      </p>
       <SignOutButton />
     </>
   );

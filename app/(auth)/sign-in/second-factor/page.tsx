@@ -10,6 +10,7 @@ import { localPath } from "@/lib/domain/href";
 import { requireEnrollingStaff } from "@/lib/http/staff/current-staff";
 import type { SearchParams } from "@/lib/http/staff/page-query";
 import { draftSecondFactor } from "@/lib/staff/second-factor";
+import { waysToSignIn } from "@/lib/staff/sessions";
 import { enrolAction } from "../../actions";
 import { SignInAgain } from "../../sign-in-again";
 import { SignOutButton } from "../../sign-out-button";
@@ -56,11 +57,7 @@ export default async function SecondFactorPage({
           )}
         </UntilEnrolled>
       </Form>
-      <SignInAgain
-        viaSso={staff.viaSso}
-        usesPassword={staff.usesPassword}
-        hasSecondFactor={staff.hasSecondFactor}
-      />
+      <SignInAgain {...waysToSignIn(staff)} />
     </>
   );
 }

@@ -8,6 +8,7 @@ export async function GET({ nextUrl, headers }: NextRequest): Promise<never> {
   // Another site's link must not start a session without the person asking for one.
   const asked = config().oidc && headers.get("sec-fetch-site") !== "cross-site";
   const again = nextUrl.searchParams.has("again");
-  const next = again ? "/sign-in/done" : localPath(nextUrl.searchParams.get("next"));
+  const inPlace = again ? "/sign-in/done" : nextUrl.searchParams.has("resume") && "/sign-in/done?resumed=1";
+  const next = inPlace || localPath(nextUrl.searchParams.get("next"));
   redirect(asked ? await startSingleSignOn(next, again) : appLink("/sign-in"));
 }

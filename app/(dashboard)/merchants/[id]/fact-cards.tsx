@@ -1,4 +1,5 @@
 import type { ReactNode } from "react";
+import { ScopeName } from "@/components/scope-name";
 import { Badge, Code } from "@/components/ui/badge";
 import { Card } from "@/components/ui/card";
 import { Id } from "@/components/ui/copy-button";
@@ -75,7 +76,9 @@ export function ScopesCard({ merchant: { scopes, onlyInClaims, onlyInReply } }: 
         {scopes.map((scope) => (
           <li key={scope} className="flex items-start justify-between gap-3">
             <div className="min-w-0">
-              <Code>{scope}</Code>
+              <Code>
+                <ScopeName scope={scope} />
+              </Code>
               <p className="text-muted">{scopeInWords(scope)}</p>
             </div>
             {onlyInClaims.includes(scope) && <Badge>Claims only</Badge>}

@@ -6,7 +6,7 @@ import { Facts } from "@/components/ui/facts";
 import { Time } from "@/components/ui/time";
 import { mailMode } from "@/lib/events/queue-mail";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
-import { nextStepFor, toldAt, type Trouble } from "./merchant-commands";
+import { standingOf, type Trouble } from "@/lib/domain/standing";
 
 function whyNotMailed({ email, linkMail }: MerchantDetail): string {
   if (linkMail?.reason) return linkMail.reason;
@@ -17,7 +17,7 @@ function whyNotMailed({ email, linkMail }: MerchantDetail): string {
 
 /** Whether and when the merchant was contacted, and whether they opened the link. */
 export function contactFacts(merchant: MerchantDetail, trouble?: Trouble | null): Record<string, ReactNode> {
-  const [told, { link }] = [toldAt(merchant, trouble), merchant];
+  const [told, { link }] = [standingOf(merchant, trouble).toldAt, merchant];
   const mailed = Number(told) === Number(link?.emailedAt);
   return {
     "Merchant told": told ? (
@@ -26,7 +26,9 @@ export function contactFacts(merchant: MerchantDetail, trouble?: Trouble | null)
         {mailed && mailMode() === "inbox" && ", to the simulator inbox"}
       </>
     ) : (
-      ["Not yet", whyNotMailed(merchant)].filter(Boolean).join(". ")
+      [link?.emailedAt ? "Not since this last happened" : "Not yet", whyNotMailed(merchant)]
+        .filter(Boolean)
+        .join(". ")
     ),
     "Link opened": link && (link.openedAt ? <Time value={link.openedAt} /> : "Not yet"),
   };
@@ -55,7 +57,7 @@ export async function LinkCard({ merchant }: { merchant: MerchantDetail }): Prom
               value={link.url}
               className="input font-mono text-xs"
             />
-            {nextStepFor(merchant, condition) !== "copyLink" && (
+            {standingOf(merchant, condition).next !== "copyLink" && (
               <CopyButton text={link.url} label="Copy link" />
             )}
             <a href={link.url} target="_blank" className="link whitespace-nowrap">

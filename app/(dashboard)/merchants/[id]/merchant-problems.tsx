@@ -7,7 +7,7 @@ import { Time } from "@/components/ui/time";
 import { conditionInfo } from "@/lib/domain/conditions";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
 import { contactFacts } from "./link-card";
-import { afterMailing } from "./merchant-commands";
+import { standingOf } from "@/lib/domain/standing";
 
 interface Props {
   merchant: MerchantDetail;
@@ -34,7 +34,7 @@ export function MerchantProblems({ merchant, cases }: Props): ReactNode {
           previous={previous}
           lasting={mainCase && status === "degraded" ? { othersSucceed } : undefined}
           tone={status === "degraded" || status === "pending" ? "warn" : "bad"}
-          next={afterMailing(merchant, condition)}
+          next={standingOf(merchant, condition).sentence}
           facts={{
             ...identityFacts(merchant.conditionDetails),
             ...replyFacts(condition.code, merchant.conditionDetails),

@@ -6,6 +6,7 @@ import { Card } from "@/components/ui/card";
 import { Field, FieldGroup } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
 import { Link } from "@/components/ui/link";
+import { SENT_ALONG } from "@/lib/domain/form-state";
 import { href } from "@/lib/domain/href";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { setMetadataAction } from "../actions";
@@ -18,6 +19,8 @@ export function MetadataCard({
   mayEdit: boolean;
 }): ReactNode {
   const entries = Object.entries(metadata).sort();
+  // The list is beside the form, so what it shows at this moment is what the author has seen.
+  const values = { id, [SENT_ALONG.seen]: JSON.stringify(metadata) };
   if (entries.length === 0 && !mayEdit) return null;
   return (
     <Card
@@ -36,7 +39,7 @@ export function MetadataCard({
                 {value || "(empty)"}
               </Link>
               {mayEdit && (
-                <ActionButton action={setMetadataAction} values={{ id, key }} variant="quiet">
+                <ActionButton action={setMetadataAction} values={{ ...values, key }} variant="quiet">
                   <X aria-hidden /> <span className="sr-only">Remove {key}</span>
                 </ActionButton>
               )}
@@ -47,7 +50,7 @@ export function MetadataCard({
       {mayEdit && (
         <details>
           <summary className="w-fit py-1 text-muted">Add or change a value</summary>
-          <Form action={setMetadataAction} values={{ id }} clears className="space-y-3 pt-2">
+          <Form action={setMetadataAction} values={values} clears className="space-y-3 pt-2">
             <FieldGroup
               name="metadata"
               label="New value"

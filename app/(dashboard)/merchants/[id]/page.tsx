@@ -9,17 +9,20 @@ import { PageHeader } from "@/components/ui/page-header";
 import { Pager } from "@/components/ui/pager";
 import { pageQuery } from "@/lib/domain/paging";
 import { can } from "@/lib/domain/permissions";
-import { STUCK, stuckAt } from "@/lib/domain/stuck";
+import { GROUP_LABELS } from "@/lib/domain/groups";
+import { standingOf } from "@/lib/domain/standing";
+import { staffNames } from "@/lib/staff/team";
+import { PastCasesCard } from "./past-cases-card";
 import { listEvents } from "@/lib/events/list-events";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { getMerchantDetail } from "@/lib/merchants/get-merchant";
 import { getBrand } from "@/lib/platform/installation";
 import { listReadsOfMerchant } from "@/lib/staff/keys/list-token-reads";
-import { openCasesOf } from "@/lib/support/get-case";
+import { casesOf } from "@/lib/support/get-case";
 import { messageForMerchant } from "@/lib/support/message-for-merchant";
 import { LinkCard } from "./link-card";
-import { nextStepFor, recordCommands, supportCommands } from "./merchant-commands";
+import { recordCommands, supportCommands } from "./merchant-commands";
 import { ConnectionCard, DetailsCard, ScopesCard } from "./fact-cards";
 import { MerchantProblems } from "./merchant-problems";
 import { MetadataCard } from "./metadata-card";
@@ -39,12 +42,12 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
   const merchant = await orNotFound(getMerchantDetail(staff, id));
   const [events, cases, reads] = await Promise.all([
     listEvents(staff, id, { cursor, limit: 20 }),
-    openCasesOf(staff, id),
+    casesOf(staff, id),
     listReadsOfMerchant(staff, id),
   ]);
   const connected = merchant.connectedAt !== null;
   const { condition } = merchant;
-  const stuck = stuckAt(merchant);
+  const { group, next } = standingOf(merchant, condition);
   const message = condition
     ? messageForMerchant(condition.code, (await getBrand()).name, merchant)
     : undefined;
@@ -57,16 +60,16 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
         badge={
           <>
             <StatusBadge status={merchant.status} incident={merchant.partnerCondition} />
-            {stuck && <Badge>{STUCK[stuck].label}</Badge>}
+            {group && group !== "must_reconnect" && <Badge>{GROUP_LABELS[group]}</Badge>}
           </>
         }
       >
         <Commands
           commands={{ ...supportCommands(merchant, message), ...recordCommands(staff, merchant) }}
-          next={[nextStepFor(merchant, condition), connected ? "check" : "newLink"]}
+          next={[next, connected ? "check" : "newLink"]}
         />
       </PageHeader>
-      <MerchantProblems merchant={merchant} cases={cases} />
+      <MerchantProblems merchant={merchant} cases={cases.filter(({ resolvedAt }) => !resolvedAt)} />
       <LinkCard merchant={merchant} />
       <div className="grid items-start gap-5 xl:grid-cols-2">
         <div className="min-w-0 space-y-5">
@@ -74,10 +77,11 @@ export default async function MerchantPage({ params, searchParams }: Props): Pro
           {connected && <ScopesCard merchant={merchant} />}
           <ReadsCard reads={reads} mayOpenKeys={can(staff, "keys.manage")} />
           <DetailsCard merchant={merchant} />
+          <PastCasesCard cases={cases} />
           <MetadataCard merchant={merchant} mayEdit={can(staff, "merchants.write")} />
         </div>
         <Card title="Timeline" flush>
-          <Timeline events={events.data} />
+          <Timeline events={events.data} people={await staffNames(staff)} />
           <Pager path={`/merchants/${id}`} query={{ cursor }} nextCursor={events.nextCursor} />
         </Card>
       </div>

@@ -1,6 +1,5 @@
 "use server";
 
-import { redirect } from "next/navigation";
 import { invalidField } from "@/lib/domain/errors";
 import {
   COLUMN_LABELS,
@@ -17,7 +16,7 @@ import { log } from "@/lib/platform/log";
 
 export const discardImportAction = staffAction("merchants.write", async (staff, { id }) => {
   if (isId(id)) await discardImport(staff, id);
-  redirect("/merchants/import");
+  return { goTo: "/merchants/import", replace: true };
 });
 
 /** The form has one select for each column of the file, named `column0`, `column1` and so on. */
@@ -44,10 +43,11 @@ function readOptions(fields: Fields): ReadOptions {
 /** Both buttons submit the form of columns, so that Import takes what is on screen even if it was not previewed. */
 export const importAction = staffAction("merchants.write", async (staff, fields) => {
   const options = readOptions(fields);
-  if (!fields.start) redirect(`/merchants/import/${await previewAgain(staff, fields.id, options)}`);
+  if (!fields.start)
+    return { goTo: `/merchants/import/${await previewAgain(staff, fields.id, options)}`, replace: true };
   const id = fields.column0 === undefined ? fields.id : await previewAsChosen(staff, fields.id, options);
   await startImport(staff, id);
   // Not awaited: the page shows the progress.
   runImport(id).catch((err: unknown) => log().warn({ err }, "an import stopped; the worker will resume it"));
-  if (id !== fields.id) redirect(`/merchants/import/${id}`);
+  return id === fields.id ? undefined : { goTo: `/merchants/import/${id}`, replace: true };
 });

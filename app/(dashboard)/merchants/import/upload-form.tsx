@@ -20,17 +20,27 @@ export function UploadForm(): ReactNode {
     const file = form.get("file");
     if (!(file instanceof File) || !file.name) return { error: "Choose a file first." };
     if (file.size > MAX_IMPORT_BYTES) return { error: FILE_TOO_LARGE };
-    const { id, error } = await fetch(href("/merchants/import/upload", { name: file.name }), {
+    // A file that was saved again after it was chosen cannot be read, which fetch would report as a network fault.
+    if (
+      !(await file
+        .slice(0, 1)
+        .arrayBuffer()
+        .catch(() => null))
+    )
+      return { error: "The file has changed or moved since you chose it. Choose it again." };
+    const reply = await fetch(href("/merchants/import/upload", { name: file.name }), {
       method: "POST",
       body: file,
-    })
-      .then((reply) => reply.json() as Promise<Reply>)
-      .catch((): Reply => ({}));
+    });
+    const isOurs = reply.headers.get("content-type") === "application/json";
+    const { id, error }: Reply = isOurs ? ((await reply.json()) as Reply) : {};
+    if (reply.status === 401)
+      return { code: "session_ended", error: "Your session has ended. Sign in again." };
     if (!id)
       return {
         error:
           error?.message ??
-          "The upload failed. Try again. If you changed the file after choosing it, choose it again.",
+          `A proxy or gateway answered in place of Gangway, with HTTP ${reply.status}. You can send it again.`,
       };
     router.push(`/merchants/import/${id}`);
     return {};

@@ -7,12 +7,13 @@ import { PageHeader } from "@/components/ui/page-header";
 import { counted } from "@/lib/domain/count";
 import { href } from "@/lib/domain/href";
 import { isId } from "@/lib/domain/input";
-import { ACCOUNTS_PER_MAIL } from "@/lib/domain/mail";
+import { ACCOUNTS_PER_MAIL, showPlan } from "@/lib/domain/mail";
 import { filterQuery, merchantFilter } from "@/lib/domain/merchant";
 import { mailMode } from "@/lib/events/queue-mail";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { previewMailing } from "@/lib/merchants/bulk/mailings";
+import { getBrand } from "@/lib/platform/installation";
 import { LeftOut } from "../left-out";
 import { SendForm } from "./send-form";
 
@@ -27,7 +28,7 @@ export default async function InvitePage({
   const filter = await readPageQuery(merchantFilter, searchParams);
   const ticked = (await searchParams).ids;
   const ids = ticked === undefined ? null : [ticked].flat().filter(isId);
-  const { plan, mail } = await previewMailing(staff, ids ? { ids } : { filter });
+  const { plan, mail, interchangeable } = await previewMailing(staff, ids ? { ids } : { filter });
   const query = filterQuery(filter);
   const back = { href: href("/merchants", query), label: "Merchants" };
   const leftOut = (
@@ -45,12 +46,20 @@ export default async function InvitePage({
           mail={mail}
           values={ids ? { ids } : query}
           mails={counted(plan.mails, "mail")}
-          merchants={counted(plan.merchants, "merchant")}
+          plan={showPlan(plan)}
+          brand={await getBrand()}
         >
           <p className="text-muted">
             Each address gets one mail, with up to {ACCOUNTS_PER_MAIL} accounts in it. Merchants that were
             mailed before get a reminder, and expired links are renewed.
           </p>
+          {interchangeable > 0 && (
+            <Notice tone="warn">
+              <strong>{counted(interchangeable, "account")} share an address and have no merchant ID.</strong>{" "}
+              If their owner opens one account’s link and signs in to another, Gangway cannot tell, and the
+              two records are crossed. Add the Cybersource merchant IDs first.
+            </Notice>
+          )}
           {leftOut}
         </SendForm>
       ) : (

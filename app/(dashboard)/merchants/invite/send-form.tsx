@@ -5,6 +5,7 @@ import { MailView } from "@/components/mail-view";
 import { Card } from "@/components/ui/card";
 import { TextArea } from "@/components/ui/field";
 import { Form, Submit } from "@/components/ui/form";
+import type { Brand } from "@/lib/domain/brand";
 import { MAX_NOTE_LENGTH, type MailContent } from "@/lib/domain/mail";
 import { sendInvitationsAction } from "../actions";
 
@@ -13,18 +14,19 @@ interface Props {
   /** The selection. */
   values: Record<string, string | string[]>;
   mails: string;
-  merchants: string;
+  plan: string;
+  brand: Brand;
   children: ReactNode;
 }
 
 /** Shows one of the mails beside the form, with the message typed so far. */
-export function SendForm({ mail, values, mails, merchants, children }: Props): ReactNode {
+export function SendForm({ mail, values, mails, plan, brand, children }: Props): ReactNode {
   const [note, setNote] = useState("");
   return (
     <div className="grid items-start gap-5 lg:grid-cols-2">
-      <Card title={`${mails} for ${merchants}`}>
+      <Card title={plan}>
         {children}
-        <Form action={sendInvitationsAction} values={values}>
+        <Form action={sendInvitationsAction} values={{ ...values, seenPlan: plan }}>
           <TextArea
             name="message"
             label="Your message"
@@ -35,7 +37,7 @@ export function SendForm({ mail, values, mails, merchants, children }: Props): R
         </Form>
       </Card>
       <Card title={mail.subject} description={`Example: the mail to ${mail.to.join()}`}>
-        <MailView mail={{ ...mail, note }} />
+        <MailView brand={brand} mail={{ ...mail, note }} />
       </Card>
     </div>
   );

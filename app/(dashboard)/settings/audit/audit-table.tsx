@@ -4,7 +4,7 @@ import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
 import { eventLabel } from "@/lib/domain/events";
 import { href } from "@/lib/domain/href";
-import type { AuditEntry } from "@/lib/staff/audit";
+import type { AuditEntry, Party } from "@/lib/staff/audit";
 
 export const ACTOR_LABELS: Record<string, string> = {
   staff: "Staff",
@@ -15,14 +15,27 @@ export const ACTOR_LABELS: Record<string, string> = {
   system: "Gangway",
 };
 
-function Subject({ merchantId, merchantName }: AuditEntry): ReactNode {
+/** It leads to all that this person or key did, and all that was done to it. */
+function PartyLink({ type, id, label, name, hint }: Party): ReactNode {
+  if (!id) return label ?? ACTOR_LABELS[type];
+  return (
+    <Link className="link font-normal" href={href("/settings/audit", { q: id })}>
+      {name ?? label}
+      {hint && ` (gw_…${hint})`}
+    </Link>
+  );
+}
+
+/** What tells two parties of one name apart. */
+const detailOf = ({ type, label, name }: Party): string | null =>
+  type === "staff" ? (name && name !== label ? label : null) : label && (ACTOR_LABELS[type] ?? null);
+
+function MerchantLink({ merchantId, merchantName }: AuditEntry): ReactNode {
   if (!merchantId) return null;
   return (
     <Link
-      className="link ml-1.5 font-normal"
-      href={
-        merchantName ? `/merchants/${merchantId}` : href("/settings/audit", { q: merchantId, by: "anybody" })
-      }
+      className="link font-normal"
+      href={merchantName ? `/merchants/${merchantId}` : href("/settings/audit", { q: merchantId })}
     >
       {merchantName ?? "a deleted merchant"}
     </Link>
@@ -45,16 +58,14 @@ export function AuditTable({ entries }: { entries: AuditEntry[] }): ReactNode {
           <tr key={entry.id}>
             <td className="wrap-anywhere">
               <p className="font-medium">
-                {eventLabel(entry.type)}
-                <Subject {...entry} />
+                {eventLabel(entry.type)} {entry.subject && <PartyLink {...entry.subject} />}{" "}
+                <MerchantLink {...entry} />
               </p>
               <p className="text-xs text-muted">{entry.description}</p>
             </td>
             <td className="wrap-anywhere">
-              {entry.actorLabel ?? ACTOR_LABELS[entry.actorType]}
-              {entry.actorLabel && entry.actorType !== "staff" && (
-                <p className="text-xs text-muted">{ACTOR_LABELS[entry.actorType]}</p>
-              )}
+              <PartyLink {...entry.actor} />
+              <p className="text-xs text-muted">{detailOf(entry.actor)}</p>
             </td>
             <td className="text-muted sm:min-w-32">
               <Code>{entry.address}</Code>

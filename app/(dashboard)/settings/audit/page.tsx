@@ -1,6 +1,6 @@
 import { Download, SearchX } from "lucide-react";
 import type { Metadata } from "next";
-import type { ReactNode } from "react";
+import type { ComponentProps, ReactNode } from "react";
 import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { EmptyState } from "@/components/ui/empty-state";
@@ -12,16 +12,19 @@ import { href } from "@/lib/domain/href";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { config } from "@/lib/platform/config";
-import { auditQuery, listAudit } from "@/lib/staff/audit";
+import { auditQuery, isNarrowed, listAudit, type AuditQuery } from "@/lib/staff/audit";
 import { ACTOR_LABELS, AuditTable } from "./audit-table";
 
 export const metadata: Metadata = { title: "Audit" };
 
-const SELECTS = [
+const selectsFor = (filter: AuditQuery): ComponentProps<typeof FilterBar>["selects"] => [
   {
     name: "by",
     label: "Who",
-    options: { "": "Staff, keys and visitors", ...ACTOR_LABELS, anybody: "Anybody" },
+    options:
+      isNarrowed(filter) && filter.by !== "anybody"
+        ? { "": "Anybody", ...ACTOR_LABELS }
+        : { "": "Staff, keys and visitors", ...ACTOR_LABELS, anybody: "Anybody" },
   },
   {
     name: "type",
@@ -50,8 +53,8 @@ export default async function AuditPage({
     <>
       <FilterBar
         query={filter}
-        searchLabel="Person, key or IP address"
-        selects={SELECTS}
+        searchLabel="Person, key, merchant or IP address"
+        selects={selectsFor(filter)}
         dates={{ from: "From", to: "To" }}
       />
       <Card

@@ -1,10 +1,11 @@
 "use server";
 
+import { seenAfter } from "@/lib/domain/edits";
 import type { FormState } from "@/lib/domain/form-state";
 import { parseInput } from "@/lib/domain/input";
 import { mailMode } from "@/lib/events/queue-mail";
-import { staffAction } from "@/lib/http/staff/form-action";
-import { savePolicy } from "@/lib/staff/policy";
+import { readEdit, staffAction } from "@/lib/http/staff/form-action";
+import { savePolicy, showPolicy } from "@/lib/staff/policy";
 import {
   changeRole,
   disableStaff,
@@ -33,9 +34,12 @@ export const inviteStaffAction = staffAction("staff.manage", async (staff, field
   showLink(await inviteStaff(staff, parseInput(staffInvitation, fields))),
 );
 
-export const resetPasswordAction = staffAction("staff.manage", async (staff, { id }) =>
-  showLink(await resetPassword(staff, id)),
-);
+export const resetPasswordAction = staffAction("staff.manage", async (staff, { id }) => {
+  const link = await resetPassword(staff, id);
+  return link
+    ? showLink(link)
+    : { message: "The password is removed. After you enable the account, reset it again for a link." };
+});
 
 export const changeRoleAction = staffAction("staff.manage", async (staff, fields) => {
   await changeRole(staff, fields.id, parseInput(roleInput, fields).role);
@@ -72,12 +76,11 @@ export const resetSecondFactorAction = staffAction("staff.manage", async (staff,
   return { message: "Second factor removed." };
 });
 
-export const savePolicyAction = staffAction("staff.manage", async (staff, fields) => {
-  await savePolicy(staff, {
-    totpRequired: Boolean(fields.totpRequired),
-    passwordsOff: Boolean(fields.passwordsOff),
-    pciLimits: Boolean(fields.pciLimits),
-  });
+export const savePolicyAction = staffAction("staff.manage", async (staff, fields, form) => {
+  const edit = readEdit(form, showPolicy(fields));
+  const saved = showPolicy(await savePolicy(staff, edit));
   await disableUnusedAccounts();
-  return { message: "Saved. The change applies to everybody from their next request." };
+  // The box for the second factor is drawn afresh when it changes, because the limits of PCI DSS can tick it.
+  const seen = { ...seenAfter(edit, saved), totpRequired: saved.totpRequired ?? "" };
+  return { message: "Saved. The change applies to everybody from their next request.", seen };
 });

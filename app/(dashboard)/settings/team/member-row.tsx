@@ -21,7 +21,7 @@ interface Props {
   self: boolean;
 }
 
-function Resets({ member: { id, name, hasSecondFactor } }: Pick<Props, "member">): ReactNode {
+function Resets({ member: { id, name, state, hasSecondFactor } }: Pick<Props, "member">): ReactNode {
   return (
     <>
       <ActionButton
@@ -29,7 +29,10 @@ function Resets({ member: { id, name, hasSecondFactor } }: Pick<Props, "member">
         values={{ id }}
         confirm={{
           title: `Reset the password of ${name}?`,
-          text: "Their password stops working and they are signed out immediately. You get a one-time reset link to give them. Their second factor is kept.",
+          text:
+            state === "disabled"
+              ? "Their password is removed. No link is made or mailed, because a link does not work while the account is disabled. After you enable it, reset the password again."
+              : "Their password stops working and they are signed out immediately. You get a one-time reset link to give them. Their second factor is kept.",
           button: "Reset password",
         }}
       >
@@ -66,7 +69,7 @@ function Actions({ member, self }: Props): ReactNode {
         <Resets member={member} />
       </>
     );
-  if (state === "invited") {
+  if (state !== "active") {
     return (
       <>
         <ActionButton action={inviteStaffAction} values={{ email, role }}>
@@ -122,10 +125,11 @@ export function MemberRow({ member, self }: Props): ReactNode {
         <Badge tone={role === "admin" ? "info" : "neutral"}>{ROLE_LABELS[role]}</Badge>
         {hasSecondFactor && <Badge tone="good">Second factor</Badge>}
         {state === "invited" && <Badge tone="warn">Invited</Badge>}
+        {state === "invitation_expired" && <Badge tone="bad">Invitation expired</Badge>}
         {state === "disabled" && <Badge tone="bad">Disabled</Badge>}
         {lockedUntil && <Badge tone="bad">Locked</Badge>}
       </p>
-      {state !== "invited" && (
+      {(state === "active" || state === "disabled") && (
         <p className="mt-0.5 text-xs wrap-anywhere text-muted">
           {email}
           {lastSignInAt && (

@@ -6,7 +6,7 @@ import { Form, Submit } from "@/components/ui/form";
 import { ROLE_LABELS } from "@/lib/domain/permissions";
 import { requireStaff } from "@/lib/http/staff/current-staff";
 import { config } from "@/lib/platform/config";
-import { getPolicy } from "@/lib/staff/policy";
+import { getPolicy, showPolicy } from "@/lib/staff/policy";
 import { listTeam } from "@/lib/staff/team";
 import { inviteStaffAction, savePolicyAction } from "./actions";
 import { MemberRow } from "./member-row";
@@ -41,7 +41,7 @@ export default async function TeamPage(): Promise<ReactNode> {
           </Form>
         </Card>
         <Card title="Signing in">
-          <Form action={savePolicyAction}>
+          <Form action={savePolicyAction} seen={showPolicy(policy)}>
             <Checkbox
               key={String(policy.totpRequired)}
               name="totpRequired"

@@ -1,9 +1,10 @@
 "use server";
 
 import * as z from "zod";
+import { seenAfter, showList } from "@/lib/domain/edits";
 import { parseInput } from "@/lib/domain/input";
 import { WEBHOOK_TYPES } from "@/lib/domain/webhooks";
-import { staffAction } from "@/lib/http/staff/form-action";
+import { readEdit, staffAction } from "@/lib/http/staff/form-action";
 import {
   resendDelivery,
   resendFailedSince,
@@ -14,6 +15,7 @@ import {
   deleteEndpoint,
   endpointInput,
   rotateSecret,
+  showEndpoint,
   updateEndpoint,
 } from "@/lib/notifications/webhooks/webhook-endpoints";
 
@@ -31,8 +33,13 @@ export const addEndpointAction = staffAction("webhooks.manage", async (staff, { 
 });
 
 export const editEndpointAction = staffAction("webhooks.manage", async (staff, { id, url }, form) => {
-  await updateEndpoint(staff, id, parseInput(endpointInput, { url, types: typesOf(form) }));
-  return { message: "Saved." };
+  const edit = readEdit(form, {
+    url,
+    types: showList(form.getAll("types").filter((type) => typeof type === "string")),
+  });
+  const changes = { url: edit.touched.url, types: "types" in edit.touched ? typesOf(form) : undefined };
+  const saved = await updateEndpoint(staff, id, parseInput(endpointInput.partial(), changes), edit);
+  return { message: "Saved.", seen: seenAfter(edit, showEndpoint(saved)) };
 });
 
 export const pauseEndpointAction = staffAction("webhooks.manage", async (staff, { id, enabled }) => {
@@ -69,6 +76,11 @@ export const testEndpointAction = staffAction("webhooks.manage", async (staff, {
 });
 
 export const resendAction = staffAction("webhooks.manage", async (staff, { id }) => {
-  await resendDelivery(staff, id);
+  const hold = await resendDelivery(staff, id);
+  if (hold === "paused") return { message: "Queued. It is sent when you turn the endpoint on." };
+  if (hold)
+    return {
+      message: `Queued. The receiver has asked for a rest until ${hold.toISOString().slice(11, 16)} UTC, and it is sent then.`,
+    };
   return { message: "Queued again, with the same webhook ID." };
 });

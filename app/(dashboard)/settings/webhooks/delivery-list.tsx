@@ -5,12 +5,33 @@ import { Badge, Code } from "@/components/ui/badge";
 import { EmptyState } from "@/components/ui/empty-state";
 import { Link } from "@/components/ui/link";
 import { Time } from "@/components/ui/time";
-import { attemptsOf, type DeliveryView } from "@/lib/notifications/webhooks/webhook-deliveries";
+import { attemptsOf, holdOf, type DeliveryView } from "@/lib/notifications/webhooks/webhook-deliveries";
 import { resendAction } from "./actions";
 
 function DeliveryBadge({ status, tries }: DeliveryView): ReactNode {
   if (status === "pending") return tries > 0 ? <Badge tone="warn">Retrying</Badge> : <Badge>Queued</Badge>;
   return status === "delivered" ? <Badge tone="good">Delivered</Badge> : <Badge tone="bad">Failed</Badge>;
+}
+
+/** The endpoint's address may have been edited since. */
+function destinationOf(delivery: DeliveryView): string {
+  const { url } = delivery.endpoint;
+  if (delivery.status === "pending") return url;
+  return attemptsOf(delivery).at(-1)?.url ?? `the endpoint that is now at ${url}`;
+}
+
+function NextTry({ nextTryAt, endpoint }: DeliveryView): ReactNode {
+  if (!nextTryAt) return null;
+  const hold = holdOf(endpoint);
+  if (hold === "paused") return " · Waits until the endpoint is turned on";
+  const rests = hold !== null && hold > nextTryAt;
+  return (
+    <>
+      {" · Next try "}
+      <Time value={rests ? hold : nextTryAt} />
+      {rests && ", as the receiver asked"}
+    </>
+  );
 }
 
 export function DeliveryList({ deliveries }: { deliveries: DeliveryView[] }): ReactNode {
@@ -30,26 +51,22 @@ export function DeliveryList({ deliveries }: { deliveries: DeliveryView[] }): Re
                   {delivery.merchant.name}
                 </Link>
               )}
-              <span className="text-xs text-muted">to {delivery.endpoint.url}</span>
+              <span className="text-xs text-muted">to {destinationOf(delivery)}</span>
             </p>
             <p className="text-xs text-muted">
               <Time value={delivery.createdAt} />
               {delivery.lastResult && ` · Try ${delivery.tries}: ${delivery.lastResult}`}
-              {delivery.nextTryAt && (
-                <>
-                  {" "}
-                  · Next try <Time value={delivery.nextTryAt} />
-                </>
-              )}
+              <NextTry {...delivery} />
             </p>
             <details className="text-xs">
               <summary className="w-fit py-1 text-muted">
                 Attempts and body of msg_{delivery.eventId ?? delivery.id}
               </summary>
               <ol aria-label="Attempts" className="mb-2 list-inside list-decimal space-y-1">
-                {attemptsOf(delivery).map(({ at, result }) => (
+                {attemptsOf(delivery).map(({ at, result, url }) => (
                   <li key={at}>
                     {result}, <Time value={at} />
+                    {url && url !== destinationOf(delivery) && `, at ${url}`}
                   </li>
                 ))}
               </ol>

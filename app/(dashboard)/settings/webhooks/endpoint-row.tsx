@@ -6,7 +6,7 @@ import { Form, Submit } from "@/components/ui/form";
 import { Menu } from "@/components/ui/menu";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { WEBHOOK_TYPES, WEBHOOKS } from "@/lib/domain/webhooks";
-import type { EndpointView } from "@/lib/notifications/webhooks/webhook-endpoints";
+import { showEndpoint, type EndpointView } from "@/lib/notifications/webhooks/webhook-endpoints";
 import {
   editEndpointAction,
   pauseEndpointAction,
@@ -20,6 +20,11 @@ const ROTATE = {
   title: "Rotate the signing secret?",
   text: "You get a new secret. For 24 hours, webhooks are signed with both the old and the new secret.",
   button: "Rotate secret",
+};
+const ROTATE_AGAIN = {
+  ...ROTATE,
+  title: "Rotate the signing secret again?",
+  text: "It was rotated less than 24 hours ago. The secret from before that stops signing at once, so a receiver that still uses it will reject every webhook.",
 };
 const REMOVE = {
   title: "Remove this endpoint?",
@@ -60,7 +65,12 @@ export function EndpointRow({ endpoint }: { endpoint: EndpointView }): ReactNode
         <Menu
           items={[
             enabled && { label: "Pause", ...toggle },
-            { label: "Rotate secret", action: rotateSecretAction, values, confirm: ROTATE },
+            {
+              label: "Rotate secret",
+              action: rotateSecretAction,
+              values,
+              confirm: endpoint.previousSecretExpiresAt ? ROTATE_AGAIN : ROTATE,
+            },
             { label: "Remove", action: removeEndpointAction, values, confirm: REMOVE, danger: true },
           ]}
         />
@@ -68,7 +78,7 @@ export function EndpointRow({ endpoint }: { endpoint: EndpointView }): ReactNode
       <details>
         <summary className="w-fit py-1 text-muted">Edit or resend</summary>
         <div className="grid items-start gap-6 pt-2 md:grid-cols-2">
-          <Form action={editEndpointAction} values={values}>
+          <Form action={editEndpointAction} values={values} seen={showEndpoint(endpoint)}>
             <Field name="url" label="Address" type="url" defaultValue={url} />
             <FieldGroup name="types" label="Events">
               {WEBHOOK_TYPES.map((type) => (

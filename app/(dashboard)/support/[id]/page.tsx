@@ -9,15 +9,18 @@ import { Commands } from "@/components/ui/menu";
 import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
+import { caseAsSeen } from "@/lib/domain/cases";
 import { isRefusal } from "@/lib/domain/conditions";
 import { explain } from "@/lib/domain/explain";
+import { standingOf } from "@/lib/domain/standing";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { getMerchantDetail, type MerchantDetail } from "@/lib/merchants/get-merchant";
 import { getBrand } from "@/lib/platform/installation";
+import { staffNames } from "@/lib/staff/team";
 import { getCase, listAssignees, type CaseDetail } from "@/lib/support/get-case";
 import { messageForMerchant } from "@/lib/support/message-for-merchant";
 import { contactFacts } from "../../merchants/[id]/link-card";
-import { afterMailing, nextStepFor, supportCommands } from "../../merchants/[id]/merchant-commands";
+import { supportCommands } from "../../merchants/[id]/merchant-commands";
 import { checkIncidentAction, reopenAction, resolveAction } from "../actions";
 import { AssigneePicker } from "../case-selection";
 import { NotesCard } from "./notes-card";
@@ -62,10 +65,11 @@ function caseFacts({ item, merchant }: Subject): Record<string, ReactNode> {
 function CaseCommands({ item, merchant, message }: Subject & { message: string }): ReactNode {
   const { id, code, scope, openedAt: since, resolvedAt } = item;
   const report = { label: "Copy report for Cybersource", copy: item.report };
-  if (resolvedAt)
-    return (
-      <Commands commands={{ report, reopen: { label: "Reopen", action: reopenAction, values: { id } } }} />
-    );
+  // An incident's case follows the incident. Only one that an earlier release let staff set apart can be put right.
+  const isRunning = item.incident?.isRunning;
+  const reopen = isRunning !== false && { label: "Reopen", action: reopenAction, values: { id } };
+  const resolve = !isRunning && { label: "Resolve", action: resolveAction, values: { id: caseAsSeen(item) } };
+  if (resolvedAt) return <Commands commands={{ report, reopen }} />;
   const own = merchant
     ? supportCommands(merchant, message)
     : {
@@ -79,8 +83,8 @@ function CaseCommands({ item, merchant, message }: Subject & { message: string }
   const forIncident = explain(code, scope).who === "cybersource" ? "report" : "check";
   return (
     <Commands
-      commands={{ ...own, report, resolve: { label: "Resolve", action: resolveAction, values: { id } } }}
-      next={[merchant ? nextStepFor(merchant, { code, scope, since }) : forIncident]}
+      commands={{ ...own, report, resolve }}
+      next={[merchant ? standingOf(merchant, { code, scope, since }).next : forIncident]}
     />
   );
 }
@@ -88,9 +92,10 @@ function CaseCommands({ item, merchant, message }: Subject & { message: string }
 export default async function CasePage({ params }: { params: Promise<{ id: string }> }): Promise<ReactNode> {
   const staff = await requireStaff("cases.read");
   const item = await orNotFound(getCase(staff, (await params).id));
-  const { id, code, scope, resolvedAt, assignee } = item;
+  const { code, scope, resolvedAt, assignee } = item;
   const merchant = item.merchantId ? await getMerchantDetail(staff, item.merchantId) : null;
   const message = messageForMerchant(merchantsCode(item), (await getBrand()).name, merchant);
+  const people = await staffNames(staff);
   const team = { ...(assignee && { [assignee.id]: assignee.name }), ...(await listAssignees(staff)) };
   return (
     <>
@@ -103,12 +108,14 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
           <span className="text-muted" aria-hidden>
             Assignee
           </span>
-          <AssigneePicker id={id} assigneeId={assignee?.id ?? ""} team={team} />
+          <AssigneePicker id={caseAsSeen(item)} assigneeId={assignee?.id ?? ""} team={team} />
         </span>
       </PageHeader>
       {resolvedAt && (
         <Notice tone="good">
-          {item.resolvedBy ? `Resolved by ${item.resolvedBy}` : "This case closed itself"}{" "}
+          {item.resolvedBy
+            ? `Resolved by ${people.get(item.resolvedBy) ?? item.resolvedBy}`
+            : "This case closed itself"}{" "}
           <Time value={resolvedAt} />.
         </Notice>
       )}
@@ -122,7 +129,7 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
         }
         facts={caseFacts({ item, merchant })}
         since={item.openedAt}
-        next={merchant ? afterMailing(merchant, { code, scope, since: item.openedAt }) : undefined}
+        next={merchant && standingOf(merchant, { code, scope, since: item.openedAt }).sentence}
         tone={resolvedAt ? "past" : ["incident", "stopped"].includes(item.severity) ? "bad" : "warn"}
       >
         <CaseCommands {...{ item, merchant, message }} />
@@ -131,13 +138,18 @@ export default async function CasePage({ params }: { params: Promise<{ id: strin
       <div className="grid items-start gap-5 xl:grid-cols-2">
         <Card title="Attempts" flush>
           {item.attempts.length > 0 ? (
-            <Timeline events={item.attempts} names={item.names} />
+            <Timeline events={item.attempts} names={item.names} people={people} />
           ) : (
             <p className="p-4 text-muted">No calls to Cybersource are recorded for this case.</p>
           )}
         </Card>
         <div className="min-w-0 space-y-5">
-          <NotesCard item={item} />
+          <NotesCard
+            item={{
+              ...item,
+              notes: item.notes.map((note) => ({ ...note, author: people.get(note.author) ?? note.author })),
+            }}
+          />
           <Card title="Message for the merchant">
             <p lang={merchant?.locale ?? "en"} className="wrap-anywhere whitespace-pre-line text-muted">
               {message}

@@ -1,5 +1,6 @@
 import { METADATA_PREFIX, type Column, type Columns, type ReadOptions } from "@/lib/domain/import-options";
 import { tidy } from "@/lib/domain/tidy";
+import { SEEN_COLUMN } from "../seen-marks";
 import { unreadable, type FileRow, type Header } from "./table";
 
 /**
@@ -130,7 +131,7 @@ export function ignoredColumns({ cells, columns }: Header): string[] {
       (cell, at) =>
         plain(cell) !== "" &&
         !used.includes(at) &&
-        ![...READ_ONLY_COLUMNS, LINK_EXPIRY, CLIENT_ID_COLUMN].includes(cell),
+        ![...READ_ONLY_COLUMNS, LINK_EXPIRY, CLIENT_ID_COLUMN, SEEN_COLUMN].includes(cell),
     )
     .slice(0, 50)
     .map(shown);

@@ -51,7 +51,7 @@ function Summary({ state, counts, applied, tokensToProve, layout }: ImportView):
     <Notice tone="info">
       {total > 0
         ? `Nothing has changed yet. Importing adds ${number(counts.create)} and updates ${number(counts.update)}.`
-        : "This file changes nothing."}
+        : "This file changes nothing. An empty cell leaves the stored value as it is, so clear a value on the merchant's page."}
     </Notice>
   );
 }

@@ -6,6 +6,7 @@ import { Notice } from "@/components/ui/notice";
 import { PageHeader } from "@/components/ui/page-header";
 import { Time } from "@/components/ui/time";
 import { counted } from "@/lib/domain/count";
+import { showPlan } from "@/lib/domain/mail";
 import { mailMode } from "@/lib/events/queue-mail";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { getMailing } from "@/lib/merchants/bulk/mailings";
@@ -74,7 +75,7 @@ export default async function MailingPage({
           )}
         </Notice>
       )}
-      <Card title={`${counted(plan.mails, "mail")} for ${counted(plan.merchants, "merchant")}`}>
+      <Card title={showPlan(plan)}>
         {message && (
           <p className="border-l-2 border-accent pl-3 wrap-anywhere whitespace-pre-line">{message}</p>
         )}

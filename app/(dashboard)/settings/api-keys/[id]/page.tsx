@@ -7,11 +7,14 @@ import { buttonClass } from "@/components/ui/button";
 import { Card } from "@/components/ui/card";
 import { ButtonLink, Link } from "@/components/ui/link";
 import { Pager } from "@/components/ui/pager";
+import { counted } from "@/lib/domain/count";
+import { href } from "@/lib/domain/href";
 import { line } from "@/lib/domain/input";
 import { orNotFound, requireStaff } from "@/lib/http/staff/current-staff";
 import { readPageQuery, type SearchParams } from "@/lib/http/staff/page-query";
 import { getApiKey } from "@/lib/staff/keys/api-keys";
 import { FAILED_CALLS_KEPT, listFailedCalls } from "@/lib/staff/keys/failed-calls";
+import { totalUseOf } from "@/lib/staff/keys/key-use";
 import { listReadsOfKey, type TokenRead } from "@/lib/staff/keys/list-token-reads";
 import { ReadsTable } from "../../../reads-table";
 import { KeyRow } from "../key-row";
@@ -41,9 +44,10 @@ export default async function ApiKeyPage({ params, searchParams }: Props): Promi
   const staff = await requireStaff("keys.manage");
   const key = await orNotFound(getApiKey(staff, (await params).id));
   const { cursor, request } = await readPageQuery(query, searchParams);
-  const [reads, calls] = await Promise.all([
+  const [reads, calls, use] = await Promise.all([
     listReadsOfKey(staff, key.id, cursor),
     listFailedCalls(staff, key.id, request),
+    totalUseOf(staff, key.id),
   ]);
   const path = `/settings/api-keys/${key.id}`;
   const download = reads.data.length > 0 && (
@@ -55,6 +59,12 @@ export default async function ApiKeyPage({ params, searchParams }: Props): Promi
     <>
       <Card flush>
         <KeyRow apiKey={key} />
+        <p className="border-t border-line px-4 py-3 text-muted">
+          {`It was given a token ${counted(use.tokenReads, "time")}, and made ${counted(use.otherCalls, "other call")}. `}
+          <Link className="link" href={href("/settings/audit", { q: key.id })}>
+            See its audit trail
+          </Link>
+        </p>
       </Card>
       {!request && (
         <Card

@@ -3,5 +3,5 @@ import { OPERATIONS } from "@/lib/http/api/operations";
 import { createManageLink } from "@/lib/onboarding/invitations";
 
 export const POST = apiRoute(OPERATIONS.createStatusLink, ({ actor, id, body }) =>
-  createManageLink(actor, id, body.sendEmail ?? false),
+  createManageLink(actor, id, body),
 );
