@@ -11,6 +11,7 @@ import { rotate } from "./commands/keys";
 import { migrateCommand } from "./commands/migrate";
 import { probeCommand } from "./commands/probe";
 import { serve } from "./commands/serve";
+import { simulatorCommand } from "./commands/simulator";
 import { takeOverCommand } from "./commands/take-over";
 import { exportTokensCommand } from "./commands/tokens";
 import { inviteUser, resetUser } from "./commands/user";
@@ -23,8 +24,9 @@ const program = new Command("gangway")
   .version(version)
   .showHelpAfterError()
   .hook("preAction", (_, command) => {
-    // The two that serve end in their own way; any other is simply interrupted.
-    if (!["start", "worker"].includes(command.name())) void untilSignal().then(() => cleanUpAndExit(130));
+    // Those that serve end in their own way; any other is simply interrupted.
+    if (!["start", "worker", "simulator"].includes(command.name()))
+      void untilSignal().then(() => cleanUpAndExit(130));
   });
 
 program
@@ -38,6 +40,12 @@ program
   .command("worker")
   .description("run background refreshes, mail and webhooks, without the app")
   .action(() => serve({ web: false, worker: true }));
+
+program
+  .command("simulator")
+  .description("run the Cybersource simulator alone, and print the settings for it as .env lines")
+  .option("--port <port>", "for its pages and controls; its API takes the next one", "3100")
+  .action(simulatorCommand);
 
 program.command("migrate").description("bring the database up to date").action(migrateCommand);
 

@@ -6,14 +6,26 @@ export interface Listener {
   close: () => Promise<void>;
 }
 
-export async function listenOnLoopback(server: Server, preferredPort = 0): Promise<Listener> {
+/** If the preferred port is taken, any other serves, unless it `isFixed`. */
+export async function listenOnLoopback(
+  server: Server,
+  preferredPort = 0,
+  isFixed = false,
+): Promise<Listener> {
   // closeAllConnections() misses sockets that are still in their TLS handshake.
   const sockets = new Set<Socket>();
   server.on("connection", (socket) => {
     sockets.add(socket);
     socket.once("close", () => sockets.delete(socket));
   });
-  await bind(server, preferredPort).catch(() => bind(server, 0));
+  await bind(server, preferredPort).catch((cause: NodeJS.ErrnoException) => {
+    if (isFixed)
+      throw new Error(
+        `The simulator cannot listen on port ${preferredPort} (${cause.code}). Choose another --port.`,
+        { cause },
+      );
+    return bind(server, 0);
+  });
   return {
     port: (server.address() as AddressInfo).port,
     close: () =>

@@ -14,7 +14,10 @@ export type { SimulatorSettings };
 
 export interface SimulatorOptions {
   dataDir: string;
-  redirectUrl: string;
+  /** The registered one. With null, any http or https address is taken for it. */
+  redirectUrl: string | null;
+  /** Fixes the port of the pages and controls. The API then has the next one. */
+  port?: number;
 }
 
 export interface RunningSimulator {
@@ -26,8 +29,13 @@ type Cleanup = () => void | Promise<void>;
 
 const portsSchema = z.object({ api: z.int(), web: z.int() });
 
-export async function startSimulator({ dataDir, redirectUrl }: SimulatorOptions): Promise<RunningSimulator> {
-  if (!URL.canParse(redirectUrl)) throw new Error(`The redirect URL is not a URL: ${redirectUrl}`);
+export async function startSimulator({
+  dataDir,
+  redirectUrl,
+  port,
+}: SimulatorOptions): Promise<RunningSimulator> {
+  if (redirectUrl !== null && !URL.canParse(redirectUrl))
+    throw new Error(`The redirect URL is not a URL: ${redirectUrl}`);
   mkdirSync(dataDir, { recursive: true, mode: 0o700 });
   await acquireLock(dataDir);
   const cleanups: Cleanup[] = [() => releaseLock(dataDir)];
@@ -36,7 +44,7 @@ export async function startSimulator({ dataDir, redirectUrl }: SimulatorOptions)
   try {
     const simulation = openSimulation(dataDir, redirectUrl);
     cleanups.push(() => simulation.store.close());
-    const settings = await serve(simulation, dataDir, cleanups);
+    const settings = await serve(simulation, dataDir, cleanups, port);
     announce(dataDir, { instanceId: simulation.instanceId, settings });
     return { settings, stop };
   } catch (error) {
@@ -53,12 +61,13 @@ async function serve(
   simulation: Simulation,
   dataDir: string,
   cleanups: Cleanup[],
+  port?: number,
 ): Promise<SimulatorSettings> {
   const portsFile = join(dataDir, "ports.json");
-  const remembered = readJsonFile(portsFile, portsSchema);
-  const api = await listenOnLoopback(createApiServer(simulation), remembered?.api);
+  const wanted = port ? { web: port, api: port + 1 } : readJsonFile(portsFile, portsSchema);
+  const api = await listenOnLoopback(createApiServer(simulation), wanted?.api, port !== undefined);
   cleanups.push(api.close);
-  const web = await listenOnLoopback(createWebServer(simulation), remembered?.web);
+  const web = await listenOnLoopback(createWebServer(simulation), wanted?.web, port !== undefined);
   cleanups.push(web.close);
   writePrivateFile(portsFile, JSON.stringify({ api: api.port, web: web.port }));
   const controlUrl = `http://127.0.0.1:${web.port}`;

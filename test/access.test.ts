@@ -275,7 +275,8 @@ test.each(rowsOf(SERVER_ACTIONS))("the action %s: %s", async (name, kind) => {
     const { code, redirect, text } = await browser.act(`${name}Action`, { id: randomUUID() });
     expect(code).not.toBe("internal_error");
     const refused =
-      code === "forbidden" || (redirect?.startsWith("/sign-in") && !LEAD_TO_SIGN_IN.includes(name));
+      ["forbidden", "session_ended"].includes(code) ||
+      (redirect?.startsWith("/sign-in") && !LEAD_TO_SIGN_IN.includes(name));
     if (refused && code !== "forbidden") expect(text).not.toContain("Confidential Shop");
     return !refused;
   });

@@ -11,20 +11,20 @@ afterAll(() => smtp.close());
 beforeEach(async () => {
   await site.sql("DELETE FROM merchants; DELETE FROM incidents; DELETE FROM cases; DELETE FROM users");
   smtp.mails.length = 0;
-  smtp.state.refusals = 0;
+  smtp.state.unknown = /^$/;
 });
 
 const { add, send, list, names, settled, allow } = invitationSteps(site);
 
-test.each([554, 530])("mails refused with %i do not count as mailed, and can be sent again", async (code) => {
+test("mails whose address is refused do not count as mailed, and can be sent again", async () => {
   const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
   await add(["Alder,a@shop.example,,", "Birch,b@shop.example,,"]);
-  Object.assign(smtp.state, { refusals: Infinity, code });
+  smtp.state.unknown = /./;
   await send();
   await expect.poll(() => site.sql("SELECT FROM link_mails WHERE state = 'refused'")).toHaveLength(2);
   expect(await list("mailRefused=true")).toMatchObject([{ emailedAt: null }, { emailedAt: null }]);
   expect((await admin.open("/overview")).text).toMatch(/2 merchants.{0,20}whose mail was not accepted/);
-  smtp.state.refusals = 0;
+  smtp.state.unknown = /^$/;
   expect((await send("mailRefused=true")).mails).toBe(2);
   await settled();
   expect([await names("stuck=not_opened"), await names("mailRefused=true")]).toEqual([

@@ -13,6 +13,10 @@ export type { GangwayEvent, GangwayOptions, Token };
 type Schemas = components["schemas"];
 export type Merchant = Schemas["Merchant"];
 export type Link = Schemas["Link"];
+export type Case = Schemas["Case"];
+
+/** The `outcome` in the query of a `returnUrl`. The last two are for connect sessions only. */
+export type Outcome = "connected" | "declined" | "failed" | "cancelled" | "expired";
 
 /** Pass your own idempotency key to keep retries safe even if your program restarts. */
 interface Once {
@@ -88,7 +92,7 @@ export class Gangway {
     update: (merchant: string, body: Partial<Schemas["MerchantInput"]>): Promise<Merchant> =>
       this.#send({ method: "PATCH", path: merchantPath(merchant), body }),
     /** Yields every matching merchant, fetching pages as needed. */
-    list: (query: Schemas["MerchantQuery"] = {}): AsyncGenerator<Merchant> => this.#list(query),
+    list: (query: Schemas["MerchantQuery"] = {}): AsyncGenerator<Merchant> => this.#list("/merchants", query),
     /** Refreshes the token now, and returns the merchant whether or not the refresh succeeded. */
     refresh: (merchant: string): Promise<Merchant> =>
       this.#send({ method: "POST", path: `${merchantPath(merchant)}/refresh` }),
@@ -105,6 +109,26 @@ export class Gangway {
       this.#create(`${merchantPath(merchant)}/invitations`, body, once),
     withdraw: (merchant: string): Promise<void> =>
       this.#send({ method: "DELETE", path: `${merchantPath(merchant)}/invitations` }),
+  };
+
+  readonly connectSessions = {
+    /** Creates a short-lived link for a button in your own app. It always ends at `returnUrl`, and leaves other links alone. */
+    create: (merchant: string, body: Schemas["ConnectSessionInput"], once?: Once): Promise<Link> =>
+      this.#create(`${merchantPath(merchant)}/connect-sessions`, body, once),
+  };
+
+  readonly statusLinks = {
+    /** Creates a link with which the merchant can see and end the connection. It replaces any open one. */
+    create: (merchant: string, body: Schemas["StatusLinkInput"] = {}, once?: Once): Promise<Link> =>
+      this.#create(`${merchantPath(merchant)}/status-links`, body, once),
+  };
+
+  readonly cases = {
+    /** Yields every matching support case. Without a `status`, those are the open ones. */
+    list: (query: Schemas["CaseQuery"] = {}): AsyncGenerator<Case> => this.#list("/cases", query),
+    /** Returns CSV, with the time that each case took to resolve. */
+    export: (query: Omit<Schemas["CaseQuery"], "cursor" | "limit"> = {}): Promise<string> =>
+      this.#send({ method: "GET", path: "/cases/export", query }),
   };
 
   /** Yields the same events as webhooks, oldest first. Store each event's `cursor` once you have handled it. */
@@ -141,11 +165,11 @@ export class Gangway {
     }).finally(() => this.#tokens.forget(merchant));
   }
 
-  async *#list(query: Schemas["MerchantQuery"]): AsyncGenerator<Merchant> {
+  async *#list<Item>(path: string, query: Schemas["MerchantQuery" | "CaseQuery"]): AsyncGenerator<Item> {
     let cursor = query.cursor ?? null;
     do {
-      const call: Call = { method: "GET", path: "/merchants", query: { limit: 200, ...query, cursor } };
-      const page = await this.#send<{ data: Merchant[]; nextCursor: string | null }>(call);
+      const call: Call = { method: "GET", path, query: { limit: 200, ...query, cursor } };
+      const page = await this.#send<{ data: Item[]; nextCursor: string | null }>(call);
       yield* page.data;
       cursor = page.nextCursor;
     } while (cursor);

@@ -201,6 +201,67 @@ export interface components {
       limit?: number;
       cursor?: string;
     };
+    Case: {
+      id: string;
+      /** @enum {string} */
+      status: "open" | "resolved";
+      code: string;
+      /** @enum {string} */
+      scope: "merchant" | "partner";
+      /** @enum {string} */
+      severity: "incident" | "stopped" | "at_risk" | "onboarding" | "follow_up";
+      /** @description What is wrong, in a few English words. */
+      title: string;
+      /**
+       * @description Who must act.
+       * @enum {string}
+       */
+      who: "merchant" | "admin" | "cybersource" | "support" | "nobody";
+      /**
+       * Format: uri
+       * @description The case's page in the dashboard.
+       */
+      url: string;
+      /** @description How many times the failure was seen. */
+      count: number;
+      merchantId: string | null;
+      merchantName: string | null;
+      assignee: {
+        id: string;
+        name: string;
+      } | null;
+      /** Format: date-time */
+      openedAt: string;
+      /** Format: date-time */
+      lastSeenAt: string;
+      resolvedAt: string | null;
+      /** @description Null when the case closed automatically. */
+      resolvedBy: string | null;
+    };
+    CaseQuery: {
+      limit?: number;
+      cursor?: string;
+      /**
+       * @description `mine` applies to staff only, and returns no cases for an API key.
+       * @enum {string}
+       */
+      status?: "open" | "mine" | "unassigned" | "resolved" | "all";
+      code?: string;
+      /** @description Searches by merchant, merchant ID, code, correlation ID or support reference. */
+      q?: string;
+    };
+    ConnectSessionInput: {
+      /** @description Where the merchant always ends, with `outcome` and `merchantId` added to its query. */
+      returnUrl: string;
+      /** @description Default: 1800. */
+      expiresInSeconds?: number | null;
+    };
+    StatusLinkInput: {
+      /** @description Where the page's Back link leads. */
+      returnUrl?: string | null;
+      /** @description Also mail the link to the merchant. */
+      sendEmail?: boolean | null;
+    };
     InvitationInput: {
       /** @description Where the merchant is sent, with the outcome, after Cybersource. */
       returnUrl?: string | null;
@@ -367,43 +428,7 @@ export interface components {
           /** Format: date-time */
           timestamp: string;
           data: {
-            case: {
-              id: string;
-              /** @enum {string} */
-              status: "open" | "resolved";
-              code: string;
-              /** @enum {string} */
-              scope: "merchant" | "partner";
-              /** @enum {string} */
-              severity: "incident" | "stopped" | "at_risk" | "onboarding" | "follow_up";
-              /** @description What is wrong, in a few English words. */
-              title: string;
-              /**
-               * @description Who must act.
-               * @enum {string}
-               */
-              who: "merchant" | "admin" | "cybersource" | "support" | "nobody";
-              /**
-               * Format: uri
-               * @description The case's page in the dashboard.
-               */
-              url: string;
-              /** @description How many times the failure was seen. */
-              count: number;
-              merchantId: string | null;
-              merchantName: string | null;
-              assignee: {
-                id: string;
-                name: string;
-              } | null;
-              /** Format: date-time */
-              openedAt: string;
-              /** Format: date-time */
-              lastSeenAt: string;
-              resolvedAt: string | null;
-              /** @description Null when the case closed automatically. */
-              resolvedBy: string | null;
-            };
+            case: components["schemas"]["Case"];
             /** @description Null for an incident's case. */
             merchant: components["schemas"]["Merchant"] | null;
           };
@@ -414,43 +439,7 @@ export interface components {
           /** Format: date-time */
           timestamp: string;
           data: {
-            case: {
-              id: string;
-              /** @enum {string} */
-              status: "open" | "resolved";
-              code: string;
-              /** @enum {string} */
-              scope: "merchant" | "partner";
-              /** @enum {string} */
-              severity: "incident" | "stopped" | "at_risk" | "onboarding" | "follow_up";
-              /** @description What is wrong, in a few English words. */
-              title: string;
-              /**
-               * @description Who must act.
-               * @enum {string}
-               */
-              who: "merchant" | "admin" | "cybersource" | "support" | "nobody";
-              /**
-               * Format: uri
-               * @description The case's page in the dashboard.
-               */
-              url: string;
-              /** @description How many times the failure was seen. */
-              count: number;
-              merchantId: string | null;
-              merchantName: string | null;
-              assignee: {
-                id: string;
-                name: string;
-              } | null;
-              /** Format: date-time */
-              openedAt: string;
-              /** Format: date-time */
-              lastSeenAt: string;
-              resolvedAt: string | null;
-              /** @description Null when the case closed automatically. */
-              resolvedBy: string | null;
-            };
+            case: components["schemas"]["Case"];
             /** @description Null for an incident's case. */
             merchant: components["schemas"]["Merchant"] | null;
           };

@@ -65,6 +65,7 @@ async function sendOnce(url: string, init: RequestInit, timeoutMs: number): Prom
     throw new GangwayError(0, late ? "timeout" : "unreachable", message, 0, { cause });
   }
   const { status, ok } = response;
+  if (ok && response.headers.get("content-type")?.startsWith("text/csv")) return text;
   const body = parse(text);
   if (status === 204 || (ok && body)) return body;
   // A reply that is not JSON usually comes from a proxy or load balancer while Gangway is down.

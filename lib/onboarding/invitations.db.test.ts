@@ -12,7 +12,7 @@ afterAll(() => smtp.close());
 beforeEach(async () => {
   await site.sql("DELETE FROM merchants; DELETE FROM incidents; DELETE FROM cases; DELETE FROM users");
   smtp.mails.length = 0;
-  smtp.state.refusals = 0;
+  smtp.state.deferred = /^$/;
 });
 
 const { add, send, list, names, settled, allow } = invitationSteps(site);
@@ -99,9 +99,9 @@ test("correcting an address withdraws the mailed link, but not one that was only
 
 /** Has the mail server defer every mail, until the returned function lets the retries through. */
 function deferAll() {
-  Object.assign(smtp.state, { refusals: Infinity, code: 451 });
+  smtp.state.deferred = /./;
   return () => {
-    smtp.state.refusals = 0;
+    smtp.state.deferred = /^$/;
     return settled();
   };
 }

@@ -64,9 +64,38 @@ describe("mutual TLS", () => {
 describe("sample API", () => {
   const refusal = (error: string): object => ({ status: 401, json: { response: { rmsg: { error } } } });
 
+  test("a payment needs an amount, a currency and a means of payment", async () => {
+    const { accessToken } = await control.issueGrant("payer");
+    const pay = (body: unknown) => partner.api(accessToken, "POST", "/pts/v2/payments", JSON.stringify(body));
+    const order = (totalAmount?: string, currency?: string) => ({
+      orderInformation: { amountDetails: { totalAmount, currency } },
+    });
+    const card = { paymentInformation: { card: { number: "4111111111111111" } } };
+    for (const means of [
+      card,
+      { paymentInformation: { customer: { id: "A1" } } },
+      { tokenInformation: { transientTokenJwt: "x" } },
+    ])
+      expect(await pay({ ...order("1.50", "USD"), ...means })).toMatchObject({
+        status: 201,
+        json: { status: "AUTHORIZED" },
+      });
+    for (const [body, fields] of [
+      [{}, ["totalAmount", "currency", "number"]],
+      [null, ["totalAmount", "currency", "number"]],
+      [{ ...order(undefined, "USD"), ...card }, ["totalAmount"]],
+      [{ ...order("1"), ...card }, ["currency"]],
+      [{ ...order("1", "USD"), paymentInformation: { card: {} } }, ["number"]],
+      [{ ...order("a lot", "USD"), ...card }, ["totalAmount"]],
+    ]) {
+      const { status, json } = await pay(body);
+      expect([status, json.details.map(({ field }) => field.split(".").at(-1))]).toEqual([400, fields]);
+    }
+  });
+
   test("takes only a live access token", async () => {
     const { accessToken, refreshToken } = await control.issueGrant("payer");
-    expect((await partner.api(accessToken, "POST", "/pts/v2/payments")).status).toBe(201);
+    expect((await partner.api(accessToken)).status).toBe(200);
     expect(await partner.api(refreshToken)).toMatchObject(refusal("UNAUTHORIZED_PARTNER"));
     await control.revoke("payer");
     expect(await partner.api(accessToken)).toMatchObject(refusal("UNAUTHORIZED_PARTNER"));

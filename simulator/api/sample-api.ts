@@ -1,8 +1,8 @@
-import { randomInt } from "node:crypto";
 import * as z from "zod";
 import { hasContentType, jsonReply, parseJson, type Incoming, type Reply } from "../http";
 import { scopesInBody, type Behaviour } from "../state/behaviour";
 import type { Store } from "../state/store";
+import { createPayment } from "./payment";
 import { errorReply } from "./replies";
 
 interface Resource {
@@ -70,10 +70,4 @@ function listReports(merchantId: string, { url }: Incoming): Reply {
   if (missing) return invalid(`Missing parameter: ${missing}`);
   const report = { reportName: "Simulated transactions", organizationId: merchantId, status: "COMPLETED" };
   return jsonReply(200, { reportSearchResults: [report] });
-}
-
-function createPayment(merchantId: string, request: Incoming): Reply {
-  if (request.body && parseJson(request.body) === undefined) return invalid("The body is not JSON");
-  const id = `${Date.now()}${randomInt(100_000_000, 1_000_000_000)}`;
-  return jsonReply(201, { id, status: "AUTHORIZED", merchantId });
 }

@@ -7,7 +7,7 @@ import { Store } from "./store";
 
 export interface Simulation {
   instanceId: string;
-  redirectUrl: string;
+  redirectUrl: string | null;
   identity: Identity;
   applications: Application[];
   store: Store;
@@ -16,7 +16,7 @@ export interface Simulation {
   partnerSockets: Set<TLSSocket>;
 }
 
-export function openSimulation(dataDir: string, redirectUrl: string): Simulation {
+export function openSimulation(dataDir: string, redirectUrl: string | null): Simulation {
   const identity = loadIdentity(dataDir);
   return {
     instanceId: randomUUID(),

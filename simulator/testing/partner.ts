@@ -69,8 +69,9 @@ export class Partner {
     accessToken = "",
     method = "GET",
     path = "/reporting/v3/reports?startTime=a&endTime=b&timeQueryType=executedTime",
+    body = "",
   ): Promise<Answer> {
-    return this.send({ method, path, headers: { authorization: `Bearer ${accessToken}` } }, "");
+    return this.send({ method, path, headers: { authorization: `Bearer ${accessToken}` } }, body);
   }
 
   private async send(options: RequestOptions, body: string): Promise<Answer> {

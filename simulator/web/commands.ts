@@ -5,6 +5,7 @@ import { issueGrant, type TokenPair } from "../api/grants";
 import { behaviourSchema, DEFAULT_BEHAVIOUR, merchantIdSchema, type Behaviour } from "../state/behaviour";
 import { chaosSchema, faultSchema } from "../state/faults";
 import type { Simulation } from "../state/simulation";
+import { consentByControl } from "./consent";
 
 /** Throws a ZodError when the input does not fit. */
 type Command = (simulation: Simulation, input: unknown) => unknown;
@@ -17,6 +18,7 @@ const batchSchema = z.strictObject({
 });
 
 const COMMANDS = {
+  consent: consentByControl,
   configure: (simulation, input) => configure(simulation, behaviourSchema.partial().parse(input)),
   revoke: ({ store }, input) => {
     const merchant = store.merchant(merchantSchema.parse(input).merchantId);

@@ -1,4 +1,5 @@
 import { randomBytes } from "node:crypto";
+import * as z from "zod";
 import { issueCode } from "../api/grants";
 import { findParameterProblem, redirectReply, type Incoming, type Reply } from "../http";
 import { merchantIdSchema } from "../state/behaviour";
@@ -17,14 +18,37 @@ export function answerConsent(simulation: Simulation, request: Incoming): Reply 
   return consentPage(simulation.store.behaviour.scopes, `merchant_${randomBytes(4).toString("hex")}`);
 }
 
+/** Does what a person would do on the consent page, and returns where that page would send the browser. */
+export function consentByControl(simulation: Simulation, input: unknown): { redirectUrl: string } {
+  const link = z.url().superRefine((url, context) => {
+    const message = URL.canParse(url) && findLinkProblem(simulation, new URL(url).searchParams);
+    if (message) context.addIssue({ code: "custom", message });
+  });
+  const choice = z
+    .strictObject({
+      authorizeUrl: link,
+      merchantId: merchantIdSchema.optional(),
+      decision: z.enum(["allow", "deny", "insufficient_privileges", "error"]).default("allow"),
+      error: z.string().default(""),
+    })
+    .refine(({ merchantId, decision }) => merchantId ?? decision !== "allow", "To allow, give a merchantId.");
+  const { authorizeUrl, merchantId = "", decision, error } = choice.parse(input);
+  const form = new URLSearchParams({ merchant_id: merchantId, decision, error });
+  return {
+    redirectUrl: String(applyDecision(simulation, form, new URL(authorizeUrl).searchParams).headers.location),
+  };
+}
+
 function findLinkProblem(simulation: Simulation, query: URLSearchParams): string | null {
   const { redirectUrl } = simulation;
   const problem = findParameterProblem(query, ["sub", "client_id", "redirect_url", "state"]);
   if (problem) return `invalid_request: ${problem}`;
   if (query.get("sub") !== "oauth") return "invalid_request: sub must be oauth";
   if (!findApplication(simulation, query.get("client_id"))) return "client_not_found: No client has this ID";
-  if (query.get("redirect_url") !== redirectUrl) return `invalid_redirect_uri: Expected ${redirectUrl}`;
-  return null;
+  const given = query.get("redirect_url") ?? "";
+  if (redirectUrl === null)
+    return URL.canParse(given) && /^https?:/.test(given) ? null : "invalid_redirect_uri: Not a web address";
+  return given === redirectUrl ? null : `invalid_redirect_uri: Expected ${redirectUrl}`;
 }
 
 function applyDecision(simulation: Simulation, form: URLSearchParams, query: URLSearchParams): Reply {
@@ -36,13 +60,13 @@ function applyDecision(simulation: Simulation, form: URLSearchParams, query: URL
       const merchantId = merchantIdSchema.safeParse(typedId).data;
       if (!merchantId) return consentPage(scopes, typedId, "Enter a merchant ID of 1 to 100 characters.");
       const code = issueCode(simulation, merchantId, query.get("client_id") ?? undefined);
-      return returnToPartner(simulation, { code, state });
+      return returnToPartner(query, { code, state });
     }
     case "deny":
     case "insufficient_privileges":
-      return returnToPartner(simulation, deniedConsent === "bare" ? {} : { error: "access_denied", state });
+      return returnToPartner(query, deniedConsent === "bare" ? {} : { error: "access_denied", state });
     case "error":
-      return returnToPartner(simulation, { error: form.get("error") || "server_error", state });
+      return returnToPartner(query, { error: form.get("error") || "server_error", state });
     case "password_expired":
       return passwordExpiredPage();
     default:
@@ -50,8 +74,8 @@ function applyDecision(simulation: Simulation, form: URLSearchParams, query: URL
   }
 }
 
-function returnToPartner({ redirectUrl }: Simulation, parameters: Record<string, string>): Reply {
-  const url = new URL(redirectUrl);
+function returnToPartner(query: URLSearchParams, parameters: Record<string, string>): Reply {
+  const url = new URL(query.get("redirect_url") ?? "");
   for (const [name, value] of Object.entries(parameters)) url.searchParams.set(name, value);
   return redirectReply(url.href);
 }

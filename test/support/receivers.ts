@@ -29,7 +29,11 @@ export async function webhookReceiver() {
     reply,
     up,
     down: () => new Promise((resolve) => server.close(resolve)),
-    types: (about = "") => requests.filter(({ body }) => body.includes(about)).map(({ type }) => type),
+    /** Without the events of cases, which follow these. */
+    types: (about = "") =>
+      requests
+        .filter(({ body, type }) => body.includes(about) && !type?.startsWith("case."))
+        .map(({ type }) => type),
   };
 }
 
@@ -37,30 +41,44 @@ export async function mailReceiver() {
   const port = await freePort();
   const mails: (ParsedMail & { recipients: string[] })[] = [];
   const logins: unknown[] = [];
-  /** `unknown` addresses are refused for good. `received` runs before the server confirms a mail. */
-  const state = { refusals: 0, code: 451, unknown: /^$/, received: async (): Promise<unknown> => null };
+  const state = {
+    /** How many times the sender is refused, with `code`. */
+    refusals: 0,
+    code: 451,
+    /** Addresses that are refused for good, and for now. */
+    unknown: /^$/,
+    deferred: /^$/,
+    /** If set, no other password is taken. */
+    password: "",
+    /** An answer such as "554 5.2.0 Over quota" refuses the mail after its final dot. */
+    answerTo: (_mail: ParsedMail): string | false => false,
+    /** Runs before the server confirms a mail. */
+    received: async (): Promise<unknown> => null,
+  };
+  const refusal = (answer: string) =>
+    Object.assign(new Error(answer.slice(4)), { responseCode: parseInt(answer) });
   const server = new SMTPServer({
     authOptional: true,
     allowInsecureAuth: true,
     onAuth: ({ username, password }, _session, done) =>
-      done(null, { user: logins.push([username, password]) }),
+      done(state.password && password !== state.password ? refusal("535 5.7.8 Wrong password") : null, {
+        user: logins.push([username, password]),
+      }),
     disabledCommands: ["STARTTLS"],
     disableReverseLookup: true,
     closeTimeout: 1,
     onMailFrom: (_address, _session, done) =>
-      done(
-        state.refusals-- > 0 ? Object.assign(new Error("Not now"), { responseCode: state.code }) : undefined,
-      ),
-    onRcptTo: ({ address }, _session, done) =>
-      done(
-        state.unknown.test(address)
-          ? Object.assign(new Error(`5.1.1 No ${address} here`), { responseCode: 550 })
-          : undefined,
-      ),
+      done(state.refusals-- > 0 ? refusal(`${state.code} Not now`) : undefined),
+    onRcptTo: ({ address }, _session, done) => {
+      if (state.unknown.test(address)) return done(refusal(`550 5.1.1 No ${address} here`));
+      done(state.deferred.test(address) ? refusal("450 4.2.0 Greylisted") : undefined);
+    },
     // A process that a test stops may hang up in the middle of a mail.
     onData: (stream, session, done) => {
       const recipients = session.envelope.rcptTo.map(({ address }) => address);
       simpleParser(stream).then(async (mail) => {
+        const answer = state.answerTo(mail);
+        if (answer) return done(refusal(answer));
         mails.push({ ...mail, recipients });
         await state.received();
         done();

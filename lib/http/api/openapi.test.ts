@@ -19,17 +19,24 @@ test("the client's types are those of the OpenAPI file", async () => {
   const schemaIn = (part) => part.content["application/json"].schema;
   const reply = (id: string) => schemaIn(Object.values(operation(id).responses)[0]);
   const Merchant = reply("getMerchant");
-  const parameters = operation("listMerchants").parameters.map(({ name, schema }) => [
-    name,
-    { ...schema, default: undefined },
-  ]);
+  const Case = reply("listCases").properties.data.items;
+  const queryOf = (id: string) => ({
+    type: "object",
+    properties: Object.fromEntries(
+      operation(id).parameters.map(({ name, schema }) => [name, { ...schema, default: undefined }]),
+    ),
+  });
   const events = JSON.stringify(
     Object.values<{ post }>(document.webhooks).map(({ post }) => schemaIn(post.requestBody)),
   );
   const schemas = {
     Merchant,
     MerchantInput: schemaIn(operation("createMerchant").requestBody),
-    MerchantQuery: { type: "object", properties: Object.fromEntries(parameters) },
+    MerchantQuery: queryOf("listMerchants"),
+    Case,
+    CaseQuery: queryOf("listCases"),
+    ConnectSessionInput: schemaIn(operation("createConnectSession").requestBody),
+    StatusLinkInput: schemaIn(operation("createStatusLink").requestBody),
     InvitationInput: schemaIn(operation("createInvitation").requestBody),
     Link: reply("createInvitation"),
     Token: reply("getToken"),
@@ -37,7 +44,9 @@ test("the client's types are those of the OpenAPI file", async () => {
     FeedPage: reply("readFeed"),
     Event: {
       oneOf: JSON.parse(
-        events.replaceAll(JSON.stringify(Merchant), '{"$ref":"#/components/schemas/Merchant"}'),
+        events
+          .replaceAll(JSON.stringify(Merchant), '{"$ref":"#/components/schemas/Merchant"}')
+          .replaceAll(JSON.stringify(Case), '{"$ref":"#/components/schemas/Case"}'),
       ),
     },
   };
