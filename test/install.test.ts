@@ -3,10 +3,13 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statS
 import { once } from "node:events";
 import { request } from "node:http";
 import path from "node:path";
+import { chromium } from "@playwright/test";
 import { gt, subset } from "semver";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import playwright from "../playwright.config";
 import { findTool } from "../scripts/test-tools.js";
 import { freePort, launch, ROOT } from "./support/processes";
+import { mailReceiver } from "./support/receivers";
 import { removeDataDir } from "./support/remove-data-dir";
 import { scratchFolder } from "./support/folders";
 import { connectOn } from "./support/standalone";
@@ -60,7 +63,10 @@ beforeAll(() => {
   packCopy(dir);
   npmIn(app, [...inDockerfile("npm install"), "--prefix", app]);
 }, 1_800_000);
-afterAll(() => removeDataDir(path.join(app, ".gangway")).then(() => removeDataDir(dir)));
+afterAll(async () => {
+  for (const folder of [path.join(app, ".gangway"), path.join(app, "own/.gangway"), dir])
+    await removeDataDir(folder);
+});
 
 /** The folder of a real Node.js 24, from conda-forge. */
 function node24() {
@@ -110,6 +116,89 @@ test.for([
     }
   },
 );
+
+/** The lines of docs/testing.md, on free ports. */
+async function recipe(appPort: number) {
+  const [simulator, , gangway] = [await freePort(), await freePort(), await freePort()];
+  const manual = readFileSync(path.join(app, "node_modules/gangway/docs/testing.md"), "utf8");
+  const lines = /```sh\n(.*?)```/s
+    .exec(manual)![1]
+    .replace(/\b(3100|3000|4000)\b/g, (port) => `${{ 3100: simulator, 3000: gangway, 4000: appPort }[port]}`);
+  cpSync(path.join(app, "node_modules/gangway/examples/partner-app/app.js"), path.join(app, "own/app.mjs"));
+  cpSync(path.join(app, "node_modules/gangway/client"), path.join(app, "own/node_modules/gangway-client"), {
+    recursive: true,
+  });
+  return { simulator, script: `cd own\n${lines}\nnode app.mjs` };
+}
+
+test.for(["the recipe for CI", "its one command"])(
+  "started by %s, the example goes from the button to a payment, through a revocation and back",
+  async (way) => {
+    const [smtp, port] = [await mailReceiver(), await freePort()];
+    for (let taken = 0; taken < 3; taken++) await freePort();
+    const { simulator, script } =
+      way === "its one command"
+        ? { simulator: port + 2, script: "node node_modules/gangway/examples/partner-app/start.js" }
+        : await recipe(port);
+    const env = {
+      ...smtp.env,
+      APP_PORT: String(port),
+      RECONNECT_MAIL_DELAY_SECONDS: "0",
+      npm_config_update_notifier: "false",
+    };
+    const example = launch("bash", ["-ec", `trap 'trap "" TERM; wait' TERM\n${script}`], app, env, {
+      detached: true,
+    });
+    const browser = await chromium.launch(playwright.use!.launchOptions);
+    onTestFinished(async () => {
+      await Promise.all([browser.close(), smtp.close()]);
+      process.kill(-example.pid, "SIGTERM");
+      await example.exited;
+    });
+    const [, home] = await example.printed(/The example is running at (\S+)/);
+    const page = await browser.newPage({ viewport: { width: 360, height: 740 } });
+    const press = (name: string) => page.getByRole("button", { name, exact: true }).click();
+    const shows = async (words: string) => {
+      await page.getByText(words).waitFor();
+      expect([page.url(), await page.evaluate(() => document.documentElement.scrollWidth)]).toEqual([
+        `${home}/`,
+        360,
+      ]);
+    };
+    async function connectAndPay(button: string) {
+      await press(button);
+      await press("Continue to Cybersource");
+      await page.getByLabel("Merchant ID").fill("juniper");
+      await press("Allow");
+      await shows("Cybersource is connected");
+      await press("Take a payment");
+      await shows("was authorized");
+    }
+
+    await page.goto(home);
+    await press("Connect Cybersource");
+    await page.getByRole("link", { name: /Back to/ }).click();
+    await shows("Nothing has changed");
+    await connectAndPay("Connect Cybersource");
+    await fetch(`http://127.0.0.1:${simulator}/control/revoke`, {
+      method: "POST",
+      body: '{"merchantId": "juniper"}',
+    });
+    await press("Take a payment");
+    await shows("was not taken");
+    // Only the webhook brings the banner.
+    await expect.poll(async () => (await page.reload())!.text()).toContain("access was revoked");
+    await connectAndPay("Reconnect Cybersource");
+    expect(smtp.to("owner@juniper.example")).toEqual([]);
+  },
+);
+
+test("two builds of one commit have the same server actions, so they can serve together", () => {
+  const actionsOf = (root: string) =>
+    Object.keys(readJson(root, ".next/server/server-reference-manifest.json").node).sort();
+  expect(actionsOf(ROOT).length).toBeGreaterThan(50);
+  expect(actionsOf(path.join(app, "node_modules/gangway"))).toEqual(actionsOf(ROOT));
+});
 
 test("the package pins every dependency to the lock file, and brings no development tool", () => {
   const { dependencies, optionalDependencies } = readJson(app, "node_modules/gangway/package.json");

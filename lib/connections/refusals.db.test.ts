@@ -25,7 +25,7 @@ const importTokens = async (accounts: string[]) => {
 /** Read from the outbox, which a change fills in its own transaction, so that "none" needs no waiting. */
 async function told() {
   const webhooks = await site.sql(
-    "SELECT type FROM webhook_deliveries WHERE type <> 'merchant.connected' ORDER BY id",
+    "SELECT type FROM webhook_deliveries WHERE type <> 'merchant.connected' AND type NOT LIKE 'case.%' ORDER BY id",
   );
   const mails = await site.sql(
     "SELECT FROM events JOIN merchants m ON m.id = merchant_id WHERE type = 'mail.queued'",

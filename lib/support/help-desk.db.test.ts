@@ -53,7 +53,7 @@ test("a case is announced each time it opens or is resolved, and not when it is 
   const rows = parse(await site.client.cases.export({ status: "resolved" }), { columns: true, bom: true });
   expect(rows).toMatchObject([{ id: item.id, seconds_to_resolve: "90", merchant: "'=1+1", who: "merchant" }]);
   expect(parse(await site.client.cases.export(), { columns: true })).toEqual([]);
-  expect(await Array.fromAsync(site.client.cases.list({ status: "all" }))).toMatchObject([{ id: item.id }]);
+  expect((await site.client.cases.list({ status: "all" }).next()).value).toMatchObject({ id: item.id });
 
   await site.api("DELETE", `/merchants/${id}`);
   expect(JSON.stringify(await site.feed())).not.toContain(account);

@@ -31,7 +31,7 @@ async function lockAsSeen(tx: Tx, asSeen: string): Promise<Case | null> {
 }
 
 /** Returns false, and changes nothing, if somebody else has changed the case since it was seen. */
-function change(
+async function change(
   actor: Actor,
   asSeen: string,
   work: (tx: Tx, row: Case) => Promise<NewEvent | null>,

@@ -37,6 +37,7 @@ test("a merchant is created, found, changed and deleted", async () => {
   expect((await site.api("PATCH", `/merchants/${id}`, { email: null })).body).toEqual({
     ...created.body,
     email: null,
+    group: "no_address",
   });
   expect((await site.token(id)).body.error.code).toBe("not_connected");
   expect((await site.api("DELETE", `/merchants/${id}`)).status).toBe(204);
