@@ -110,7 +110,7 @@ export default defineConfig(
   forbid(["simulator/**"], [["(^@/|\\.\\./)(lib|cli|app)/", "The simulator shares no code with the app."]]),
   {
     files: ["app/**", "components/**", "lib/**"],
-    ignores: [...TESTS, "lib/platform/settings/environment.ts"],
+    ignores: [...TESTS, "lib/platform/settings/environment.ts", "lib/domain/form-state.ts"],
     rules: {
       "no-restricted-properties": ["error", { object: "process", property: "env", message: "Use config()." }],
     },

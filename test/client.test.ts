@@ -10,10 +10,11 @@ import { Webhook } from "standardwebhooks";
 import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { freePort, launch, ROOT } from "./support/processes";
 import { scratchFolder } from "./support/folders";
+import { webhookReceiver } from "./support/receivers";
 import { unique } from "./support/site";
 import { times, useSite } from "./support/use-site";
 
-const site = useSite();
+const site = useSite({ WEBHOOK_ALLOW_PRIVATE: "true" });
 const folder = path.join(scratchFolder(), "backend");
 let client: typeof import("@/client/src/gangway");
 
@@ -72,6 +73,26 @@ test("the API page's first example searches the simulator with a merchant's toke
   });
   expect(stderr).toBe("");
   expect(stdout).toMatch(new RegExp(`^201 .*${account}`, "s"));
+});
+
+test("the webhook page's relay posts a case to a chat", async () => {
+  const [chat, port] = [await webhookReceiver(), await freePort()];
+  const source = /```js\n((?:(?!```).)*CHAT_URL.*?)```/s.exec(readFileSync("docs/webhooks.md", "utf8"))![1];
+  const url = `http://127.0.0.1:${port}/`;
+  const { id, secret } = (await site.api("POST", "/webhooks", { url, types: ["case.opened"] })).body;
+  writeFileSync(path.join(folder, "relay.mjs"), source.replace("4000", String(port)));
+  const relay = launch(process.execPath, ["relay.mjs"], folder, {
+    WEBHOOK_SECRET: secret,
+    CHAT_URL: chat.url,
+  });
+  onTestFinished(
+    async () => void (await Promise.all([relay.kill(), chat.down(), site.api("DELETE", `/webhooks/${id}`)])),
+  );
+  const { visitor, callback } = await site.consent((await site.invite()).link, "any", { decision: "deny" });
+  await visitor.finish(callback);
+  await expect
+    .poll(() => chat.requests[0]?.body)
+    .toMatch(/case.opened: .+ \(follow_up, for merchant\) http.+\/support\//);
 });
 
 test("a callback that fails in another way is never repeated", async () => {

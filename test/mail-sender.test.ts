@@ -24,7 +24,7 @@ async function mailingSite(count: number, env = {}) {
     smtp,
     admin,
     banner: async () =>
-      /Sending mail was paused.*?No mail is lost/s.exec((await admin.open("/overview")).text)?.[0],
+      /Sending mail was paused.*?All mail waits/s.exec((await admin.open("/overview")).text)?.[0],
     blamed: () =>
       site.sql(
         "SELECT FROM link_mails WHERE reason IS NOT NULL UNION ALL SELECT FROM events WHERE type = 'mail.failed'",
@@ -70,18 +70,50 @@ test("after the day's quota the rest waits, and one button sends it", async () =
   expect([site.reached().length, await site.blamed()]).toEqual([30, []]);
 });
 
-test("one mail that the server will never take does not stop the others for good", async () => {
-  const site = await mailingSite(3);
-  site.smtp.state.answerTo = ({ text }) => text!.includes("Shop 0") && "554 5.7.1 Looks like spam";
+test.each(["554 5.7.1 Looks like spam", "451 4.3.0 Cannot read this"])(
+  "one mail that always gets %s does not stop the others",
+  async (answer) => {
+    const site = await mailingSite(1);
+    site.smtp.state.answerTo = ({ text }) => text!.includes("Shop 0") && answer;
+    await site.send();
+    let others = 0;
+    await expect
+      .poll(async () => {
+        if (site.reached().length === others)
+          await site.invite({ email: `other${others++}@shop.example` }, { sendEmail: true });
+        await site.sql("UPDATE mail_sender SET next_turn_at = now()");
+        return site.names("mailRefused=true");
+      })
+      .toEqual(["Shop 0"]);
+    await expect.poll(site.reached).toHaveLength(others);
+  },
+);
+
+test("resuming again and again under a quota blames nobody", async () => {
+  const site = await mailingSite(1);
+  site.smtp.state.answerTo = () => "554 5.2.0 Over the limit";
   await site.send();
-  await expect
-    .poll(async () => {
-      await site.admin.act("resumeMailAction");
-      return site.names("mailRefused=true");
-    })
-    .toEqual(["Shop 0"]);
+  for (let presses = 0; presses < 5; presses++) {
+    await expect.poll(site.banner).toBeDefined();
+    await site.admin.act("resumeMailAction");
+  }
+  await expect.poll(site.banner).toBeDefined();
+  expect(await site.blamed()).toEqual([]);
+});
+
+test("mail that has waited does not go to a merchant who has connected or left meanwhile", async () => {
+  const site = await mailingSite(0);
+  site.smtp.state.password = "theirs";
+  const shops = [];
+  for (const name of ["connects", "leaves", "waits"])
+    shops.push(await site.invite({ email: `${name}@shop.example` }, { sendEmail: true }));
+  await expect.poll(site.banner).toBeDefined();
+  for (const { link, account } of shops.slice(0, 2)) await site.allow(link, account);
+  await site.api("DELETE", `/merchants/${shops[1].id}/connection`);
+  site.smtp.state.password = "ours";
+  await site.admin.act("resumeMailAction");
   await site.settled();
-  expect([site.reached().length, await site.banner()]).toEqual([2, undefined]);
+  expect(site.reached()).toEqual(["waits@shop.example"]);
 });
 
 test("a relay that takes two mails a second slows the sending, and no timeline says that mail failed", async () => {

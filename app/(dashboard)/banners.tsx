@@ -7,7 +7,7 @@ import { Time } from "@/components/ui/time";
 import { isRefusal } from "@/lib/domain/conditions";
 import { explain } from "@/lib/domain/explain";
 import { describeLosses, LOST_GRANTS_PATH } from "@/lib/domain/lifecycle/scattered-losses";
-import type { MailPause } from "@/lib/notifications/mail/sender";
+import type { MailPause } from "@/lib/events/mail-pause";
 import type { IncidentWarning, Warnings } from "@/lib/overview/get-warnings";
 import { resumeMailAction } from "./settings/actions";
 import { declareRefusalsAction } from "./support/actions";
@@ -64,7 +64,7 @@ function MailPauseBanner({ reason, since, nextTryAt, admin }: MailPause & { admi
   return (
     <Notice tone="warn" role="status">
       <p>
-        <strong>Sending mail was paused</strong> <Time value={since} />. {reason} No mail is lost, and no
+        <strong>Sending mail was paused</strong> <Time value={since} />. {reason} All mail waits, and no
         merchant is at fault. The next try is <Time value={nextTryAt} />.
       </p>
       {admin && (

@@ -4,7 +4,7 @@ import { unstable_isUnrecognizedActionError, unstable_rethrow } from "next/navig
 import { useRef } from "react";
 import { BUILD_ID, SENT_ALONG, type FormAction, type FormState } from "@/lib/domain/form-state";
 
-const SAFE = "You can send it again: it is never done twice.";
+const SAFE = "You can safely send it again.";
 
 /** Why a request got no answer from Gangway. */
 function explainSilence(error: unknown): FormState {

@@ -56,6 +56,7 @@ async function withdrawLinks(tx: Tx, merchantId: string, evenIfInUse: boolean): 
     : { isSession: false, usedAt: null, expiresAt: { gt: clockDate() }, attempts };
   const where = { merchantId, kind: "connect", withdrawnAt: null, ...idle } as const;
   const { count } = await tx.invitation.updateMany({ where, data: { withdrawnAt: clockDate() } });
+  if (evenIfInUse) await tx.linkMail.deleteMany({ where: { merchantId, state: { not: "accepted" } } });
   if (count > 0 || evenIfInUse)
     await tx.merchant.update({ where: { id: merchantId }, data: { linkExpiresAt: null } });
   if (count > 0 && !evenIfInUse) await recordEvent(tx, SYSTEM, { type: "invitation.withdrawn", merchantId });

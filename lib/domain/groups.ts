@@ -50,8 +50,9 @@ export type Progress = "token" | "unmailed" | "in_app" | "sent";
 
 export interface GroupFacts {
   status: Status;
-  /** Null unless the merchant is pending. */
-  step: Step | null;
+  /** As it is stored, which is never `link_expired`. */
+  step: Step;
+  linkHasExpired: boolean;
   progress: string | null;
   hasAddress: boolean;
   wasMailed: boolean;
@@ -61,9 +62,12 @@ export interface GroupFacts {
 }
 
 /** The function `stuck_at` in the database has the same rule. */
-function stuckAt({ step, progress, hasAddress, wasMailed }: GroupFacts): Stuck {
-  if (step === "link_expired" || step === "declined" || step === "failed") return step;
-  if (progress === "in_app" || progress === "token") return progress;
+function stuckAt({ step, progress, linkHasExpired, hasAddress, wasMailed }: GroupFacts): Stuck {
+  const hasEnded = step === "declined" || step === "failed";
+  if (progress === "in_app" && !hasEnded) return "in_app";
+  if (linkHasExpired) return "link_expired";
+  if (hasEnded) return step;
+  if (progress === "token") return "token";
   if (step === "opened") return progress === "sent" ? "sent" : "opened";
   if (!hasAddress) return "no_address";
   return wasMailed && step === "invited" && progress !== "unmailed" ? "not_opened" : "not_mailed";

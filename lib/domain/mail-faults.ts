@@ -25,6 +25,8 @@ function refusalOf({ code = "", responseCode = 0, response = "", command = "" }:
   return { status: responseCode, detail, words: response.replace(/\S+@\S+/g, ""), command, code };
 }
 
+const QUOTA = /daily|sending (quota|limit)|submissionquota/i;
+
 /** Servers agree on few codes, so their words count too. The first rule that applies decides. */
 const RULES: { when: (refusal: Refusal) => boolean; then: MailFault }[] = [
   // The mail could not be prepared, and no server was asked.
@@ -40,7 +42,7 @@ const RULES: { when: (refusal: Refusal) => boolean; then: MailFault }[] = [
     then: "recipient",
   },
   { when: ({ status, detail }) => status === 552 || /^5\.(6\.\d+|3\.4)$/.test(detail), then: "message" },
-  { when: ({ words }) => /daily|sending (quota|limit)|submissionquota/i.test(words), then: "sender" },
+  { when: ({ words }) => QUOTA.test(words), then: "sender" },
   {
     when: ({ status, words, command }) =>
       status < 500 &&
@@ -60,6 +62,14 @@ const RULES: { when: (refusal: Refusal) => boolean; then: MailFault }[] = [
 export function mailFaultOf(error: SmtpError): MailFault {
   const refusal = refusalOf(error);
   return RULES.find(({ when }) => when(refusal))?.then ?? "sender";
+}
+
+/** Whether what looks like a fault of the sender could also be a dislike of one recipient or text. */
+export function mayConcernOneMail(error: SmtpError): boolean {
+  const { command, words } = refusalOf(error);
+  return (
+    (command === "RCPT TO" || command === "DATA") && !QUOTA.test(words) && !/throttl|\brate/i.test(words)
+  );
 }
 
 /** Only the codes are kept, because a mail server's words often contain the recipient's address. */

@@ -207,7 +207,8 @@ export function toMerchantView(merchant: StoredMerchant, partner: PartnerFacts):
   const [step, missing] = [stepOf(merchant), connection ? missingScopes(partner.scopes, scopes) : []];
   const group = groupOf({
     status: merchant.status,
-    step,
+    step: merchant.step,
+    linkHasExpired: step === "link_expired",
     progress: merchant.progress,
     hasAddress: merchant.email !== null,
     wasMailed: merchant.emailedAt !== null,

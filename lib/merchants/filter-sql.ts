@@ -47,8 +47,10 @@ export function previousClientSql(): Prisma.Sql {
 
 /** The same rule as `groupOf`. */
 async function groupSql(group: Group): Promise<Prisma.Sql> {
-  if (isStuckPoint(group))
-    return pendingAt(group, sql`stuck_at(m.step, m.email, m.emailed_at, m.progress) = ${group}`);
+  const point = sql`stuck_at(m.step, m.email, m.emailed_at, m.progress)`;
+  if (group === "in_app") return sql`m.status = 'pending' AND ${point} = 'in_app'`;
+  if (group === "link_expired") return sql`${pendingAt(group, sql`true`)} AND ${point} <> 'in_app'`;
+  if (isStuckPoint(group)) return pendingAt(group, sql`${point} = ${group}`);
   if (group === "must_reconnect") return sql`m.status = 'reauthorization_required'`;
   const live = sql`m.status <> 'reauthorization_required'`;
   if (group === "previous_client") return sql`${live} AND ${previousClientSql()}`;

@@ -78,11 +78,13 @@ test("however it goes, a session ends at the returnUrl", async () => {
     error: "access_denied",
   });
   const { visitor, callback } = await site.consent(url, site.shop.account);
+  const late = await site.consent(url, site.shop.account, { decision: "deny" });
   expect(await site.endOf(callback)).toEqual({ outcome: "failed", error: "other_browser" });
   await site.sql(
     "UPDATE invitations SET expires_at = now() WHERE is_session; UPDATE attempts SET expires_at = now()",
   );
   expect(await site.endOf(callback, visitor)).toEqual({ outcome: "expired" });
+  expect(await site.endOf(late.callback, late.visitor)).toEqual({ outcome: "expired" });
   expect(await site.endOf(url)).toEqual({ outcome: "expired" });
   expect(await site.endOf(`${url}/start`, visitor, { method: "POST" })).toEqual({ outcome: "expired" });
   expect(await site.cases("code=link_expired")).toEqual([]);
@@ -91,6 +93,7 @@ test("however it goes, a session ends at the returnUrl", async () => {
 
 test("an eleventh session ends the oldest, and the funnel counts the merchant without asking for a mail", async () => {
   const site = await appSite();
+  await site.sql("UPDATE merchants SET link_expires_at = now() - interval '1 day'");
   const urls = [];
   for (let n = 0; n < 11; n++) urls.push(await site.session());
   expect(await site.endOf(urls[0])).toEqual({ outcome: "expired" });
@@ -99,7 +102,7 @@ test("an eleventh session ends the oldest, and the funnel counts the merchant wi
   expect([
     await listed("stuck=in_app"),
     await listed("reached=opened"),
-    await listed("stuck=not_mailed"),
+    await listed("stuck=link_expired"),
   ]).toEqual([1, 1, 0]);
 });
 

@@ -176,18 +176,6 @@ test("a new link does not take the return URL of one that expired before the las
   expect(await site.sql("SELECT FROM invitations WHERE return_url IS NOT NULL")).toHaveLength(1);
 });
 
-test.each([
-  ["hq@chain.example", true],
-  ["other@shop.example", false],
-])("Deny after an abandoned attempt for %s offers the link again: %s", async (email, offered) => {
-  const [first, second] = [await site.invite({ email }), await site.invite({ email: "hq@chain.example" })];
-  const visitor = newVisitor();
-  await visitor.start(first.link);
-  const { callback } = await site.consent(second.link, second.account, { decision: "deny" }, visitor);
-  const { text } = await visitor.request(callback);
-  expect([text.includes(second.name), text.includes(second.link)]).toEqual([offered, offered]);
-});
-
 test("a language is known by its own name too", async () => {
   await site.api("POST", "/merchants/import", "name,Language\nA,Español\nB,FRANÇAIS\nC,Português (Brasil)");
   expect((await list("")).map(({ locale }) => locale)).toEqual(["es", "fr", "pt"]);

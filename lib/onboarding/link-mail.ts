@@ -2,7 +2,7 @@ import type { Mail } from "@/generated/prisma/client";
 import { viewMerchants } from "@/lib/connections/merchant-record";
 import { conflict } from "@/lib/domain/errors";
 import type { Locale } from "@/lib/domain/locale";
-import { ACCOUNTS_PER_MAIL } from "@/lib/domain/mail";
+import { ACCOUNTS_PER_MAIL, type MailContent } from "@/lib/domain/mail";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { SYSTEM, type Actor } from "@/lib/domain/permissions";
 import { mailMode, queueMail } from "@/lib/events/queue-mail";
@@ -110,12 +110,16 @@ export async function mailLinks(
 }
 
 /** Writes a queued mail again, for the accounts that are left in it. */
-export async function rewriteLinkMail(tx: Tx, { id, mailingId }: Mail, note?: string): Promise<void> {
+export async function rewriteLinkMail(
+  tx: Tx,
+  { id, mailingId }: Mail,
+  { note, locale }: MailContent,
+): Promise<void> {
   const where = { mailId: id, state: "queued" } as const;
   const ids = (await tx.linkMail.findMany({ where })).map(({ merchantId }) => merchantId);
   const wanted = await lockToDo(tx, ids);
   const left = await tx.linkMail.findMany({ where });
   await tx.linkMail.deleteMany({ where });
   const kept = wanted.filter((merchant) => left.some(({ merchantId }) => merchantId === merchant.id));
-  await mailLinks(tx, SYSTEM, groupByAddress(kept), { note, mailingId: mailingId ?? undefined });
+  await mailLinks(tx, SYSTEM, groupByAddress(kept), { note, locale, mailingId: mailingId ?? undefined });
 }

@@ -19,7 +19,7 @@ export async function noteAccepted(tx: Tx, mailId: string, mailingId?: string | 
         WHEN remind_at IS NOT NULL THEN greatest(remind_at, now() + interval '2 days') END
       FROM sent WHERE i.id = sent.invitation_id),
     counted AS (UPDATE mailings SET accepted = accepted + 1 WHERE id = ${mailingId}::uuid)
-    UPDATE merchants m SET emailed_at = now(), progress = CASE WHEN progress = 'sent' THEN progress END FROM sent WHERE m.id = sent.merchant_id`;
+    UPDATE merchants m SET emailed_at = now() FROM sent WHERE m.id = sent.merchant_id`;
 }
 
 /** Returns the merchants whose link was in the mail. Unless the refusal is `final`, the mail is tried again. */

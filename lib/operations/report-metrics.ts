@@ -6,7 +6,7 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STATUSES } from "@/lib/domain/status";
 import { byStatus, merchantTallies } from "@/lib/merchants/count-merchants";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
-import { readMailPause } from "@/lib/notifications/mail/sender";
+import { readMailPause } from "@/lib/events/mail-pause";
 import { countOverdue } from "@/lib/overview/get-warnings";
 import { heldApplications } from "@/lib/platform/applications";
 import { db } from "@/lib/platform/database";

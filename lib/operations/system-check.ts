@@ -1,7 +1,7 @@
 import { messageOf } from "@/lib/domain/errors";
 import { isLoopbackHost } from "@/lib/domain/loopback";
 import { authorize, type Actor } from "@/lib/domain/permissions";
-import { readMailPause } from "@/lib/notifications/mail/sender";
+import { readMailPause } from "@/lib/events/mail-pause";
 import { CALLBACK_PATH, config, type CybersourceConfig, type PlainSettings } from "@/lib/platform/config";
 import { fetchThrough } from "@/lib/platform/outbound/proxy-agent";
 import { smtpTransport } from "@/lib/platform/smtp";

@@ -3,7 +3,7 @@ import { OVERDUE_AFTER } from "@/lib/domain/lifecycle/schedule";
 import { certificateDaysLeft } from "@/lib/certificates/presented";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { fromNow } from "@/lib/domain/time";
-import { readMailPause, type MailPause } from "@/lib/notifications/mail/sender";
+import { readMailPause, type MailPause } from "@/lib/events/mail-pause";
 import { isPreviousClient } from "@/lib/platform/applications";
 import { db } from "@/lib/platform/database";
 import { isWorkerAlive } from "@/lib/platform/heartbeat";

@@ -1,7 +1,7 @@
 import type { Prisma } from "@/generated/prisma/client";
 import { EVENT_LABELS } from "@/lib/domain/events";
 import { isId } from "@/lib/domain/input";
-import { searchSql } from "@/lib/merchants/search-sql";
+import { searchWords } from "@/lib/domain/search-text";
 import { db } from "@/lib/platform/database";
 
 /** A search stands for at most this many people, this many keys and this many merchants. */
@@ -19,8 +19,8 @@ const containing = (text: string): { contains: string; mode: "insensitive" } => 
 
 async function findMerchantIds(q: string): Promise<string[]> {
   if (isId(q)) return [q];
-  const rows = await db().$queryRaw<{ id: string }[]>`
-    SELECT m.id FROM merchants m WHERE ${await searchSql(q)} LIMIT ${MAX_MATCHES}`;
+  const AND = searchWords(q).map((word) => ({ searchText: { contains: word } }));
+  const rows = await db().merchant.findMany({ where: { AND }, select: { id: true }, take: MAX_MATCHES });
   return rows.map(({ id }) => id);
 }
 

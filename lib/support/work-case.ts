@@ -24,6 +24,8 @@ export const noteText: z.ZodString = z
 async function lockAsSeen(tx: Tx, asSeen: string): Promise<Case | null> {
   const [id = ""] = asSeen.split(" ");
   if (!isId(id)) throw notFound("case");
+  // Merchants are locked before their cases, as everywhere. A case's webhook refers to its merchant.
+  await tx.$executeRaw`SELECT FROM merchants WHERE id = (SELECT merchant_id FROM cases WHERE id = ${id}::uuid) FOR KEY SHARE`;
   await tx.$executeRaw`SELECT FROM cases WHERE id = ${id}::uuid FOR NO KEY UPDATE`;
   const row = await tx.case.findUnique({ where: { id }, include: WITH_NAMES });
   if (!row && asSeen === id) throw notFound("case");

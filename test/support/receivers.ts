@@ -51,7 +51,7 @@ export async function mailReceiver() {
     /** If set, no other password is taken. */
     password: "",
     /** An answer such as "554 5.2.0 Over quota" refuses the mail after its final dot. */
-    answerTo: (_mail: ParsedMail): string | false => false,
+    answerTo: (() => false) as (mail: ParsedMail) => string | false,
     /** Runs before the server confirms a mail. */
     received: async (): Promise<unknown> => null,
   };

@@ -1,11 +1,12 @@
 import type { Mail, MailSender } from "@/generated/prisma/client";
 import type { MailContent } from "@/lib/domain/mail";
-import { describeMailFault, mailFaultOf, type SmtpError } from "@/lib/domain/mail-faults";
+import { describeMailFault, mailFaultOf, mayConcernOneMail, type SmtpError } from "@/lib/domain/mail-faults";
 import { SYSTEM } from "@/lib/domain/permissions";
-import { backoff, clockDate, DAY, fromNow, HOUR, MINUTE, SECOND } from "@/lib/domain/time";
+import { backoff, clockDate, fromNow, HOUR, MINUTE, SECOND } from "@/lib/domain/time";
 import type { MailJob } from "@/lib/events/queue-mail";
 import { recordEvent } from "@/lib/events/record-event";
 import { rewriteLinkMail } from "@/lib/onboarding/link-mail";
+import { stillOpen } from "@/lib/onboarding/links";
 import { noteAccepted, noteRefused } from "@/lib/onboarding/mail-results";
 import { config, isSimulator } from "@/lib/platform/config";
 import { db, transaction, type Tx } from "@/lib/platform/database";
@@ -20,8 +21,8 @@ import { handOver } from "./hand-over";
 import { needsTurn, noteSent, pauseSending, readSender, slowDown, waitForTurn } from "./sender";
 
 const MAX_TRIES = 40;
-/** A mail that is the first to fail this often, while others are accepted in between, is itself what the server dislikes. */
-const MAX_PAUSES = 3;
+/** A mail that is refused again this often, while others are accepted in between, is itself what the server dislikes. */
+const MAX_STRIKES = 3;
 /** RFC 5321, section 4.5.3.2.6. A client that gives up sooner on the final dot sends copies. */
 const WAIT_FOR_ANSWER_MS = 10 * MINUTE;
 
@@ -69,26 +70,26 @@ interface Try {
 
 /** A fault of the sender is nobody's: the mail waits, with no word on any timeline. */
 async function handleRefusal({ mail, job, sender, begun }: Try, error: SmtpError): Promise<void> {
-  const { responseCode = 0, command } = error;
+  const { responseCode = 0 } = error;
   const [fault, reason] = [mailFaultOf(error), describeMailFault(error)];
   if (begun && !responseCode) return noteFailure(mail, job, UNCONFIRMED, mail.mailingId !== null);
   if (fault === "recipient" || fault === "message")
     return noteFailure(mail, job, reason, responseCode >= 500);
-  const mayBeThisMail = responseCode >= 500 && (command === "RCPT TO" || command === "DATA");
-  if (mayBeThisMail && sender.reason === null && mail.tries + 1 >= MAX_PAUSES)
-    return noteFailure(mail, job, reason, true);
+  const othersPassed = mail.refusedAt !== null && Number(sender.acceptedAt) > Number(mail.refusedAt);
+  const strikes = mail.strikes + Number(othersPassed && mayConcernOneMail(error));
+  if (othersPassed && strikes >= MAX_STRIKES) return noteFailure(mail, job, reason, responseCode >= 500);
   await transaction(async (tx) => {
-    if (fault === "rate") await slowDown(tx, sender, reason);
-    else if ((await pauseSending(tx, sender, reason)) && mayBeThisMail)
-      await tx.mail.updateMany({ where: { id: mail.id }, data: { tries: { increment: 1 } } });
+    await (fault === "rate" ? slowDown : pauseSending)(tx, sender, reason);
+    await tx.mail.updateMany({ where: { id: mail.id }, data: { strikes, refusedAt: clockDate() } });
     await waitForTurn(tx, mail.id, job);
   });
 }
 
-/** An account has another address now, or has lost its link, or a later mail has taken it over. In a long pause, links expire. */
-async function isOutdated({ id, createdAt, tries }: Mail, { accounts }: MailContent): Promise<boolean> {
-  if (tries === 0 && createdAt < fromNow(-DAY)) return true;
-  return (await db().linkMail.count({ where: { mailId: id, state: "queued" } })) !== accounts?.length;
+/** An account has connected, has another address or link now, or a later mail has taken it over. Or the link has expired. */
+async function isOutdated(id: string, { accounts }: MailContent): Promise<boolean> {
+  const rows = await db().linkMail.findMany({ where: { mailId: id, state: "queued" } });
+  const links = { id: { in: rows.flatMap(({ invitationId }) => invitationId ?? []) }, ...stillOpen() };
+  return (await db().invitation.count({ where: links })) !== accounts?.length;
 }
 
 /** A mailing's mail is never sent twice: if its outcome is unknown, the admins decide. Any other is sent again. */
@@ -99,8 +100,8 @@ export async function sendMail(id: string, job: MailJob): Promise<void> {
   await refuseInStandby();
   if (row.sendingAt) return noteFailure(row, job, UNCONFIRMED, true);
   const mail = openMail(row);
-  if (job === "send-links" && (await isOutdated(row, mail)))
-    return transaction((tx) => rewriteLinkMail(tx, row, mail.note).then(() => forget(tx, id)));
+  if (job === "send-links" && (await isOutdated(id, mail)))
+    return transaction((tx) => rewriteLinkMail(tx, row, mail).then(() => forget(tx, id)));
   const sender = await readSender();
   if (!row.hasTurn && (row.waitingJob || needsTurn(sender)))
     return transaction((tx) => waitForTurn(tx, id, job));

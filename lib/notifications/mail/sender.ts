@@ -26,7 +26,11 @@ const LONGEST_GAP_MS = 8 * SECOND;
 /** A little over a minute, so that no stretch of sixty seconds holds one mail too many. */
 const MAIL_MINUTE_MS = 61 * SECOND;
 
-export function readSender(): Promise<MailSender> {
+/** The first mail makes the row. One from a migration would clash with a backup's. */
+export async function readSender(): Promise<MailSender> {
+  const sender = await db().mailSender.findFirst();
+  if (sender) return sender;
+  await db().mailSender.createMany({ data: {}, skipDuplicates: true });
   return db().mailSender.findFirstOrThrow();
 }
 
@@ -55,7 +59,10 @@ function nextRound(sender: MailSender): { turns: number; restMs: number } {
   return { turns, restMs: turns * gapOf(sender) };
 }
 
-/** Mail to staff goes first, then single links, and then mailings. A mail that has been refused waits behind them all. */
+/**
+ * Mail to staff goes first, then single links, and then mailings. A mail that keeps being refused waits behind them all.
+ * In a pause each trial takes another mail, in case the last one was itself the trouble.
+ */
 export async function giveTurns(): Promise<void> {
   if (
     !config().smtp ||
@@ -69,7 +76,8 @@ export async function giveTurns(): Promise<void> {
     const { turns, restMs } = nextRound(sender);
     const mails = await tx.$queryRaw<{ id: string; job: MailJob }[]>`
       WITH next AS (SELECT id, waiting_job AS job FROM mails WHERE waiting_job IS NOT NULL
-        ORDER BY tries > 0, waiting_job = 'send-links' OR merchant_id IS NOT NULL, mailing_id IS NOT NULL, id
+        ORDER BY CASE WHEN ${sender.reason !== null} THEN refused_at END NULLS FIRST, strikes,
+          waiting_job = 'send-links' OR merchant_id IS NOT NULL, mailing_id IS NOT NULL, id
         LIMIT ${turns} FOR UPDATE SKIP LOCKED)
       UPDATE mails m SET waiting_job = NULL, has_turn = true FROM next WHERE m.id = next.id RETURNING m.id, job`;
     for (const { id, job } of mails) await addJob(tx, job, { mailId: id });
@@ -77,21 +85,19 @@ export async function giveTurns(): Promise<void> {
   });
 }
 
-/** Returns whether this began the pause. `seen` is the sender as it was when the failed mail set out. */
-export async function pauseSending(tx: Tx, seen: MailSender, reason: string): Promise<boolean> {
+/** `seen` is the sender as it was when the failed mail set out. */
+export async function pauseSending(tx: Tx, seen: MailSender, reason: string): Promise<void> {
   const began = await tx.$executeRaw`
     UPDATE mail_sender SET reason = ${reason}, since = now(), failures = 1, next_turn_at = now() + ${`${FIRST_PAUSE_MS} ms`}::interval
     WHERE reason IS NULL`;
   if (began) log().error({ reason }, "sending mail is paused");
   else if (seen.reason !== null)
     await tx.mailSender.updateMany({ data: { reason, failures: { increment: 1 } } });
-  return began > 0;
 }
 
 /** Mails that set out at the same speed slow it down once between them. */
 export async function slowDown(tx: Tx, seen: MailSender, reason: string): Promise<void> {
-  if (seen.reason !== null || seen.gapMs >= LONGEST_GAP_MS)
-    return void (await pauseSending(tx, seen, reason));
+  if (seen.reason !== null || seen.gapMs >= LONGEST_GAP_MS) return pauseSending(tx, seen, reason);
   const gapMs = Math.min(LONGEST_GAP_MS, Math.max(FIRST_GAP_MS, Math.ceil(2 * gapOf(seen))));
   log().warn({ reason, gapMs }, "sending mail more slowly");
   await tx.$executeRaw`
@@ -104,10 +110,11 @@ export async function noteSent(tx: Tx, seen: MailSender): Promise<void> {
     log().info("sending mail has resumed");
     const gapMs = Math.min(seen.gapMs, FIRST_GAP_MS);
     await tx.$executeRaw`
-      UPDATE mail_sender SET reason = NULL, since = NULL, failures = 0, gap_ms = ${gapMs}, next_turn_at = now() + ${`${gapOf({ ...seen, gapMs })} ms`}::interval`;
+      UPDATE mail_sender SET reason = NULL, since = NULL, failures = 0, gap_ms = ${gapMs}, accepted_at = now(),
+        next_turn_at = now() + ${`${gapOf({ ...seen, gapMs })} ms`}::interval`;
   } else if (seen.gapMs > 0) {
     const gapMs = seen.gapMs > SHORTEST_GAP_MS ? Math.floor(seen.gapMs * GAP_AFTER_SUCCESS) : 0;
-    await tx.mailSender.updateMany({ where: { gapMs: seen.gapMs }, data: { gapMs } });
+    await tx.$executeRaw`UPDATE mail_sender SET accepted_at = now(), gap_ms = CASE WHEN gap_ms = ${seen.gapMs} THEN ${gapMs} ELSE gap_ms END`;
   }
 }
 
@@ -124,17 +131,4 @@ export async function resumeSending(actor: Actor): Promise<void> {
       UPDATE mail_sender SET reason = NULL, since = NULL, failures = 0, gap_ms = ${FIRST_GAP_MS}, next_turn_at = now() WHERE reason IS NOT NULL`;
     if (resumed) await recordEvent(tx, actor, { type: "mail.resumed" });
   });
-}
-
-export interface MailPause {
-  reason: string;
-  since: Date;
-  nextTryAt: Date;
-}
-
-/** Null while mail flows. */
-export async function readMailPause(): Promise<MailPause | null> {
-  if (!config().smtp) return null;
-  const { reason, since, nextTurnAt } = await readSender();
-  return reason && since ? { reason, since, nextTryAt: nextTurnAt } : null;
 }

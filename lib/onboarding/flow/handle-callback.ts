@@ -14,7 +14,7 @@ import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, whyClosed } from "../links";
 import { answeredScreen, startOver } from "./attempt-result";
 import { failAttempt, finishExchange, isFirstTryUnderWay, whyTooLate } from "./finish-exchange";
-import { cancelUrlOf } from "./return-url";
+import { cancelUrlOf, endOfSession } from "./return-url";
 import { noteReturn } from "./returns";
 
 const CODE_LIFETIME = 10 * MINUTE;
@@ -114,6 +114,15 @@ async function offerEach(attempts: WithLink[]): Promise<Screen> {
   };
 }
 
+/** No attempt is open any more. One that was a session's still leads back to the partner. */
+async function lateDecline(browserHashes: string[]): Promise<Screen> {
+  const where = { browserHash: { in: browserHashes } };
+  const link = await db()
+    .attempt.findFirst({ where, orderBy: { id: "desc" } })
+    .invitation();
+  return (link && endOfSession(link, { outcome: "expired" })) ?? { kind: "failure", code: "declined" };
+}
+
 /**
  * A Deny redirect has no parameters, so it is matched to the browser's newest attempt. If the browser has open
  * attempts for several merchants, nobody can tell which it was, and none is marked as declined.
@@ -126,7 +135,7 @@ async function handleDecline(browserHashes: string[]): Promise<CallbackOutcome> 
   });
   const live = attempts.filter(({ status, invitation }) => status === "started" && !whyClosed(invitation));
   const [attempt] = [...live, ...attempts];
-  if (!attempt) return { kind: "failure", code: "declined" };
+  if (!attempt) return lateDecline(browserHashes);
   await noteReturn(attempt.clientId);
   if (live.some(({ merchantId }) => merchantId !== attempt.merchantId)) return offerEach(live);
   await transaction((tx) => answer(tx, attempt, new URLSearchParams()));

@@ -59,6 +59,16 @@ function isNewVisit({ openedAt, emailedAt }: Invitation): boolean {
   return !openedAt || openedAt < fromNow(-SAME_VISIT_MS) || (emailedAt !== null && openedAt < emailedAt);
 }
 
+function progressAfter(
+  before: string | null,
+  { isSession }: Invitation,
+  stage: number,
+): Progress | null | undefined {
+  if (isSession) return "in_app";
+  if (stage === STAGES.sent) return "sent";
+  return before === "in_app" ? null : undefined;
+}
+
 /** Records a visit to the link, and how far the merchant has come. Returns false if the merchant was deleted. */
 export async function noteProgress(tx: Tx, link: LinkWithMerchant, stage: number): Promise<boolean> {
   const merchant = await lockMerchant(tx, link.merchantId);
@@ -75,7 +85,7 @@ export async function noteProgress(tx: Tx, link: LinkWithMerchant, stage: number
     data: {
       stage: Math.max(merchant.stage, stage),
       openedAt: opened && !link.openedAt ? clockDate() : undefined,
-      progress: stage === STAGES.sent && !link.isSession ? ("sent" satisfies Progress) : undefined,
+      progress: progressAfter(merchant.progress, link, stage),
       step: merchant.step === "invited" ? "opened" : undefined,
     },
   });

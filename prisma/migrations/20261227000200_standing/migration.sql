@@ -18,6 +18,11 @@ LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN CASE
   WHEN email IS NULL THEN 'no_address'
   WHEN emailed_at IS NULL OR step = 'not_invited' OR progress = 'unmailed' THEN 'not_mailed' ELSE 'not_opened' END;
 
+-- When a merchant's group becomes 'link_expired', to the minute. One that is in the partner's app needs no link.
+CREATE FUNCTION expiry_of(step merchant_step, progress text, link_expires_at timestamptz) RETURNS timestamptz
+LANGUAGE sql STABLE PARALLEL SAFE RETURN CASE
+  WHEN progress = 'in_app' AND step NOT IN ('declined', 'failed') THEN NULL ELSE date_trunc('minute', link_expires_at) END;
+
 DROP INDEX merchants_stuck_idx;
 CREATE INDEX merchants_stuck_idx ON merchants (stuck_at(step, email, emailed_at, progress), id) WHERE status = 'pending';
 
@@ -25,12 +30,12 @@ CREATE OR REPLACE FUNCTION tally_stuck() RETURNS trigger LANGUAGE plpgsql AS $$
 BEGIN
   IF TG_OP <> 'DELETE' THEN
     INSERT INTO stuck_tallies (stuck, expires_at, n)
-    SELECT stuck_at(step, email, emailed_at, progress), date_trunc('minute', link_expires_at), count(*)
+    SELECT stuck_at(step, email, emailed_at, progress), expiry_of(step, progress, link_expires_at), count(*)
     FROM added WHERE status = 'pending' GROUP BY 1, 2;
   END IF;
   IF TG_OP <> 'INSERT' THEN
     INSERT INTO stuck_tallies (stuck, expires_at, n)
-    SELECT stuck_at(step, email, emailed_at, progress), date_trunc('minute', link_expires_at), -count(*)
+    SELECT stuck_at(step, email, emailed_at, progress), expiry_of(step, progress, link_expires_at), -count(*)
     FROM removed WHERE status = 'pending' GROUP BY 1, 2;
   END IF;
   RETURN NULL;
@@ -38,8 +43,18 @@ END $$;
 
 DELETE FROM stuck_tallies;
 INSERT INTO stuck_tallies (stuck, expires_at, n)
-SELECT stuck_at(step, email, emailed_at, progress), date_trunc('minute', link_expires_at), count(*)
+SELECT stuck_at(step, email, emailed_at, progress), expiry_of(step, progress, link_expires_at), count(*)
 FROM merchants WHERE status = 'pending' GROUP BY 1, 2;
+
+-- A trigger, so that it also holds for a mail that an earlier release's worker sends.
+CREATE FUNCTION note_mailed() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+  NEW.progress = NULL;
+  RETURN NEW;
+END $$;
+
+CREATE TRIGGER note_mailed BEFORE UPDATE OF emailed_at ON merchants FOR EACH ROW
+  WHEN (NEW.emailed_at IS NOT NULL AND NEW.progress <> 'sent') EXECUTE FUNCTION note_mailed();
 
 -- Links and result pages from before this moment were another account's. A first ID is no change of account.
 CREATE FUNCTION note_account_change() RETURNS trigger LANGUAGE plpgsql AS $$

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { nextStep } from "./next-step";
+import { standingOf } from "./standing";
 
 test.each([
   [{}, "newLink"],
@@ -17,5 +17,19 @@ test.each([
   [{ code: "invalid_client", scope: "merchant", hasTokens: true }, "report"],
   [{ code: "identity_unconfirmed", hasTokens: true, told: true }, "resolve"],
 ])("after %j comes %s", (facts, step) => {
-  expect(nextStep({ hasTokens: false, hasLink: false, canMail: true, told: false, ...facts })).toBe(step);
+  const {
+    code,
+    scope = "merchant",
+    hasTokens,
+    hasLink,
+    canMail = true,
+    told,
+  } = facts as Record<string, never>;
+  const situation = {
+    ...{ group: null, linkMail: null, failedAt: null, mailsByItself: true, canMail },
+    connectedAt: hasTokens ? "2026-01-01" : null,
+    link: hasLink ? { emailedAt: null, openedAt: null } : null,
+    markedToldAt: told ? new Date("2026-03-01") : null,
+  };
+  expect(standingOf(situation, code && { code, scope, since: "2026-02-01" }).next).toBe(step);
 });
