@@ -27,6 +27,7 @@ test("it says who did what and from where: sign-ins, refusals and exports", asyn
     "staff.sign_in_refused",
     "staff.signed_in",
     "staff.created",
+    "staff.invited",
   ]);
   for (const { address } of rows) expect(address).toMatch(/^198\.51\.100\./);
   const today = new Date().toISOString().slice(0, 10);

@@ -1,7 +1,7 @@
 import { METADATA_PREFIX } from "@/lib/domain/import-options";
 import type { Metadata } from "@/lib/domain/metadata";
 import { snakeCase } from "@/lib/domain/snake-case";
-import { tidy, tidyIdentifier } from "@/lib/domain/tidy";
+import { isPlaceholder, tidy, tidyIdentifier } from "@/lib/domain/tidy";
 import type { Candidate } from "./find-candidates";
 import { FIELDS, wasSeen, type Field } from "./seen-marks";
 import type { Row } from "./to-rows";
@@ -99,7 +99,7 @@ export function compareRow(row: Row, merchant: Candidate): Comparison {
   }
   for (const field of isOwnRow ? (row.emptyCells ?? []) : []) {
     const stored = storedOf(merchant, field);
-    if (stored && (!seen || wasSeen(seen, field, stored)))
+    if (stored && !isPlaceholder(tidy(stored)) && (!seen || wasSeen(seen, field, stored)))
       result.warnings.push(
         `${columnOf(field)}: An empty cell removes nothing, so ${quoted(stored)} stays. Remove it on the merchant's page.`,
       );
