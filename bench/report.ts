@@ -35,6 +35,7 @@ const ROWS: Row[] = [
   page("detail", "Detail"),
   page("support", "Support queue"),
   page("overview", "Overview"),
+  ["audit", "Audit search, p95 ms", "at most 2×", (a, b) => b <= 2 * a],
   ["system", "System check, p95 ms", "at most 2×", (a, b) => b <= 2 * a],
   ["start", "Start, s", "at most 2×", (a, b) => b <= 2 * a],
   ["refreshes", "Background refreshes a second", "at least 120", (a, b) => Math.min(a, b) >= 120],

@@ -328,7 +328,7 @@ for (const [action, { open, button, leaves, isPublic, withCode, withMail, noAdmi
       await expectKept(/proxy or gateway/);
     }
     if (!isPublic) {
-      await site.sql("UPDATE sessions SET last_seen_at = now() - interval '2 h' WHERE user_id = $1", [
+      await site.sql("UPDATE sessions SET created_at = now() - interval '13 h' WHERE user_id = $1", [
         person.id,
       ]);
       await submit.click();

@@ -99,7 +99,7 @@ test("with single sign-on, the provider is asked afresh in another tab, and only
   expect(asked.searchParams.get("max_age")).toBe("60");
   asked.searchParams.delete("max_age");
   await tab.goto(asked.href);
-  await expect(tab.getByText("did not say that you have just signed in")).toBeVisible();
+  await expect(tab.getByText("did not say when you signed in")).toBeVisible();
   await expectAccessible(tab);
   await tab.close();
   expect(await site.sql("SELECT FROM webhook_endpoints")).toEqual([]);

@@ -82,7 +82,9 @@ test("a bulk action leaves out a ticked case that a colleague has taken", async 
   await expect.poll(() => site.cases()).toMatchObject([{ id }]);
   await page.goto("/support");
   await page.setViewportSize({ width: 360, height: 740 });
-  await expect(page.getByRole("row", { name: /Birch/ }).getByText(colleague.name)).toBeVisible();
+  await expect(
+    page.getByRole("row", { name: /Birch/ }).getByText(`Assigned to ${colleague.name}`),
+  ).toBeVisible();
 });
 
 test("a date that does not exist makes no key", async ({ site, signedIn }) => {

@@ -52,7 +52,12 @@ test("a value stored uncleaned by the first release stays, is found and edited, 
     `\u200e${account}`,
   ]);
   const admin = staffBrowser(site.url, (await site.addStaff("admin")).token);
-  await admin.act("editMerchantAction", { id, name: "Old Shop", reference });
+  await admin.act("editMerchantAction", {
+    id,
+    name: "Old Shop",
+    reference,
+    _seen: JSON.stringify({ name: "Old", reference }),
+  });
   expect(await importing(`name,reference\nOld Shop,${reference}`)).toEqual(result(0, 0, 1));
   expect(
     (await site.api("GET", `/merchants?reference=${encodeURIComponent(reference)}`)).body.data,

@@ -204,6 +204,14 @@ describe("a second factor", () => {
     expect((await browser.act("enrolAction", { code })).fields).toHaveProperty("currentPassword");
   });
 
+  test("a key from a session that has long ended is not blamed on the phone's clock", async () => {
+    const { browser, signIn } = await joinTeam(site);
+    const code = new TOTP({ secret: await draftOf(browser) }).generate();
+    expect((await (await signIn()).act("enrolAction", { code, currentPassword: PASSWORD })).code).toBe(
+      "new_key",
+    );
+  });
+
   test("codes cannot be guessed at length", async () => {
     const { signIn, recoveryCodes } = await enrolled();
     const browser = await signIn();

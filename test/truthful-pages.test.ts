@@ -180,7 +180,7 @@ test("any metadata key filters, and the list shows who was asked for a permissio
     metadata: { a: "1", b: "1", c: "1", zone: "North" },
   });
   await site.invite({ metadata: { a: "1", b: "1", c: "1" } });
-  expect(await html("/merchants")).toContain('aria-label="zone"');
+  expect(await read("/merchants")).toContain("Any zone");
   await site.sql("UPDATE installation SET scopes = '{payouts}'");
   expect(await read(`/merchants?q=${name}`)).toContain("Lacks a permission Not asked yet");
   await admin.act("newLinkAction", { id, sendEmail: "on" });

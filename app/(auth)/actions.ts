@@ -1,6 +1,8 @@
 "use server";
 
+import { refresh } from "next/cache";
 import { redirect } from "next/navigation";
+import { isAppError } from "@/lib/domain/errors";
 import { localPath } from "@/lib/domain/href";
 import { parseInput } from "@/lib/domain/input";
 import { signIn, signOut } from "@/lib/http/staff/auth";
@@ -80,6 +82,11 @@ export const forgotAction = publicAction(async (fields, form) => {
 export const enrolAction = publicAction(async ({ code = "", currentPassword = "" }, form) => {
   const staff = await enrollingStaff();
   return {
-    recoveryCodes: await onlyOnce(form, staff.id, () => enrolSecondFactor(staff, code, currentPassword)),
+    recoveryCodes: await onlyOnce(form, staff.id, () =>
+      enrolSecondFactor(staff, code, currentPassword),
+    ).catch((error: unknown) => {
+      if (isAppError(error) && error.code === "new_key") refresh();
+      throw error;
+    }),
   };
 });

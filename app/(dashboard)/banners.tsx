@@ -60,12 +60,12 @@ function LossesBanner({ count }: { count: number }): ReactNode {
   );
 }
 
-function MailPauseBanner({ reason, since, nextTryAt, admin }: MailPause & { admin: boolean }): ReactNode {
+function MailPauseBanner({ reason, since, admin }: MailPause & { admin: boolean }): ReactNode {
   return (
     <Notice tone="warn" role="status">
       <p>
         <strong>Sending mail was paused</strong> <Time value={since} />. {reason} All mail waits, and no
-        merchant is at fault. The next try is <Time value={nextTryAt} />.
+        merchant is at fault. Gangway keeps trying by itself.
       </p>
       {admin && (
         <div className="mt-2 flex flex-wrap items-center gap-x-3 gap-y-1">

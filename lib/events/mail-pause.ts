@@ -4,14 +4,11 @@ import { db } from "@/lib/platform/database";
 export interface MailPause {
   reason: string;
   since: Date;
-  nextTryAt: Date;
 }
 
 /** Null while mail flows. */
 export async function readMailPause(): Promise<MailPause | null> {
   if (!config().smtp) return null;
   const sender = await db().mailSender.findFirst();
-  return sender?.reason && sender.since
-    ? { reason: sender.reason, since: sender.since, nextTryAt: sender.nextTurnAt }
-    : null;
+  return sender?.reason && sender.since ? { reason: sender.reason, since: sender.since } : null;
 }

@@ -86,6 +86,8 @@ export async function enrolSecondFactor(
   password: string,
 ): Promise<string[]> {
   await confirmIdentity(staff, password);
+  if (await db().session.count({ where: { id: staff.sessionId, totpDraft: null } }))
+    throw conflict("new_key", "Your session had ended, so this is a new key. Scan it, and enter its code.");
   const { secret } = await draftSecondFactor(staff);
   const totpStep = stepOfCode(secret, typed);
   if (totpStep === null)

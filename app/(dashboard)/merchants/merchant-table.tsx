@@ -110,10 +110,12 @@ function StatusCell({ merchant }: { merchant: MerchantView }): ReactNode {
   const askedAt = connectedAt && linkExpiresAt && emailedAt && emailedAt > connectedAt && emailedAt;
   const [stuck, incident] = [isStuckPoint(group) && group, connectedAt && merchant.partnerCondition];
   const codes = new Set([(!stuck || stuck === "failed") && condition?.code, incident && incident.code]);
-  const lines = "mt-0.5 text-xs whitespace-nowrap text-muted max-sm:ml-2 max-sm:inline";
+  const lines = "mt-0.5 text-xs whitespace-nowrap text-muted max-sm:mr-2 max-sm:inline-block";
   return (
     <td className="max-sm:w-full">
-      <StatusBadge status={status} incident={incident} />
+      <span className="max-sm:mr-2">
+        <StatusBadge status={status} incident={incident} />
+      </span>
       {group && group !== "must_reconnect" && <p className={lines}>{GROUP_LABELS[group]}</p>}
       {[...codes].map(
         (code) =>

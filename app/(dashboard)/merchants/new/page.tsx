@@ -6,6 +6,7 @@ import { Form, Submit } from "@/components/ui/form";
 import { PageHeader } from "@/components/ui/page-header";
 import { mailMode } from "@/lib/events/queue-mail";
 import { requireStaff } from "@/lib/http/staff/current-staff";
+import { config } from "@/lib/platform/config";
 import { addMerchantAction } from "../actions";
 import { MerchantFields } from "../merchant-fields";
 
@@ -31,7 +32,7 @@ export default async function NewMerchantPage(): Promise<ReactNode> {
             <Checkbox
               name="sendEmail"
               label="Send the link by mail now"
-              hint="Needs an email address above. Gangway also sends up to two reminders."
+              hint={`Needs an email address above.${config().automaticMerchantMail ? " Gangway also sends up to two reminders." : ""}`}
             />
           )}
           <Submit>Add merchant</Submit>

@@ -13,9 +13,9 @@ import { systemCheck } from "@/lib/operations/system-check";
 export const metadata: Metadata = { title: "System check" };
 
 const MARKS = {
-  ok: <CircleCheck className="size-4 text-good" role="img" aria-label="Passed" />,
-  warning: <TriangleAlert className="size-4 text-warn" role="img" aria-label="Warning" />,
-  error: <CircleX className="size-4 text-bad" role="img" aria-label="Failed" />,
+  ok: <CircleCheck className="size-4 shrink-0 text-good" role="img" aria-label="Passed" />,
+  warning: <TriangleAlert className="size-4 shrink-0 text-warn" role="img" aria-label="Warning" />,
+  error: <CircleX className="size-4 shrink-0 text-bad" role="img" aria-label="Failed" />,
 };
 
 function besideGuide({ seen, guide }: Fact): ReactNode {
