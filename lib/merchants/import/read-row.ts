@@ -9,7 +9,7 @@ import { snakeCase } from "@/lib/domain/snake-case";
 import { isPlaceholder, tidy } from "@/lib/domain/tidy";
 import { withoutInertMark } from "@/lib/platform/write-csv";
 import type { FileRow, Header } from "./files/table";
-import { isSeenMarks, SEEN_COLUMN } from "./seen-marks";
+import { isSeenMarks } from "./seen-marks";
 
 /** An empty cell is null. Only a row with a gangwayId may have no name. */
 export type RowValues = Record<Column, string | null> & { metadata: Metadata | null };
@@ -53,7 +53,7 @@ export function readExported(
   header: Header,
 ): { seen: string | null; emptyCells: string[] } {
   const marks = tidy(
-    cells[header.cells.findIndex((title) => tidy(title).toLowerCase() === SEEN_COLUMN)] ?? "",
+    cells[header.cells.findIndex((title) => /^\W*gangway[\W_]*seen\W*$/i.test(title))] ?? "",
   ).toLowerCase();
   const isEmpty = ([field, at = -1]: [string, number | undefined]): boolean => {
     const text = tidy(cells[at] ?? "");

@@ -33,7 +33,9 @@ test("an export that nobody has touched changes nothing and warns of nothing", a
 test("a cell that is only out of date does not undo a correction, and the row's own change is made", async () => {
   const file = await exported();
   await change({ email: "b@shop.example", metadata: { owner: "Ben" } });
-  const { updated, warnings } = await send(file.replace("Café Ünï", "Café"));
+  const { updated, warnings } = await send(
+    file.replace("Café Ünï", "Café").replace("gangway_seen", "Gangway Seen"),
+  );
   expect([updated, warnings[0].message]).toEqual([
     1,
     expect.stringMatching(/email.*"b@shop.example".*"a@shop.example".*owner.*"Ben".*"Ana"/),

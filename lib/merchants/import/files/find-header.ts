@@ -131,7 +131,7 @@ export function ignoredColumns({ cells, columns }: Header): string[] {
       (cell, at) =>
         plain(cell) !== "" &&
         !used.includes(at) &&
-        ![...READ_ONLY_COLUMNS, LINK_EXPIRY, CLIENT_ID_COLUMN, SEEN_COLUMN].includes(cell),
+        ![...READ_ONLY_COLUMNS, LINK_EXPIRY, CLIENT_ID_COLUMN, SEEN_COLUMN].map(plain).includes(plain(cell)),
     )
     .slice(0, 50)
     .map(shown);
