@@ -28,6 +28,7 @@ test("there are at most two reminders, and none once the merchant has connected"
   const [slow, quick] = ["slow", "quick"].map((name) => `${unique(name)}@shop.example`);
   await site.invite({ email: slow }, { sendEmail: true });
   const { link, account } = await site.invite({ email: quick }, { sendEmail: true });
+  await expect.poll(() => smtp.to(quick)).toHaveLength(1);
   const { visitor, callback } = await site.consent(link, account);
   await visitor.finish(callback);
   const bringForward = () =>
