@@ -186,3 +186,20 @@ test("any metadata key filters, and the list shows who was asked for a permissio
   await admin.act("newLinkAction", { id, sendEmail: "on" });
   await expect.poll(() => read(`/merchants?q=${name}`)).toContain("Lacks a permission Asked");
 });
+
+test("a More menu is there only if it has something in it", async () => {
+  const { id } = (await site.api("POST", "/merchants", { name: "Bare" })).body;
+  const support = staffBrowser(site.url, (await site.addStaff("support")).token);
+  const hasMenu = async (browser: typeof admin) =>
+    /<button[^>]*>More\b/.test((await browser.open(`/merchants/${id}`)).text);
+  expect([await hasMenu(support), await hasMenu(admin)]).toEqual([false, true]);
+});
+
+test("a scope's name breaks only after an underscore", async () => {
+  expect(await html("/settings")).toContain("payments_<wbr/>without_<wbr/>standalone_<wbr/>credit");
+});
+
+test("the page that asks for a code says what to do without one", async () => {
+  const browser = await (await withSecondFactor(site)).signIn();
+  expect((await browser.open("/sign-in/code")).text).toContain("gangway user reset");
+});
