@@ -92,7 +92,7 @@ test("the webhook page's relay posts a case to a chat", async () => {
   await visitor.finish(callback);
   await expect
     .poll(() => chat.requests[0]?.body)
-    .toMatch(/case.opened: .+ \(follow_up, for merchant\) http.+\/support\//);
+    .toMatch(/case.opened: .+ \(follow_up, for support\) http.+\/support\//);
 });
 
 test("a callback that fails in another way is never repeated", async () => {
