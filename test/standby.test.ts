@@ -95,7 +95,7 @@ test("a copy of the data folder, started at another address, is in standby", asy
   onTestFinished(() => site.close());
   for (const dir of [DATA_DIR, copy]) onTestFinished(() => removeDataDir(dir));
   await (await site.serve(["worker"], { DATABASE_URL: "", DATA_DIR })).stop();
-  await expect.poll(() => existsSync(`${DATA_DIR}/postgres/postmaster.pid`)).toBe(false);
+  expect(existsSync(`${DATA_DIR}/postgres/postmaster.pid`)).toBe(false);
   execFileSync("cp", ["-a", `${DATA_DIR}/.`, copy]);
   const staging = await site.serve(["worker"], { DATABASE_URL: "", DATA_DIR: copy, ...(await elsewhere()) });
   expect((await staging.stop()).stderr).toMatch(/Warning: Standby/);

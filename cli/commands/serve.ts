@@ -50,17 +50,22 @@ async function announce(web: boolean): Promise<void> {
   console.log(`\n${lines.join("\n")}\n`);
 }
 
+/** The embedded database writes a checkpoint as it stops, which takes seconds on a busy disk. */
+const TIME_TO_CLOSE_MS = 20 * SECOND;
+
 /**
  * Ends a shutdown that the database is holding up. It first waits for open calls to Cybersource, and for replies
  * that exist only in memory.
  */
-async function exitWhenNothingCanBeSaved(): Promise<void> {
+async function exitWhenNothingCanBeSaved(isClosing: () => boolean): Promise<void> {
   const { unsafeClaims } = runtime();
   const deadline = Date.now() + config().cybersource.lateReplyMs + 25 * SECOND;
   for (let failures = 0; failures < 2 || unsafeClaims.size > 0; await delay(SECOND / 2)) {
     failures = (await databaseState()) === "ok" ? 0 : failures + 1;
     if (Date.now() > deadline) break;
   }
+  // The database has stopped answering because this process is closing it.
+  if (isClosing()) await delay(TIME_TO_CLOSE_MS);
   progress(
     `Stopping without the database. Replies from Cybersource that could not be saved: ${unsafeClaims.size}.`,
   );
@@ -78,6 +83,8 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   if (web && portIsKnown)
     settings.problems.push(...(await checkPort(settings.plain.host, settings.plain.port)));
   await openInstallation(settings);
+  let isClosing = false;
+  onExit(() => Promise.resolve((isClosing = true)));
   if (settings.simulator) onExit(await connectSimulator());
   await refuseStrandedGrants();
   // The job queue lets some database errors escape. Exiting on one would lose the new tokens still in memory.
@@ -91,6 +98,6 @@ export async function serve({ web, worker, dev = false }: Parts): Promise<void> 
   await announce(web);
   await signal;
   beginShutdown();
-  void exitWhenNothingCanBeSaved();
+  void exitWhenNothingCanBeSaved(() => isClosing);
   progress("Stopping: finishing the work under way…");
 }
