@@ -2,9 +2,22 @@ import path from "node:path";
 import { appLink, CALLBACK_PATH, config } from "@/lib/platform/config";
 import type { Stop } from "@/lib/platform/repeat";
 import { runtime } from "@/lib/platform/runtime";
-import { findRunningSimulator, startSimulator } from "@/simulator/start-simulator";
+import { findRunningSimulator, startSimulator, type SimulatorSettings } from "@/simulator/start-simulator";
 import { cybersourceFrom } from "./load-settings";
 import { refuseIfAny } from "./settings-error";
+
+/** Gangway's settings that point it at this simulator. */
+export function settingsFor(simulator: SimulatorSettings): Record<string, string> {
+  return {
+    CYBERSOURCE_CLIENT_ID: simulator.clientId,
+    CYBERSOURCE_CLIENT_SECRET: simulator.clientSecret,
+    CYBERSOURCE_AUTHORIZE_URL: simulator.authorizeUrl,
+    CYBERSOURCE_API_URL: simulator.apiUrl,
+    CYBERSOURCE_CERT_FILE: simulator.certFile,
+    CYBERSOURCE_KEY_FILE: simulator.keyFile,
+    CYBERSOURCE_CA_FILE: simulator.caFile,
+  };
+}
 
 /**
  * Points the configuration at this installation's simulator, starting it unless another process has. Its
@@ -16,15 +29,7 @@ export async function connectSimulator(): Promise<Stop> {
   const { settings, stop } = found
     ? { settings: found, stop: () => Promise.resolve() }
     : await startSimulator({ dataDir, redirectUrl: appLink(CALLBACK_PATH) });
-  const { cybersource, problems } = cybersourceFrom({
-    CYBERSOURCE_CLIENT_ID: settings.clientId,
-    CYBERSOURCE_CLIENT_SECRET: settings.clientSecret,
-    CYBERSOURCE_AUTHORIZE_URL: settings.authorizeUrl,
-    CYBERSOURCE_API_URL: settings.apiUrl,
-    CYBERSOURCE_CERT_FILE: settings.certFile,
-    CYBERSOURCE_KEY_FILE: settings.keyFile,
-    CYBERSOURCE_CA_FILE: settings.caFile,
-  });
+  const { cybersource, problems } = cybersourceFrom(settingsFor(settings));
   refuseIfAny(problems);
   runtime().config = {
     ...config(),

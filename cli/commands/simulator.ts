@@ -3,6 +3,7 @@ import { CALLBACK_PATH } from "@/lib/platform/config";
 import { readEnvironment } from "@/lib/platform/settings/environment";
 import { startSimulator } from "@/simulator/start-simulator";
 import { onExit, untilSignal } from "../cleanup";
+import { settingsFor } from "../use-simulator";
 
 function readPort(text: string): number {
   const port = /^\d+$/.test(text) ? Number(text) : 0;
@@ -27,16 +28,7 @@ export async function simulatorCommand(options: { port: string }): Promise<void>
     port,
   });
   onExit(stop);
-  const lines = Object.entries({
-    CYBERSOURCE_ENVIRONMENT: "test",
-    CYBERSOURCE_CLIENT_ID: settings.clientId,
-    CYBERSOURCE_CLIENT_SECRET: settings.clientSecret,
-    CYBERSOURCE_AUTHORIZE_URL: settings.authorizeUrl,
-    CYBERSOURCE_API_URL: settings.apiUrl,
-    CYBERSOURCE_CERT_FILE: settings.certFile,
-    CYBERSOURCE_KEY_FILE: settings.keyFile,
-    CYBERSOURCE_CA_FILE: settings.caFile,
-  }).map(envLine);
+  const lines = Object.entries({ CYBERSOURCE_ENVIRONMENT: "test", ...settingsFor(settings) }).map(envLine);
   console.log([`# The simulator is running. Control it at ${settings.controlUrl}`, ...lines].join("\n"));
   await stopped;
 }

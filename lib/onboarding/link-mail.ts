@@ -24,16 +24,20 @@ export function isToDo({ connectedAt, group }: MerchantView): boolean {
   return !connectedAt || group !== null;
 }
 
-/** Locks these merchants, and returns those who have an address and are still to do. */
-export async function lockToDo(tx: Tx, ids: string[]): Promise<MerchantView[]> {
-  await tx.$executeRaw`SELECT FROM merchants WHERE id = ANY(${ids}::uuid[]) ORDER BY id FOR NO KEY UPDATE`;
+async function viewToDo(tx: Tx, ids: string[]): Promise<MerchantView[]> {
   return (await viewMerchants(tx, ids)).filter((merchant) => merchant.email && isToDo(merchant));
 }
 
+/** Locks these merchants, and returns those who have an address and are still to do. */
+export async function lockToDo(tx: Tx, ids: string[]): Promise<MerchantView[]> {
+  await tx.$executeRaw`SELECT FROM merchants WHERE id = ANY(${ids}::uuid[]) ORDER BY id FOR NO KEY UPDATE`;
+  return viewToDo(tx, ids);
+}
+
 /**
- * For mail that nobody has previewed. Locks these merchants, and the others at their addresses who have been mailed a link that is still open. Returns
- * both kinds, in that order, if they are still to do. Only the merchant may ask for `expired` links too, because a
- * renewed link starts its own reminders, which would renew the others' without end.
+ * For mail that nobody has previewed. Locks these merchants, and the others at their addresses who have been mailed a
+ * link that is still open. Returns both kinds, in that order, if they are still to do. Only the merchant may ask for
+ * `expired` links too, because a renewed link starts its own reminders, which would renew the others' without end.
  */
 export async function lockAddresses(
   tx: Tx,
@@ -47,7 +51,7 @@ export async function lockAddresses(
           AND link_expires_at > CASE WHEN ${expired} THEN '-infinity' ELSE now() END
         LIMIT ${2 * ACCOUNTS_PER_MAIL}) other))
     ORDER BY id FOR NO KEY UPDATE`;
-  const toDo = await lockToDo(
+  const toDo = await viewToDo(
     tx,
     rows.map(({ id }) => id),
   );
