@@ -17,10 +17,14 @@ export const QUEUE_OF = `(CASE WHEN interrupted THEN 'exposed' WHEN failures > 0
   WHEN last_good_at - last_used_at <= interval '75 minutes' THEN 'in_use' ELSE 'idle' END)`;
 export const DUE_AT = "(next_check_at AT TIME ZONE 'UTC')";
 
-/** The open incident of the application that `clientId` gives, as an `Incident` in JSON. One with no client ID is an earlier release's. */
+/** Whether a `row` belongs to the application that `clientId` gives. One that an earlier release wrote names none, and counts. */
+export const belongsTo = (row: string, clientId: string): string =>
+  `coalesce(${row}.client_id = ${clientId}, true)`;
+
+/** That application's open incident, as an `Incident` in JSON. */
 const openIncidentSql = (clientId: string): string => `(
   SELECT json_build_object('id', id, 'code', code, 'since', ${epochMs("opened_at")}, 'streak', streak)
-  FROM incidents i WHERE open AND coalesce(i.client_id = ${clientId}, true) LIMIT 1)`;
+  FROM incidents i WHERE open AND ${belongsTo("i", clientId)} LIMIT 1)`;
 
 const ISSUED_AT = "as_stamp(greatest(c.connected_at, c.last_refreshed_at, c.refresh_issued_at))";
 

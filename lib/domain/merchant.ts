@@ -32,8 +32,10 @@ export const merchantChanges = merchantInput.partial();
 
 export const EDITED_FIELDS = ["name", "email", "reference", "cybersourceMerchantId", "locale"] as const;
 
+export type EditedField = (typeof EDITED_FIELDS)[number];
+
 /** A merchant as its Edit form shows it. */
-export function showMerchant(merchant: Record<(typeof EDITED_FIELDS)[number], string | null>): Shown {
+export function showMerchant(merchant: Record<EditedField, string | null>): Shown {
   return Object.fromEntries(EDITED_FIELDS.map((field) => [field, merchant[field] ?? ""]));
 }
 

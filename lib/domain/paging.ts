@@ -31,3 +31,13 @@ export function toPage<Row extends { id: string }, T>(
 export function olderThan(cursor: string | undefined): { id?: { lt: string } } {
   return cursor ? { id: { lt: cursor } } : {};
 }
+
+/** Every page in turn, with one in memory at a time. */
+export async function* eachPage<T>(load: (cursor?: string) => Promise<Page<T>>): AsyncGenerator<T[]> {
+  let cursor: string | undefined;
+  do {
+    const page = await load(cursor);
+    if (page.data.length > 0) yield page.data;
+    cursor = page.nextCursor ?? undefined;
+  } while (cursor);
+}

@@ -108,7 +108,6 @@ export function updateMerchant(
         where: { id },
         data: { ...data, ...derivedColumns({ ...merchant, ...data }) },
       });
-
       const details = { description: `Changed: ${Object.keys(data).join(", ")}` };
       await recordEvent(tx, actor, { type: "merchant.updated", merchantId: id, details });
       if ("email" in data) await forgetOldAddress(tx, actor, id);

@@ -1,4 +1,4 @@
-import type { Invitation, InvitationKind, Prisma } from "@/generated/prisma/client";
+import type { Invitation, InvitationKind, Merchant, Prisma } from "@/generated/prisma/client";
 import type { Actor } from "@/lib/domain/permissions";
 import { newReference } from "@/lib/domain/reference";
 import { STAGES } from "@/lib/domain/status";
@@ -16,6 +16,8 @@ export interface Link {
   url: string;
   expiresAt: string;
 }
+
+export type LinkWithMerchant = Invitation & { merchant: Merchant };
 
 export type LinkRow = Pick<
   Invitation,

@@ -28,8 +28,8 @@ export interface Overview {
   mailsByItself: boolean;
   /** Whether Cybersource has been seen to put a refresh token's expiry off at each refresh. */
   expirySlides: boolean;
-  /** Null unless merchants are moving from another application. */
-  previousClient: { left: number } | null;
+  /** How many are left on the previous application. Null unless there is one. */
+  onPreviousClient: number | null;
   redirectUrlSuspect: boolean;
   done: Record<
     "branding" | "merchant" | "connection" | "apiKey" | "mail" | "webhook" | "colleague" | "live",
@@ -49,16 +49,10 @@ export async function getOverview(actor: Actor): Promise<Overview> {
     db().user.count(),
     countAtMost({ mailRefused: "true" }),
   ]);
-  const { clientId, previous } = config().cybersource;
-  const [observed, left, redirectUrlSuspect, stopped] = await Promise.all([
-    readObserved(clientId),
+  const [observed, onPreviousClient, redirectUrlSuspect] = await Promise.all([
+    readObserved(config().cybersource.clientId),
     countOnPreviousClient(),
     isRedirectUrlSuspect(),
-    previous
-      ? db().merchant.count({
-          where: { status: "reauthorization_required", connection: { clientId: previous.clientId } },
-        })
-      : 0,
   ]);
   const reached = (stage: Stage): number => sumOf(tallies.filter((tally) => tally.stage >= STAGES[stage]));
   const days = Array.from({ length: 30 }, (_, index) =>
@@ -73,11 +67,11 @@ export async function getOverview(actor: Actor): Promise<Overview> {
       stage,
       n: reached(stage),
     })),
-    tasks: await listTasks(byStatus(tallies), (left ?? 0) - stopped),
+    tasks: await listTasks(byStatus(tallies), onPreviousClient ?? 0),
     mailRefused: refused.all,
     mailsByItself: config().automaticMerchantMail,
     expirySlides: observed?.slides === true,
-    previousClient: left === null ? null : { left },
+    onPreviousClient,
     redirectUrlSuspect,
     days: days.map((day) => ({
       day,

@@ -3,6 +3,8 @@ import type { MerchantFilter } from "@/lib/domain/merchant";
 import { mailMode } from "@/lib/events/queue-mail";
 import { hasSomebodyToMail } from "@/lib/merchants/bulk/mailings";
 import { countAtMost, stuckCounts, type StatusCounts } from "@/lib/merchants/count-merchants";
+import { config } from "@/lib/platform/config";
+import { db } from "@/lib/platform/database";
 
 export interface Task {
   group: Group;
@@ -21,12 +23,20 @@ const FILTERS: Record<ConnectedGroup, MerchantFilter> = {
   lacks_permission: { missingScopes: "true", group: "lacks_permission" },
 };
 
-/** Every group that has a merchant. `previousLeft` counts the previous application's live grants. */
-export async function listTasks(counts: StatusCounts, previousLeft: number): Promise<Task[]> {
+/** These are in the group that must reconnect instead. They are few, so it is quicker to count them than the others. */
+async function countStoppedOnPreviousClient(): Promise<number> {
+  const { previous } = config().cybersource;
+  if (!previous) return 0;
+  const connection = { clientId: previous.clientId };
+  return db().merchant.count({ where: { status: "reauthorization_required", connection } });
+}
+
+/** Every group that has a merchant. */
+export async function listTasks(counts: StatusCounts, onPreviousClient: number): Promise<Task[]> {
   const sizes: Record<Group, number> = {
     ...(await stuckCounts()),
     must_reconnect: counts.reauthorization_required,
-    previous_client: previousLeft,
+    previous_client: onPreviousClient - (await countStoppedOnPreviousClient()),
     expiring: (await countAtMost({ group: "expiring" })).all,
     lacks_permission: (await countAtMost({ group: "lacks_permission" })).all,
   };

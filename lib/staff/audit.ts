@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Event, KeyUse, Prisma } from "@/generated/prisma/client";
 import { EVENT_LABELS, eventLabel, type EventDetails } from "@/lib/domain/events";
 import { line } from "@/lib/domain/input";
-import { cursorSchema, olderThan, toPage, type Page } from "@/lib/domain/paging";
+import { cursorSchema, eachPage, olderThan, toPage, type Page } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { DAY } from "@/lib/domain/time";
 import { recordEvent, type Subject } from "@/lib/events/record-event";
@@ -124,10 +124,8 @@ async function pageOfEvents(query: AuditQuery, limit: number): Promise<Page<Audi
 }
 
 async function* auditRows(query: AuditQuery): AsyncGenerator<Cell[][]> {
-  let cursor: string | undefined;
-  do {
-    const page = await pageOfEvents({ ...query, cursor }, 1000);
-    yield page.data.map((row) => [
+  for await (const entries of eachPage((cursor) => pageOfEvents({ ...query, cursor }, 1000)))
+    yield entries.map((row) => [
       row.at,
       row.actor.type,
       row.actor.label,
@@ -142,8 +140,6 @@ async function* auditRows(query: AuditQuery): AsyncGenerator<Cell[][]> {
       row.subject?.label,
       row.subject?.id,
     ]);
-    cursor = page.nextCursor ?? undefined;
-  } while (cursor);
 }
 
 export async function exportAudit(actor: Actor, query: AuditQuery): Promise<Response> {

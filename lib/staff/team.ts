@@ -32,6 +32,15 @@ export interface Member extends Pick<User, "id" | "name" | "email" | "role" | "l
   lockedUntil: Date | null;
 }
 
+function stateOf(
+  { disabledAt, invitedAt }: Pick<User, "disabledAt" | "invitedAt">,
+  hasOpenLink: boolean,
+): Member["state"] {
+  if (disabledAt) return "disabled";
+  if (!invitedAt) return "active";
+  return hasOpenLink ? "invited" : "invitation_expired";
+}
+
 export async function listTeam(actor: Actor): Promise<Member[]> {
   authorize(actor, "staff.manage");
   const users = await db().user.findMany({
@@ -42,13 +51,7 @@ export async function listTeam(actor: Actor): Promise<Member[]> {
   return Promise.all(
     users.map(async ({ id, name, email, role, lastSignInAt, invitedAt, disabledAt, totpSecret, links }) => ({
       ...{ id, name, email, role, lastSignInAt },
-      state: disabledAt
-        ? "disabled"
-        : !invitedAt
-          ? "active"
-          : links.length > 0
-            ? "invited"
-            : "invitation_expired",
+      state: stateOf({ disabledAt, invitedAt }, links.length > 0),
       hasSecondFactor: totpSecret !== null,
       lockedUntil: pciLimits ? await exhaustedUntil(LOCK, email) : null,
     })),
@@ -192,7 +195,10 @@ function refuseSelf(actor: Actor, id: string): void {
     throw conflict("own_account", "Change your own sign-in on your account page.");
 }
 
-/** The old password and the tie to a single sign-on identity end at once. Returns the link that sets a new password, or null for a disabled account, whose links do not work. */
+/**
+ * The old password and the tie to a single sign-on identity end at once. Returns the link that sets a new password, or
+ * null for a disabled account, whose links do not work.
+ */
 export function resetPassword(actor: Actor, id: string): Promise<string | null> {
   refuseSelf(actor, id);
   return grantingTransaction(actor, async (tx) => {

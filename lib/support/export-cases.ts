@@ -1,4 +1,5 @@
 import type { CaseFilter, CaseView } from "@/lib/domain/cases";
+import { eachPage } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { SECOND } from "@/lib/domain/time";
 import { recordEvent } from "@/lib/events/record-event";
@@ -33,12 +34,8 @@ const COLUMNS: Record<string, (item: CaseView) => Cell> = {
 };
 
 async function* batches(actor: Actor, filter: CaseFilter): AsyncGenerator<Cell[][]> {
-  let cursor: string | undefined;
-  do {
-    const page = await listCases(actor, { ...filter, cursor, limit: 1000 });
-    yield page.data.map((item) => Object.values(COLUMNS).map((cellOf) => cellOf(item)));
-    cursor = page.nextCursor ?? undefined;
-  } while (cursor);
+  for await (const cases of eachPage((cursor) => listCases(actor, { ...filter, cursor, limit: 1000 })))
+    yield cases.map((item) => Object.values(COLUMNS).map((cellOf) => cellOf(item)));
 }
 
 export async function exportCases(actor: Actor, filter: CaseFilter, reader: Reader): Promise<Response> {

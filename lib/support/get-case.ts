@@ -10,7 +10,7 @@ import { toEventView } from "@/lib/events/list-events";
 import { isPreviousClient, oldestClientId } from "@/lib/platform/applications";
 import { config } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
-import { tollOf, type Toll } from "./incident-merchants";
+import { isIncidentOpen, tollOf, type Toll } from "./incident-merchants";
 import { toCaseView, WITH_NAMES } from "./list-cases";
 import { incidentIdOf } from "./track-cases";
 
@@ -122,7 +122,7 @@ export async function getCase(actor: Actor, id: string): Promise<CaseDetail> {
     ? {
         ...(await tollOf(incidentId)),
         id: incidentId,
-        isRunning: (await db().incident.count({ where: { id: incidentId, open: true } })) > 0,
+        isRunning: await isIncidentOpen(incidentId),
       }
     : null;
   const ids = incident ? attempts.flatMap((event) => event.merchantId ?? []) : [];

@@ -70,3 +70,7 @@ export async function tollOf(incidentId: string, tx: Tx = db()): Promise<Toll> {
     FROM t`;
   return toll;
 }
+
+export async function isIncidentOpen(id: string, tx: Tx = db()): Promise<boolean> {
+  return (await tx.incident.count({ where: { id, open: true } })) > 0;
+}

@@ -4,7 +4,7 @@ import { isKnownCode } from "@/lib/domain/conditions";
 import { invalidField } from "@/lib/domain/errors";
 import { explain } from "@/lib/domain/explain";
 import { isId } from "@/lib/domain/input";
-import { type Page } from "@/lib/domain/paging";
+import type { Page } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { readReference } from "@/lib/domain/reference";
 import { searchWords } from "@/lib/domain/search-text";

@@ -14,16 +14,20 @@ interface Failure {
   recheck?: boolean;
 }
 
-async function announce(tx: Tx, changed: { id: string }[]): Promise<void> {
-  for (const where of changed)
-    await announceCase(tx, toCaseView(await tx.case.findUniqueOrThrow({ where, include: WITH_NAMES })));
+async function changeCases(
+  tx: Tx,
+  where: Prisma.CaseWhereInput,
+  data: Prisma.CaseUpdateManyMutationInput,
+): Promise<void> {
+  for (const row of await tx.case.updateManyAndReturn({ where, data, include: WITH_NAMES }))
+    await announceCase(tx, toCaseView(row));
 }
 
-export async function reopenCases(tx: Tx, which: Prisma.CaseWhereInput, openedAt?: Date): Promise<void> {
-  const data = { open: true, openedAt, resolvedAt: null, resolvedBy: null };
-  await announce(
+export function reopenCases(tx: Tx, which: Prisma.CaseWhereInput, openedAt?: Date): Promise<void> {
+  return changeCases(
     tx,
-    await tx.case.updateManyAndReturn({ where: { ...which, open: false }, data, select: { id: true } }),
+    { ...which, open: false },
+    { open: true, openedAt, resolvedAt: null, resolvedBy: null },
   );
 }
 
@@ -36,8 +40,9 @@ async function track(tx: Tx, key: string, merchantId: string | null, failure: Fa
       count = c.count + 1, last_seen_at = now(), code = excluded.code,
       severity = CASE WHEN c.open THEN least(c.severity, excluded.severity) ELSE excluded.severity END
     RETURNING id`;
-  if (row.id === id) await announce(tx, [{ id }]);
-  else await reopenCases(tx, { key, ...(failure.recheck && { resolvedBy: null }) }, clockDate());
+  if (row.id !== id)
+    return reopenCases(tx, { key, ...(failure.recheck && { resolvedBy: null }) }, clockDate());
+  await announceCase(tx, toCaseView(await tx.case.findUniqueOrThrow({ where: { id }, include: WITH_NAMES })));
 }
 
 const INCIDENT = "incident:";
@@ -55,10 +60,6 @@ export function openIncidentCase(tx: Tx, incidentId: string, code: string): Prom
 }
 
 /** Without `resolvedBy`, they count as having closed by themselves. */
-export async function closeCases(tx: Tx, which: Prisma.CaseWhereInput, resolvedBy?: string): Promise<void> {
-  const data = { open: false, resolvedAt: clockDate(), resolvedBy };
-  await announce(
-    tx,
-    await tx.case.updateManyAndReturn({ where: { ...which, open: true }, data, select: { id: true } }),
-  );
+export function closeCases(tx: Tx, which: Prisma.CaseWhereInput, resolvedBy?: string): Promise<void> {
+  return changeCases(tx, { ...which, open: true }, { open: false, resolvedAt: clockDate(), resolvedBy });
 }

@@ -6,6 +6,7 @@ import { isId } from "@/lib/domain/input";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { recordEvent, subjectOfUser, type NewEvent } from "@/lib/events/record-event";
 import { db, newId, transaction, type Tx } from "@/lib/platform/database";
+import { isIncidentOpen } from "./incident-merchants";
 import { toCaseView, WITH_NAMES } from "./list-cases";
 import { closeCases, incidentIdOf, reopenCases } from "./track-cases";
 
@@ -80,7 +81,7 @@ export async function addNote(actor: Actor, id: string, text: string): Promise<v
 /** An incident's case says whether the fault is still there, which is not for staff to decide. */
 async function isIncidentRunning(tx: Tx, { key }: Case): Promise<boolean | null> {
   const id = incidentIdOf(key);
-  return id === null ? null : (await tx.incident.count({ where: { id, open: true } })) > 0;
+  return id === null ? null : isIncidentOpen(id, tx);
 }
 
 export function resolveCase(actor: Actor, asSeen: string): Promise<boolean> {
@@ -91,7 +92,7 @@ export function resolveCase(actor: Actor, asSeen: string): Promise<boolean> {
         "incident_running",
         "The incident is still running. Its case closes by itself when a call to Cybersource succeeds.",
       );
-    await closeCases(tx, { id: { in: [row.id] } }, actor.label ?? actor.type);
+    await closeCases(tx, { id: row.id }, actor.label ?? actor.type);
     return { type: "case.resolved" };
   });
 }

@@ -6,7 +6,7 @@ import type { Overview } from "@/lib/overview/get-overview";
 import { appLink, CALLBACK_PATH } from "@/lib/platform/config";
 
 /** What an admin must change at Cybersource or in the settings. */
-export function ApplicationNotices({ redirectUrlSuspect, previousClient }: Overview): ReactNode {
+export function ApplicationNotices({ redirectUrlSuspect, onPreviousClient }: Overview): ReactNode {
   return (
     <>
       {redirectUrlSuspect && (
@@ -14,7 +14,7 @@ export function ApplicationNotices({ redirectUrlSuspect, previousClient }: Overv
           {NOBODY_CAME_BACK} <Code>{appLink(CALLBACK_PATH)}</Code>
         </Notice>
       )}
-      {previousClient?.left === 0 && (
+      {onPreviousClient === 0 && (
         <Notice tone="good">
           <strong>No merchant is on the previous application any more.</strong> Remove both{" "}
           <Code>CYBERSOURCE_PREVIOUS_</Code> settings, and restart.

@@ -8,25 +8,24 @@ import { config } from "@/lib/platform/config";
 import { pool, processId } from "@/lib/platform/database";
 import { isStandby } from "@/lib/platform/standby";
 import { runtime } from "@/lib/platform/runtime";
-import { DUE_AT, QUEUE_OF } from "../state-rows";
+import { belongsTo, DUE_AT, QUEUE_OF } from "../state-rows";
 
 // Each query here concerns one application, and reads about the same number of rows, however many merchants there are.
 
-/** An incident with no client ID is an earlier release's. */
-const incidentsOf = (clientId: string): string => `incidents WHERE coalesce(client_id = ${clientId}, true)`;
+const INCIDENTS = `incidents WHERE ${belongsTo("incidents", "$6")}`;
 
 /** What a process `p` reports of the application $6. One of an earlier release has one application, and reports it apart. */
 const REPORT = `CASE WHEN p.calls ? 'applications' THEN p.calls #> ARRAY['applications', $6] ELSE p.calls || p.presents END`;
 
 const OUTLOOK = `
-  SELECT (SELECT code FROM ${incidentsOf("$6")} AND open LIMIT 1) AS incident,
-    (SELECT risk_run FROM ${incidentsOf("$6")} AND open LIMIT 1) AS "riskRun",
+  SELECT (SELECT code FROM ${INCIDENTS} AND open LIMIT 1) AS incident,
+    (SELECT risk_run FROM ${INCIDENTS} AND open LIMIT 1) AS "riskRun",
     (SELECT tokens_rotate FROM applications WHERE client_id = $6) AS "tokensRotate",
     coalesce((SELECT min(refresh_expires_at) FROM connections WHERE refresh_expires_at > now()) < now() + $7::interval, false)
       AS "grantExpiresSoon",
     coalesce((SELECT declared_real AND closed_at > now() - interval '1 day'
         AND NOT EXISTS (SELECT FROM connections c WHERE c.client_id = $6 AND last_good_at >= closed_at)
-      FROM ${incidentsOf("$6")} ORDER BY id DESC LIMIT 1), false) AS "refusalsDeclaredReal",
+      FROM ${INCIDENTS} ORDER BY id DESC LIMIT 1), false) AS "refusalsDeclaredReal",
     EXISTS (SELECT FROM journals WHERE awaited_until > now())
       OR coalesce($5::float > coalesce((SELECT mark FROM journals WHERE id = $4), 0), false) AS restoring,
     ARRAY(SELECT queue FROM unnest($2::text[]) queue WHERE now() >= CASE queue
@@ -63,7 +62,7 @@ export async function swapRiskRun(
   to: RiskRun | null,
 ): Promise<boolean> {
   const text = `UPDATE incidents SET risk_run = $2
-    WHERE open AND coalesce(client_id = $3, true) AND risk_run IS NOT DISTINCT FROM $1::jsonb`;
+    WHERE open AND ${belongsTo("incidents", "$3")} AND risk_run IS NOT DISTINCT FROM $1::jsonb`;
   return (await pool().query(text, [from, to, clientId])).rowCount === 1;
 }
 

@@ -23,6 +23,7 @@ import {
   TOKEN_ORDER_SQL,
   TOKEN_STAMP,
   changesTo,
+  belongsTo,
   DUE_AT,
   QUEUE_OF,
   stateSql,
@@ -63,7 +64,7 @@ const takeSql = (which: string): string => `
 
 // The plan is made once, without the number of IDs. The fixed limit keeps it on indexes.
 const TAKE = {
-  one: takeSql(`coalesce(client_id = $5, true) AND merchant_id = $6
+  one: takeSql(`${belongsTo("connections", "$5")} AND merchant_id = $6
     AND ($7::uuid IS NULL OR (version = $7 AND coalesce(retry_at <= now(), true))) FOR NO KEY UPDATE`),
   due: takeSql(`client_id = $5 AND ${QUEUE_OF} = $6 AND ${DUE_AT} <= now() AT TIME ZONE 'UTC'
     ORDER BY ${DUE_AT} LIMIT ${MAX_SLOTS} FOR NO KEY UPDATE SKIP LOCKED`),

@@ -3,6 +3,7 @@ import { invalidField } from "@/lib/domain/errors";
 import { isId, parseInput } from "@/lib/domain/input";
 import { merchantFilter, type MerchantFilter } from "@/lib/domain/merchant";
 import { nestMetadata } from "@/lib/domain/metadata";
+import { eachPage } from "@/lib/domain/paging";
 import { longDb } from "@/lib/platform/database";
 import { filterSql } from "../filter-sql";
 import { pageOfIds } from "../list-merchants";
@@ -37,10 +38,5 @@ export async function* idBatches(selection: Selection, limit: number): AsyncGene
     for (let at = 0; at < ids.length; at += limit) yield ids.slice(at, at + limit);
     return;
   }
-  let cursor: string | undefined;
-  do {
-    const page = await pageOfIds(longDb(), { ...selection.filter, cursor, limit });
-    if (page.data.length > 0) yield page.data;
-    cursor = page.nextCursor ?? undefined;
-  } while (cursor);
+  yield* eachPage((cursor) => pageOfIds(longDb(), { ...selection.filter, cursor, limit }));
 }

@@ -1,9 +1,10 @@
 import { METADATA_PREFIX } from "@/lib/domain/import-options";
+import { EDITED_FIELDS, type EditedField } from "@/lib/domain/merchant";
 import type { Metadata } from "@/lib/domain/metadata";
 import { snakeCase } from "@/lib/domain/snake-case";
 import { isPlaceholder, tidy, tidyIdentifier } from "@/lib/domain/tidy";
 import type { Candidate } from "./find-candidates";
-import { FIELDS, wasSeen, type Field } from "./seen-marks";
+import { wasSeen } from "./seen-marks";
 import type { Row } from "./to-rows";
 
 /** A stored id that was never cleaned is still the same id. */
@@ -40,7 +41,7 @@ export const quoted = (value: string | null): string =>
   value ? `"${/\S{60}/.test(value) ? `${value.slice(0, 6)}…` : value}"` : "nothing";
 
 function storedOf(merchant: Candidate, field: string): string | null {
-  if (!isMetadata({ field })) return merchant[field as Field];
+  if (!isMetadata({ field })) return merchant[field as EditedField];
   const key = field.slice(METADATA_PREFIX.length);
   return Object.hasOwn(merchant.metadata, key) ? (merchant.metadata[key] ?? null) : null;
 }
@@ -52,7 +53,7 @@ function isKept({ field, stored, given }: Difference): boolean {
 
 function differencesOf(row: Row, merchant: Candidate): Difference[] {
   const cells = [
-    ...FIELDS.map((field) => [field, row[field]] as const),
+    ...EDITED_FIELDS.map((field) => [field, row[field]] as const),
     ...Object.entries((row.metadata ?? {}) as Metadata).map(
       ([key, value]) => [METADATA_PREFIX + key, value] as const,
     ),

@@ -1,4 +1,5 @@
 import { METADATA_PREFIX } from "@/lib/domain/import-options";
+import type { EditedField } from "@/lib/domain/merchant";
 import { MAX_KEYS, type Metadata } from "@/lib/domain/metadata";
 import { searchText } from "@/lib/domain/search-text";
 import { snakeCase } from "@/lib/domain/snake-case";
@@ -16,10 +17,9 @@ import {
 } from "./compare-row";
 import type { Candidate, Candidates } from "./find-candidates";
 import { ID_FIELDS } from "./read-row";
-import type { Field } from "./seen-marks";
 import type { Row } from "./to-rows";
 
-type Changes = Partial<Record<Field, string>>;
+type Changes = Partial<Record<EditedField, string>>;
 
 /** The earlier row of this import that stands for each merchant. */
 export type Taken = Map<string, number>;
@@ -137,12 +137,18 @@ function renameWarning({ name, email, connected }: Candidate, changes: Changes):
 }
 
 /** What a spreadsheet has done to an id that a row would store. */
+function harmTo(stored: string | null, given?: string | null): string | null {
+  if (!isRespelled(stored, given))
+    return /^\d([.,]\d+)?E\+\d\d$/i.test(given ?? "")
+      ? "The spreadsheet has rounded this long number."
+      : null;
+  return /^0\d+$/.test(stored ?? "")
+    ? `The leading zeros of "${stored}" are gone.`
+    : `The spreadsheet has turned "${stored}" into the number ${given}.`;
+}
+
 function damageTo(field: string, stored: string | null, given?: string | null): string | undefined {
-  const harm = isRespelled(stored, given)
-    ? /^0\d+$/.test(stored ?? "")
-      ? `The leading zeros of "${stored}" are gone.`
-      : `The spreadsheet has turned "${stored}" into the number ${given}.`
-    : /^\d([.,]\d+)?E\+\d\d$/i.test(given ?? "") && "The spreadsheet has rounded this long number.";
+  const harm = harmTo(stored, given);
   return harm ? `${snakeCase(field)}: ${harm} Format the column as text and enter it again.` : undefined;
 }
 

@@ -1,13 +1,12 @@
 import { hash } from "node:crypto";
+import { METADATA_PREFIX } from "@/lib/domain/import-options";
+import { EDITED_FIELDS, type EditedField } from "@/lib/domain/merchant";
 import type { Metadata } from "@/lib/domain/metadata";
 
 // An exported row carries a mark for each value that its merchant had then. On import, the marks tell a cell that its
 // author changed from one that is merely out of date.
 
 export const SEEN_COLUMN = "gangway_seen";
-
-export const FIELDS = ["name", "email", "reference", "cybersourceMerchantId", "locale"] as const;
-export type Field = (typeof FIELDS)[number];
 
 const MARK_LENGTH = 8;
 
@@ -20,11 +19,11 @@ const markOf = (field: string, value: string): string =>
 /** `marksOf` for the merchant `m`. */
 export const SEEN_SQL = `(SELECT 'v' || string_agg(left(md5(field || '=' || value), ${MARK_LENGTH}), '') FROM (
   VALUES ('name', m.name), ('email', m.email), ('reference', m.reference), ('cybersourceMerchantId', m.cybersource_merchant_id), ('locale', m.locale)
-  UNION ALL SELECT 'metadata.' || key, value FROM jsonb_each_text(m.metadata)) pairs (field, value))`;
+  UNION ALL SELECT '${METADATA_PREFIX}' || key, value FROM jsonb_each_text(m.metadata)) pairs (field, value))`;
 
-export function marksOf(merchant: Record<Field, string | null> & { metadata: Metadata }): string {
-  const own = FIELDS.map((field) => (merchant[field] === null ? "" : markOf(field, merchant[field])));
-  const kept = Object.entries(merchant.metadata).map(([key, value]) => markOf(`metadata.${key}`, value));
+export function marksOf(merchant: Record<EditedField, string | null> & { metadata: Metadata }): string {
+  const own = EDITED_FIELDS.map((field) => (merchant[field] === null ? "" : markOf(field, merchant[field])));
+  const kept = Object.entries(merchant.metadata).map(([key, value]) => markOf(METADATA_PREFIX + key, value));
   return ["v", ...own, ...kept].join("");
 }
 

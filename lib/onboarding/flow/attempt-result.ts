@@ -11,7 +11,8 @@ import { log } from "@/lib/platform/log";
 import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, stillOpen, whyClosed } from "../links";
 import { finishExchange } from "./finish-exchange";
-import { isOfEarlierAccount, renewable } from "./next-link";
+import { accountShownBy, isOfEarlierAccount } from "./link-holder";
+import { renewable } from "./next-link";
 import { closedLinkScreen } from "./closed-link";
 import { endingFor, endOfSession, returnUrlOf } from "./return-url";
 import { isWorking } from "@/lib/domain/status";
@@ -76,7 +77,7 @@ export async function startOver(
   if (ended) return ended;
   if (isOfEarlierAccount(link)) return { kind: "failure", code, reference };
   const merchant = await viewMerchant(merchantId);
-  const account = link.withdrawnAt ? undefined : accountOf(merchant);
+  const account = accountShownBy(link, merchant);
   const renewUrl = renewable(link, merchant) ? `${resultUrl(id)}/renew` : undefined;
   return { kind: "failure", code, reference, locale: merchant.locale, account, renewUrl };
 }

@@ -1,13 +1,11 @@
-import type { Invitation, Merchant } from "@/generated/prisma/client";
 import { viewMerchant } from "@/lib/connections/merchant-record";
-import { accountOf, type Screen } from "@/lib/domain/screens";
+import type { Screen } from "@/lib/domain/screens";
 import { isWorking } from "@/lib/domain/status";
 import { isToDo } from "../link-mail";
-import { linkOf } from "../links";
-import { isOfEarlierAccount, renewable } from "./next-link";
+import { linkOf, type LinkWithMerchant } from "../links";
+import { accountShownBy, isOfEarlierAccount } from "./link-holder";
+import { renewable } from "./next-link";
 import { endOfSession } from "./return-url";
-
-export type LinkWithMerchant = Invitation & { merchant: Merchant };
 
 /** What a link that no longer works leads to: how its merchant stands now, and the way on. */
 export async function closedLinkScreen(link: LinkWithMerchant, code: string): Promise<Screen> {
@@ -20,8 +18,7 @@ export async function closedLinkScreen(link: LinkWithMerchant, code: string): Pr
   if (ended) return ended;
   if (isEarlier) return { kind: "failure", code, reference };
 
-  // A withdrawn link may be in the wrong inbox, so its page names no account.
-  const account = link.withdrawnAt ? undefined : accountOf(merchant);
+  const account = accountShownBy(link, merchant);
   const renewUrl = renewable(link, merchant) ? `${linkOf(link).url}/renew` : undefined;
   const backUrl = (link.kind === "manage" && link.returnUrl) || undefined;
   const about = { locale, account, renewUrl, backUrl };

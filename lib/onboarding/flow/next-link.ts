@@ -1,9 +1,9 @@
-import type { Invitation, Merchant, Prisma } from "@/generated/prisma/client";
+import type { Invitation, Prisma } from "@/generated/prisma/client";
 import { lockMerchant, viewMerchant } from "@/lib/connections/merchant-record";
 import type { Locale } from "@/lib/domain/locale";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { MERCHANT } from "@/lib/domain/permissions";
-import { accountOf, type Screen } from "@/lib/domain/screens";
+import type { Screen } from "@/lib/domain/screens";
 import { isId } from "@/lib/domain/input";
 import { fromNow, MINUTE } from "@/lib/domain/time";
 import { mailMode } from "@/lib/events/queue-mail";
@@ -15,6 +15,7 @@ import { hashSecret } from "@/lib/vault/secrets";
 import { issueStatusLink } from "../invitations";
 import { groupByAddress, isToDo, lockAddresses, mailLinks } from "../link-mail";
 import { whyClosed } from "../links";
+import { accountShownBy, isOfEarlierAccount } from "./link-holder";
 
 const LIMITS: Limit[] = [
   { name: "new-link", max: 1, windowSeconds: 600 },
@@ -22,13 +23,6 @@ const LIMITS: Limit[] = [
 ];
 
 const ASKED_AGAIN_AFTER_MS = 10 * MINUTE;
-
-/** Whether the record has gone to another Cybersource account since the link was for it. Its holder then learns nothing more. */
-export function isOfEarlierAccount(link: Invitation & { merchant: Merchant }): boolean {
-  const { accountChangedAt } = link.merchant;
-  const until = link.kind === "manage" ? link.createdAt : (link.usedAt ?? link.withdrawnAt ?? link.expiresAt);
-  return accountChangedAt !== null && accountChangedAt > until;
-}
 
 /**
  * The kind of link that the holder of this one may have mailed to the stored address. A merchant whose link staff
@@ -83,12 +77,10 @@ async function mailNextLink(where: Prisma.InvitationWhereInput, locale: Locale):
   const merchant = await viewMerchant(link.merchantId);
   const kind = renewable(link, merchant);
   if (!kind) return null;
-  // A withdrawn link may be in the wrong inbox.
-  const account = link.withdrawnAt ? undefined : accountOf(merchant);
   return {
     kind: "mailed",
     locale: merchant.locale,
-    account,
+    account: accountShownBy(link, merchant),
     outcome: await mailLink(merchant.id, kind, link, locale),
   };
 }

@@ -8,10 +8,10 @@ import { recordEvent } from "@/lib/events/record-event";
 import { db, transaction, type Tx } from "@/lib/platform/database";
 import { openCase } from "@/lib/support/track-cases";
 import { hashSecret } from "@/lib/vault/secrets";
-import { linkOf, stillOpen, whyClosed } from "../links";
+import { linkOf, stillOpen, whyClosed, type LinkWithMerchant } from "../links";
 import { needsRenewal, type Progress } from "@/lib/domain/groups";
-import { closedLinkScreen, type LinkWithMerchant } from "./closed-link";
-import { isOfEarlierAccount } from "./next-link";
+import { closedLinkScreen } from "./closed-link";
+import { isOfEarlierAccount } from "./link-holder";
 import { cancelUrlOf } from "./return-url";
 
 /** A reload is no new visit. */

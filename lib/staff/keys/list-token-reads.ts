@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { Prisma } from "@/generated/prisma/client";
-import type { Page } from "@/lib/domain/paging";
+import { eachPage, type Page } from "@/lib/domain/paging";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { subjectOfKey } from "@/lib/events/record-event";
 import { db, longDb } from "@/lib/platform/database";
@@ -82,9 +82,8 @@ export async function exportReadsOfKey(
   const key = await getApiKey(actor, keyId);
   await authorizeReading(actor, `Token reads of ${key.name}`, subjectOfKey(key));
   async function* batches(): AsyncGenerator<Cell[][]> {
-    for (let cursor: string | null = LAST_ID; cursor;) {
-      const page: Page<TokenRead> = await pageOfReads(keyId, { since, cursor }, 2000);
-      yield page.data.map((row) => [
+    for await (const reads of eachPage((cursor) => pageOfReads(keyId, { since, cursor }, 2000)))
+      yield reads.map((row) => [
         row.merchantId,
         row.reference,
         row.address,
@@ -93,8 +92,6 @@ export async function exportReadsOfKey(
         row.merchantName,
         row.cybersourceMerchantId,
       ]);
-      cursor = page.nextCursor;
-    }
   }
   const header = [
     "merchant_id",
