@@ -1,8 +1,8 @@
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
 import { knownCode, WHO_LABELS } from "@/lib/domain/conditions";
-import { explain, type Circumstances } from "@/lib/domain/explain";
 import type { EventDetails } from "@/lib/domain/events";
+import { explain, type Circumstances } from "@/lib/domain/explain";
 import { Code } from "./ui/badge";
 import { Facts } from "./ui/facts";
 import { Link } from "./ui/link";

@@ -1,7 +1,7 @@
 import { clsx } from "clsx";
 import type { ReactNode } from "react";
-import { explain } from "@/lib/domain/explain";
 import { eventLabel, type EventView } from "@/lib/domain/events";
+import { explain } from "@/lib/domain/explain";
 import { identityFacts } from "./problem";
 import { Code } from "./ui/badge";
 import { Id } from "./ui/copy-button";

@@ -1,13 +1,13 @@
 import * as z from "zod";
 import type { Shown } from "./edits";
+import { groupOf, GROUPS, STUCK_POINTS } from "./groups";
 import { emailAddress, identifier, line, optional, requiredLine } from "./input";
+import { isExpiring } from "./lifecycle/expiry";
 import { asLocale, LOCALES } from "./locale";
 import { metadataChanges, metadataFilter, type Metadata } from "./metadata";
 import { pageQuery } from "./paging";
 import { grantedScopes, missingScopes, type GrantedScopes } from "./scopes";
 import { STAGES, STATUSES, STEPS, type Stage, type Status, type Step } from "./status";
-import { groupOf, GROUPS, STUCK_POINTS } from "./groups";
-import { isExpiring } from "./lifecycle/expiry";
 import { clock, clockDate } from "./time";
 
 export const merchantInput = z.strictObject({

@@ -1,7 +1,7 @@
+import { STUCK_POINTS, type Stuck } from "@/lib/domain/groups";
 import type { MerchantFilter } from "@/lib/domain/merchant";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STAGES, STATUSES, type Status } from "@/lib/domain/status";
-import { STUCK_POINTS, type Stuck } from "@/lib/domain/groups";
 import { db } from "@/lib/platform/database";
 import { partnerFacts } from "@/lib/platform/installation";
 import { filterSql } from "./filter-sql";

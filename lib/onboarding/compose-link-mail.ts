@@ -1,11 +1,11 @@
 import type { Brand } from "@/lib/domain/brand";
+import { needsRenewal } from "@/lib/domain/groups";
 import { chooseLocale, type Locale } from "@/lib/domain/locale";
 import type { MailContent } from "@/lib/domain/mail";
 import type { MerchantView } from "@/lib/domain/merchant";
 import { fill, longDate, MESSAGES } from "@/lib/domain/messages/messages";
 import { scopeInWords } from "@/lib/domain/scopes";
 import type { Link } from "./links";
-import { needsRenewal } from "@/lib/domain/groups";
 
 export const PURPOSE_LABELS = {
   invitation: "Invitation",

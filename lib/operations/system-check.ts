@@ -4,6 +4,7 @@ import { authorize, type Actor } from "@/lib/domain/permissions";
 import { readMailPause } from "@/lib/events/mail-pause";
 import { CALLBACK_PATH, config, type CybersourceConfig, type PlainSettings } from "@/lib/platform/config";
 import { fetchThrough } from "@/lib/platform/outbound/proxy-agent";
+import { runtime } from "@/lib/platform/runtime";
 import { smtpTransport } from "@/lib/platform/smtp";
 import { isStandby } from "@/lib/platform/standby";
 import { checkApplications } from "./check-applications";
@@ -12,7 +13,6 @@ import { checkDatabase } from "./check-database";
 import { checkProcesses, checkStandby } from "./check-processes";
 import { checkSignOnSecret } from "./check-sign-on-secret";
 import { failure, ok, warning, type Finding } from "./finding";
-import { runtime } from "@/lib/platform/runtime";
 import { checkJournalFolder } from "./journal/check-journal";
 
 export function checkSettings(

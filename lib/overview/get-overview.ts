@@ -2,13 +2,8 @@ import { countOnPreviousClient } from "@/lib/connections/applications/live-grant
 import { readObserved } from "@/lib/connections/applications/observations";
 import { authorize, type Actor } from "@/lib/domain/permissions";
 import { STAGES, type Stage } from "@/lib/domain/status";
-import { listTasks, type Task } from "./to-do";
 import { DAY, fromNow } from "@/lib/domain/time";
 import { mailMode } from "@/lib/events/queue-mail";
-import { isRedirectUrlSuspect } from "@/lib/onboarding/flow/returns";
-import { config } from "@/lib/platform/config";
-import { db } from "@/lib/platform/database";
-import { getBrand } from "@/lib/platform/installation";
 import {
   byStatus,
   countAtMost,
@@ -16,6 +11,11 @@ import {
   sumOf,
   type StatusCounts,
 } from "@/lib/merchants/count-merchants";
+import { isRedirectUrlSuspect } from "@/lib/onboarding/flow/returns";
+import { config } from "@/lib/platform/config";
+import { db } from "@/lib/platform/database";
+import { getBrand } from "@/lib/platform/installation";
+import { listTasks, type Task } from "./to-do";
 
 export interface Overview {
   counts: StatusCounts;

@@ -2,10 +2,10 @@ import type { ReactNode } from "react";
 import { FilterBar } from "@/components/ui/filter-bar";
 import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
+import { GROUP_LABELS, STUCK_POINTS } from "@/lib/domain/groups";
 import { filterQuery, type MerchantFilter } from "@/lib/domain/merchant";
 import { KNOWN_SCOPES } from "@/lib/domain/scopes";
 import { STAGE_LABELS } from "@/lib/domain/status";
-import { GROUP_LABELS, STUCK_POINTS } from "@/lib/domain/groups";
 import type { MetadataChoice } from "@/lib/merchants/count-merchants";
 import { MetadataFilter } from "./metadata-filter";
 

@@ -7,9 +7,9 @@ import { Link } from "@/components/ui/link";
 import { RowTick } from "@/components/ui/selection";
 import { Time } from "@/components/ui/time";
 import { Tip } from "@/components/ui/tip";
+import { GROUP_LABELS, isStuckPoint } from "@/lib/domain/groups";
 import { href } from "@/lib/domain/href";
 import { filterQuery, type MerchantFilter, type MerchantView, type SortField } from "@/lib/domain/merchant";
-import { GROUP_LABELS, isStuckPoint } from "@/lib/domain/groups";
 import { tokenStates, type TokenState } from "@/lib/domain/token-state";
 
 interface HeaderProps {

@@ -1,11 +1,11 @@
 import type { ReactNode } from "react";
 import { Card } from "@/components/ui/card";
 import { ButtonLink, Link } from "@/components/ui/link";
-import { counted } from "@/lib/domain/count";
-import { href } from "@/lib/domain/href";
-import type { Group } from "@/lib/domain/groups";
-import { filterQuery } from "@/lib/domain/merchant";
 import { Notice } from "@/components/ui/notice";
+import { counted } from "@/lib/domain/count";
+import type { Group } from "@/lib/domain/groups";
+import { href } from "@/lib/domain/href";
+import { filterQuery } from "@/lib/domain/merchant";
 import type { MailingView } from "@/lib/merchants/bulk/mailings";
 import { COUNT_LIMIT } from "@/lib/merchants/count-merchants";
 import type { Overview } from "@/lib/overview/get-overview";

@@ -6,8 +6,8 @@ import { clock } from "@/lib/domain/time";
 import { applicationIn, type Application, type ApplicationRole } from "@/lib/platform/applications";
 import { config } from "@/lib/platform/config";
 import { pool, processId } from "@/lib/platform/database";
-import { isStandby } from "@/lib/platform/standby";
 import { runtime } from "@/lib/platform/runtime";
+import { isStandby } from "@/lib/platform/standby";
 import { belongsTo, DUE_AT, QUEUE_OF } from "../state-rows";
 
 // Each query here concerns one application, and reads about the same number of rows, however many merchants there are.

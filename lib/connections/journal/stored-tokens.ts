@@ -1,5 +1,5 @@
-import type { Tokens } from "@/lib/cybersource/read-token-reply";
 import { readClaims } from "@/lib/cybersource/read-claims";
+import type { Tokens } from "@/lib/cybersource/read-token-reply";
 import type { Known } from "@/lib/domain/journal/model";
 import { NOTHING_KNOWN } from "@/lib/domain/journal/reconcile";
 import { SYSTEM } from "@/lib/domain/permissions";

@@ -1,8 +1,8 @@
 import { AppError, isAppError } from "@/lib/domain/errors";
 import { SECOND } from "@/lib/domain/time";
 import { log } from "@/lib/platform/log";
-import { runtime } from "@/lib/platform/runtime";
 import { databaseState, databaseUnavailable } from "@/lib/platform/postgres/readiness";
+import { runtime } from "@/lib/platform/runtime";
 
 export const JSON_HEADERS = { "content-type": "application/json", "cache-control": "no-store" };
 

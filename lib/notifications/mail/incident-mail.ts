@@ -1,8 +1,8 @@
-import { explain } from "@/lib/domain/explain";
 import { counted } from "@/lib/domain/count";
+import { explain } from "@/lib/domain/explain";
 import { fromNow, MINUTE, SECOND } from "@/lib/domain/time";
-import { askToTryAgain } from "@/lib/onboarding/automatic-mail";
 import { mailAdmins } from "@/lib/events/queue-mail";
+import { askToTryAgain } from "@/lib/onboarding/automatic-mail";
 import { isPreviousClient } from "@/lib/platform/applications";
 import { appLink } from "@/lib/platform/config";
 import { db, longTransaction, transaction, type Tx } from "@/lib/platform/database";

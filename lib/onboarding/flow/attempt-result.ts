@@ -4,18 +4,18 @@ import { isId } from "@/lib/domain/input";
 import { WITH_CONNECTION_FACTS } from "@/lib/domain/merchant";
 import { grantedScopes } from "@/lib/domain/scopes";
 import { accountOf, type Screen } from "@/lib/domain/screens";
+import { isWorking } from "@/lib/domain/status";
 import { hasPassed } from "@/lib/domain/time";
 import { appLink } from "@/lib/platform/config";
 import { db } from "@/lib/platform/database";
 import { log } from "@/lib/platform/log";
 import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, stillOpen, whyClosed } from "../links";
+import { closedLinkScreen } from "./closed-link";
 import { finishExchange } from "./finish-exchange";
 import { accountShownBy, isOfEarlierAccount } from "./link-holder";
 import { renewable } from "./next-link";
-import { closedLinkScreen } from "./closed-link";
 import { endingFor, endOfSession, returnUrlOf } from "./return-url";
-import { isWorking } from "@/lib/domain/status";
 
 const INCLUDE = { invitation: true, merchant: { include: WITH_CONNECTION_FACTS } } as const;
 

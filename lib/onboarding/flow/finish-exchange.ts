@@ -1,9 +1,9 @@
 import type { Attempt, Invitation } from "@/generated/prisma/client";
 import { applyTransition, lockForOutcome } from "@/lib/connections/apply-transition";
-import type { Leased } from "@/lib/connections/dispatch/world";
 import { callFor } from "@/lib/connections/dispatch/call-for";
-import { leased } from "@/lib/connections/grants/leased";
+import type { Leased } from "@/lib/connections/dispatch/world";
 import { leaseMs, type Claim, type Way } from "@/lib/connections/grants/claim";
+import { leased } from "@/lib/connections/grants/leased";
 import { openIncidentOf } from "@/lib/connections/incidents";
 import { stampLease } from "@/lib/connections/journal/stored-tokens";
 import { lockMerchant } from "@/lib/connections/merchant-record";

@@ -1,5 +1,6 @@
 import type { Invitation, InvitationKind } from "@/generated/prisma/client";
 import { lockMerchant, viewMerchant } from "@/lib/connections/merchant-record";
+import { needsRenewal, type Progress } from "@/lib/domain/groups";
 import { MERCHANT } from "@/lib/domain/permissions";
 import { accountOf, type Screen } from "@/lib/domain/screens";
 import { isWorking, STAGES } from "@/lib/domain/status";
@@ -9,7 +10,6 @@ import { db, transaction, type Tx } from "@/lib/platform/database";
 import { openCase } from "@/lib/support/track-cases";
 import { hashSecret } from "@/lib/vault/secrets";
 import { linkOf, stillOpen, whyClosed, type LinkWithMerchant } from "../links";
-import { needsRenewal, type Progress } from "@/lib/domain/groups";
 import { closedLinkScreen } from "./closed-link";
 import { isOfEarlierAccount } from "./link-holder";
 import { cancelUrlOf } from "./return-url";

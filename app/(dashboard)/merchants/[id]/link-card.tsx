@@ -4,9 +4,9 @@ import { Card } from "@/components/ui/card";
 import { CopyButton } from "@/components/ui/copy-button";
 import { Facts } from "@/components/ui/facts";
 import { Time } from "@/components/ui/time";
+import { standingOf, type Trouble } from "@/lib/domain/standing";
 import { mailMode } from "@/lib/events/queue-mail";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
-import { standingOf, type Trouble } from "@/lib/domain/standing";
 
 function whyNotMailed({ email, linkMail }: MerchantDetail): string {
   if (linkMail?.reason) return linkMail.reason;

@@ -5,9 +5,9 @@ import { Link } from "@/components/ui/link";
 import { Notice } from "@/components/ui/notice";
 import { Time } from "@/components/ui/time";
 import { conditionInfo } from "@/lib/domain/conditions";
+import { standingOf } from "@/lib/domain/standing";
 import type { MerchantDetail } from "@/lib/merchants/get-merchant";
 import { contactFacts } from "./link-card";
-import { standingOf } from "@/lib/domain/standing";
 
 interface Props {
   merchant: MerchantDetail;
