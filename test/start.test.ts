@@ -1,7 +1,9 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
 import { chmodSync, existsSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import path from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { TestCertificates } from "./support/certificates";
 import { BIN, freePort, launch, type Env, type Launched } from "./support/processes";
@@ -52,6 +54,23 @@ test("with no settings in a private folder it serves, survives Ctrl-C and kill -
       process.kill(parseInt(readFileSync(path.join(data, "postgres/postmaster.pid"), "utf8")), "SIGKILL");
   }
   expect(existsSync(path.join(data, "postgres/postmaster.pid"))).toBe(false);
+});
+
+test("a stop waits for the embedded database, when its last checkpoint takes four seconds", async () => {
+  const { dir, gangway } = await emptyFolder();
+  const server = gangway(["start"]);
+  await server.printed(/is running/);
+  const pidFile = path.join(dir, ".gangway/simulator/postgres/postmaster.pid");
+  const postmaster = String(parseInt(readFileSync(pidFile, "utf8")));
+  const checkpointer = Number(execFileSync("pgrep", ["-P", postmaster, "-f", "checkpointer"]));
+
+  process.kill(checkpointer, "SIGSTOP");
+  const slowDisk = delay(4000).then(() => process.kill(checkpointer, "SIGCONT"));
+  const { code, stderr } = await server.stop();
+  const isStillUp = existsSync(pidFile);
+  await slowDisk;
+  expect({ code, isStillUp }).toEqual({ code: 0, isStillUp: false });
+  expect(stderr).not.toContain("without the database");
 });
 
 test("wrong settings are all reported at once, by name, with no stack trace", async () => {

@@ -1,9 +1,9 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { useSite } from "@/test/support/in-process";
 import { getCase } from "./get-case";
 import { addNote, assignCase, reopenCase, resolveCase } from "./work-case";
 
-const site = useSite({}, { worker: false });
+const site = useSite({ WEBHOOK_ALLOW_PRIVATE: "true" }, { worker: false });
 
 async function declinedCase() {
   const { id: merchantId, link, account } = await site.invite();
@@ -38,4 +38,19 @@ test("an API key may not resolve a case", async () => {
   const key = { type: "api_key", id: staff.id, label: "backend", scopes: ["read", "write"] } as const;
   await expect(resolveCase(key, caseId)).rejects.toMatchObject({ status: 403 });
   expect((await getCase(staff, caseId)).resolvedAt).toBeNull();
+});
+
+test("resolving a case while its merchant is being deleted is no deadlock", async () => {
+  const { merchantId, caseId, staff } = await declinedCase();
+  // The case's webhook is what refers to its merchant.
+  await site.api("POST", "/webhooks", { url: `${site.url}/hook` });
+  const deleting = await site.pool.connect();
+  onTestFinished(() => deleting.release(true));
+  await deleting.query("BEGIN");
+  await deleting.query("SELECT FROM merchants WHERE id = $1 FOR UPDATE", [merchantId]);
+  const resolving = resolveCase(staff, caseId).catch((error: unknown) => error);
+  await expect.poll(() => site.sql("SELECT FROM pg_locks WHERE NOT granted")).toHaveLength(1);
+  await deleting.query("DELETE FROM merchants WHERE id = $1", [merchantId]);
+  await deleting.query("COMMIT");
+  expect(await resolving).toMatchObject({ status: 404 });
 });

@@ -22,8 +22,8 @@ import { refreshEvent } from "../grants/store-answer";
 import {
   TOKEN_ORDER_SQL,
   TOKEN_STAMP,
-  changesTo,
   belongsTo,
+  changesTo,
   DUE_AT,
   QUEUE_OF,
   stateSql,
