@@ -33,8 +33,8 @@ const SCOUT: Want = { asker: "scout", queue: "idle" };
 const REPEAT: Want = { asker: "repeat", queue: "in_use" };
 
 /**
- * Takes each of one application's token calls through the same steps: wanted, admitted, leased, sent, judged if it failed, and stored.
- * It only keeps the books. The policy in lib/domain/dispatch makes each decision.
+ * Takes each of one application's token calls through the same steps: wanted, admitted, leased, sent, judged if it
+ * failed, and stored. It only keeps the books. The policy in lib/domain/dispatch makes each decision.
  */
 export class Dispatcher {
   private knowledge: Knowledge = { evidence: NO_EVIDENCE, outlook: CALM };
@@ -168,8 +168,9 @@ export class Dispatcher {
         this.waiting.noteHeld(want, rule.name);
         continue;
       }
-      this.world.logDecision({ ...want, rule: rule.name, outcome: "start" });
-      const call = { ...want, startedAt: state.now, successesBefore: state.evidence.successes };
+      const { asker, queue } = want;
+      this.world.logDecision({ asker, queue, rule: rule.name, outcome: "start" });
+      const call = { asker, queue, startedAt: state.now, successesBefore: state.evidence.successes };
       if (decide(this.policy.turn, state, want).then === "take the turn")
         this.turns.set(call, { from: state.outlook.riskRun, to: withOneMoreRisk(state) });
       this.openCalls.push(call);
