@@ -95,20 +95,18 @@ function forwarding(url: string, { text, say }: Speaker): ReactNode {
 }
 
 function invitation(
-  { startUrl, missingScopes = [], renewal: renews }: Of<"invitation">,
+  { startUrl, backUrl, missingScopes = [], renewal: renews }: Of<"invitation">,
   voice: Speaker,
 ): Content {
-  const {
-    say,
-    text: { invitation: words },
-  } = voice;
+  const { say, text } = voice;
+  const words = backUrl ? { ...text.invitation, ...text.invitation.inApp } : text.invitation;
   const body = (
     <>
       <p>{say(missingScopes.length > 0 ? words.more : renews ? words.renew : words.intro)}</p>
       {permissions(words.morePermissions, missingScopes, voice)}
       <h2>{words.stepsTitle}</h2>
       <ol>
-        {words.steps.map((step) => (
+        {[...words.steps, words.lastStep].map((step) => (
           <li key={step}>{say(step)}</li>
         ))}
       </ol>
@@ -119,7 +117,7 @@ function invitation(
           {words.button}
         </button>
       </form>
-      <p className="small">{words.password}</p>
+      <p className="small">{say(words.password)}</p>
     </>
   );
   return { title: words.title, body };

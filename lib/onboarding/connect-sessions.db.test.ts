@@ -140,3 +140,12 @@ test.each([
     await expect.poll(() => site.smtp.mails).toHaveLength(count);
   },
 );
+
+test("a session's page leads back to the app, and does not ask to keep or forward a link that soon expires", async () => {
+  const site = await appSite();
+  const textOf = async (url: string) => (await fetch(url)).text();
+  const [inApp, mailed] = [await textOf(await site.session()), await textOf(site.shop.link)];
+  expect(inApp).toContain("You return to Acme Pay.");
+  expect(inApp).not.toContain("this link");
+  expect(mailed).toContain("forward this link");
+});

@@ -11,8 +11,8 @@ export const en = {
     steps: [
       "You sign in at Cybersource. {partner} never sees your password.",
       "You review the permissions and choose Allow.",
-      "You come back here. It takes about a minute.",
     ],
+    lastStep: "You come back here. It takes about a minute.",
     who: "An Account Owner or Account Administrator must sign in. If that is not you, forward this link.",
     permissions: "{partner} will be able to",
     button: "Continue to Cybersource",
@@ -21,6 +21,12 @@ export const en = {
     renew:
       "{partner} needs you to approve its access to this account again, so that it does not end. Your connection keeps working meanwhile.",
     morePermissions: "What is new",
+    /** For a connect session, whose link is too short-lived to keep or forward. */
+    inApp: {
+      lastStep: "You return to {partner}. It takes about a minute.",
+      who: "An Account Owner or Account Administrator must sign in.",
+      password: "If Cybersource asks you to change your password, start again from {partner} afterwards.",
+    },
   },
   connected: {
     title: "Your account is connected",

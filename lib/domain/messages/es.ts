@@ -13,8 +13,8 @@ export const es: Messages = {
     steps: [
       "Inicia sesión en Cybersource. {partner} nunca ve su contraseña.",
       "Revisa los permisos y elige Permitir (Allow).",
-      "Vuelve aquí. Se tarda alrededor de un minuto.",
     ],
+    lastStep: "Vuelve aquí. Se tarda alrededor de un minuto.",
     who: "Debe iniciar sesión el titular o un administrador de la cuenta. Si no es usted, reenvíe este enlace.",
     permissions: "{partner} podrá",
     button: "Continuar a Cybersource",
@@ -23,6 +23,11 @@ export const es: Messages = {
     renew:
       "{partner} necesita que vuelva a aprobar su acceso a esta cuenta para que no finalice. Su conexión sigue funcionando mientras tanto.",
     morePermissions: "Permisos nuevos",
+    inApp: {
+      lastStep: "Vuelve a {partner}. Se tarda alrededor de un minuto.",
+      who: "Debe iniciar sesión el titular o un administrador de la cuenta.",
+      password: "Si Cybersource le pide cambiar la contraseña, empiece de nuevo desde {partner} después.",
+    },
   },
   connected: {
     title: "Su cuenta está conectada",

@@ -13,8 +13,8 @@ export const fr: Messages = {
     steps: [
       "Vous vous identifiez chez Cybersource. {partner} ne voit jamais votre mot de passe.",
       "Vous vérifiez les autorisations et choisissez Autoriser (Allow).",
-      "Vous revenez ici. Cela prend environ une minute.",
     ],
+    lastStep: "Vous revenez ici. Cela prend environ une minute.",
     who: "Le titulaire ou un administrateur du compte doit s’identifier. Si ce n’est pas vous, transférez ce lien.",
     permissions: "{partner} pourra",
     button: "Continuer vers Cybersource",
@@ -23,6 +23,12 @@ export const fr: Messages = {
     renew:
       "{partner} vous demande d’approuver de nouveau son accès à ce compte, afin qu’il ne prenne pas fin. Votre connexion continue de fonctionner en attendant.",
     morePermissions: "Nouvelles autorisations",
+    inApp: {
+      lastStep: "Vous revenez chez {partner}. Cela prend environ une minute.",
+      who: "Le titulaire ou un administrateur du compte doit s’identifier.",
+      password:
+        "Si Cybersource vous demande de changer de mot de passe, recommencez ensuite depuis {partner}.",
+    },
   },
   connected: {
     title: "Votre compte est connecté",

@@ -12,8 +12,8 @@ export const pt: Messages = {
     steps: [
       "Você entra na Cybersource. {partner} nunca vê a sua senha.",
       "Você revisa as permissões e escolhe Permitir (Allow).",
-      "Você volta para cá. Leva cerca de um minuto.",
     ],
+    lastStep: "Você volta para cá. Leva cerca de um minuto.",
     who: "É preciso entrar como titular ou administrador da conta. Se não for você, encaminhe este link.",
     permissions: "{partner} poderá",
     button: "Continuar para a Cybersource",
@@ -22,6 +22,11 @@ export const pt: Messages = {
     renew:
       "{partner} precisa que você aprove novamente o acesso a esta conta, para que ele não termine. Enquanto isso, sua conexão continua funcionando.",
     morePermissions: "Novas permissões",
+    inApp: {
+      lastStep: "Você volta para {partner}. Leva cerca de um minuto.",
+      who: "É preciso entrar como titular ou administrador da conta.",
+      password: "Se a Cybersource pedir para trocar a senha, recomece depois a partir de {partner}.",
+    },
   },
   connected: {
     title: "Sua conta está conectada",
