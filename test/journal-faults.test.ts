@@ -119,11 +119,12 @@ test("a token that the journal already holds is not written again", async () => 
   const site = await ownSite({ GRANT_JOURNAL_DIR: "journal" }, WEB);
   await site.simulator.configure({ rotation: "same" });
   const [{ id }] = await site.adoptMany(1);
-  await journalRounds(site, 1);
-  const before = journalOf(path.join(site.dir, "journal"));
+  const journal = () => journalOf(path.join(site.dir, "journal"));
+  await expect.poll(() => Object.keys(journal())).toEqual([id]);
+  const before = journal();
   await site.check(id);
-  await journalRounds(site, 1);
-  expect([Object.keys(before), journalOf(path.join(site.dir, "journal"))]).toEqual([[id], before]);
+  await journalRounds(site);
+  expect(journal()).toEqual(before);
 });
 
 withDisk(

@@ -4,7 +4,10 @@ import type { Site } from "./site";
 
 type Database = Pick<Site, "sql">;
 
-/** Waits until every running journal has been through this many more rounds of its keeper. */
+/**
+ * Gives every running journal's keeper about this many more rounds. It goes by the mark, which is raised before drafts
+ * become entries, so a test that needs a certain file must wait for that file.
+ */
 export async function journalRounds({ sql }: Database, rounds = 2) {
   for (let round = 0; round <= rounds; round++) {
     const [{ since }] = await sql("SELECT now() AS since");
