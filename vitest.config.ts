@@ -18,7 +18,8 @@ const project = (test: TestProjectInlineConfiguration["test"]): TestProjectInlin
 export default defineConfig({
   resolve: { alias: { "@": import.meta.dirname } },
   test: {
-    testTimeout: 180_000,
+    // This only ends a test that hangs. One that takes a minute alone can take five beside the others.
+    testTimeout: 600_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 60_000, interval: 100 } },
     maxWorkers: 3,

@@ -15,7 +15,7 @@ function portfolio() {
 }
 
 test("five hundred merchants go from a workbook to connected", async ({ ownSite, signedIn, newPage }) => {
-  test.setTimeout(420_000);
+  test.setTimeout(900_000);
   const smtp = await mailReceiver();
   smtp.state.unknown = /@typo\./;
   const site = await ownSite(smtp.env);

@@ -94,7 +94,7 @@ test("200 busy merchants move through two rolling restarts, with no failed read 
   expect(new Set(calls.map(({ clientId, outcome }) => `${clientId} ${outcome}`))).toEqual(
     new Set([`${old} ok`, `${next} ok`]),
   );
-}, 240_000);
+});
 
 test("a backup from before the move and one from its middle are both restored whole, also after it has ended", async () => {
   const site = await ownSite({ GRANT_JOURNAL_DIR: "journal" });
@@ -136,7 +136,7 @@ test("a backup from before the move and one from its middle are both restored wh
   const restored = { sql: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows };
   await expectWhole(site, restored, { active: 200 });
   expect(await countByClient(restored)).toEqual({ [next]: 200 });
-}, 240_000);
+});
 
 test("an unannounced change is refused at the start with the steps, unless no grant would suffer", async () => {
   const site = await ownSite({}, ["start", "--no-worker"]);

@@ -2,6 +2,6 @@ import { expect, test } from "vitest";
 import { SCENARIOS } from "./scenarios";
 import { brokenInTests, isLong } from "./trials";
 
-test.each(SCENARIOS.filter(isLong))("$name", { timeout: 900_000 }, async (scenario) => {
+test.each(SCENARIOS.filter(isLong))("$name", { timeout: 1_800_000 }, async (scenario) => {
   expect(await brokenInTests(scenario)).toEqual([]);
 });
